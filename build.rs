@@ -1,0 +1,3 @@
+//! Builds the registry into the program.
+
+fn main() {}

@@ -1,0 +1,13 @@
+//! `sicanon convert`.
+
+use super::Verdict;
+use crate::{Error, Result};
+
+#[derive(clap::Args)]
+pub(super) struct Args {}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict> {
+        Err(Error::usage("`convert` is not built yet"))
+    }
+}

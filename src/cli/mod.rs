@@ -1,0 +1,72 @@
+//! Flags and printing only.
+
+mod convert;
+mod log;
+mod output;
+mod registry_flags;
+mod units;
+mod verify;
+
+use std::ffi::OsString;
+
+use clap::{Parser, Subcommand};
+
+use crate::{ErrorKind, Result};
+
+/// Normalizes tables of measurements to SI, exactly, and keeps a ledger that proves every number.
+#[derive(Parser)]
+#[command(name = "sicanon", version, max_term_width = 110)]
+struct Cli {
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    Convert(convert::Args),
+    Verify(verify::Args),
+    Log(log::Args),
+    Units(units::Args),
+}
+
+/// The answer of a command that ran to its end.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+enum Verdict {
+    Done,
+    /// A check failed, and the command has said which.
+    Failed,
+}
+
+impl Command {
+    fn run(self) -> Result<Verdict> {
+        match self {
+            Self::Convert(args) => args.run(),
+            Self::Verify(args) => args.run(),
+            Self::Log(args) => args.run(),
+            Self::Units(args) => args.run(),
+        }
+    }
+}
+
+/// Runs the command line and gives its exit code. The first argument is the program's name.
+pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
+    let cli = match Cli::try_parse_from(arguments) {
+        Ok(cli) => cli,
+        Err(usage) => {
+            let _ = usage.print();
+            return if usage.use_stderr() { 2 } else { 0 };
+        }
+    };
+    match cli.command.run() {
+        Ok(Verdict::Done) => 0,
+        Ok(Verdict::Failed) => 1,
+        Err(error) => {
+            output::error(&error);
+            match error.kind() {
+                ErrorKind::Usage | ErrorKind::Io => 2,
+                ErrorKind::Interrupted => 130,
+                ErrorKind::Unit | ErrorKind::Data | ErrorKind::Pipeline | ErrorKind::Store => 1,
+            }
+        }
+    }
+}

@@ -1,0 +1,1 @@
+//! The flags that every command shares for reading units.

@@ -1,0 +1,1 @@
+//! Encodes columns as Parquet and appends them in order.

@@ -1,0 +1,33 @@
+//! Normalizes tables of measurements to SI, exactly, with their uncertainties and an audit log.
+
+#![allow(dead_code, unused_imports)]
+
+#[doc(hidden)]
+pub mod cli;
+mod convert;
+mod digest;
+mod engine;
+mod error;
+mod notice;
+mod numeric;
+mod plan;
+mod read;
+mod store;
+mod uncertainty;
+mod units;
+
+pub use convert::*;
+pub use digest::Digest;
+pub use error::{Error, ErrorKind, Result};
+pub use notice::{Notice, Severity};
+pub use numeric::Precision;
+
+/// Entry points for this repository's benchmarks and fuzz targets. Not part of the API.
+#[doc(hidden)]
+pub mod probes {
+    pub mod cell;
+    pub mod formula;
+    pub mod kernel;
+    pub mod read;
+    pub mod units;
+}

@@ -1,0 +1,1 @@
+//! What a file says, the settings and the registry become a checked, serializable plan.

@@ -1,0 +1,1 @@
+//! The grammar of a cell: numbers, dates and missing codes as people write them.

@@ -1,0 +1,3 @@
+//! Parquet and Arrow.
+
+pub(crate) struct RowGroup;

@@ -1,0 +1,188 @@
+//! What every reader gives: a [`Layout`], then pieces that decode to batches of cells on any thread.
+
+use std::collections::BTreeMap;
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::ArrayRef;
+use arrow_schema::DataType;
+use serde::{Deserialize, Serialize};
+
+use super::columnar::RowGroup;
+use crate::Result;
+use crate::digest::Digest;
+use crate::notice::Notice;
+
+/// An opened table. It can be read any number of times, and is cut at the same places each time.
+pub(crate) trait Table: Send + Sync {
+    fn layout(&self) -> &Layout;
+
+    /// Starts at the first row.
+    fn pass(&self) -> Result<Box<dyn Pass>>;
+}
+
+/// One reading of a table, from first byte to last.
+pub(crate) trait Pass: Send {
+    /// Reads and hashes the next piece. Passes are sequential, so all other work waits for [`Piece`].
+    fn next_piece(&mut self) -> Result<Option<Piece>>;
+
+    /// Stored bytes read so far, for the progress bar.
+    fn position(&self) -> u64;
+
+    /// Hashes what is left and says what was read. Fails if the file changed since it was opened.
+    fn finish(self: Box<Self>) -> Result<PassEnd>;
+}
+
+/// How a pass ended.
+pub(crate) enum PassEnd {
+    /// The digest and size of the stored bytes.
+    Read { sha256: Digest, size: u64 },
+    /// Something late in the file (a first accent, a new JSON key) changed the layout.
+    /// The pieces so far are void, and this table is read instead.
+    Revised(Box<dyn Table>),
+}
+
+/// Consecutive rows, cut by size or count and never by the number of threads.
+pub(crate) enum Piece {
+    /// Rows that this function decodes.
+    Rows(Box<dyn FnOnce() -> Result<Batch> + Send>),
+    /// A Parquet row group, whose columns need not be decoded at all.
+    Encoded(RowGroup),
+}
+
+/// How a file is read, and what it says about each column. All of it goes into the ledger.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Layout {
+    /// `csv`, `xlsx`, `parquet`, `toa5` and so on.
+    pub format: String,
+    /// Facts for people, such as `encoding`, `delimiter`, `sheet` and `header line`.
+    pub details: BTreeMap<String, String>,
+    pub columns: Vec<ColumnFacts>,
+    /// The decimal mark that the format or the separator implies, for columns whose own cells leave it open.
+    pub decimal_mark: Option<DecimalMark>,
+    /// Whether the format writes `name/unit`, so that a solidus in a header starts a unit.
+    pub solidus_starts_unit: bool,
+    /// The unit dialect that the format prescribes: `udunits` or `ucum`.
+    pub dialect: Option<String>,
+    /// Guesses that `--strict` refuses to make.
+    pub doubts: Vec<Notice>,
+    pub notices: Vec<Notice>,
+}
+
+/// What a file says about one column, before any unit is interpreted.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct ColumnFacts {
+    /// As typed, trimmed, with the lines of a multi-line header joined by spaces. It may be empty or repeated.
+    pub header: String,
+    /// A unit stated apart from the header.
+    pub unit: Option<StatedUnit>,
+    /// The quantity that the format or the field's metadata gives, by its registry name.
+    pub quantity: Option<String>,
+    /// The format says that this column is no measurement (a date part, a flag), whatever its header suggests.
+    pub unitless: bool,
+    /// The format says that this column is a spread (a standard deviation, an error), which takes no offset.
+    pub spread: bool,
+    /// The header of the column whose uncertainty this is, where the format or the metadata says so.
+    pub uncertainty_of: Option<String>,
+    /// The format's own codes for a missing value.
+    pub missing: Vec<String>,
+    /// The format's own `strftime` pattern for this column.
+    pub date_format: Option<String>,
+    /// The time zone that the format fixes for this column.
+    pub timezone: Option<String>,
+    /// The type of its cells, or `None` when they are text to be interpreted.
+    pub data_type: Option<DataType>,
+    /// Arrow field metadata.
+    pub metadata: BTreeMap<String, String>,
+}
+
+/// A unit from a units row, field metadata or a format's convention.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct StatedUnit {
+    /// As the file has it, without enclosing brackets.
+    pub text: String,
+    /// What the format means by it, where that is not its everyday reading: Garmin's `mt` is `m`.
+    pub meaning: Option<String>,
+    /// Where it was found, in words: `units row`, `field metadata`, `ECSV header`.
+    pub origin: String,
+}
+
+/// The sign between a number's whole part and its fraction.
+#[derive(
+    Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum,
+)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DecimalMark {
+    /// 1,234.5
+    #[value(alias = ".")]
+    #[serde(alias = ".")]
+    Point,
+    /// 1.234,5
+    #[value(alias = ",")]
+    #[serde(alias = ",")]
+    Comma,
+}
+
+/// Data rows, one [`Cells`] for each column of the layout.
+#[derive(Default)]
+pub(crate) struct Batch {
+    pub rows: usize,
+    pub columns: Vec<Cells>,
+    /// Each row's line (or worksheet row), counted from 0 at the start of this batch. Empty when rows have no lines.
+    pub lines: Vec<u32>,
+    /// Lines that this batch covers. The first batch of a pass covers the preamble and the header too.
+    pub line_count: u64,
+    /// Blank and comment lines, which are only counted.
+    pub blank_lines: u64,
+    pub repeated_headers: u64,
+    /// Text that belongs to no column, such as the end of a long row, with its row in this batch.
+    pub surplus: Vec<(usize, String)>,
+}
+
+/// One column of a batch.
+#[derive(Clone)]
+pub(crate) enum Cells {
+    Text(TextCells),
+    Typed(ArrayRef),
+}
+
+/// Cells as trimmed, unquoted text. An absent cell is empty.
+#[derive(Debug, Clone, Default)]
+pub(crate) struct TextCells {
+    /// Shared by the columns of a batch.
+    pub text: Arc<String>,
+    pub spans: Vec<Range<u32>>,
+    /// Which cells a workbook or JSON holds as numbers: their point is a decimal point whatever the column's mark.
+    /// Empty when there are none.
+    pub stored_as_number: Vec<bool>,
+}
+
+impl TextCells {
+    pub(crate) fn len(&self) -> usize {
+        self.spans.len()
+    }
+
+    pub(crate) fn get(&self, row: usize) -> &str {
+        let span = &self.spans[row];
+        &self.text[span.start as usize..span.end as usize]
+    }
+
+    pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &str> {
+        (0..self.len()).map(|row| self.get(row))
+    }
+}
+
+impl<S: AsRef<str>> FromIterator<S> for TextCells {
+    fn from_iter<I: IntoIterator<Item = S>>(cells: I) -> Self {
+        let mut text = String::new();
+        let spans = cells
+            .into_iter()
+            .map(|cell| {
+                let start = text.len() as u32;
+                text.push_str(cell.as_ref().trim());
+                start..text.len() as u32
+            })
+            .collect();
+        Self { text: Arc::new(text), spans, stored_as_number: Vec::new() }
+    }
+}

@@ -1,0 +1,1 @@
+//! The folder, atomic commits, the ledger and its verification.

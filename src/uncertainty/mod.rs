@@ -1,0 +1,1 @@
+//! Formulas, propagation and consensus statistics.

@@ -1,0 +1,1 @@
+//! Dimensions, exact factors, the registry and notations. No I/O, no Arrow.

@@ -1,0 +1,8 @@
+//! The real program, run in scratch folders. One test binary keeps linking short.
+
+#![allow(dead_code)]
+
+mod convert;
+mod scratch;
+mod store;
+mod units;
