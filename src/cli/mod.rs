@@ -4,6 +4,7 @@ mod convert;
 mod log;
 mod output;
 mod registry_flags;
+mod run;
 mod units;
 mod verify;
 
@@ -23,6 +24,7 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Run(run::Args),
     Convert(convert::Args),
     Verify(verify::Args),
     Log(log::Args),
@@ -40,6 +42,7 @@ enum Verdict {
 impl Command {
     fn run(self) -> Result<Verdict> {
         match self {
+            Self::Run(args) => args.run(),
             Self::Convert(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Log(args) => args.run(),

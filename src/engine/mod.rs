@@ -2,4 +2,5 @@
 
 #[cfg(feature = "polars")]
 pub(crate) mod combine;
+pub(crate) mod pipeline;
 pub(crate) mod write;

@@ -3,6 +3,9 @@
 #![allow(dead_code)]
 
 mod convert;
+mod formats;
+mod normalize;
+mod pipelines;
 mod scratch;
 mod store;
 mod units;

@@ -1,0 +1,3 @@
+//! The kernel beside a bare multiply.
+
+fn main() {}
