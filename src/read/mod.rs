@@ -2,6 +2,8 @@
 
 pub(crate) mod cell;
 pub(crate) mod columnar;
+mod input;
 mod table;
 
+pub(crate) use input::Input;
 pub(crate) use table::*;
