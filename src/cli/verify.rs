@@ -1,13 +1,65 @@
 //! `sicanon verify`.
 
-use super::Verdict;
-use crate::{Error, Result};
+use std::path::PathBuf;
 
+use super::{Verdict, output};
+use crate::store::{self, Integrity, Verification, VerifyOptions};
+use crate::{Digest, Error, Notice, Result};
+
+const MOST_PROBLEMS_SHOWN: usize = 20;
+
+/// Checks a store's ledger, and every file against it. Changes nothing.
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(after_help = "Examples:
+  sicanon verify store
+  sicanon verify store --head \"$(cat last-head)\" --signers allowed_signers
+
+Exits with 0 if the store is sound, 1 if it is not, and 2 if it could not be read.")]
+pub(super) struct Args {
+    /// The store's folder
+    store: PathBuf,
+    /// Demand that a run ends in this head, which was kept elsewhere
+    #[arg(long, value_name = "HASH")]
+    head: Option<Digest>,
+    /// Demand that a key in this OpenSSH allowed-signers file signed the last run
+    #[arg(long, value_name = "FILE")]
+    signers: Option<PathBuf>,
+    /// Print the result as JSON
+    #[arg(long)]
+    json: bool,
+}
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        Err(Error::usage("`verify` is not built yet"))
+        let verification =
+            store::verify(&self.store, &VerifyOptions { head: self.head, signers: self.signers })?;
+        for problem in verification.problems.iter().take(MOST_PROBLEMS_SHOWN) {
+            output::error(&Error::store(problem.to_string()));
+        }
+        if self.json {
+            output::json(&verification)?;
+        } else {
+            verification.notes.iter().for_each(|note| output::notice(&Notice::note(note)));
+            output::result(&summary(&verification))?;
+        }
+        Ok(if verification.is_sound() { Verdict::Done } else { Verdict::Failed })
     }
+}
+
+fn summary(verification: &Verification) -> String {
+    let count = |count: u64, noun: &str| format!("{count} {noun}{}", if count == 1 { "" } else { "s" });
+    let checked = format!("{} and {}", count(verification.runs, "run"), count(verification.files, "file"));
+    let problems = verification.problems.len();
+    let mut lines = vec![match verification.status {
+        Integrity::Sound => format!("sound: {checked} verified"),
+        Integrity::Unfinished => format!("unfinished: {checked} are undamaged, but not all in place"),
+        Integrity::Failed if problems > MOST_PROBLEMS_SHOWN => {
+            format!("failed: {problems} problems; --json lists all")
+        }
+        Integrity::Failed => format!("failed: {}", count(problems as u64, "problem")),
+    }];
+    lines.extend(verification.head.map(|head| format!("head: {head}")));
+    lines.extend(verification.signed_by.iter().map(|name| format!("signed by: {name}")));
+    lines.extend(verification.not_checked.iter().map(|what| format!("not checked: {what}")));
+    lines.join("\n")
 }

@@ -1,1 +1,31 @@
 //! The folder, atomic commits, the ledger and its verification.
+//!
+//! A [`Writer`] adds one run, which is wholly there or wholly absent whatever happens to the process
+//! or the machine. A [`Reader`] and [`verify`] change nothing. `docs/ledger.md` specifies the format.
+
+mod cache;
+mod commit;
+mod disk;
+mod event;
+mod layout;
+mod ledger;
+mod problem;
+mod reader;
+mod record;
+mod signature;
+mod signers;
+mod staging;
+mod state;
+mod verify;
+mod writer;
+
+pub(crate) use event::{
+    Area, Conversion, Event, NewFile, Outcome, RecordedRun, Run, RunStarted, StoredColumn, StoredFile,
+};
+pub use problem::Problem;
+pub(crate) use reader::Reader;
+pub(crate) use signature::Signer;
+pub(crate) use staging::{Staged, StagedFile};
+pub(crate) use state::{SourceState, State};
+pub use verify::{Integrity, Verification, VerifyOptions, verify};
+pub(crate) use writer::{Committed, Writer};

@@ -1,0 +1,233 @@
+//! Every file operation of the store, behind one interface, so that tests can fail each in turn and
+//! lose whatever was not synced.
+
+use std::fs::{self, File, OpenOptions, TryLockError};
+use std::io::{self, ErrorKind, Read, Write};
+use std::path::{Path, PathBuf};
+use std::sync::Arc;
+
+use crate::{Error, Result};
+
+/// A lock that is held until it is dropped or its process dies.
+pub(super) type Lock = Box<dyn Send + Sync>;
+
+pub(super) trait Disk: Send + Sync {
+    /// Fails if the file exists.
+    fn create(&self, path: &Path) -> io::Result<Box<dyn Write + Send>>;
+    /// Fails with `InvalidData` on anything but a regular file.
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Read>>;
+    fn size(&self, path: &Path) -> io::Result<u64>;
+    fn list(&self, folder: &Path) -> io::Result<Vec<String>>;
+    /// Makes the folder and those above it, unless they exist.
+    fn make_folder(&self, folder: &Path) -> io::Result<()>;
+    /// Gives the file a second name, or moves it where there are no links. Never replaces a file.
+    fn link(&self, from: &Path, to: &Path) -> io::Result<()>;
+    /// Replaces `to` atomically.
+    fn rename(&self, from: &Path, to: &Path) -> io::Result<()>;
+    fn remove_file(&self, path: &Path) -> io::Result<()>;
+    fn remove_empty_folder(&self, folder: &Path) -> io::Result<()>;
+    fn remove_tree(&self, folder: &Path) -> io::Result<()>;
+    fn sync_file(&self, path: &Path) -> io::Result<()>;
+    fn sync_folder(&self, folder: &Path) -> io::Result<()>;
+    /// Creates the file if need be. Fails with `NotFound` if it was removed during the wait.
+    fn lock(&self, path: &Path, on_wait: &dyn Fn()) -> io::Result<Lock>;
+    /// Creates and changes nothing.
+    fn lock_shared(&self, path: &Path) -> io::Result<Lock>;
+}
+
+struct RealDisk;
+
+impl Disk for RealDisk {
+    fn create(&self, path: &Path) -> io::Result<Box<dyn Write + Send>> {
+        Ok(Box::new(File::create_new(path)?))
+    }
+
+    fn open(&self, path: &Path) -> io::Result<Box<dyn Read>> {
+        Ok(Box::new(open_regular(path)?))
+    }
+
+    fn size(&self, path: &Path) -> io::Result<u64> {
+        Ok(fs::metadata(path)?.len())
+    }
+
+    fn list(&self, folder: &Path) -> io::Result<Vec<String>> {
+        fs::read_dir(folder)?.map(|entry| Ok(entry?.file_name().to_string_lossy().into_owned())).collect()
+    }
+
+    fn make_folder(&self, folder: &Path) -> io::Result<()> {
+        fs::create_dir_all(folder)
+    }
+
+    fn link(&self, from: &Path, to: &Path) -> io::Result<()> {
+        match fs::hard_link(from, to) {
+            // FAT and some network mounts have no links. There the lock alone keeps rivals out.
+            Err(cause) if matches!(cause.kind(), ErrorKind::Unsupported | ErrorKind::PermissionDenied) => {
+                if fs::exists(to)? {
+                    Err(ErrorKind::AlreadyExists.into())
+                } else {
+                    fs::rename(from, to)
+                }
+            }
+            linked => linked,
+        }
+    }
+
+    fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
+        fs::rename(from, to)
+    }
+
+    fn remove_file(&self, path: &Path) -> io::Result<()> {
+        fs::remove_file(path)
+    }
+
+    fn remove_empty_folder(&self, folder: &Path) -> io::Result<()> {
+        fs::remove_dir(folder)
+    }
+
+    fn remove_tree(&self, folder: &Path) -> io::Result<()> {
+        fs::remove_dir_all(folder)
+    }
+
+    fn sync_file(&self, path: &Path) -> io::Result<()> {
+        // Only Windows needs write access for this, and a worker's file may belong to another user.
+        OpenOptions::new().read(true).write(cfg!(windows)).open(path)?.sync_all()
+    }
+
+    fn sync_folder(&self, folder: &Path) -> io::Result<()> {
+        if cfg!(windows) {
+            return Ok(());
+        }
+        match File::open(folder)?.sync_all() {
+            // The file system has no such operation.
+            Err(cause) if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+            synced => synced,
+        }
+    }
+
+    fn lock(&self, path: &Path, on_wait: &dyn Fn()) -> io::Result<Lock> {
+        let file = OpenOptions::new().write(true).create(true).truncate(false).open(path)?;
+        match file.try_lock() {
+            Ok(()) => {}
+            Err(TryLockError::WouldBlock) => {
+                on_wait();
+                file.lock()?;
+            }
+            Err(TryLockError::Error(cause)) => return Err(cause),
+        }
+        #[cfg(unix)]
+        {
+            use std::os::unix::fs::MetadataExt;
+            if file.metadata()?.ino() != fs::metadata(path)?.ino() {
+                return Err(ErrorKind::NotFound.into());
+            }
+        }
+        Ok(Box::new(file))
+    }
+
+    fn lock_shared(&self, path: &Path) -> io::Result<Lock> {
+        let file = open_regular(path)?;
+        file.lock_shared()?;
+        Ok(Box::new(file))
+    }
+}
+
+/// Opening a named pipe would block for ever.
+fn open_regular(path: &Path) -> io::Result<File> {
+    if !fs::metadata(path)?.is_file() {
+        return Err(io::Error::new(ErrorKind::InvalidData, "it is not a regular file"));
+    }
+    File::open(path)
+}
+
+/// A store's folder. Paths are relative to it, and errors name the file.
+#[derive(Clone)]
+pub(super) struct Folder {
+    pub disk: Arc<dyn Disk>,
+    pub root: PathBuf,
+}
+
+impl Folder {
+    pub fn real(root: &Path) -> Self {
+        Self { disk: Arc::new(RealDisk), root: root.to_owned() }
+    }
+
+    pub fn path(&self, path: &str) -> PathBuf {
+        if path.is_empty() { self.root.clone() } else { self.root.join(path) }
+    }
+
+    /// Runs one operation on `path`.
+    pub fn try_to<T>(
+        &self,
+        verb: &str,
+        path: &str,
+        operation: impl FnOnce(&dyn Disk, &Path) -> io::Result<T>,
+    ) -> Result<T> {
+        let path = self.path(path);
+        operation(&*self.disk, &path).map_err(|cause| Error::io(verb, &path, cause))
+    }
+
+    /// Like `try_to`, with `None` for a file that is not there or is of the wrong kind.
+    pub fn if_present<T>(
+        &self,
+        verb: &str,
+        path: &str,
+        operation: impl FnOnce(&dyn Disk, &Path) -> io::Result<T>,
+    ) -> Result<Option<T>> {
+        use ErrorKind::{InvalidData, NotADirectory, NotFound};
+        self.try_to(verb, path, |disk, path| match operation(disk, path) {
+            Err(cause) if matches!(cause.kind(), NotFound | NotADirectory | InvalidData) => Ok(None),
+            done => done.map(Some),
+        })
+    }
+
+    pub fn size(&self, path: &str) -> Result<Option<u64>> {
+        self.if_present("read", path, |disk, path| disk.size(path))
+    }
+
+    pub fn has(&self, path: &str) -> Result<bool> {
+        Ok(self.size(path)?.is_some())
+    }
+
+    pub fn read(&self, path: &str) -> Result<Option<Vec<u8>>> {
+        self.if_present("read", path, |disk, path| {
+            let mut bytes = Vec::new();
+            disk.open(path)?.read_to_end(&mut bytes)?;
+            Ok(bytes)
+        })
+    }
+
+    /// The names in a folder, sorted and without litter. A missing folder has none.
+    pub fn list(&self, folder: &str) -> Result<Vec<String>> {
+        let mut names = self.if_present("list", folder, |disk, path| disk.list(path))?.unwrap_or_default();
+        names.retain(|name| !super::layout::is_litter(name));
+        names.sort_unstable();
+        Ok(names)
+    }
+
+    pub fn write(&self, path: &str, bytes: &[u8]) -> Result<()> {
+        self.try_to("write", path, |disk, path| disk.create(path)?.write_all(bytes))
+    }
+
+    pub fn make_folder(&self, folder: &str) -> Result<()> {
+        self.try_to("create", folder, |disk, path| disk.make_folder(path))
+    }
+
+    pub fn sync_folder(&self, folder: &str) -> Result<()> {
+        self.try_to("sync", folder, |disk, path| disk.sync_folder(path))
+    }
+
+    pub fn remove_file(&self, path: &str) -> Result<()> {
+        self.if_present("remove", path, |disk, path| disk.remove_file(path)).map(drop)
+    }
+
+    pub fn remove_tree(&self, folder: &str) -> Result<()> {
+        self.if_present("remove", folder, |disk, path| disk.remove_tree(path)).map(drop)
+    }
+
+    /// Keeps writers from moving files. Fails only if the folder cannot be opened: a copy without its
+    /// lock file, or on a medium without locks, has no writer to wait for.
+    pub fn hold_still(&self) -> Result<Option<Lock>> {
+        self.try_to("open the store", "", |disk, path| disk.list(path))?;
+        Ok(self.disk.lock_shared(&self.path(super::layout::COMMIT_LOCK)).ok())
+    }
+}

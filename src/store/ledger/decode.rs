@@ -1,0 +1,176 @@
+//! Rows back into a run. Each function fails with what is wrong with the row.
+
+use std::collections::BTreeMap;
+use std::sync::Arc;
+
+use chrono::{DateTime, Utc};
+use serde::Deserialize;
+
+use super::row::{Column as C, FORMAT_VERSION, Row, invalid};
+use crate::store::event::{
+    Area, Conversion, Event, Outcome, RecordedRun, RetiredFile, RunStarted, StoredColumn, StoredFile,
+};
+use crate::store::layout;
+use crate::{Notice, Severity};
+
+/// Begins a run from its first row.
+pub(super) fn start(row: &Row) -> Result<RecordedRun, String> {
+    if row.str(C::Event) != Some("run_started") {
+        return Err("a run must begin with `run_started`".into());
+    }
+    if row.integer(C::FormatVersion) != Some(FORMAT_VERSION) {
+        return Err(invalid(C::FormatVersion));
+    }
+    Ok(RecordedRun {
+        number: row.count(C::Run)?,
+        time: time(row)?,
+        end_time: time(row)?,
+        program_version: row.text(C::ProgramVersion)?,
+        started: RunStarted {
+            command: row.text(C::Command)?,
+            settings: row.json(C::Settings)?,
+            pipeline: row.optional(C::Pipeline),
+            registry_version: row.text(C::RegistryVersion)?,
+            registry_digest: row.digest(C::RegistryDigest)?,
+            registry_extensions: row.json(C::RegistryExtensions)?,
+        },
+        events: Vec::new(),
+        sequences: BTreeMap::new(),
+        retired: Vec::new(),
+        files: Vec::new(),
+        outcome: Outcome::Empty,
+        signer: None,
+        previous: row.digest(C::PreviousHash)?,
+        head: row.digest(C::Hash)?,
+    })
+}
+
+/// Adds a later row.
+pub(super) fn add(run: &mut RecordedRun, row: &Row) -> Result<(), String> {
+    run.head = row.digest(C::Hash)?;
+    match row.str(C::Event).unwrap_or_default() {
+        "file_written" => run.files.push(written(row, run)?),
+        "file_retired" => run.retired.push(retired(row)?),
+        "run_ended" => {
+            run.end_time = time(row)?;
+            run.outcome = outcome(row)?;
+            run.signer = row.optional(C::Signer);
+        }
+        kind => {
+            if kind == "source_read" && row.integer(C::Sequence).is_some() {
+                run.sequences.insert(row.text(C::Source)?, row.count(C::Sequence)?);
+            }
+            run.events.push(event(kind, row)?);
+        }
+    }
+    Ok(())
+}
+
+fn time(row: &Row) -> Result<DateTime<Utc>, String> {
+    row.integer(C::Time).and_then(DateTime::from_timestamp_micros).ok_or_else(|| invalid(C::Time))
+}
+
+fn outcome(row: &Row) -> Result<Outcome, String> {
+    match row.str(C::Outcome) {
+        Some("committed") => Ok(Outcome::Committed),
+        Some("empty") => Ok(Outcome::Empty),
+        Some("partial") => Ok(Outcome::Partial),
+        Some("failed") => Ok(Outcome::Failed(row.text(C::Message)?)),
+        _ => Err(invalid(C::Outcome)),
+    }
+}
+
+fn event(kind: &str, row: &Row) -> Result<Event, String> {
+    Ok(match kind {
+        "source_read" => Event::SourceRead {
+            source: row.text(C::Source)?,
+            size: row.count(C::Size)?,
+            sha256: row.digest(C::Sha256)?,
+            rows: row.count(C::RowCount)?,
+            settings_digest: row.digest(C::SettingsDigest)?,
+            detail: row.json(C::Detail)?,
+        },
+        "source_skipped" => {
+            Event::SourceSkipped { source: row.text(C::Source)?, sha256: row.digest(C::Sha256)? }
+        }
+        "source_failed" => {
+            Event::SourceFailed { source: row.text(C::Source)?, message: row.text(C::Message)? }
+        }
+        "conversion" => Event::Conversion(conversion(row)?),
+        "formula" => Event::Formula { column: row.text(C::Name)?, detail: row.json(C::Detail)? },
+        "join" => Event::Join { detail: row.json(C::Detail)? },
+        "aggregate" => Event::Aggregate { name: row.text(C::Aggregate)?, detail: row.json(C::Detail)? },
+        "warning" => Event::Warning(Notice {
+            severity: match row.str(C::Severity) {
+                Some("note") => Severity::Note,
+                Some("warning") => Severity::Warning,
+                _ => return Err(invalid(C::Severity)),
+            },
+            source: row.optional(C::Source),
+            column: row.optional(C::Name),
+            message: row.text(C::Message)?,
+            help: row.optional(C::Help),
+        }),
+        _ => return Err(invalid(C::Event)),
+    })
+}
+
+fn conversion(row: &Row) -> Result<Conversion, String> {
+    Ok(Conversion {
+        source: row.text(C::Source)?,
+        column: row.text(C::Name)?,
+        source_column: row.text(C::SourceName)?,
+        rows: row.count(C::RowCount)?,
+        source_unit: row.text(C::SourceUnit)?,
+        target_unit: row.text(C::TargetUnit)?,
+        k_s: row.text(C::SourceScale)?,
+        k_t: row.text(C::TargetScale)?,
+        b_s: row.text(C::SourceOffset)?,
+        b_t: row.text(C::TargetOffset)?,
+        evidence: row.text(C::Evidence)?,
+        precision: row.text(C::Precision)?,
+        converted: row.count(C::ConvertedCount)?,
+        nulls: row.count(C::NullCount)?,
+        rejected: row.count(C::RejectedCount)?,
+    })
+}
+
+/// The row's path and its area. No path that could lead out of the store gets past here.
+fn place(row: &Row) -> Result<(String, Area), String> {
+    let path = row.text(C::Path)?;
+    let aggregate = Area::Aggregate(row.optional(C::Aggregate).unwrap_or_default());
+    let mut areas = [Area::Data, Area::Rejects, Area::Values, aggregate].into_iter();
+    let area = areas.find(|area| layout::is_file_path(area, &path)).ok_or_else(|| invalid(C::Path))?;
+    Ok((path, area))
+}
+
+fn written(row: &Row, run: &RecordedRun) -> Result<StoredFile, String> {
+    #[derive(Deserialize)]
+    struct Detail {
+        columns: Arc<[StoredColumn]>,
+    }
+    let (path, area) = place(row)?;
+    let Detail { columns } = row.json(C::Detail)?;
+    // Neighbours nearly always have the same columns, which are then held once.
+    let shared = run.files.iter().rev().take(4).map(|file| &file.columns).find(|other| **other == columns);
+    Ok(StoredFile {
+        path,
+        area,
+        source: row.optional(C::Source),
+        part: row.count(C::Part)?,
+        rows: row.count(C::RowCount)?,
+        size: row.count(C::Size)?,
+        sha256: row.digest(C::Sha256)?,
+        run: run.number,
+        columns: shared.cloned().unwrap_or(columns),
+    })
+}
+
+fn retired(row: &Row) -> Result<RetiredFile, String> {
+    Ok(RetiredFile {
+        path: place(row)?.0,
+        source: row.optional(C::Source),
+        sha256: row.digest(C::Sha256)?,
+        written_in: row.count(C::WrittenIn)?,
+    })
+}

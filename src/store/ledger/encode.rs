@@ -1,0 +1,134 @@
+//! A run as rows, before they are numbered and chained.
+
+use std::iter::once;
+
+use serde_json::json;
+
+use super::row::{Cell, Column as C, FORMAT_VERSION, Row};
+use crate::Severity;
+use crate::store::event::{Area, Conversion, Event, RecordedRun, RetiredFile, StoredFile};
+
+pub(super) fn rows(run: &RecordedRun) -> impl Iterator<Item = Row> {
+    once(started(run))
+        .chain(run.events.iter().map(|event| event_row(run, event)))
+        .chain(run.retired.iter().map(retired))
+        .chain(run.files.iter().map(written))
+        .chain(once(ended(run)))
+}
+
+fn row(event: &str, fill: impl FnOnce(&mut Row) -> &mut Row) -> Row {
+    let mut row = Row::empty();
+    fill(row.put(C::Event, event));
+    row
+}
+
+fn started(run: &RecordedRun) -> Row {
+    row("run_started", |row| {
+        row.set(C::Time, Cell::Integer(run.time.timestamp_micros()))
+            .set(C::FormatVersion, Cell::Integer(FORMAT_VERSION))
+            .put(C::ProgramVersion, &run.program_version)
+            .put(C::Command, &run.started.command)
+            .put(C::Settings, &run.started.settings)
+            .put_optional(C::Pipeline, run.started.pipeline.as_ref())
+            .put(C::RegistryVersion, &run.started.registry_version)
+            .put(C::RegistryDigest, run.started.registry_digest)
+            .put(C::RegistryExtensions, &run.started.registry_extensions)
+    })
+}
+
+fn event_row(run: &RecordedRun, event: &Event) -> Row {
+    match event {
+        Event::SourceRead { source, size, sha256, rows, settings_digest, detail } => {
+            row("source_read", |row| {
+                if let Some(&sequence) = run.sequences.get(source) {
+                    row.put_count(C::Sequence, sequence);
+                }
+                row.put(C::Source, source)
+                    .put_count(C::Size, *size)
+                    .put(C::Sha256, sha256)
+                    .put_count(C::RowCount, *rows)
+                    .put(C::SettingsDigest, settings_digest)
+                    .put(C::Detail, detail)
+            })
+        }
+        Event::SourceSkipped { source, sha256 } => {
+            row("source_skipped", |row| row.put(C::Source, source).put(C::Sha256, sha256))
+        }
+        Event::SourceFailed { source, message } => {
+            row("source_failed", |row| row.put(C::Source, source).put(C::Message, message))
+        }
+        Event::Conversion(conversion) => conversion_row(conversion, &run.started.registry_version),
+        Event::Formula { column, detail } => {
+            row("formula", |row| row.put(C::Name, column).put(C::Detail, detail))
+        }
+        Event::Join { detail } => row("join", |row| row.put(C::Detail, detail)),
+        Event::Aggregate { name, detail } => {
+            row("aggregate", |row| row.put(C::Aggregate, name).put(C::Detail, detail))
+        }
+        Event::Warning(notice) => row("warning", |row| {
+            let severity = match notice.severity {
+                Severity::Note => "note",
+                Severity::Warning => "warning",
+            };
+            row.put(C::Severity, severity)
+                .put_optional(C::Source, notice.source.as_ref())
+                .put_optional(C::Name, notice.column.as_ref())
+                .put(C::Message, &notice.message)
+                .put_optional(C::Help, notice.help.as_ref())
+        }),
+    }
+}
+
+fn conversion_row(conversion: &Conversion, registry_version: &str) -> Row {
+    row("conversion", |row| {
+        row.put(C::RegistryVersion, registry_version)
+            .put(C::Source, &conversion.source)
+            .put(C::Name, &conversion.column)
+            .put(C::SourceName, &conversion.source_column)
+            .put(C::SourceUnit, &conversion.source_unit)
+            .put(C::TargetUnit, &conversion.target_unit)
+            .put(C::SourceScale, &conversion.k_s)
+            .put(C::SourceOffset, &conversion.b_s)
+            .put(C::TargetScale, &conversion.k_t)
+            .put(C::TargetOffset, &conversion.b_t)
+            .put(C::Evidence, &conversion.evidence)
+            .put(C::Precision, &conversion.precision)
+            .put_count(C::RowCount, conversion.rows)
+            .put_count(C::ConvertedCount, conversion.converted)
+            .put_count(C::NullCount, conversion.nulls)
+            .put_count(C::RejectedCount, conversion.rejected)
+    })
+}
+
+fn retired(file: &RetiredFile) -> Row {
+    row("file_retired", |row| {
+        row.put(C::Path, &file.path)
+            .put_optional(C::Source, file.source.as_ref())
+            .put(C::Sha256, file.sha256)
+            .put_count(C::WrittenIn, file.written_in)
+    })
+}
+
+fn written(file: &StoredFile) -> Row {
+    row("file_written", |row| {
+        if let Area::Aggregate(name) = &file.area {
+            row.put(C::Aggregate, name);
+        }
+        row.put(C::Path, &file.path)
+            .put_optional(C::Source, file.source.as_ref())
+            .put_count(C::Part, file.part.into())
+            .put_count(C::RowCount, file.rows)
+            .put_count(C::Size, file.size)
+            .put(C::Sha256, file.sha256)
+            .put(C::Detail, json!({ "columns": file.columns }))
+    })
+}
+
+fn ended(run: &RecordedRun) -> Row {
+    row("run_ended", |row| {
+        row.set(C::Time, Cell::Integer(run.end_time.timestamp_micros()))
+            .put(C::Outcome, run.outcome.name())
+            .put_optional(C::Message, run.outcome.failure())
+            .put_optional(C::Signer, run.signer.as_ref())
+    })
+}

@@ -1,0 +1,104 @@
+//! The hash chain. A run comes out of this module only if every row has the hash that it claims,
+//! follows the row before it, and the run is complete.
+
+mod decode;
+mod encode;
+mod file;
+mod row;
+
+use super::disk::Folder;
+use super::{Problem, RecordedRun, layout};
+use crate::{Digest, Result};
+use row::{Column, Row};
+
+/// The run's ledger file. Sets the run's head.
+pub(super) fn seal(run: &mut RecordedRun) -> Result<Vec<u8>> {
+    let mut head = run.previous;
+    let bytes = file::write(encode::rows(run).zip(1..).map(|(mut row, position)| {
+        row.put_count(Column::Run, run.number).put_count(Column::Position, position);
+        head = row.put(Column::PreviousHash, head).hash();
+        row.put(Column::Hash, head);
+        row
+    }))?;
+    run.head = head;
+    Ok(bytes)
+}
+
+/// The numbers of the runs that have a ledger file, in order.
+pub(super) fn list(folder: &Folder) -> Result<Vec<u64>> {
+    let names = folder.list(layout::LEDGER)?;
+    let mut runs: Vec<u64> = names.iter().filter_map(|name| layout::run_number(name)).collect();
+    runs.sort_unstable();
+    Ok(runs)
+}
+
+pub(super) fn missing(run: u64) -> Problem {
+    Problem::of_ledger(run, "the file is missing")
+}
+
+/// Reads a run, which must follow `previous` if that is given. The outer error is for a file that
+/// could not be read, and the inner one for a file that is wrong.
+pub(super) fn read(
+    folder: &Folder,
+    number: u64,
+    previous: Option<Digest>,
+) -> Result<Result<RecordedRun, Problem>> {
+    let Some(bytes) = folder.read(&layout::ledger_path(number))? else {
+        return Ok(Err(missing(number)));
+    };
+    let mut chain = Chain { number, previous, rows: 0, run: None, ended: false };
+    let read = file::read(bytes, |row| chain.add(&row).map_err(|message| Flaw(Some(chain.rows), message)));
+    Ok(match (read, chain.run) {
+        (Err(Flaw(event, message)), _) => Err(Problem { event, ..Problem::of_ledger(number, message) }),
+        (Ok(()), Some(run)) if chain.ended => Ok(run),
+        (Ok(()), _) => Err(Problem::of_ledger(
+            number,
+            format!("it stops after {} events, without `run_ended`", chain.rows),
+        )),
+    })
+}
+
+/// What is wrong, and with which event if it is not the whole file.
+struct Flaw(Option<u64>, String);
+
+impl From<String> for Flaw {
+    fn from(message: String) -> Self {
+        Self(None, message)
+    }
+}
+
+struct Chain {
+    number: u64,
+    previous: Option<Digest>,
+    rows: u64,
+    run: Option<RecordedRun>,
+    ended: bool,
+}
+
+impl Chain {
+    fn add(&mut self, row: &Row) -> Result<(), String> {
+        self.rows += 1;
+        let hash = row.hash();
+        if row.str(Column::Hash) != Some(&hash.to_string()) {
+            return Err("the event was changed: its cells do not give its hash".into());
+        }
+        let (run, position): (u64, u64) = (row.count(Column::Run)?, row.count(Column::Position)?);
+        if (run, position) != (self.number, self.rows) {
+            return Err(format!(
+                "event {position} of run {run} is here: events were dropped, added or moved"
+            ));
+        }
+        let previous = row.digest(Column::PreviousHash)?;
+        if self.previous.replace(hash).is_some_and(|expected| expected != previous) {
+            return Err("the chain is broken: `previous_hash` is not the hash of the event before".into());
+        }
+        if self.ended {
+            return Err("the event comes after `run_ended`".into());
+        }
+        self.ended = row.str(Column::Event) == Some("run_ended");
+        match &mut self.run {
+            Some(run) => decode::add(run, row),
+            None => decode::start(row).map(|run| self.run = Some(run)),
+        }
+    }
+}
