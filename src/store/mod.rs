@@ -16,6 +16,8 @@ mod signature;
 mod signers;
 mod staging;
 mod state;
+#[cfg(test)]
+mod tests;
 mod verify;
 mod writer;
 

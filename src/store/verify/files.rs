@@ -59,20 +59,22 @@ impl Inventory {
             expected.par_iter().map(|file| file.find(folder)).collect::<Result<_>>()?;
         let mut in_place = true;
         let mut problems = Vec::new();
-        let mut known: BTreeSet<&str> = self.records.iter().map(String::as_str).collect();
+        let mut known: Vec<&str> = self.records.iter().map(String::as_str).collect();
         for (expected, finding) in expected.iter().zip(findings) {
-            known.insert(&expected.place);
             match finding {
-                Finding::InPlace => {}
-                Finding::Moving(path) => {
-                    known.insert(path);
+                Finding::InPlace => known.push(&expected.place),
+                Finding::Moving { from, arrived } => {
+                    known.push(from);
+                    known.extend(arrived.then_some(expected.place.as_str()));
                     in_place = false;
                 }
                 Finding::Wrong(message) => {
+                    known.push(&expected.place);
                     problems.push(Problem::of_file(Some(expected.file.run), &expected.place, message));
                 }
             }
         }
+        let known = BTreeSet::from_iter(known);
         for name in layout::AUDITED {
             let paths = folder.list(name)?.into_iter().map(|entry| format!("{name}/{entry}"));
             let strays = paths.filter(|path| !known.contains(path.as_str()));
@@ -90,19 +92,20 @@ impl Inventory {
 
 enum Finding<'a> {
     InPlace,
-    /// Unchanged, but still at this path.
-    Moving(&'a str),
+    /// Unchanged, but still at an earlier path, and perhaps at its own as well.
+    Moving { from: &'a str, arrived: bool },
     Wrong(String),
 }
 
 impl Expected {
     fn find(&self, folder: &Folder) -> Result<Finding<'_>> {
-        if let Some(path) = &self.earlier_place
-            && self.difference(folder, path)?.is_none()
+        let difference = self.difference(folder, &self.place)?;
+        if let Some(from) = &self.earlier_place
+            && self.difference(folder, from)?.is_none()
         {
-            return Ok(Finding::Moving(path));
+            return Ok(Finding::Moving { from, arrived: difference.is_none() });
         }
-        Ok(self.difference(folder, &self.place)?.map_or(Finding::InPlace, Finding::Wrong))
+        Ok(difference.map_or(Finding::InPlace, Finding::Wrong))
     }
 
     fn difference(&self, folder: &Folder, path: &str) -> Result<Option<String>> {

@@ -134,6 +134,17 @@ fn not_checked(options: &VerifyOptions) -> Vec<String> {
     open.into_iter().flatten().map(str::to_owned).collect()
 }
 
+/// A signer vouches for whatever it found in the store, so runs that only a later signature covers
+/// may have been rewritten before that.
+fn unsigned_gap(signed_before: u64, signed: u64) -> Option<String> {
+    let (first, last) = (signed_before + 1, signed - 1);
+    let (runs, them) = match last.checked_sub(first)? {
+        0 => (format!("run {first}"), "it"),
+        _ => (format!("runs {first} to {last}"), "them"),
+    };
+    Some(format!("no allowed key signed {runs}; the signature of run {signed} covers {them}"))
+}
+
 struct Check<'a> {
     folder: &'a Folder,
     signers: Option<AllowedSigners>,
@@ -181,6 +192,7 @@ impl Check<'_> {
             (Err(message), _) => self.report.fail(Problem::of_file(Some(run.number), &path, message)),
             (Ok(key), Some(signers)) => match signers.principals(&key, run.end_time) {
                 Some(principals) => {
+                    self.report.notes.extend(unsigned_gap(self.last_trusted, run.number));
                     self.last_trusted = run.number;
                     self.report.signed_by = Some(principals.to_owned());
                 }
