@@ -22,6 +22,7 @@ fn a_run_does_no_more_in_an_old_store_than_in_a_young_one() {
 
 #[test]
 fn each_further_file_costs_the_same() {
-    let [few, more, most] = [100, 200, 300].map(|count| operations(&Simulated::new(FileSystem::new()), 0..count));
+    let [few, more, most] =
+        [100, 200, 300].map(|count| operations(&Simulated::new(FileSystem::new()), 0..count));
     assert_eq!(more - few, most - more);
 }

@@ -90,7 +90,8 @@ impl Examiner {
             for fault in [Fault::Refused, Fault::Unconfirmed, Fault::Lasting] {
                 let disk = Simulated::new(start.clone());
                 disk.machine().fault = Some((at, fault));
-                let succeeded = work(&self.trial, &disk.store()).is_ok_and(|run| run > self.trial.runs_before);
+                let succeeded =
+                    work(&self.trial, &disk.store()).is_ok_and(|run| run > self.trial.runs_before);
                 let (left, unpowered) = (disk.files(), disk.files().keeping(|_| false));
                 assert!(!succeeded || self.has_run(&unpowered), "{fault:?} at {at} lost a reported run");
                 self.examine(&left);
@@ -106,7 +107,8 @@ impl Examiner {
             return;
         }
         let Trial { before, after, runs_before, .. } = self.trial;
-        let (runs, table) = if self.has_run(wreck) { (runs_before + 1, after) } else { (runs_before, before) };
+        let (runs, table) =
+            if self.has_run(wreck) { (runs_before + 1, after) } else { (runs_before, before) };
         let disk = Simulated::new(wreck.clone());
         let folder = disk.store();
 

@@ -59,7 +59,9 @@ impl Simulated {
         *operations += 1;
         match *fault {
             Some((at, Fault::Refused)) if now == at => Err(ErrorKind::StorageFull.into()),
-            Some((at, Fault::Unconfirmed)) if now == at => operation(files).and(Err(ErrorKind::TimedOut.into())),
+            Some((at, Fault::Unconfirmed)) if now == at => {
+                operation(files).and(Err(ErrorKind::TimedOut.into()))
+            }
             Some((at, Fault::Lasting)) if now >= at => Err(ErrorKind::StaleNetworkFileHandle.into()),
             _ => operation(files),
         }

@@ -32,9 +32,10 @@ impl Store {
     fn signed(signs: fn(u64) -> bool) -> Self {
         let (scratch, folder) = scratch();
         let (signer, _) = key(scratch.path(), 1);
-        let heads = [(1, "a.csv", "a1"), (2, "b.csv", "b1"), (3, "a.csv", "a2")].map(|(run, source, text)| {
-            ingest(&folder, &[(source, text)], signs(run).then_some(&signer)).unwrap().head
-        });
+        let heads =
+            [(1, "a.csv", "a1"), (2, "b.csv", "b1"), (3, "a.csv", "a2")].map(|(run, source, text)| {
+                ingest(&folder, &[(source, text)], signs(run).then_some(&signer)).unwrap().head
+            });
         Self { scratch, folder, heads }
     }
 
@@ -211,7 +212,9 @@ fn a_changed_or_missing_file_is_named_with_its_run() {
         let store = Store::new();
         for (text, found) in [("xx", "its SHA-256 is"), ("x", "it has 1 bytes, and the ledger says 2")] {
             fs::write(store.folder.path(path), text).unwrap();
-            assert!(store.problem().starts_with(&format!("run {run}, {path}: the file was changed: {found}")));
+            assert!(
+                store.problem().starts_with(&format!("run {run}, {path}: the file was changed: {found}"))
+            );
         }
         fs::remove_file(store.folder.path(path)).unwrap();
         assert_eq!(store.problem(), format!("run {run}, {path}: the file is missing"));

@@ -93,7 +93,10 @@ impl Inventory {
 enum Finding<'a> {
     InPlace,
     /// Unchanged, but still at an earlier path, and perhaps at its own as well.
-    Moving { from: &'a str, arrived: bool },
+    Moving {
+        from: &'a str,
+        arrived: bool,
+    },
     Wrong(String),
 }
 
