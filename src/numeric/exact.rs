@@ -3,24 +3,25 @@
 use std::f64::consts::{LN_10, LOG10_2, LOG10_E};
 
 use num_rational::BigRational;
-use num_traits::{Signed, Zero};
+use num_traits::Signed;
 
 use super::{Fault, Precision, Transform, reference};
 
-/// Arithmetic that never rounds until asked. `None` means that the result does not fit the type.
+/// Arithmetic whose answers are those of exact numbers. `None` means that this type cannot give the answer.
 pub(super) trait Exact: Sized {
     /// The number that a finite double stands for.
     fn standing_for(value: f64) -> Option<Self>;
     /// A finite double's own binary value.
     fn binary(value: f64) -> Option<Self>;
-    fn power_of_ten(exponent: i32) -> Self;
+    fn rational(exact: &BigRational) -> Option<Self>;
+    fn power_of_ten(exponent: i32) -> Option<Self>;
     fn times(&self, other: &Self) -> Option<Self>;
     fn plus(&self, other: &Self) -> Option<Self>;
     /// `other` is not zero.
     fn over(&self, other: &Self) -> Option<Self>;
     fn magnitude(&self) -> Self;
     /// -1, 0 or 1.
-    fn sign(&self) -> i8;
+    fn sign(&self) -> Option<i8>;
     /// The whole part of the binary logarithm of a positive number.
     fn binade(&self) -> Option<i32>;
     fn rounded(&self, precision: Precision) -> Option<Result<f64, Fault>>;
@@ -57,6 +58,14 @@ impl From<&Transform> for Map<BigRational> {
     }
 }
 
+impl Map<BigRational> {
+    /// The same map in a faster arithmetic, if its constants fit.
+    pub(super) fn narrowed<N: Exact>(&self) -> Option<Map<N>> {
+        let [first, second] = &self.constants;
+        Some(Map { shape: self.shape, constants: [N::rational(first)?, N::rational(second)?] })
+    }
+}
+
 /// Unwraps a step that may not fit the arithmetic, and may be a fault.
 macro_rules! step {
     ($result:expr) => {
@@ -73,14 +82,21 @@ impl<N: Exact> Map<N> {
     }
 
     /// `|df/dv|·u`.
-    pub(super) fn spread(&self, value: &N, u: &N, precision: Precision) -> Option<Result<f64, Fault>> {
+    pub(super) fn spread(&self, value: f64, u: &N, precision: Precision) -> Option<Result<f64, Fault>> {
         let [first, second] = &self.constants;
-        let result = step!(self.unrounded(value));
+        let result = || self.unrounded(&N::standing_for(value)?);
         let spread = match self.shape {
             Shape::Affine => first.times(u)?,
-            Shape::Reciprocal => result.times(&result)?.times(first)?.times(u)?,
-            Shape::FromLevel => result.times(&N::binary(LN_10)?)?.over(second)?.times(u)?,
-            Shape::ToLevel => second.times(&N::binary(LOG10_E)?)?.over(value)?.times(u)?,
+            Shape::Reciprocal => {
+                let result = step!(result());
+                result.times(&result)?.times(first)?.times(u)?
+            }
+            Shape::FromLevel => step!(result()).times(&N::binary(LN_10)?)?.over(second)?.times(u)?,
+            Shape::ToLevel => {
+                // A value that has no level has no spread either.
+                step!(result());
+                second.times(&N::binary(LOG10_E)?)?.over(&N::standing_for(value)?)?.times(u)?
+            }
         };
         spread.magnitude().rounded(precision)
     }
@@ -89,7 +105,7 @@ impl<N: Exact> Map<N> {
         let [first, second] = &self.constants;
         Some(Ok(match self.shape {
             Shape::Affine => value.times(first)?.plus(second)?,
-            Shape::Reciprocal => step!(divide(&N::power_of_ten(0), &value.times(first)?.plus(second)?)),
+            Shape::Reciprocal => step!(divide(&N::binary(1.0)?, &value.times(first)?.plus(second)?)),
             Shape::FromLevel => step!(exp10(&step!(divide(value, second)))).times(first)?,
             Shape::ToLevel => step!(log10(&step!(divide(value, first)))).times(second)?,
         }))
@@ -97,14 +113,14 @@ impl<N: Exact> Map<N> {
 }
 
 fn divide<N: Exact>(dividend: &N, divisor: &N) -> Option<Result<N, Fault>> {
-    if divisor.sign() == 0 { Some(Err(Fault::Domain)) } else { dividend.over(divisor).map(Ok) }
+    if divisor.sign()? == 0 { Some(Err(Fault::Domain)) } else { dividend.over(divisor).map(Ok) }
 }
 
 /// The nearest double, or an infinity or zero beyond their range.
 fn nearest<N: Exact>(number: &N) -> Option<f64> {
     Some(match number.rounded(Precision::FULL)? {
         Ok(value) => value,
-        Err(Fault::Overflow) => f64::INFINITY * f64::from(number.sign()),
+        Err(Fault::Overflow) => f64::INFINITY * f64::from(number.sign()?),
         Err(_) => 0.0,
     })
 }
@@ -116,16 +132,16 @@ fn exp10<N: Exact>(exponent: &N) -> Option<Result<N, Fault>> {
         return Some(Err(if decades > 0.0 { Fault::Overflow } else { Fault::Underflow }));
     }
     let rest = nearest(&exponent.plus(&N::binary(-decades)?)?)?;
-    N::binary(libm::exp10(rest))?.times(&N::power_of_ten(decades as i32)).map(Ok)
+    N::binary(libm::exp10(rest))?.times(&N::power_of_ten(decades as i32)?).map(Ok)
 }
 
 /// Whole decades are exact, and `libm` sees the rest as its distance from 1, so levels near zero keep their digits.
 fn log10<N: Exact>(ratio: &N) -> Option<Result<N, Fault>> {
-    if ratio.sign() <= 0 {
+    if ratio.sign()? <= 0 {
         return Some(Err(Fault::Domain));
     }
     let decades = ((f64::from(ratio.binade()?) + 0.5) * LOG10_2).round_ties_even();
-    let excess = ratio.times(&N::power_of_ten(-decades as i32))?.plus(&N::binary(-1.0)?)?;
+    let excess = ratio.times(&N::power_of_ten(-decades as i32)?)?.plus(&N::binary(-1.0)?)?;
     let rest = N::binary(libm::log1p(nearest(&excess)?) * LOG10_E)?;
     rest.plus(&N::binary(decades)?).map(Ok)
 }
@@ -139,8 +155,12 @@ impl Exact for BigRational {
         Self::from_float(value)
     }
 
-    fn power_of_ten(exponent: i32) -> Self {
-        reference::power_of_ten(exponent.into())
+    fn rational(exact: &BigRational) -> Option<Self> {
+        Some(exact.clone())
+    }
+
+    fn power_of_ten(exponent: i32) -> Option<Self> {
+        Some(reference::power_of_ten(exponent.into()))
     }
 
     // These three leave fractions unreduced: rounding does not mind, and reducing would take most of the time.
@@ -161,14 +181,8 @@ impl Exact for BigRational {
         self.abs()
     }
 
-    fn sign(&self) -> i8 {
-        if self.is_zero() {
-            0
-        } else if self.is_negative() {
-            -1
-        } else {
-            1
-        }
+    fn sign(&self) -> Option<i8> {
+        Some(i8::from(self.is_positive()) - i8::from(self.is_negative()))
     }
 
     fn binade(&self) -> Option<i32> {

@@ -1,82 +1,192 @@
-//! A prepared conversion.
+//! A prepared conversion: the reference's bits, by the fastest arithmetic that can be sure of them.
+//!
+//! A value meets plain doubles first, then [`Estimate`]s, then [`Fraction`]s, and big rationals last.
 
 use num_rational::BigRational;
-use num_traits::Signed;
+use num_traits::{One, Signed, Zero};
 
-use super::exact::Map;
-use super::reference::typed_decimal;
-use super::{Fault, Precision, Transform, round, stands_for};
+use super::cpu::Cpu;
+use super::estimate::Estimate;
+use super::exact::{Exact, Map, Shape};
+use super::small::Fraction;
+use super::lanes::Line;
+use super::powers::power_of_ten;
+use super::sweep::sweep;
+use super::{Fault, Precision, Transform};
 
+/// With more digits, the error of plain doubles leaves most values in doubt.
+const MOST_QUICK_DIGITS: u8 = 14;
+
+/// A [`Transform`] and a [`Precision`], ready for any number of values.
 #[derive(Debug, Clone)]
 pub(crate) struct Kernel {
-    map: Map<BigRational>,
+    line: Option<Line>,
+    estimated: Option<Map<Estimate>>,
+    small: Option<Map<Fraction>>,
+    exact: Map<BigRational>,
     precision: Precision,
-    identity: bool,
+    copies_values: bool,
     copies_spreads: bool,
 }
 
+/// What [`Kernel::apply_all`] has to report.
 #[derive(Debug, Default, PartialEq)]
 pub(crate) struct Outcome {
+    /// The values that became NaN, in order.
     pub faults: Vec<(usize, Fault)>,
+    /// How many results are beyond 1e308, or below 1e-308 and not zero.
     pub extreme: u64,
 }
 
 impl Kernel {
     pub(crate) fn new(transform: &Transform, precision: Precision) -> Self {
-        let copies_spreads = transform.for_spreads().is_some_and(|map| map.is_identity());
-        Self { map: transform.into(), precision, identity: transform.is_identity(), copies_spreads }
+        let exact = Map::from(transform);
+        let [scale, offset] = &exact.constants;
+        let is_affine = exact.shape == Shape::Affine;
+        let has_line = is_affine || exact.shape == Shape::Reciprocal;
+        Self {
+            line: has_line.then(|| Line::new(scale, offset)).flatten(),
+            estimated: exact.narrowed(),
+            small: exact.narrowed(),
+            precision,
+            copies_values: is_affine && scale.is_one() && offset.is_zero(),
+            copies_spreads: is_affine && scale.abs().is_one(),
+            exact,
+        }
     }
 
+    /// Converts the number that `value` stands for.
     pub(crate) fn apply(&self, value: f64) -> Result<f64, Fault> {
-        self.apply_exact(&stands_for(value).ok_or(Fault::NotFinite)?)
+        fn attempt<N: Exact>(map: Option<&Map<N>>, value: f64, precision: Precision) -> Attempt {
+            map?.apply(&N::standing_for(value)?, precision)
+        }
+        require_finite([value])?;
+        let precision = self.precision_unless(self.copies_values);
+        attempt(self.estimated.as_ref(), value, precision)
+            .or_else(|| attempt(self.small.as_ref(), value, precision))
+            .or_else(|| attempt(Some(&self.exact), value, precision))
+            .unwrap_or(Err(Fault::Overflow))
     }
 
+    /// Converts a number that no double stands for.
     pub(crate) fn apply_exact(&self, value: &BigRational) -> Result<f64, Fault> {
-        let precision = if self.identity { Precision::FULL } else { self.precision };
-        self.map.apply(value, precision).unwrap_or(Err(Fault::Overflow))
+        fn attempt<N: Exact>(map: Option<&Map<N>>, value: &BigRational, precision: Precision) -> Attempt {
+            map?.apply(&N::rational(value)?, precision)
+        }
+        let precision = self.precision_unless(self.copies_values);
+        attempt(self.estimated.as_ref(), value, precision)
+            .or_else(|| attempt(self.small.as_ref(), value, precision))
+            .or_else(|| self.exact.apply(value, precision))
+            .unwrap_or(Err(Fault::Overflow))
     }
 
+    /// Converts in place. NaN is a null and stays; a value with a fault becomes NaN.
     pub(crate) fn apply_all(&self, values: &mut [f64]) -> Outcome {
+        self.apply_all_on(Cpu::fastest(), values)
+    }
+
+    pub(crate) fn apply_all_on(&self, cpu: Cpu, values: &mut [f64]) -> Outcome {
         let mut outcome = Outcome::default();
-        for (index, value) in values.iter_mut().enumerate().filter(|(_, value)| !value.is_nan()) {
-            let result = if self.identity { Ok(*value) } else { self.apply(*value) };
-            *value = result.unwrap_or_else(|fault| {
+        if self.copies_values {
+            outcome.extreme = cpu.run(
+                #[inline(always)]
+                || values.iter().map(|&value| u64::from(is_extreme(value))).sum(),
+            );
+            return outcome;
+        }
+        // The vector passes leave every fault and every extreme result in doubt.
+        self.sweep(cpu, values, &mut |index, value| match self.apply(value) {
+            Ok(result) => {
+                outcome.extreme += u64::from(is_extreme(result));
+                result
+            }
+            Err(fault) => {
                 outcome.faults.push((index, fault));
                 f64::NAN
-            });
-            outcome.extreme += u64::from(*value != 0.0 && (value.abs() > 1e308 || value.abs() < 1e-308));
-        }
+            }
+        });
         outcome
     }
 
+    /// Converts the uncertainty `u` of `value`, to first order.
     pub(crate) fn apply_spread(&self, value: f64, u: f64) -> Result<f64, Fault> {
-        let (value, u) = stands_for(value).zip(stands_for(u)).ok_or(Fault::NotFinite)?;
-        let precision = if self.copies_spreads { Precision::FULL } else { self.precision };
-        self.map.spread(&value, &u, precision).unwrap_or(Err(Fault::Overflow))
+        fn attempt<N: Exact>(map: Option<&Map<N>>, value: f64, u: f64, precision: Precision) -> Attempt {
+            map?.spread(value, &N::standing_for(u)?, precision)
+        }
+        require_finite([value, u])?;
+        let precision = self.precision_unless(self.copies_spreads);
+        attempt(self.estimated.as_ref(), value, u, precision)
+            .or_else(|| attempt(self.small.as_ref(), value, u, precision))
+            .or_else(|| attempt(Some(&self.exact), value, u, precision))
+            .unwrap_or(Err(Fault::Overflow))
+    }
+
+    /// What is only copied is never rounded.
+    fn precision_unless(&self, copied: bool) -> Precision {
+        if copied { Precision::FULL } else { self.precision }
+    }
+
+    /// Compiles one loop for each kind of conversion, so that none has a choice left to make for a value.
+    fn sweep(&self, cpu: Cpu, values: &mut [f64], slow: &mut dyn FnMut(usize, f64) -> f64) {
+        macro_rules! passes {
+            (|$value:ident| $quick:expr, $careful:expr) => {
+                cpu.run(
+                    #[inline(always)]
+                    move || sweep(values, #[inline(always)] move |$value| $quick, #[inline(always)] move |$value| $careful, slow),
+                )
+            };
+        }
+        let Some(line) = self.line else {
+            for (index, value) in values.iter_mut().enumerate().filter(|(_, value)| !value.is_nan()) {
+                *value = slow(index, *value);
+            }
+            return;
+        };
+        match (self.exact.shape, self.precision.significant_digits()) {
+            (Shape::Affine, None) => passes!(|value| line.quick_full(value), line.careful(value, None)),
+            (Shape::Affine, Some(digits @ ..=MOST_QUICK_DIGITS)) => {
+                let [limit, _] = power_of_ten(digits.into());
+                passes!(|value| line.quick_digits(value, limit), line.careful(value, Some(digits)));
+            }
+            (Shape::Affine, Some(digits)) => passes!(|_value| f64::NAN, line.careful(_value, Some(digits))),
+            (_, None) => passes!(|_value| f64::NAN, line.careful_reciprocal(_value, None)),
+            (_, Some(digits)) => passes!(|_value| f64::NAN, line.careful_reciprocal(_value, Some(digits))),
+        }
     }
 }
 
-pub(crate) fn widen(value: f32) -> f64 {
-    format!("{value:e}").parse().unwrap_or(value.into())
+/// `None` if an arithmetic cannot be sure of the result.
+type Attempt = Option<Result<f64, Fault>>;
+
+fn require_finite<const N: usize>(values: [f64; N]) -> Result<(), Fault> {
+    if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Fault::NotFinite) }
 }
 
+#[inline(always)]
+fn is_extreme(value: f64) -> bool {
+    (value != 0.0) & ((value.abs() > 1e308) | (value.abs() < 1e-308))
+}
+
+/// Rounds the results of a formula in place. What has no rounded value, such as an infinity, stays.
 pub(crate) fn round_computed(values: &mut [f64], precision: Precision) {
-    for value in values {
-        *value = stands_for(*value).and_then(|exact| round(&exact, precision).ok()).unwrap_or(*value);
-    }
+    let kernel = Kernel { copies_values: false, ..Kernel::new(&Transform::identity(), precision) };
+    kernel.sweep(Cpu::fastest(), values, &mut |_, value| kernel.apply(value).unwrap_or(value));
 }
 
-pub(crate) fn count_long(values: &[f64], digits: u8) -> u64 {
-    let typed = values.iter().filter_map(|&value| typed_decimal(value));
-    typed.filter(|(number, _)| number.unsigned_abs() >= 10u64.pow(digits.into())).count() as u64
-}
-
+/// `|value · percent · scale|`, rounded once.
 pub(crate) fn percent_of(
     value: f64,
     percent: f64,
     scale: &BigRational,
     precision: Precision,
 ) -> Result<f64, Fault> {
-    let (value, percent) = stands_for(value).zip(stands_for(percent)).ok_or(Fault::NotFinite)?;
-    round(&(value * percent * scale).abs(), precision)
+    fn attempt<N: Exact>(value: f64, percent: f64, scale: &BigRational, precision: Precision) -> Attempt {
+        let product = N::standing_for(value)?.times(&N::standing_for(percent)?)?;
+        product.times(&N::rational(scale)?)?.magnitude().rounded(precision)
+    }
+    require_finite([value, percent])?;
+    attempt::<Estimate>(value, percent, scale, precision)
+        .or_else(|| attempt::<Fraction>(value, percent, scale, precision))
+        .or_else(|| attempt::<BigRational>(value, percent, scale, precision))
+        .unwrap_or(Err(Fault::Overflow))
 }

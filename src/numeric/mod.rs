@@ -1,14 +1,25 @@
 //! Conversion and rounding: the exact reference, and vector kernels that give the same bits.
 
+mod cpu;
+mod digits;
+mod estimate;
 mod exact;
 mod fault;
 mod kernel;
+mod lanes;
+mod powers;
 mod reference;
+mod small;
+mod sweep;
+#[cfg(test)]
+mod tests;
 mod text;
 mod transform;
 
+pub(crate) use cpu::Cpu;
+pub(crate) use digits::{count_long, widen};
 pub(crate) use fault::Fault;
-pub(crate) use kernel::{Kernel, Outcome, count_long, percent_of, round_computed, widen};
+pub(crate) use kernel::{Kernel, Outcome, percent_of, round_computed};
 pub(crate) use reference::{round, stands_for};
 pub(crate) use text::{decimal_text, parse_exact};
 pub use transform::Precision;

@@ -27,6 +27,16 @@ pub(super) fn typed_decimal(value: f64) -> Option<(i64, i32)> {
     (places < TYPED_DIGITS.into()).then_some((digits, exponent.parse::<i32>().ok()? - places))
 }
 
+/// The shortest decimal that parses to a finite `value`. Of two that are as near to it, the even one.
+pub(super) fn shortest_decimal(value: f32) -> f64 {
+    // `{:e}` finds the length but rounds such a tie up, where a stated length rounds it to even.
+    let shortest = format!("{value:e}");
+    let places = shortest.bytes().take_while(|&byte| byte != b'e').filter(u8::is_ascii_digit).skip(1).count();
+    let nearest = format!("{value:.places$e}");
+    let text = if nearest.parse() == Ok(value) { nearest } else { shortest };
+    text.parse().unwrap_or(value.into())
+}
+
 pub(super) fn power_of_ten(exponent: i64) -> BigRational {
     let power = num_traits::pow(BigInt::from(10), exponent.unsigned_abs() as usize);
     if exponent < 0 { BigRational::new_raw(1.into(), power) } else { power.into() }

@@ -1,0 +1,80 @@
+//! Powers of ten for the fast paths, found without branches so that loops over them vectorize.
+
+/// The table's reach. The second double of a smaller power would be subnormal.
+const REACH: usize = 285;
+
+/// `10^(index − REACH)` as the nearest double and the remainder, then NaN for all that is out of reach.
+static TABLE: [[f64; 2]; 2 * REACH + 2] = table();
+
+/// Carries 120 bits or more through each step, of which two doubles keep 106.
+const fn table() -> [[f64; 2]; 2 * REACH + 2] {
+    let mut table = [[f64::NAN; 2]; 2 * REACH + 2];
+    let (mut rising, mut rising_twos) = (1u128 << 123, -123);
+    let (mut falling, mut falling_twos) = (rising, rising_twos);
+    let mut step = 0;
+    while step <= REACH {
+        table[REACH + step] = split(rising, rising_twos);
+        table[REACH - step] = split(falling, falling_twos);
+        (rising, rising_twos) = with_124_bits(rising * 10, rising_twos);
+        (falling, falling_twos) = with_124_bits((falling << 4) / 10, falling_twos - 4);
+        step += 1;
+    }
+    table
+}
+
+const fn with_124_bits(mantissa: u128, twos: i32) -> (u128, i32) {
+    let excess = mantissa.ilog2() - 123;
+    (mantissa >> excess, twos + excess as i32)
+}
+
+const fn split(mantissa: u128, twos: i32) -> [f64; 2] {
+    let high = mantissa as f64;
+    let low = (mantissa as i128 - high as i128) as f64;
+    let (first, second) = (power_of_two(twos / 2), power_of_two(twos - twos / 2));
+    [high * first * second, low * first * second]
+}
+
+/// `exponent` is that of a normal double.
+pub(super) const fn power_of_two(exponent: i32) -> f64 {
+    f64::from_bits(((exponent + 1023) as u64) << 52)
+}
+
+/// `10^exponent` as the nearest double and the remainder, or NaNs beyond ±285.
+#[inline(always)]
+pub(super) fn power_of_ten(exponent: i32) -> [f64; 2] {
+    TABLE[((exponent + REACH as i32) as u32).min(TABLE.len() as u32 - 1) as usize]
+}
+
+/// The whole part of the binary logarithm of a normal double's magnitude.
+#[inline(always)]
+pub(super) fn binade(value: f64) -> i32 {
+    (value.abs().to_bits() >> 52) as i32 - 1023
+}
+
+/// The largest `d` for which the double nearest to `10^d` is at most `|value|`, within the table's reach.
+#[inline(always)]
+pub(super) fn decade(value: f64) -> i32 {
+    // 78913 / 2^18 is log10(2), closely enough for every exponent of a double.
+    let at_least = (binade(value) * 78913) >> 18;
+    at_least + i32::from(value.abs() >= power_of_ten(at_least + 1)[0])
+}
+
+/// The largest of `10^0 … 10^22`, the powers that a double holds exactly, that keeps `magnitude` below `limit`.
+///
+/// A search in registers: vector units are slow at reading tables.
+#[inline(always)]
+pub(super) fn exact_power_below(magnitude: f64, limit: f64) -> f64 {
+    let mut power = 1.0;
+    for step in [1e8, 1e7, 1e4, 1e2, 1e1] {
+        let larger = power * step;
+        power = if magnitude * larger < limit { larger } else { power };
+    }
+    power
+}
+
+/// Rounds half to even below 2^51. Unlike `round_ties_even`, it is no function call on any processor.
+#[inline(always)]
+pub(super) fn nearest_whole(value: f64) -> f64 {
+    const NO_FRACTION: f64 = 1.5 * power_of_two(52);
+    (value + NO_FRACTION) - NO_FRACTION
+}
