@@ -71,7 +71,10 @@ fn main() -> Result<()> {
     let mut column = vec![0.0; COLUMN];
     let sets = Instructions::available();
     let row = |name: &str, precision: &str, cells: Vec<String>| {
-        println!("{name:30}{precision:>6}{}", cells.iter().map(|cell| format!("{cell:>20}")).collect::<String>());
+        println!(
+            "{name:30}{precision:>6}{}",
+            cells.iter().map(|cell| format!("{cell:>20}")).collect::<String>()
+        );
     };
 
     println!("Nanoseconds a value, and the ratio to a bare multiply in place\n");
@@ -99,6 +102,8 @@ fn main() -> Result<()> {
     let preparing = time(&mut column, &random[..256], |slice| {
         slice.iter().for_each(|_| drop(black_box(pounds.prepare(Precision::default()))));
     });
-    println!("\nOne value with a prepared conversion: {one:.0} ns\nPreparing a conversion: {preparing:.0} ns");
+    println!(
+        "\nOne value with a prepared conversion: {one:.0} ns\nPreparing a conversion: {preparing:.0} ns"
+    );
     Ok(())
 }

@@ -1,11 +1,11 @@
 //! The decimal digits that a float stands for, found without printing it.
 
 use super::cpu::Cpu;
-use super::estimate::{Estimate, leading_digits, only_if};
+use super::estimate::{Estimate, Shift, only_if};
 use super::lanes::quick_leading_digits;
-use super::powers::{decade, nearest_whole, power_of_ten};
+use super::powers::{decade, nearest_whole, power_of_ten, rough_power};
 use super::reference::{TYPED_DIGITS, shortest_decimal, typed_decimal};
-use super::sweep::sweep;
+use super::sweep::{Block, each, sweep};
 
 /// The double nearest to the shortest decimal that parses to `value`.
 pub(crate) fn widen(value: f32) -> f64 {
@@ -20,10 +20,16 @@ pub(crate) fn widen(value: f32) -> f64 {
         for digits in 6..=9 {
             let places = digits - 1 - decade;
             let [power, _] = power_of_ten(places.abs());
-            let decimal =
-                if places < 0 { nearest_whole(wide / power) * power } else { nearest_whole(wide * power) / power };
+            let decimal = if places < 0 {
+                nearest_whole(wide / power) * power
+            } else {
+                nearest_whole(wide * power) / power
+            };
             if decimal as f32 == value {
                 return decimal;
+            }
+            if value.to_bits() << 9 == 0 {
+                break;
             }
         }
     }
@@ -43,7 +49,9 @@ pub(super) fn count_long_on(cpu: Cpu, values: &[f64], digits: u8) -> u64 {
     let one_if = |long: bool| if long { 1.0 } else { 0.0 };
     let ends_in_zeros = move |leading: f64| nearest_whole(leading * (1.0 / dropped)) * dropped == leading;
     let slow = &mut |_, value| {
-        one_if(typed_decimal(value).is_some_and(|(number, _)| number.unsigned_abs() >= 10u64.pow(digits.into())))
+        one_if(
+            typed_decimal(value).is_some_and(|(number, _)| number.unsigned_abs() >= 10u64.pow(digits.into())),
+        )
     };
     let mut buffer = [0.0; 1024];
     let count_chunk = |chunk: &[f64]| {
@@ -55,15 +63,23 @@ pub(super) fn count_long_on(cpu: Cpu, values: &[f64], digits: u8) -> u64 {
                 sweep(
                     marks,
                     #[inline(always)]
-                    move |value| {
-                        let (leading, power) = quick_leading_digits(value);
-                        only_if(!leading.is_nan(), one_if((leading / power == value) & !ends_in_zeros(leading)))
+                    move |block| {
+                        let powers: Block = each!(|lane| rough_power(block[lane], TYPED_DIGITS));
+                        each!(|lane| {
+                            let (leading, power) = quick_leading_digits(block[lane], powers[lane]);
+                            let long = (leading / power == block[lane]) & !ends_in_zeros(leading);
+                            only_if(!leading.is_nan(), one_if(long))
+                        })
                     },
                     #[inline(always)]
-                    move |value| {
-                        let (number, step) = Estimate::read(value);
-                        let long = (step > 0.0) & !ends_in_zeros(leading_digits(value).0);
-                        only_if(!number.high.is_nan(), one_if(long))
+                    move |block| {
+                        let shifts: Block<Shift> = each!(|lane| Shift::new(block[lane], TYPED_DIGITS));
+                        each!(|lane| {
+                            let (number, step) = Estimate::read(block[lane], shifts[lane]);
+                            let long =
+                                (step > 0.0) & !ends_in_zeros(shifts[lane].leading_digits(block[lane]));
+                            only_if(!number.high.is_nan(), one_if(long))
+                        })
                     },
                     slow,
                 );

@@ -3,22 +3,26 @@
 //! Nothing here branches on a value, so loops over it vectorize. Whatever is out of range or in doubt
 //! becomes NaN, which fails every comparison: a result is the reference's, or it is NaN.
 
+use std::ops::Range;
+
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
 
 use super::exact::Exact;
-use super::small::Fraction;
 use super::powers::{self, binade, decade, nearest_whole, power_of_two};
 use super::reference::TYPED_DIGITS;
+use super::small::Fraction;
 use super::{Fault, Precision};
 
 /// Bounds the relative error of one operation: 16 u², where u = 2⁻⁵³. The worst, `reciprocal`, needs 11 u².
 const ROUNDING: f64 = power_of_two(-102);
 /// Bounds what one operation can lose to underflow.
 const UNDERFLOW: f64 = 1e-305;
+/// The magnitudes that estimates answer for: well inside the table of powers, without which a decade is wrong.
+const RANGE: Range<f64> = 1e-280..1e280;
 
 /// A number within `error` of `high + low`, where `high` is the double nearest to that sum.
-#[derive(Debug, Clone, Copy)]
+#[derive(Debug, Clone, Copy, Default)]
 pub(super) struct Estimate {
     pub high: f64,
     pub low: f64,
@@ -38,6 +42,33 @@ pub(super) struct Grid {
 
 impl Grid {
     pub(super) const UNKNOWN: Self = Self { step: 0.0, whole_step: 0.0 };
+}
+
+/// The power of ten that brings some of a number's digits before the point, and the one that undoes it.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Shift {
+    forth: [f64; 2],
+    back: [f64; 2],
+}
+
+impl Shift {
+    #[inline(always)]
+    pub(super) fn new(value: f64, digits: u8) -> Self {
+        let places = places(value, digits);
+        Self { forth: powers::power_of_ten(places), back: powers::power_of_ten(-places) }
+    }
+
+    /// With a shift to 15 digits: those of the only such decimal that may parse to `value`.
+    #[inline(always)]
+    pub(super) fn leading_digits(self, value: f64) -> f64 {
+        nearest_whole(value * self.forth[0])
+    }
+}
+
+/// How many decimal places `value` has when it is written with `digits` digits.
+#[inline(always)]
+pub(super) fn places(value: f64, digits: u8) -> i32 {
+    if value == 0.0 { 0 } else { i32::from(digits) - 1 - decade(value) }
 }
 
 /// `value` if `certain`, else NaN.
@@ -73,17 +104,17 @@ impl Estimate {
     }
 
     #[inline(always)]
-    fn ten_to(exponent: i32) -> Self {
-        let [high, low] = powers::power_of_ten(exponent);
+    fn from_table([high, low]: [f64; 2]) -> Self {
         Self { high, low, error: high * ROUNDING }
     }
 
     /// The number that `value` stands for, and a power of ten up to 1 that it is a multiple of (else zero).
+    ///
+    /// `shift` is that of `value` to 15 digits.
     #[inline(always)]
-    pub(super) fn read(value: f64) -> (Self, f64) {
-        let (digits, exponent) = leading_digits(value);
-        let unit = Self::ten_to(exponent);
-        let decimal = Self::exactly(digits).mul(unit);
+    pub(super) fn read(value: f64, shift: Shift) -> (Self, f64) {
+        let unit = Self::from_table(shift.back);
+        let decimal = Self::exactly(shift.leading_digits(value)).mul(unit);
         let parsed = if value == 0.0 { 0.0 } else { decimal.nearest() };
         let typed = parsed == value;
         let number = Self {
@@ -91,7 +122,7 @@ impl Estimate {
             low: if typed { decimal.low } else { 0.0 },
             error: if typed { decimal.error } else { 0.0 },
         };
-        (number, if typed { unit.high.min(1.0) } else { 0.0 })
+        (number, if typed { lesser(unit.high, 1.0) } else { 0.0 })
     }
 
     /// Twice the error, which covers the rounding of the bounds themselves.
@@ -130,23 +161,25 @@ impl Estimate {
     #[inline(always)]
     fn nearest(self) -> f64 {
         let (above, below) = (self.high + (self.low + self.margin()), self.high + (self.low - self.margin()));
-        only_if((above == below) & (1e-290..1e290).contains(&above.abs()), above)
+        only_if((above == below) & (above.abs() >= RANGE.start) & (above.abs() < RANGE.end), above)
     }
 
-    /// The reference's rounding to `digits` (`None` for all of a double's), or NaN.
+    /// Zero if `grid` proves that the number is, else `rounded`.
     #[inline(always)]
-    pub(super) fn round(self, digits: Option<u8>, grid: Grid) -> f64 {
-        let rounded = match digits {
-            Some(digits) => self.to_digits(digits.into(), grid),
-            None => self.nearest(),
-        };
+    fn zero_or(self, rounded: f64, grid: Grid) -> f64 {
         if self.high.abs() + self.margin() < 0.5 * grid.step { 0.0 } else { rounded }
     }
 
+    /// The reference's result at full precision, or NaN.
     #[inline(always)]
-    fn to_digits(self, digits: i32, grid: Grid) -> f64 {
-        let places = digits - 1 - decade(self.high);
-        let power = Self::ten_to(places);
+    pub(super) fn to_full(self, grid: Grid) -> f64 {
+        self.zero_or(self.nearest(), grid)
+    }
+
+    /// The reference's rounding to `digits`, or NaN. `shift` is that of `self.high` to so many digits.
+    #[inline(always)]
+    pub(super) fn to_digits(self, digits: u8, shift: Shift, grid: Grid) -> f64 {
+        let power = Self::from_table(shift.forth);
         let scaled = self.mul(power);
 
         // Seventeen digits do not fit one double, so the count is `whole` and a small correction.
@@ -156,28 +189,28 @@ impl Estimate {
         let tie = carry + 0.5f64.copysign((fraction - carry) + scaled.low);
         let past_tie = (fraction - tie) + scaled.low;
         let clear = past_tie.abs() > scaled.margin();
-        let on_tie = 8.0 * scaled.margin() < (grid.step * power.high).min(grid.whole_step);
+        let on_tie = 8.0 * scaled.margin() < lesser(grid.step * power.high, grid.whole_step);
         let odd = whole - 2.0 * (0.5 * whole).round_ties_even();
         let correction = if clear { tie + 0.5f64.copysign(past_tie) } else { nearest_whole(odd + tie) - odd };
 
         // Just below a power of ten the digits are ten times finer, and agree only this close to it.
-        let above_power = (scaled.high.abs() - powers::power_of_ten(digits - 1)[0]) + scaled.low * whole.signum();
+        let [least, _] = powers::power_of_ten(i32::from(digits) - 1);
+        let above_power = (scaled.high.abs() - least) + scaled.low * 1f64.copysign(whole);
         let right_decade = (above_power > -0.02) & (scaled.error < 0.01);
-        let rounded = Self::from_parts(whole, correction, 0.0).mul(Self::ten_to(-places)).nearest();
-        only_if((clear | on_tie) & right_decade, rounded)
+        let rounded = Self::from_parts(whole, correction, 0.0).mul(Self::from_table(shift.back)).nearest();
+        self.zero_or(only_if((clear | on_tie) & right_decade, rounded), grid)
     }
 }
 
-/// The only decimal of 15 digits that may parse to `value`, as a whole number (or NaN) and a power of ten.
+/// Unlike `f64::min`, one instruction.
 #[inline(always)]
-pub(super) fn leading_digits(value: f64) -> (f64, i32) {
-    let exponent = if value == 0.0 { 0 } else { decade(value) + 1 - i32::from(TYPED_DIGITS) };
-    (nearest_whole(value * powers::power_of_ten(-exponent)[0]), exponent)
+fn lesser(a: f64, b: f64) -> f64 {
+    if a < b { a } else { b }
 }
 
 impl Exact for Estimate {
     fn standing_for(value: f64) -> Option<Self> {
-        Some(Self::read(value).0)
+        Some(Self::read(value, Shift::new(value, TYPED_DIGITS)).0)
     }
 
     fn binary(value: f64) -> Option<Self> {
@@ -194,7 +227,7 @@ impl Exact for Estimate {
     }
 
     fn power_of_ten(exponent: i32) -> Option<Self> {
-        Some(Self::ten_to(exponent))
+        Some(Self::from_table(powers::power_of_ten(exponent)))
     }
 
     fn times(&self, other: &Self) -> Option<Self> {
@@ -224,7 +257,10 @@ impl Exact for Estimate {
     }
 
     fn rounded(&self, precision: Precision) -> Option<Result<f64, Fault>> {
-        let rounded = self.round(precision.significant_digits(), Grid::UNKNOWN);
+        let rounded = match precision.significant_digits() {
+            Some(digits) => self.to_digits(digits, Shift::new(self.high, digits), Grid::UNKNOWN),
+            None => self.to_full(Grid::UNKNOWN),
+        };
         (!rounded.is_nan()).then_some(Ok(rounded))
     }
 }

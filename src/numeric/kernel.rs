@@ -8,10 +8,9 @@ use num_traits::{One, Signed, Zero};
 use super::cpu::Cpu;
 use super::estimate::Estimate;
 use super::exact::{Exact, Map, Shape};
-use super::small::Fraction;
 use super::lanes::Line;
-use super::powers::power_of_ten;
-use super::sweep::sweep;
+use super::small::Fraction;
+use super::sweep::{Block, sweep};
 use super::{Fault, Precision, Transform};
 
 /// With more digits, the error of plain doubles leaves most values in doubt.
@@ -129,10 +128,19 @@ impl Kernel {
     /// Compiles one loop for each kind of conversion, so that none has a choice left to make for a value.
     fn sweep(&self, cpu: Cpu, values: &mut [f64], slow: &mut dyn FnMut(usize, f64) -> f64) {
         macro_rules! passes {
-            (|$value:ident| $quick:expr, $careful:expr) => {
+            (|$block:ident| $quick:expr, $careful:expr) => {
                 cpu.run(
                     #[inline(always)]
-                    move || sweep(values, #[inline(always)] move |$value| $quick, #[inline(always)] move |$value| $careful, slow),
+                    move || {
+                        sweep(
+                            values,
+                            #[inline(always)]
+                            move |$block| $quick,
+                            #[inline(always)]
+                            move |$block| $careful,
+                            slow,
+                        )
+                    },
                 )
             };
         }
@@ -142,21 +150,25 @@ impl Kernel {
             }
             return;
         };
-        match (self.exact.shape, self.precision.significant_digits()) {
-            (Shape::Affine, None) => passes!(|value| line.quick_full(value), line.careful(value, None)),
-            (Shape::Affine, Some(digits @ ..=MOST_QUICK_DIGITS)) => {
-                let [limit, _] = power_of_ten(digits.into());
-                passes!(|value| line.quick_digits(value, limit), line.careful(value, Some(digits)));
+        let digits = self.precision.significant_digits();
+        match (self.exact.shape, digits) {
+            (Shape::Affine, None) => passes!(|block| line.quick_full(block), line.careful(block, None)),
+            (Shape::Affine, Some(count @ ..=MOST_QUICK_DIGITS)) => {
+                passes!(|block| line.quick_digits(block, count), line.careful(block, Some(count)));
             }
-            (Shape::Affine, Some(digits)) => passes!(|_value| f64::NAN, line.careful(_value, Some(digits))),
-            (_, None) => passes!(|_value| f64::NAN, line.careful_reciprocal(_value, None)),
-            (_, Some(digits)) => passes!(|_value| f64::NAN, line.careful_reciprocal(_value, Some(digits))),
+            (Shape::Affine, _) => passes!(|block| doubt_all(block), line.careful(block, digits)),
+            _ => passes!(|block| doubt_all(block), line.careful_reciprocal(block, digits)),
         }
     }
 }
 
 /// `None` if an arithmetic cannot be sure of the result.
 type Attempt = Option<Result<f64, Fault>>;
+
+#[inline(always)]
+fn doubt_all(_: &Block) -> Block {
+    [f64::NAN; _]
+}
 
 fn require_finite<const N: usize>(values: [f64; N]) -> Result<(), Fault> {
     if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Fault::NotFinite) }

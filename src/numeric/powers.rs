@@ -51,25 +51,32 @@ pub(super) fn binade(value: f64) -> i32 {
     (value.abs().to_bits() >> 52) as i32 - 1023
 }
 
+/// The decade of the smallest number in the binade of `value`.
+#[inline(always)]
+fn least_decade(value: f64) -> i32 {
+    // 78913 / 2^18 is log10(2), closely enough for every exponent of a double.
+    (binade(value) * 78913) >> 18
+}
+
 /// The largest `d` for which the double nearest to `10^d` is at most `|value|`, within the table's reach.
 #[inline(always)]
 pub(super) fn decade(value: f64) -> i32 {
-    // 78913 / 2^18 is log10(2), closely enough for every exponent of a double.
-    let at_least = (binade(value) * 78913) >> 18;
+    let at_least = least_decade(value);
     at_least + i32::from(value.abs() >= power_of_ten(at_least + 1)[0])
 }
 
-/// The largest of `10^0 … 10^22`, the powers that a double holds exactly, that keeps `magnitude` below `limit`.
-///
-/// A search in registers: vector units are slow at reading tables.
+/// A power of ten that gives `value` `digits` digits before the point, or one fewer, if a double holds both
+/// it and the next exactly. Otherwise the closest such power.
 #[inline(always)]
-pub(super) fn exact_power_below(magnitude: f64, limit: f64) -> f64 {
-    let mut power = 1.0;
-    for step in [1e8, 1e7, 1e4, 1e2, 1e1] {
-        let larger = power * step;
-        power = if magnitude * larger < limit { larger } else { power };
-    }
-    power
+pub(super) fn rough_power(value: f64, digits: u8) -> f64 {
+    TABLE[REACH + (i32::from(digits) - 2 - least_decade(value)).clamp(0, 21) as usize][0]
+}
+
+/// Finishes [`rough_power`]: an exact power, and `value` times it, which should be at least `least`.
+#[inline(always)]
+pub(super) fn scale_up(value: f64, rough_power: f64, least: f64) -> (f64, f64) {
+    let power = if (value * rough_power).abs() < least { rough_power * 10.0 } else { rough_power };
+    (power, value * power)
 }
 
 /// Rounds half to even below 2^51. Unlike `round_ties_even`, it is no function call on any processor.

@@ -8,9 +8,10 @@ use num_rational::BigRational;
 use num_traits::ToPrimitive;
 use num_traits::float::FloatCore;
 
-use super::estimate::{Estimate, leading_digits};
+use super::estimate::{Estimate, Shift, places};
 use super::exact::Exact;
-use super::powers::{decade, power_of_two};
+use super::powers::power_of_two;
+use super::reference::TYPED_DIGITS;
 use super::{Fault, Precision};
 
 /// Not reduced. The denominator is positive, and the numerator is never `i128::MIN`.
@@ -65,7 +66,7 @@ impl Fraction {
 
     /// Of a positive number.
     fn to_digits(self, digits: u8) -> Option<Self> {
-        let places = i32::from(digits) - 1 - decade(self.numerator as f64 / self.denominator as f64);
+        let places = places(self.numerator as f64 / self.denominator as f64, digits);
         let (floor, count) = self.times(&Self::power_of_ten(places)?)?.floor_and_nearest();
         // The doubles above can miss the decade of a number that is next to a power of ten.
         if floor.checked_ilog10()? + 1 != u32::from(digits) {
@@ -77,14 +78,14 @@ impl Fraction {
 
 impl Exact for Fraction {
     fn standing_for(value: f64) -> Option<Self> {
-        let (estimate, step) = Estimate::read(value);
+        let shift = Shift::new(value, TYPED_DIGITS);
+        let (estimate, step) = Estimate::read(value, shift);
         if estimate.high.is_nan() {
             None
         } else if step == 0.0 {
             Self::binary(value)
         } else {
-            let (digits, exponent) = leading_digits(value);
-            Self::decimal(digits as i64, exponent)
+            Self::decimal(shift.leading_digits(value) as i64, -places(value, TYPED_DIGITS))
         }
     }
 
@@ -107,7 +108,10 @@ impl Exact for Fraction {
     }
 
     fn times(&self, other: &Self) -> Option<Self> {
-        Self::new(self.numerator.checked_mul(other.numerator)?, self.denominator.checked_mul(other.denominator)?)
+        Self::new(
+            self.numerator.checked_mul(other.numerator)?,
+            self.denominator.checked_mul(other.denominator)?,
+        )
     }
 
     fn plus(&self, other: &Self) -> Option<Self> {

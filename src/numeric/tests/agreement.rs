@@ -5,7 +5,9 @@ use num_traits::{Signed, ToPrimitive};
 use proptest::collection::vec;
 use proptest::prelude::*;
 
-use super::samples::{EDGES, affine, aimed_value, exact, line, precision, precisions, seeded, transform, value};
+use super::samples::{
+    EDGES, affine, aimed_value, exact, line, precision, precisions, seeded, transform, value,
+};
 use crate::numeric::digits::count_long_on;
 use crate::numeric::exact::Map;
 use crate::numeric::lanes::Line;
@@ -45,7 +47,11 @@ fn assert_agreement(transform: &Transform, precision: Precision, values: &[f64])
         let mut results = values.to_vec();
         assert_eq!(kernel.apply_all_on(cpu, &mut results), outcome, "{cpu:?}");
         for ((value, result), expected) in values.iter().zip(results).zip(&expected) {
-            assert_eq!(result.to_bits(), expected.to_bits(), "{value:e} at {precision} on {cpu:?}: {result:e}");
+            assert_eq!(
+                result.to_bits(),
+                expected.to_bits(),
+                "{value:e} at {precision} on {cpu:?}: {result:e}"
+            );
         }
     }
 }
@@ -158,18 +164,22 @@ fn the_table_holds_powers_of_ten_to_105_bits() {
 /// A lane that doubted everything would still agree with the reference, only a thousand times more slowly.
 #[test]
 fn lanes_settle_ordinary_values_ties_and_zeros_themselves() {
-    let pounds = Line::new(&exact("0.45359237"), &exact("0")).unwrap();
-    assert_eq!(pounds.quick_digits(100.0, 1e12), 45.359237);
-    assert_eq!(pounds.quick_digits(0.0, 1e12), 0.0);
-    assert_eq!(pounds.quick_full(0.1), 0.045359237);
-    assert_eq!(pounds.quick_full(0.0), 0.0);
-    // 999.95 × 0.45359237 = 453.5696903815
-    assert!(pounds.quick_digits(999.95, 1e12).is_nan());
-    assert_eq!(pounds.careful(999.95, Some(12)), 453.569690382);
+    let line = |scale, offset| Line::new(&exact(scale), &exact(offset)).unwrap();
+    let quick = |line: &Line, value| line.quick_digits(&[value; _], 12)[0];
+    let careful = |line: &Line, value, digits| line.careful(&[value; _], digits)[0];
 
-    let celsius = Line::new(&exact("1"), &exact("-273.15")).unwrap();
-    assert!(celsius.quick_digits(273.150001, 1e12).is_nan());
-    assert_eq!(celsius.careful(273.150001, Some(12)), 1e-6);
-    assert_eq!(celsius.careful(273.15, Some(12)), 0.0);
-    assert_eq!(celsius.careful(273.15, None), 0.0);
+    let pounds = line("0.45359237", "0");
+    assert_eq!(quick(&pounds, 100.0), 45.359237);
+    assert_eq!(quick(&pounds, 0.0), 0.0);
+    assert_eq!(pounds.quick_full(&[0.1; _])[0], 0.045359237);
+    assert_eq!(pounds.quick_full(&[0.0; _])[0], 0.0);
+    // 999.95 × 0.45359237 = 453.5696903815
+    assert!(quick(&pounds, 999.95).is_nan());
+    assert_eq!(careful(&pounds, 999.95, Some(12)), 453.569690382);
+
+    let celsius = line("1", "-273.15");
+    assert!(quick(&celsius, 273.150001).is_nan());
+    assert_eq!(careful(&celsius, 273.150001, Some(12)), 1e-6);
+    assert_eq!(careful(&celsius, 273.15, Some(12)), 0.0);
+    assert_eq!(careful(&celsius, 273.15, None), 0.0);
 }

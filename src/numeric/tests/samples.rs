@@ -64,7 +64,8 @@ const LINES: &[(&str, &str)] = &[
 
 pub(super) fn line() -> impl Strategy<Value = (BigRational, BigRational)> {
     let fraction = || {
-        (-99_999..99_999, 1..200, -9..9).prop_map(|(top, bottom, tens)| exact(&format!("{top}e{tens}/{bottom}")))
+        (-99_999..99_999, 1..200, -9..9)
+            .prop_map(|(top, bottom, tens)| exact(&format!("{top}e{tens}/{bottom}")))
     };
     prop_oneof![
         4 => prop::sample::select(LINES).prop_map(|(scale, offset)| (exact(scale), exact(offset))),
@@ -97,6 +98,7 @@ pub(super) const EDGES: &[f64] = &[
     5e-324,
     1e-310,
     1e23,
+    6.016056848873679e287,
     9007199254740992.0,
     999999999999999.0,
     0.999999999999999,
@@ -125,7 +127,7 @@ pub(super) fn value() -> impl Strategy<Value = f64> {
         2 => -1e4..1e4,
         1 => any::<u64>().prop_map(f64::from_bits),
         1 => nudged((-30..30).prop_map(|tens| format!("1e{tens}").parse().unwrap())),
-        1 => nudged((-70..70, 1..64).prop_map(|(twos, factor)| libm::scalbn(factor.into(), twos))),
+        1 => nudged((-70..70, 1..64u8).prop_map(|(twos, factor)| libm::scalbn(factor.into(), twos))),
         1 => prop::sample::select(EDGES),
     ]
 }

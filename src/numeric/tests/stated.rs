@@ -6,8 +6,8 @@ use proptest::prelude::*;
 use super::samples::{affine, digits, exact, seeded, value};
 use crate::numeric::exact::Map;
 use crate::numeric::{
-    Fault, Kernel, Precision, Transform, count_long, decimal_text, parse_exact, percent_of, round, stands_for,
-    widen,
+    Fault, Kernel, Precision, Transform, count_long, decimal_text, parse_exact, percent_of, round,
+    stands_for, widen,
 };
 
 /// Holds both the reference and the kernel to `expected`.
