@@ -1,3 +1,87 @@
-//! Parquet and Arrow.
+//! Parquet and Arrow: typed columns, and the units that their metadata states.
+//!
+//! A pass reads each stored byte once and hashes the very bytes that are parsed. Damage is an error,
+//! never a panic.
 
-pub(crate) struct RowGroup;
+mod facts;
+mod guard;
+mod ipc;
+mod memory;
+mod parquet;
+mod regroup;
+mod scan;
+#[cfg(test)]
+mod tests;
+mod types;
+
+use std::fs::File;
+use std::path::Path;
+
+use ::parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
+use arrow_array::{RecordBatchIterator, RecordBatchReader};
+use arrow_schema::ArrowError;
+
+pub(crate) use self::facts::{ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY, facts};
+pub(crate) use self::guard::guarded;
+pub(crate) use self::memory::from_batches;
+pub(crate) use self::parquet::{EncodedColumn, Page, PageHeader, PageKind, ParquetTable, RowGroup};
+use self::scan::Stored;
+use super::{Input, Table};
+use crate::{Error, Result};
+
+/// How many bytes tell a binary file from a text whose first header looks like a signature.
+const SIGNATURE_WINDOW: usize = 64;
+
+/// Whether a file that starts like this is Parquet or Arrow IPC.
+pub(crate) fn recognizes(first_bytes: &[u8]) -> bool {
+    // `PAR1,PAR2` is a fair header for two light sensors, so letters alone prove nothing.
+    let is_binary =
+        first_bytes.iter().take(SIGNATURE_WINDOW).any(|byte| *byte < b' ' && !b"\t\n\r".contains(byte));
+    let signatures: [&[u8]; 5] = [b"PAR1", b"PARE", b"FEA1", ipc::FILE_SIGNATURE, ipc::MESSAGE_MARK];
+    is_binary && signatures.iter().any(|signature| first_bytes.starts_with(signature))
+}
+
+/// Opens a Parquet file, an Arrow IPC file or an Arrow IPC stream. Errors call it `name`.
+pub(crate) fn open(input: &Input, name: &str) -> Result<Box<dyn Table>> {
+    let open = || -> Result<Box<dyn Table>> {
+        let stored = Stored::open(input, name)?;
+        match &stored.peek(0..stored.size().min(6))?[..] {
+            start if start.starts_with(b"PAR1") => Ok(Box::new(ParquetTable::of(stored)?)),
+            start if start.starts_with(ipc::FILE_SIGNATURE) => ipc::open_file(stored),
+            start if start.starts_with(ipc::MESSAGE_MARK) => ipc::open_stream(stored),
+            start if start.starts_with(b"PARE") => Err(Error::data("the Parquet file is encrypted")
+                .with_help("decrypt it with the program that holds its keys")),
+            start if start.starts_with(b"FEA1") => Err(Error::data("the file is in Feather's first format")
+                .with_help("save it again as Feather version 2, or as Parquet")),
+            [] => Err(Error::data("the file is empty")),
+            _ => Err(damaged("it starts with neither Parquet's signature nor Arrow's")),
+        }
+    };
+    guarded(open).map_err(|error| error.in_file(name))
+}
+
+/// The batches of one of our own files, with their field metadata.
+pub(crate) fn read_stored(path: &Path) -> Result<impl RecordBatchReader + Send + use<>> {
+    const BATCH_ROWS: usize = 1 << 16;
+    let name = path.display().to_string();
+    let file = File::open(path).map_err(|cause| Error::io("open", path, cause))?;
+    let (schema, reader) = guarded(|| {
+        let builder = ParquetRecordBatchReaderBuilder::try_new(file)?;
+        Ok((builder.schema().clone(), builder.with_batch_size(BATCH_ROWS).build()?))
+    })
+    .map_err(|error| error.in_file(&name))?;
+
+    let mut reader = Some(reader);
+    let batches = std::iter::from_fn(move || {
+        let mut sound = reader.take()?;
+        let batch = guarded(|| Ok(sound.next().transpose()?)).transpose()?;
+        reader = batch.is_ok().then_some(sound);
+        Some(batch.map_err(|error| ArrowError::ExternalError(Box::new(error.in_file(&name)))))
+    });
+    Ok(RecordBatchIterator::new(batches, schema))
+}
+
+fn damaged(finding: impl std::fmt::Display) -> Error {
+    Error::data(format!("the file is damaged or cut short: {finding}"))
+        .with_help("copy or export it again; if it is still being written, wait until it is complete")
+}

@@ -1,0 +1,130 @@
+//! Finds a column's distinct values, when there are few enough for a dictionary to pay.
+//!
+//! The hash is fixed and entries come in order of first appearance, so equal columns give equal bytes.
+
+/// 2⁶⁴ divided by the golden ratio: multiplying by it spreads any regular keys over the high bits.
+const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
+const SAMPLE_SIZE: usize = 1 << 10;
+/// A column whose keys collide more often than this for each value gets no dictionary, which bounds the time.
+const COLLISIONS_A_VALUE: usize = 8;
+const EMPTY: u32 = u32::MAX;
+
+pub(super) trait Key: Copy {
+    /// Only its high bits are used.
+    fn hash(self) -> u64;
+    fn is(self, other: Self) -> bool;
+}
+
+impl Key for i64 {
+    fn hash(self) -> u64 {
+        (self as u64 ^ (self as u64) >> 32).wrapping_mul(SPREAD)
+    }
+
+    fn is(self, other: Self) -> bool {
+        self == other
+    }
+}
+
+/// By bits, so that both zeros and every NaN keep theirs.
+impl Key for f64 {
+    fn hash(self) -> u64 {
+        (self.to_bits() as i64).hash()
+    }
+
+    fn is(self, other: Self) -> bool {
+        self.to_bits() == other.to_bits()
+    }
+}
+
+impl Key for &[u8] {
+    fn hash(self) -> u64 {
+        let (words, rest) = self.as_chunks();
+        let rest = rest.iter().fold(self.len() as u64, |word, byte| word << 8 | u64::from(*byte));
+        words.iter().fold(rest.wrapping_mul(SPREAD), |hash, word| (hash as i64 ^ i64::from_le_bytes(*word)).hash())
+    }
+
+    fn is(self, other: Self) -> bool {
+        self == other
+    }
+}
+
+pub(super) struct Dictionary<K> {
+    pub entries: Vec<K>,
+    /// One for each value.
+    pub indices: Vec<u32>,
+}
+
+impl<K: Key> Dictionary<K> {
+    /// `None` if `values` has, or by a sample seems to have, more than `most` distinct values.
+    pub(super) fn of(values: &[K], most: usize) -> Option<Self> {
+        let expected = if values.len() > 4 * SAMPLE_SIZE { estimate_distinct(values)? } else { values.len() };
+        // The estimate is rough, so only a clear excess spares the attempt.
+        if expected > most + most / 2 && values.len() > 4 * SAMPLE_SIZE {
+            return None;
+        }
+        Self::build(values, expected.min(most), most)
+    }
+
+    fn build(values: &[K], expected: usize, most: usize) -> Option<Self> {
+        let mut entries: Vec<K> = Vec::with_capacity(expected);
+        let mut indices = vec![0; values.len()];
+        let mut slots = slots_for(&entries, expected);
+        let mut collisions_left = COLLISIONS_A_VALUE * values.len();
+        for (&value, index) in values.iter().zip(&mut indices) {
+            let mut slot = first_slot(value, slots.len());
+            *index = loop {
+                let found = slots[slot];
+                match entries.get(found as usize) {
+                    Some(entry) if entry.is(value) => break found,
+                    Some(_) => {
+                        collisions_left = collisions_left.checked_sub(1)?;
+                        slot = (slot + 1) & (slots.len() - 1);
+                    }
+                    None if entries.len() >= most => return None,
+                    None => {
+                        slots[slot] = entries.len() as u32;
+                        entries.push(value);
+                        if entries.len() * 4 > slots.len() {
+                            slots = slots_for(&entries, entries.len());
+                        }
+                        break entries.len() as u32 - 1;
+                    }
+                }
+            };
+        }
+        Some(Self { entries, indices })
+    }
+}
+
+fn first_slot<K: Key>(key: K, slots: usize) -> usize {
+    (key.hash() >> (u64::BITS - slots.trailing_zeros())) as usize
+}
+
+/// An open-addressed table of `entries`, sparse enough for `room` of them to collide seldom.
+fn slots_for<K: Key>(entries: &[K], room: usize) -> Vec<u32> {
+    let mut slots = vec![EMPTY; (room * 8).next_power_of_two().max(SAMPLE_SIZE)];
+    for (index, entry) in entries.iter().enumerate() {
+        let mut slot = first_slot(*entry, slots.len());
+        while slots[slot] != EMPTY {
+            slot = (slot + 1) & (slots.len() - 1);
+        }
+        slots[slot] = index as u32;
+    }
+    slots
+}
+
+/// From how often a sample repeats itself (the birthday problem), or how seldom neighbours differ.
+fn estimate_distinct<K: Key>(values: &[K]) -> Option<usize> {
+    let stride = (values.len() - 1) / SAMPLE_SIZE;
+    // A place within each stride that looks random, so that a periodic column does not mislead.
+    let places = (0..SAMPLE_SIZE).map(|step| {
+        let jitter = ((step as i64).hash() as i64).hash() >> 32;
+        step * stride + jitter as usize % stride
+    });
+    let sample: Vec<K> = places.clone().map(|place| values[place]).collect();
+    let distinct = Dictionary::build(&sample, SAMPLE_SIZE, SAMPLE_SIZE)?.entries.len();
+    let by_repeats = (SAMPLE_SIZE * distinct / 2).checked_div(SAMPLE_SIZE - distinct).map(|rest| distinct + rest);
+    let changes = places.filter(|place| !values[*place].is(values[place + 1])).count();
+    let by_changes = (changes + 1) * stride;
+    Some(by_repeats.map_or(by_changes, |by_repeats| by_repeats.min(by_changes)))
+}

@@ -1,0 +1,132 @@
+//! Record batches in memory, as a table. They have no stored bytes, so their digest is of their
+//! contents: it ignores how they are cut into batches and what their null slots hold.
+
+use std::sync::Arc;
+
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, RecordBatch};
+use arrow_schema::{DataType, SchemaRef};
+use rayon::prelude::*;
+use sha2::{Digest as _, Sha256};
+
+use super::regroup::Regrouper;
+use super::{facts, types};
+use crate::digest::Digest;
+use crate::read::{Layout, Pass, PassEnd, Piece, Table};
+use crate::{Error, Result};
+
+struct Contents {
+    layout: Layout,
+    batches: Vec<RecordBatch>,
+}
+
+struct MemoryTable(Arc<Contents>);
+
+/// A table that shares the memory of `batches`. Fails if one of them does not fit `schema`.
+pub(crate) fn from_batches(schema: SchemaRef, batches: Vec<RecordBatch>) -> Result<Box<dyn Table>> {
+    let fits = |batch: &RecordBatch| {
+        let types = batch.columns().iter().map(|column| column.data_type());
+        types.eq(schema.fields().iter().map(|field| field.data_type()))
+    };
+    if let Some(index) = batches.iter().position(|batch| !fits(batch)) {
+        return Err(Error::data(format!("batch {} has other columns than the schema gives", index + 1)));
+    }
+    Ok(Box::new(MemoryTable(Arc::new(Contents { layout: facts::layout("memory", &schema), batches }))))
+}
+
+impl Table for MemoryTable {
+    fn layout(&self) -> &Layout {
+        &self.0.layout
+    }
+
+    fn pass(&self) -> Result<Box<dyn Pass>> {
+        Ok(Box::new(MemoryPass { contents: self.0.clone(), next_batch: 0, regrouper: Regrouper::default() }))
+    }
+}
+
+struct MemoryPass {
+    contents: Arc<Contents>,
+    next_batch: usize,
+    regrouper: Regrouper,
+}
+
+impl Pass for MemoryPass {
+    fn next_piece(&mut self) -> Result<Option<Piece>> {
+        self.regrouper.next_piece(None, || {
+            let batch = self.contents.batches.get(self.next_batch).cloned();
+            self.next_batch += 1;
+            Ok(batch)
+        })
+    }
+
+    fn position(&self) -> u64 {
+        0
+    }
+
+    fn finish(self: Box<Self>) -> Result<PassEnd> {
+        let Contents { layout, batches } = &*self.contents;
+        let columns = layout.columns.par_iter().enumerate().map(|(column, facts)| {
+            let mut hasher = ColumnHasher::default();
+            batches.iter().try_for_each(|batch| hasher.absorb(batch.column(column)))?;
+            let data_type = facts.data_type.as_ref().map(DataType::to_string);
+            let description = serde_json::json!([facts.header, data_type, facts.metadata, hasher.rows]);
+            let digests = [Sha256::digest(description.to_string()), hasher.nulls.finalize(), hasher.values.finalize()];
+            Ok((digests.concat(), hasher.size))
+        });
+        let (digests, sizes): (Vec<Vec<u8>>, Vec<u64>) = columns.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        Ok(PassEnd::Read { sha256: Digest::of(&digests.concat()), size: sizes.iter().sum() })
+    }
+}
+
+/// Hashes the numbers of the null rows and, apart from them, the values of the others.
+#[derive(Default)]
+struct ColumnHasher {
+    rows: u64,
+    nulls: Sha256,
+    values: Sha256,
+    /// Of the values.
+    size: u64,
+}
+
+impl ColumnHasher {
+    fn absorb(&mut self, array: &dyn Array) -> Result<()> {
+        let mut start = 0;
+        if let Some(nulls) = array.logical_nulls() {
+            for row in (!nulls.inner()).set_indices() {
+                self.absorb_values(&array.slice(start, row - start))?;
+                self.nulls.update((self.rows + row as u64).to_le_bytes());
+                start = row + 1;
+            }
+        }
+        self.rows += array.len() as u64;
+        self.absorb_values(&array.slice(start, array.len() - start))
+    }
+
+    fn absorb_values(&mut self, array: &dyn Array) -> Result<()> {
+        match (array.data_type(), array.data_type().primitive_width()) {
+            _ if array.is_empty() => {}
+            (_, Some(width)) => {
+                let data = array.to_data();
+                self.absorb_bytes(&data.buffers()[0][data.offset() * width..][..array.len() * width]);
+            }
+            (DataType::Utf8, _) => self.absorb_texts(array.as_string::<i32>()),
+            (DataType::LargeUtf8, _) => self.absorb_texts(array.as_string::<i64>()),
+            (DataType::Utf8View, _) => self.absorb_texts(array.as_string_view()),
+            _ => self.absorb_texts(&types::as_text(array)?),
+        }
+        Ok(())
+    }
+
+    fn absorb_texts<'a>(&mut self, texts: impl IntoIterator<Item = Option<&'a str>>) {
+        for text in texts.into_iter().flatten() {
+            self.absorb_bytes(text.as_bytes());
+            // UTF-8 never holds this byte, so no cell's end can be moved.
+            self.absorb_bytes(&[0xff]);
+        }
+    }
+
+    fn absorb_bytes(&mut self, bytes: &[u8]) {
+        self.values.update(bytes);
+        self.size += bytes.len() as u64;
+    }
+}

@@ -1,0 +1,182 @@
+//! A Parquet footer, checked against the file's size, with its row groups cut into pieces.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use arrow_array::{Array, ArrayRef};
+use arrow_schema::{DataType, Field, Schema, TimeUnit};
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+};
+use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
+use parquet::basic::Type;
+use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData};
+
+use super::Limits;
+use super::held::{HeldColumn, Holding};
+use crate::read::columnar::scan::Stored;
+use crate::read::columnar::{SPARK_KEY, damaged, guarded, regroup, types};
+use crate::{Error, Result};
+
+const SIGNATURE: &[u8] = b"PAR1";
+
+pub(super) struct Footer {
+    pub stored: Stored,
+    pub arrow: ArrowReaderMetadata,
+    /// With the footer's keys as its metadata.
+    pub schema: Schema,
+    /// Those that have rows.
+    pub groups: Vec<Group>,
+}
+
+/// How one row group is read.
+pub(super) struct Group {
+    pub index: usize,
+    pub rows: usize,
+    /// Each leaf column's index and bytes, in the file's order.
+    pub leaves: Vec<(usize, Range<u64>)>,
+    pub holding: Holding,
+    pub piece_rows: usize,
+    /// Counted through the whole file.
+    pub pieces: Range<usize>,
+}
+
+impl Footer {
+    pub(super) fn read(mut stored: Stored, limits: Limits) -> Result<Self> {
+        let metadata = ParquetMetaDataReader::decode_metadata(&stored.read_footer(SIGNATURE)?)
+            .map_err(|cause| damaged("its footer cannot be read").caused_by(cause))?;
+        let metadata = Arc::new(without_false_dictionaries(metadata)?);
+
+        let mut groups: Vec<Group> = Vec::new();
+        for (index, group) in metadata.row_groups().iter().enumerate().filter(|(_, group)| group.num_rows() != 0) {
+            let first_piece = groups.last().map_or(0, |group| group.pieces.end);
+            groups.push(Group::plan(index, group, first_piece, stored.body_size(), limits)?);
+        }
+        let rows: u128 = groups.iter().map(|group| group.rows as u128).sum();
+        let stated = metadata.file_metadata().num_rows();
+        // Some writers leave the total at zero.
+        if stated != 0 && u128::try_from(stated) != Ok(rows) {
+            return Err(damaged(format!("it states {stated} rows and its row groups have {rows}")));
+        }
+
+        let arrow = arrow_metadata(metadata.clone())?;
+        let mut schema = Schema::clone(arrow.schema());
+        let pairs = metadata.file_metadata().key_value_metadata().into_iter().flatten();
+        let pairs = pairs.filter(|pair| pair.key != ARROW_SCHEMA_META_KEY);
+        schema.metadata.extend(pairs.filter_map(|pair| Some((pair.key.clone(), pair.value.clone()?))));
+        Ok(Self { stored, arrow, schema, groups })
+    }
+
+    /// Decodes one column of a row group from row `skipped` on, `batch_rows` at a time.
+    pub(super) fn decoder(
+        &self,
+        group: usize,
+        column: usize,
+        held: HeldColumn,
+        skipped: usize,
+        batch_rows: usize,
+    ) -> Result<ParquetRecordBatchReader> {
+        let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(held, self.arrow.clone())
+            .with_row_groups(vec![group])
+            .with_projection(ProjectionMask::roots(self.arrow.parquet_schema(), [column]))
+            .with_batch_size(batch_rows);
+        Ok(if skipped > 0 { builder.with_offset(skipped) } else { builder }.build()?)
+    }
+
+    pub(super) fn locate(&self, error: Error, column: usize) -> Error {
+        error.in_file(self.stored.name()).in_column(self.schema.field(column).name())
+    }
+}
+
+/// The next `rows` of a column's decoder, which must end there if they are its last.
+pub(super) fn decode_next(decoder: &mut ParquetRecordBatchReader, rows: usize, are_last: bool) -> Result<ArrayRef> {
+    guarded(|| {
+        let array = decoder.next().transpose()?.map(|batch| batch.column(0).clone());
+        match array {
+            Some(array) if array.len() == rows && (!are_last || decoder.next().is_none()) => types::adapt(array),
+            _ => Err(damaged("the column has another number of rows than its row group")),
+        }
+    })
+}
+
+impl Group {
+    fn plan(index: usize, group: &RowGroupMetaData, first_piece: usize, body: u64, limits: Limits) -> Result<Self> {
+        let mut leaves = Vec::with_capacity(group.num_columns());
+        for (leaf, chunk) in group.columns().iter().enumerate() {
+            if let Some(path) = chunk.file_path().filter(|path| !path.is_empty()) {
+                return Err(Error::data(format!("the file only describes data that is in {path:?}"))
+                    .with_help("name the data files themselves"));
+            }
+            let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset()) as u64;
+            let end = start.saturating_add(chunk.compressed_size() as u64);
+            if end > body {
+                return Err(damaged(format!("row group {} lies past its end", index + 1)));
+            }
+            if chunk.num_values() < group.num_rows() {
+                return Err(damaged(format!("row group {} has more rows than values", index + 1)));
+            }
+            leaves.push((leaf, start..end));
+        }
+        leaves.sort_by_key(|(_, range)| range.start);
+        if leaves.windows(2).any(|pair| pair[0].1.end > pair[1].1.start) {
+            return Err(damaged(format!("the columns of row group {} overlap", index + 1)));
+        }
+        let rows = u64::try_from(group.num_rows()).ok().filter(|_| !leaves.is_empty());
+        let rows = rows.ok_or_else(|| damaged(format!("row group {} has an impossible size", index + 1)))?;
+
+        let stored: u64 = leaves.iter().map(|(_, range)| range.end - range.start).sum();
+        let decoded = group.columns().iter().map(decoded_size).fold(0, u64::saturating_add);
+        let is_whole = rows <= limits.whole_rows && stored <= limits.whole_stored && decoded <= limits.whole_decoded;
+        let (holding, piece_rows) = match stored {
+            _ if is_whole => (Holding::Whole, rows as usize),
+            _ if stored <= limits.in_memory => (Holding::InBlocks, regroup::piece_rows(rows, decoded)),
+            _ => (Holding::OnDisk, regroup::piece_rows(rows, decoded)),
+        };
+        let pieces = first_piece..first_piece.saturating_add((rows as usize).div_ceil(piece_rows));
+        Ok(Self { index, rows: rows as usize, leaves, holding, piece_rows, pieces })
+    }
+
+    pub(super) fn rows_before(&self, piece: usize) -> usize {
+        (piece - self.pieces.start) * self.piece_rows
+    }
+
+    pub(super) fn rows_in(&self, piece: usize) -> usize {
+        self.piece_rows.min(self.rows - self.rows_before(piece))
+    }
+}
+
+/// An estimate, in bytes.
+fn decoded_size(chunk: &ColumnChunkMetaData) -> u64 {
+    let sizes = [chunk.num_values().saturating_mul(8), chunk.uncompressed_size()];
+    sizes.into_iter().chain(chunk.unencoded_byte_array_data_bytes()).fold(0, i64::max) as u64
+}
+
+/// Some writers say that a dictionary starts at byte 0 to mean that there is none.
+fn without_false_dictionaries(metadata: ParquetMetaData) -> Result<ParquetMetaData> {
+    let mut builder = metadata.into_builder();
+    let mut groups = builder.take_row_groups();
+    for chunk in groups.iter_mut().flat_map(RowGroupMetaData::columns_mut) {
+        if chunk.dictionary_page_offset() == Some(0) {
+            *chunk = chunk.clone().into_builder().set_dictionary_page_offset(None).build()?;
+        }
+    }
+    Ok(builder.set_row_groups(groups).build())
+}
+
+/// Spark's 96-bit timestamps hold microseconds, and years such as 9999 that nanoseconds would wrap.
+fn arrow_metadata(metadata: Arc<ParquetMetaData>) -> Result<ArrowReaderMetadata> {
+    let plain = ArrowReaderMetadata::try_new(metadata.clone(), ArrowReaderOptions::new())?;
+    let roots = plain.parquet_schema().root_schema().get_fields();
+    let is_96_bits = |column: usize| roots[column].is_primitive() && roots[column].get_physical_type() == Type::INT96;
+    if !plain.schema().metadata().contains_key(SPARK_KEY) || !(0..roots.len()).any(is_96_bits) {
+        return Ok(plain);
+    }
+    let fields = plain.schema().fields().iter().enumerate().map(|(column, field)| match field.data_type() {
+        DataType::Timestamp(..) if is_96_bits(column) => {
+            Field::clone(field).with_data_type(DataType::Timestamp(TimeUnit::Microsecond, Some("UTC".into())))
+        }
+        _ => Field::clone(field),
+    });
+    let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+    Ok(ArrowReaderMetadata::try_new(metadata, ArrowReaderOptions::new().with_schema(schema))?)
+}

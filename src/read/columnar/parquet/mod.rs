@@ -1,0 +1,134 @@
+//! Parquet, one row group at a time. A row group of ordinary size is one piece and stays encoded;
+//! a larger one is decoded in slices. Where the cuts fall depends on the footer alone.
+
+mod footer;
+mod held;
+mod page;
+mod row_group;
+mod slices;
+mod thrift;
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use self::footer::{Footer, Group};
+use self::held::Holding;
+pub(crate) use self::page::{Page, PageHeader, PageKind};
+pub(crate) use self::row_group::{EncodedColumn, RowGroup};
+use self::slices::Slices;
+use super::scan::{Route, Scan, Stored};
+use super::{facts, guarded};
+use crate::Result;
+use crate::read::{Input, Layout, Pass, PassEnd, Piece, Table};
+
+/// The sizes at which a row group is read another way.
+#[derive(Clone, Copy)]
+struct Limits {
+    /// A piece that stays encoded has at most so many rows, stored bytes and decoded bytes.
+    whole_rows: u64,
+    whole_stored: u64,
+    whole_decoded: u64,
+    /// A row group with more stored bytes than this waits in a temporary file.
+    in_memory: u64,
+}
+
+const LIMITS: Limits =
+    Limits { whole_rows: 1 << 21, whole_stored: 40 << 20, whole_decoded: 192 << 20, in_memory: 128 << 20 };
+
+/// A Parquet file, or a range of its pieces.
+#[derive(Clone)]
+pub(crate) struct ParquetTable {
+    footer: Arc<Footer>,
+    layout: Layout,
+    pieces: Range<usize>,
+    route: Route,
+}
+
+impl ParquetTable {
+    pub(crate) fn open(input: &Input, name: &str) -> Result<Self> {
+        guarded(|| Self::of(Stored::open(input, name)?)).map_err(|error| error.in_file(name))
+    }
+
+    pub(super) fn of(stored: Stored) -> Result<Self> {
+        Self::within(stored, LIMITS)
+    }
+
+    fn within(stored: Stored, limits: Limits) -> Result<Self> {
+        let footer = Footer::read(stored, limits)?;
+        let metadata = footer.arrow.metadata();
+        let mut layout = facts::layout("parquet", &footer.schema);
+        layout.details.insert("row groups".into(), metadata.num_row_groups().to_string());
+        if let Some(writer) = metadata.file_metadata().created_by() {
+            layout.details.insert("written by".into(), writer.into());
+        }
+        let route = Route::over(footer.groups.iter().flat_map(|group| &group.leaves).map(|leaf| leaf.1.clone()));
+        let pieces = 0..footer.groups.last().map_or(0, |group| group.pieces.end);
+        Ok(Self { footer: Arc::new(footer), layout, pieces, route })
+    }
+
+    /// The number of rows in each piece, without reading any.
+    pub(crate) fn piece_rows(&self) -> Vec<usize> {
+        let all = self.footer.groups.iter().flat_map(|group| group.pieces.clone().map(|piece| group.rows_in(piece)));
+        all.take(self.pieces.end).skip(self.pieces.start).collect()
+    }
+
+    /// These pieces alone, cut as in the whole file. A pass over them reads and hashes only their row
+    /// groups and then the footer, so its digest is not the file's.
+    pub(crate) fn part(&self, pieces: Range<usize>) -> Self {
+        let place = |piece: usize| self.pieces.start.saturating_add(piece).min(self.pieces.end);
+        Self { pieces: place(pieces.start)..place(pieces.end), route: Route::Partial, ..self.clone() }
+    }
+}
+
+impl Table for ParquetTable {
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn pass(&self) -> Result<Box<dyn Pass>> {
+        let scan = self.footer.stored.scan(self.route)?;
+        Ok(Box::new(ParquetPass { footer: self.footer.clone(), scan, pieces: self.pieces.clone(), slices: None }))
+    }
+}
+
+struct ParquetPass {
+    footer: Arc<Footer>,
+    scan: Scan,
+    /// Those still to come.
+    pieces: Range<usize>,
+    /// The large row group that the last piece came from, while it has more.
+    slices: Option<Arc<Slices>>,
+}
+
+impl ParquetPass {
+    fn read(&mut self, piece: usize) -> Result<Piece> {
+        let footer = &self.footer;
+        let group: &Group = &footer.groups[footer.groups.partition_point(|group| group.pieces.end <= piece)];
+        if group.holding == Holding::Whole {
+            let columns = held::load(footer, group, &mut self.scan)?;
+            return Ok(Piece::Encoded(RowGroup::new(footer.clone(), group, columns)));
+        }
+        let slices = match self.slices.take() {
+            Some(slices) => slices,
+            None => Arc::new(Slices::new(footer, group, held::load(footer, group, &mut self.scan)?, piece)?),
+        };
+        self.slices = (piece + 1 < group.pieces.end).then(|| slices.clone());
+        let rows = group.rows_in(piece);
+        Ok(Piece::Rows(Box::new(move || slices.decode(piece, rows))))
+    }
+}
+
+impl Pass for ParquetPass {
+    fn next_piece(&mut self) -> Result<Option<Piece>> {
+        let Some(piece) = self.pieces.next() else { return Ok(None) };
+        guarded(|| self.read(piece)).map(Some).map_err(|error| error.in_file(self.footer.stored.name()))
+    }
+
+    fn position(&self) -> u64 {
+        self.scan.position()
+    }
+
+    fn finish(self: Box<Self>) -> Result<PassEnd> {
+        self.scan.finish()
+    }
+}
