@@ -40,7 +40,9 @@ impl Key for &[u8] {
     fn hash(self) -> u64 {
         let (words, rest) = self.as_chunks();
         let rest = rest.iter().fold(self.len() as u64, |word, byte| word << 8 | u64::from(*byte));
-        words.iter().fold(rest.wrapping_mul(SPREAD), |hash, word| (hash as i64 ^ i64::from_le_bytes(*word)).hash())
+        words
+            .iter()
+            .fold(rest.wrapping_mul(SPREAD), |hash, word| (hash as i64 ^ i64::from_le_bytes(*word)).hash())
     }
 
     fn is(self, other: Self) -> bool {
@@ -123,7 +125,8 @@ fn estimate_distinct<K: Key>(values: &[K]) -> Option<usize> {
     });
     let sample: Vec<K> = places.clone().map(|place| values[place]).collect();
     let distinct = Dictionary::build(&sample, SAMPLE_SIZE, SAMPLE_SIZE)?.entries.len();
-    let by_repeats = (SAMPLE_SIZE * distinct / 2).checked_div(SAMPLE_SIZE - distinct).map(|rest| distinct + rest);
+    let by_repeats =
+        (SAMPLE_SIZE * distinct / 2).checked_div(SAMPLE_SIZE - distinct).map(|rest| distinct + rest);
     let changes = places.filter(|place| !values[*place].is(values[place + 1])).count();
     let by_changes = (changes + 1) * stride;
     Some(by_repeats.map_or(by_changes, |by_repeats| by_repeats.min(by_changes)))

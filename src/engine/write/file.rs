@@ -37,8 +37,10 @@ pub(crate) struct Written<W> {
 impl<W: Write> FileWriter<W> {
     pub(super) fn new(sink: W, schema: SchemaRef, parquet_schema: SchemaDescPtr) -> Result<Self> {
         let sink = BufWriter::with_capacity(BUFFER_SIZE, Hashing::new(sink));
-        let longest_texts = schema.fields().iter().map(|field| field.data_type().is_string().then_some(0)).collect();
-        let mut writer = Self { sink, position: 0, schema, parquet_schema, groups: Vec::new(), longest_texts };
+        let longest_texts =
+            schema.fields().iter().map(|field| field.data_type().is_string().then_some(0)).collect();
+        let mut writer =
+            Self { sink, position: 0, schema, parquet_schema, groups: Vec::new(), longest_texts };
         writer.write(SIGNATURE)?;
         Ok(writer)
     }
@@ -74,9 +76,20 @@ impl<W: Write> FileWriter<W> {
     pub(crate) fn finish(mut self) -> Result<Written<W>> {
         let rows = self.groups.iter().map(RowGroupMetaData::num_rows).sum();
         let keys = Some(keys::for_footer(&self.schema, &self.longest_texts));
-        let file = FileMetaData::new(FORMAT_VERSION, rows, Some(CREATED_BY.into()), keys, self.parquet_schema.clone(), None);
+        let file = FileMetaData::new(
+            FORMAT_VERSION,
+            rows,
+            Some(CREATED_BY.into()),
+            keys,
+            self.parquet_schema.clone(),
+            None,
+        );
         let mut footer = Vec::new();
-        ParquetMetaDataWriter::new(&mut footer, &ParquetMetaData::new(file, std::mem::take(&mut self.groups))).finish()?;
+        ParquetMetaDataWriter::new(
+            &mut footer,
+            &ParquetMetaData::new(file, std::mem::take(&mut self.groups)),
+        )
+        .finish()?;
         declare_customary_order(&mut footer, self.parquet_schema.num_columns());
         self.write(&footer)?;
         self.sink.flush().map_err(unwritable)?;

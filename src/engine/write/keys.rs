@@ -17,7 +17,9 @@ const TEXT_LENGTH_KEY: &str = "table::len::";
 /// The schema's own metadata is kept, but for keys that are derived from the fields.
 pub(super) fn for_footer(schema: &Schema, longest_texts: &[Option<usize>]) -> Vec<KeyValue> {
     let mut keys: BTreeMap<String, String> = schema.metadata().clone().into();
-    keys.retain(|key, _| !key.starts_with(TEXT_LENGTH_KEY) && key != SPARK_KEY && key != ARROW_SCHEMA_META_KEY);
+    keys.retain(|key, _| {
+        !key.starts_with(TEXT_LENGTH_KEY) && key != SPARK_KEY && key != ARROW_SCHEMA_META_KEY
+    });
 
     let fields = schema.fields().iter();
     let columns: Map<_, _> = fields.clone().map(|field| (field.name().clone(), metadata_of(field))).collect();

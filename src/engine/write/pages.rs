@@ -75,12 +75,19 @@ pub(super) fn data_pages(
     pages.collect()
 }
 
-fn page(kind: PageKind, values: usize, encoding: Encoding, plain: &[u8], compression: Compression) -> Result<Page> {
+fn page(
+    kind: PageKind,
+    values: usize,
+    encoding: Encoding,
+    plain: &[u8],
+    compression: Compression,
+) -> Result<Page> {
     let body = compression.compress(plain)?;
     if i32::try_from(plain.len().max(body.len())).is_err() {
         return Err(Error::data("a Parquet page would be larger than the format's 2 GiB"));
     }
     let (plain_size, stored_size) = (plain.len() as u32, body.len() as u32);
-    let header = PageHeader { kind, values: values as u32, encoding, plain_size, stored_size, checksum: None };
+    let header =
+        PageHeader { kind, values: values as u32, encoding, plain_size, stored_size, checksum: None };
     Ok(Page { header, body })
 }

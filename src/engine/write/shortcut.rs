@@ -8,10 +8,10 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, Float32Array, Float64Array, Int32Array, Int64Array, UInt32Array, UInt64Array};
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::DataType;
-use parquet::arrow::parquet_to_arrow_field;
+use parquet::arrow::parquet_to_arrow_schema;
 use parquet::basic::{Encoding, Type};
 use parquet::file::statistics::Statistics;
-use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor};
+use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor, SchemaDescriptor, Type as Node};
 
 use super::chunk::{Chunk, Leaf};
 use super::{Compression, pages, statistics};
@@ -29,13 +29,18 @@ pub(super) fn copy(target: &Target, group: &RowGroup, column: usize) -> Result<O
     let Some(source) = group.encoded(column)? else { return Ok(None) };
     let Some(nulls) = nulls_if_reusable(target, &source) else { return Ok(None) };
     let is_text = source.data_type.is_string() && target.data_type.is_string();
-    if !(is_text || source.data_type == target.data_type) || !stored_alike(source.metadata.column_descr(), target.leaf) {
+    if !(is_text || source.data_type == target.data_type)
+        || !stored_alike(source.metadata.column_descr(), target.leaf)
+    {
         return Ok(None);
     }
-    let Some(statistics) = source.metadata.statistics().map(statistics::carried_over) else { return Ok(None) };
+    let Some(statistics) = source.metadata.statistics().map(statistics::carried_over) else {
+        return Ok(None);
+    };
     let longest_text = is_text.then(|| longest_text(&source, target.compression)).flatten();
     let mut leaf = Leaf::of_pages(target.leaf, target.compression, source.pages, statistics);
-    leaf.metadata = leaf.metadata.set_unencoded_byte_array_data_bytes(source.metadata.unencoded_byte_array_data_bytes());
+    leaf.metadata =
+        leaf.metadata.set_unencoded_byte_array_data_bytes(source.metadata.unencoded_byte_array_data_bytes());
     Ok(Some(Chunk { rows: group.rows() as u64, nulls, longest_text, leaves: vec![leaf] }))
 }
 
@@ -77,22 +82,30 @@ fn nulls_if_reusable(target: &Target, source: &EncodedColumn) -> Option<u64> {
         && !target.data_type.is_nested()
         && column.max_def_level() == target.leaf.max_def_level()
         && source.pages.iter().enumerate().all(is_ordinary);
-    let nulls = if column.max_def_level() == 0 { 0 } else { source.metadata.statistics()?.null_count_opt()? };
+    let nulls =
+        if column.max_def_level() == 0 { 0 } else { source.metadata.statistics()?.null_count_opt()? };
     (fits && nulls <= source.metadata.num_values() as u64).then_some(nulls)
 }
 
 /// Whether the same bytes mean the same values in both columns.
 fn stored_alike(source: &ColumnDescriptor, target: &ColumnDescriptor) -> bool {
-    let meaning = |column| parquet_to_arrow_field(column).ok().map(|field| field.data_type().clone());
+    let meaning = |column: &ColumnDescriptor| {
+        let root =
+            Node::group_type_builder("schema").with_fields(vec![column.self_type_ptr()]).build().ok()?;
+        let schema = parquet_to_arrow_schema(&SchemaDescriptor::new(Arc::new(root)), None).ok()?;
+        Some(schema.field(0).data_type().clone())
+    };
     source.physical_type() == target.physical_type()
-        && (source.physical_type() != Type::FIXED_LEN_BYTE_ARRAY || source.type_length() == target.type_length())
+        && (source.physical_type() != Type::FIXED_LEN_BYTE_ARRAY
+            || source.type_length() == target.type_length())
         && meaning(source).is_some_and(|source| Some(source) == meaning(target))
 }
 
 /// The plain bytes and the length of a dictionary that every data page uses.
 fn whole_dictionary(source: &EncodedColumn, compression: Compression) -> Option<(Vec<u8>, usize)> {
     let (Page { header, body }, data) = source.pages.split_first()?;
-    let is_indices = |page: &Page| matches!(page.header.encoding, Encoding::RLE_DICTIONARY | Encoding::PLAIN_DICTIONARY);
+    let is_indices =
+        |page: &Page| matches!(page.header.encoding, Encoding::RLE_DICTIONARY | Encoding::PLAIN_DICTIONARY);
     let is_plain = matches!(header.encoding, Encoding::PLAIN | Encoding::PLAIN_DICTIONARY);
     if header.kind != PageKind::Dictionary || !is_plain || !data.iter().all(is_indices) {
         return None;
@@ -110,9 +123,10 @@ fn numbers(plain: &[u8], source: &EncodedColumn) -> Option<ArrayRef> {
         (Type::INT64, DataType::Int64) => Arc::new(Int64Array::from(read(plain, i64::from_le_bytes))),
         (Type::INT64, DataType::UInt64) => Arc::new(UInt64Array::from(read(plain, u64::from_le_bytes))),
         (Type::INT32, DataType::UInt32) => Arc::new(UInt32Array::from(read(plain, u32::from_le_bytes))),
-        (Type::INT32, DataType::Int8 | DataType::Int16 | DataType::Int32 | DataType::UInt8 | DataType::UInt16) => {
-            Arc::new(Int32Array::from(read(plain, i32::from_le_bytes)))
-        }
+        (
+            Type::INT32,
+            DataType::Int8 | DataType::Int16 | DataType::Int32 | DataType::UInt8 | DataType::UInt16,
+        ) => Arc::new(Int32Array::from(read(plain, i32::from_le_bytes))),
         _ => return None,
     };
     cast_with_options(&stored, source.data_type, &CastOptions { safe: false, ..CastOptions::default() }).ok()

@@ -35,7 +35,10 @@ fn type_of(data_type: &DataType) -> Option<Value> {
         Date32 => json!("date"),
         Timestamp(TimeUnit::Millisecond | TimeUnit::Microsecond, Some(_)) => json!("timestamp"),
         Timestamp(TimeUnit::Millisecond | TimeUnit::Microsecond, None) => json!("timestamp_ntz"),
-        Decimal32(digits, scale) | Decimal64(digits, scale) | Decimal128(digits, scale) | Decimal256(digits, scale)
+        Decimal32(digits, scale)
+        | Decimal64(digits, scale)
+        | Decimal128(digits, scale)
+        | Decimal256(digits, scale)
             if *digits <= MAX_DECIMAL_DIGITS && *scale >= 0 =>
         {
             json!(format!("decimal({digits},{scale})"))

@@ -54,15 +54,21 @@ pub(super) fn carried_over(theirs: &Statistics) -> Statistics {
     let is_sound = !theirs.is_min_max_deprecated() && !has_nan;
     let is_short = |bound: Option<&[u8]>| bound.is_none_or(|bound| bound.len() <= LONGEST_BOUND);
     match theirs {
-        Statistics::Double(values) if is_sound && values.min_opt().zip(values.max_opt()).is_some_and(|(a, b)| a <= b) => {
+        Statistics::Double(values)
+            if is_sound && values.min_opt().zip(values.max_opt()).is_some_and(|(a, b)| a <= b) =>
+        {
             theirs.clone()
         }
-        Statistics::Float(values) if is_sound && values.min_opt().zip(values.max_opt()).is_some_and(|(a, b)| a <= b) => {
+        Statistics::Float(values)
+            if is_sound && values.min_opt().zip(values.max_opt()).is_some_and(|(a, b)| a <= b) =>
+        {
             theirs.clone()
         }
         Statistics::Double(_) => Statistics::Double(bounded(None, nulls)),
         Statistics::Float(_) => Statistics::Float(bounded(None, nulls)),
-        _ if is_sound && is_short(theirs.min_bytes_opt()) && is_short(theirs.max_bytes_opt()) => theirs.clone(),
+        _ if is_sound && is_short(theirs.min_bytes_opt()) && is_short(theirs.max_bytes_opt()) => {
+            theirs.clone()
+        }
         Statistics::Boolean(_) => Statistics::Boolean(bounded(None, nulls)),
         Statistics::Int32(_) => Statistics::Int32(bounded(None, nulls)),
         Statistics::Int64(_) => Statistics::Int64(bounded(None, nulls)),

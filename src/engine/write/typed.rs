@@ -24,7 +24,11 @@ const WIDEST_DELTA_RANGE: u64 = 1 << 54;
 const MOST_DICTIONARY_BYTES: usize = 16 << 20;
 
 /// `None` if the column is one for the library.
-pub(super) fn encode(column: &ColumnDescPtr, array: &ArrayRef, compression: Compression) -> Result<Option<Leaf>> {
+pub(super) fn encode(
+    column: &ColumnDescPtr,
+    array: &ArrayRef,
+    compression: Compression,
+) -> Result<Option<Leaf>> {
     let rows = Rows { count: array.len(), nulls: array.nulls(), is_nullable: column.max_def_level() > 0 };
     let encoder = Typed { column, rows, compression, nulls: array.null_count() as u64 };
     match array.data_type() {
@@ -58,10 +62,13 @@ struct Typed<'a> {
 
 impl Typed<'_> {
     fn doubles(&self, values: &[f64]) -> Result<Leaf> {
-        let (pages, bounds) = match Dictionary::of(values, values.len() * 5 / 8).filter(|_| !values.is_empty()) {
-            Some(dictionary) => (self.indexed(&dictionary)?, statistics::of_doubles(&dictionary.entries, self.nulls)),
-            None => (self.plain(values)?, statistics::of_doubles(values, self.nulls)),
-        };
+        let (pages, bounds) =
+            match Dictionary::of(values, values.len() * 5 / 8).filter(|_| !values.is_empty()) {
+                Some(dictionary) => {
+                    (self.indexed(&dictionary)?, statistics::of_doubles(&dictionary.entries, self.nulls))
+                }
+                None => (self.plain(values)?, statistics::of_doubles(values, self.nulls)),
+            };
         Ok(self.leaf(pages, Statistics::Double(bounds)))
     }
 
@@ -89,13 +96,16 @@ impl Typed<'_> {
         let dictionary = Dictionary::of(&values, values.len() * 5 / 8)
             .filter(|dictionary| !values.is_empty() && size(&dictionary.entries) <= MOST_DICTIONARY_BYTES);
         let Some(dictionary) = dictionary else { return Ok(None) };
-        let mut leaf = self.leaf(self.indexed(&dictionary)?, statistics::of_texts(&dictionary.entries, self.nulls));
+        let mut leaf =
+            self.leaf(self.indexed(&dictionary)?, statistics::of_texts(&dictionary.entries, self.nulls));
         leaf.metadata = leaf.metadata.set_unencoded_byte_array_data_bytes(Some(size(&values) as i64));
         Ok(Some(leaf))
     }
 
     fn plain<T: Plain>(&self, values: &[T]) -> Result<Vec<Page>> {
-        data_pages(&self.rows, Encoding::PLAIN, self.compression, |range, page| T::write(&values[range], page))
+        data_pages(&self.rows, Encoding::PLAIN, self.compression, |range, page| {
+            T::write(&values[range], page)
+        })
     }
 
     /// The dictionary has an entry.

@@ -130,8 +130,9 @@ fn parse_spark(text: &str) -> Option<EntriesByColumn> {
 /// Attributes are free-form. People write `{"units": {NAME: UNIT}}` or `{NAME: {"unit": UNIT}}`.
 fn parse_pandas(text: &str) -> Option<EntriesByColumn> {
     // Python writes `NaN` where JSON has no such value, and it can be no unit.
-    let attrs: Value =
-        serde_json::from_str(text).or_else(|_| serde_json::from_str(&text.replace(": NaN", ": null"))).ok()?;
+    let attrs: Value = serde_json::from_str(text)
+        .or_else(|_| serde_json::from_str(&text.replace(": NaN", ": null")))
+        .ok()?;
     let mut columns = EntriesByColumn::new();
     for (key, value) in attrs.as_object()? {
         let entries = entries_of(value);

@@ -70,10 +70,12 @@ impl Pass for MemoryPass {
             batches.iter().try_for_each(|batch| hasher.absorb(batch.column(column)))?;
             let data_type = facts.data_type.as_ref().map(DataType::to_string);
             let description = serde_json::json!([facts.header, data_type, facts.metadata, hasher.rows]);
-            let digests = [Sha256::digest(description.to_string()), hasher.nulls.finalize(), hasher.values.finalize()];
+            let digests =
+                [Sha256::digest(description.to_string()), hasher.nulls.finalize(), hasher.values.finalize()];
             Ok((digests.concat(), hasher.size))
         });
-        let (digests, sizes): (Vec<Vec<u8>>, Vec<u64>) = columns.collect::<Result<Vec<_>>>()?.into_iter().unzip();
+        let (digests, sizes): (Vec<Vec<u8>>, Vec<u64>) =
+            columns.collect::<Result<Vec<_>>>()?.into_iter().unzip();
         Ok(PassEnd::Read { sha256: Digest::of(&digests.concat()), size: sizes.iter().sum() })
     }
 }

@@ -10,7 +10,9 @@ use parquet::arrow::arrow_reader::{
 };
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
 use parquet::basic::Type;
-use parquet::file::metadata::{ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData};
+use parquet::file::metadata::{
+    ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData,
+};
 
 use super::Limits;
 use super::held::{HeldColumn, Holding};
@@ -48,7 +50,9 @@ impl Footer {
         let metadata = Arc::new(without_false_dictionaries(metadata)?);
 
         let mut groups: Vec<Group> = Vec::new();
-        for (index, group) in metadata.row_groups().iter().enumerate().filter(|(_, group)| group.num_rows() != 0) {
+        for (index, group) in
+            metadata.row_groups().iter().enumerate().filter(|(_, group)| group.num_rows() != 0)
+        {
             let first_piece = groups.last().map_or(0, |group| group.pieces.end);
             groups.push(Group::plan(index, group, first_piece, stored.body_size(), limits)?);
         }
@@ -89,18 +93,30 @@ impl Footer {
 }
 
 /// The next `rows` of a column's decoder, which must end there if they are its last.
-pub(super) fn decode_next(decoder: &mut ParquetRecordBatchReader, rows: usize, are_last: bool) -> Result<ArrayRef> {
+pub(super) fn decode_next(
+    decoder: &mut ParquetRecordBatchReader,
+    rows: usize,
+    are_last: bool,
+) -> Result<ArrayRef> {
     guarded(|| {
         let array = decoder.next().transpose()?.map(|batch| batch.column(0).clone());
         match array {
-            Some(array) if array.len() == rows && (!are_last || decoder.next().is_none()) => types::adapt(array),
+            Some(array) if array.len() == rows && (!are_last || decoder.next().is_none()) => {
+                types::adapt(array)
+            }
             _ => Err(damaged("the column has another number of rows than its row group")),
         }
     })
 }
 
 impl Group {
-    fn plan(index: usize, group: &RowGroupMetaData, first_piece: usize, body: u64, limits: Limits) -> Result<Self> {
+    fn plan(
+        index: usize,
+        group: &RowGroupMetaData,
+        first_piece: usize,
+        body: u64,
+        limits: Limits,
+    ) -> Result<Self> {
         let mut leaves = Vec::with_capacity(group.num_columns());
         for (leaf, chunk) in group.columns().iter().enumerate() {
             if let Some(path) = chunk.file_path().filter(|path| !path.is_empty()) {
@@ -126,7 +142,8 @@ impl Group {
 
         let stored: u64 = leaves.iter().map(|(_, range)| range.end - range.start).sum();
         let decoded = group.columns().iter().map(decoded_size).fold(0, u64::saturating_add);
-        let is_whole = rows <= limits.whole_rows && stored <= limits.whole_stored && decoded <= limits.whole_decoded;
+        let is_whole =
+            rows <= limits.whole_rows && stored <= limits.whole_stored && decoded <= limits.whole_decoded;
         let (holding, piece_rows) = match stored {
             _ if is_whole => (Holding::Whole, rows as usize),
             _ if stored <= limits.in_memory => (Holding::InBlocks, regroup::piece_rows(rows, decoded)),
@@ -167,7 +184,8 @@ fn without_false_dictionaries(metadata: ParquetMetaData) -> Result<ParquetMetaDa
 fn arrow_metadata(metadata: Arc<ParquetMetaData>) -> Result<ArrowReaderMetadata> {
     let plain = ArrowReaderMetadata::try_new(metadata.clone(), ArrowReaderOptions::new())?;
     let roots = plain.parquet_schema().root_schema().get_fields();
-    let is_96_bits = |column: usize| roots[column].is_primitive() && roots[column].get_physical_type() == Type::INT96;
+    let is_96_bits =
+        |column: usize| roots[column].is_primitive() && roots[column].get_physical_type() == Type::INT96;
     if !plain.schema().metadata().contains_key(SPARK_KEY) || !(0..roots.len()).any(is_96_bits) {
         return Ok(plain);
     }

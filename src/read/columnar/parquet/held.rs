@@ -78,7 +78,8 @@ impl HeldColumn {
     }
 
     fn leaf_with(&self, start: u64, length: u64) -> ParquetResult<&Leaf> {
-        let holds = |leaf: &&Leaf| leaf.range.start <= start && start.saturating_add(length) <= leaf.range.end;
+        let holds =
+            |leaf: &&Leaf| leaf.range.start <= start && start.saturating_add(length) <= leaf.range.end;
         self.0.iter().find(holds).ok_or_else(|| fault("a page lies outside its column"))
     }
 }
@@ -100,13 +101,16 @@ impl Leaf {
                     return Ok(blocks[first].slice(offset..offset + length));
                 }
                 let mut joined = Vec::with_capacity(length);
-                for part in [&blocks[first][offset..]].into_iter().chain(blocks[first + 1..].iter().map(|b| &b[..])) {
+                for part in
+                    [&blocks[first][offset..]].into_iter().chain(blocks[first + 1..].iter().map(|b| &b[..]))
+                {
                     joined.extend_from_slice(&part[..part.len().min(length - joined.len())]);
                 }
                 Ok(joined.into())
             }
             Place::OnDisk(file, offset) => {
-                let (mut file, mut bytes) = (file.lock().unwrap_or_else(PoisonError::into_inner), vec![0; length]);
+                let (mut file, mut bytes) =
+                    (file.lock().unwrap_or_else(PoisonError::into_inner), vec![0; length]);
                 file.seek(SeekFrom::Start(offset + start))?;
                 file.read_exact(&mut bytes)?;
                 Ok(bytes.into())

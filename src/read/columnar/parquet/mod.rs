@@ -6,6 +6,8 @@ mod held;
 mod page;
 mod row_group;
 mod slices;
+#[cfg(test)]
+mod tests;
 mod thrift;
 
 use std::ops::Range;
@@ -61,14 +63,19 @@ impl ParquetTable {
         if let Some(writer) = metadata.file_metadata().created_by() {
             layout.details.insert("written by".into(), writer.into());
         }
-        let route = Route::over(footer.groups.iter().flat_map(|group| &group.leaves).map(|leaf| leaf.1.clone()));
+        let route =
+            Route::over(footer.groups.iter().flat_map(|group| &group.leaves).map(|leaf| leaf.1.clone()));
         let pieces = 0..footer.groups.last().map_or(0, |group| group.pieces.end);
         Ok(Self { footer: Arc::new(footer), layout, pieces, route })
     }
 
     /// The number of rows in each piece, without reading any.
     pub(crate) fn piece_rows(&self) -> Vec<usize> {
-        let all = self.footer.groups.iter().flat_map(|group| group.pieces.clone().map(|piece| group.rows_in(piece)));
+        let all = self
+            .footer
+            .groups
+            .iter()
+            .flat_map(|group| group.pieces.clone().map(|piece| group.rows_in(piece)));
         all.take(self.pieces.end).skip(self.pieces.start).collect()
     }
 
@@ -87,7 +94,12 @@ impl Table for ParquetTable {
 
     fn pass(&self) -> Result<Box<dyn Pass>> {
         let scan = self.footer.stored.scan(self.route)?;
-        Ok(Box::new(ParquetPass { footer: self.footer.clone(), scan, pieces: self.pieces.clone(), slices: None }))
+        Ok(Box::new(ParquetPass {
+            footer: self.footer.clone(),
+            scan,
+            pieces: self.pieces.clone(),
+            slices: None,
+        }))
     }
 }
 

@@ -36,8 +36,17 @@ pub(crate) struct PageHeader {
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(crate) enum PageKind {
     Dictionary,
-    Data { definitions: Encoding, repetitions: Encoding },
-    DataV2 { nulls: u32, rows: u32, definitions_size: u32, repetitions_size: u32, is_compressed: bool },
+    Data {
+        definitions: Encoding,
+        repetitions: Encoding,
+    },
+    DataV2 {
+        nulls: u32,
+        rows: u32,
+        definitions_size: u32,
+        repetitions_size: u32,
+        is_compressed: bool,
+    },
     /// Reserved by the format, and skipped by readers.
     Index,
 }
@@ -69,7 +78,8 @@ impl PageHeader {
         let (kind, values, encoding) = match page.count(1)? as i32 {
             DATA_PAGE => {
                 let data = page.structure(5)?;
-                let kind = PageKind::Data { definitions: encoding(data, 3)?, repetitions: encoding(data, 4)? };
+                let kind =
+                    PageKind::Data { definitions: encoding(data, 3)?, repetitions: encoding(data, 4)? };
                 (kind, data.count(1)?, encoding(data, 2)?)
             }
             DICTIONARY_PAGE => {
@@ -100,9 +110,11 @@ impl PageHeader {
         let (values, encoding) = (self.values as i32, self.encoding as i32);
         let details = Writer::default().number(1, values);
         let (page_type, field, details) = match self.kind {
-            PageKind::Data { definitions, repetitions } => {
-                (DATA_PAGE, 5, details.number(2, encoding).number(3, definitions as i32).number(4, repetitions as i32))
-            }
+            PageKind::Data { definitions, repetitions } => (
+                DATA_PAGE,
+                5,
+                details.number(2, encoding).number(3, definitions as i32).number(4, repetitions as i32),
+            ),
             PageKind::Index => (INDEX_PAGE, 6, Writer::default()),
             PageKind::Dictionary => (DICTIONARY_PAGE, 7, details.number(2, encoding)),
             PageKind::DataV2 { nulls, rows, definitions_size, repetitions_size, is_compressed } => {

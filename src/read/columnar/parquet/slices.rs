@@ -31,7 +31,12 @@ struct Column {
 }
 
 impl Slices {
-    pub(super) fn new(footer: &Arc<Footer>, group: &Group, held: Vec<HeldColumn>, first: usize) -> Result<Self> {
+    pub(super) fn new(
+        footer: &Arc<Footer>,
+        group: &Group,
+        held: Vec<HeldColumn>,
+        first: usize,
+    ) -> Result<Self> {
         let (skipped, piece_rows) = (group.rows_before(first), group.piece_rows);
         let columns = held.into_iter().enumerate().map(|(column, held)| {
             let decoder = Some(footer.decoder(group.index, column, held, skipped, piece_rows)?);

@@ -1,0 +1,89 @@
+use parquet::basic::Encoding;
+use parquet::file::metadata::{ParquetMetaDataReader, ParquetMetaDataWriter};
+
+use super::*;
+use crate::digest::Digest;
+use crate::read::columnar::tests::{as_parquet, decode, join, read_all, sample};
+
+/// Enough for two slices and a short third, and for several blocks in the first column.
+const ROWS: usize = 270_000;
+const SLICED: Limits = Limits { whole_rows: 1, ..LIMITS };
+
+fn table(bytes: &[u8], limits: Limits) -> ParquetTable {
+    ParquetTable::within(Stored::open(&Input::Bytes(bytes.to_vec().into()), "sample").unwrap(), limits)
+        .unwrap()
+}
+
+#[test]
+fn a_large_row_group_is_read_in_slices_from_memory_or_from_disk() {
+    let batch = sample(ROWS);
+    let bytes = as_parquet(&batch, ROWS);
+    for limits in [SLICED, Limits { in_memory: 0, ..SLICED }] {
+        let table = table(&bytes, limits);
+        assert_eq!(table.piece_rows(), [131_072, 131_072, 7_856]);
+        assert!(read_all(&table).unwrap() == (batch.columns().to_vec(), Digest::of(&bytes)));
+
+        let mut pass = table.pass().unwrap();
+        let pieces: Vec<_> = std::iter::from_fn(|| pass.next_piece().unwrap()).collect();
+        let mut backwards: Vec<_> = pieces.into_iter().rev().map(|piece| decode(piece, 3).unwrap()).collect();
+        backwards.reverse();
+        assert!(join(&backwards) == batch.columns());
+
+        assert!(read_all(&table.part(1..2)).unwrap().0 == batch.slice(131_072, 131_072).columns());
+    }
+}
+
+#[test]
+fn a_range_of_pieces_gives_their_rows_alone() {
+    let batch = sample(45);
+    let part = table(&as_parquet(&batch, 10), LIMITS).part(3..9);
+    assert_eq!(part.piece_rows(), [10, 5]);
+    assert_eq!(read_all(&part).unwrap().0, batch.slice(30, 15).columns());
+}
+
+#[test]
+fn row_groups_come_in_the_order_of_the_footer_wherever_they_are_stored() {
+    let batch = sample(20);
+    let mut bytes = as_parquet(&batch, 10);
+    let mut stored = Stored::open(&Input::Bytes(bytes.clone().into()), "sample").unwrap();
+    let footer = ParquetMetaDataReader::decode_metadata(&stored.read_footer(b"PAR1").unwrap()).unwrap();
+    let swapped = footer
+        .row_groups()
+        .iter()
+        .rev()
+        .zip(0..)
+        .map(|(group, ordinal)| group.clone().into_builder().set_ordinal(ordinal).build().unwrap());
+    let footer = footer.clone().into_builder().set_row_groups(swapped.collect()).build();
+    bytes.truncate(stored.body_size() as usize);
+    ParquetMetaDataWriter::new(&mut bytes, &footer).finish().unwrap();
+
+    let expected = join(&[batch.slice(10, 10).columns().to_vec(), batch.slice(0, 10).columns().to_vec()]);
+    assert_eq!(read_all(&table(&bytes, LIMITS)).unwrap(), (expected, Digest::of(&bytes)));
+}
+
+#[test]
+fn statistics_tell_whether_a_number_is_negative() {
+    let mut pass = table(&as_parquet(&sample(9), 9), LIMITS).pass().unwrap();
+    let Some(Piece::Encoded(group)) = pass.next_piece().unwrap() else {
+        panic!("a small group stays encoded")
+    };
+    assert_eq!([0, 1, 2].map(|column| group.has_negatives(column)), [Some(false), None, None]);
+}
+
+#[test]
+fn a_page_must_match_its_checksum() {
+    // The check value of CRC-32 in Greg Cook's catalogue of CRC algorithms.
+    let (body, checksum) = (b"123456789", Some(0xcbf4_3926));
+    let kind = PageKind::DataV2 {
+        nulls: 1,
+        rows: 2,
+        definitions_size: 3,
+        repetitions_size: 0,
+        is_compressed: false,
+    };
+    let header =
+        PageHeader { kind, values: 2, encoding: Encoding::PLAIN, plain_size: 9, stored_size: 9, checksum };
+    let page = |body: &[u8]| Page::split(&[&header.to_bytes(), body].concat().into());
+    assert_eq!(page(body).unwrap()[0].header, header);
+    assert!(page(b"123456780").err().unwrap().to_string().ends_with("a page does not match its checksum"));
+}
