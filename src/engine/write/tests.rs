@@ -52,7 +52,7 @@ fn round_trip(array: ArrayRef, compression: Compression) -> Bytes {
     let chunk = encoder.encode(0, &array).unwrap();
     assert_eq!(chunk.nulls(), array.logical_null_count() as u64);
     let file = file_of(&encoder, chunk);
-    assert!(read_back(&file) == array, "{} does not read back", array.data_type());
+    assert!(read_back(&file).eq(&array), "{} does not read back", array.data_type());
     file
 }
 
