@@ -15,6 +15,7 @@ mod read;
 mod store;
 mod uncertainty;
 mod units;
+mod unwind;
 
 pub use convert::*;
 pub use digest::Digest;

@@ -14,7 +14,7 @@ use parquet::basic::Compression;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
 use super::row::{COLUMNS, Cell, Column, FORMAT_VERSION, Kind, Row};
-use crate::Result;
+use crate::{Result, unwind};
 
 const BATCH_ROWS: usize = 1024;
 
@@ -58,12 +58,12 @@ pub(super) fn read<E: From<String>>(
     bytes: Vec<u8>,
     mut visit: impl FnMut(Row) -> Result<(), E>,
 ) -> Result<(), E> {
-    let unreadable = |cause: &dyn std::error::Error| format!("it is not readable as Parquet ({cause})");
     let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
-    let builder = ParquetRecordBatchReaderBuilder::try_new_with_options(Bytes::from(bytes), options);
-    let batches = builder.and_then(|builder| builder.with_batch_size(BATCH_ROWS).build());
-    for batch in batches.map_err(|cause| unreadable(&cause))? {
-        let batch = batch.map_err(|cause| unreadable(&cause))?;
+    let mut batches = decoded(|| {
+        let builder = ParquetRecordBatchReaderBuilder::try_new_with_options(Bytes::from(bytes), options)?;
+        builder.with_batch_size(BATCH_ROWS).build()
+    })?;
+    while let Some(batch) = decoded(|| batches.next().transpose())? {
         check_version(&batch)?;
         check_schema(batch.schema_ref())?;
         for index in 0..batch.num_rows() {
@@ -71,6 +71,11 @@ pub(super) fn read<E: From<String>>(
         }
     }
     Ok(())
+}
+
+fn decoded<T, E: ToString>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, String> {
+    let result = unwind::guard(decode).and_then(|result| result.map_err(|cause| cause.to_string()));
+    result.map_err(|cause| format!("it is not readable as Parquet ({cause})"))
 }
 
 /// Comes before all other checks, since a later format may have other columns.
