@@ -9,6 +9,7 @@ mod disk;
 mod event;
 mod layout;
 mod ledger;
+mod lineage;
 mod problem;
 mod reader;
 mod record;
@@ -16,6 +17,7 @@ mod signature;
 mod signers;
 mod staging;
 mod state;
+mod summary;
 #[cfg(test)]
 mod tests;
 mod verify;
@@ -24,10 +26,12 @@ mod writer;
 pub(crate) use event::{
     Area, Conversion, Event, NewFile, Outcome, RecordedRun, Run, RunStarted, StoredColumn, StoredFile,
 };
+pub(crate) use lineage::{Moment, openlineage};
 pub use problem::Problem;
 pub(crate) use reader::Reader;
 pub(crate) use signature::Signer;
 pub(crate) use staging::{Staged, StagedFile};
 pub(crate) use state::{SourceState, State};
+pub(crate) use summary::RunSummary;
 pub use verify::{Integrity, Verification, VerifyOptions, verify};
 pub(crate) use writer::{Committed, Writer};

@@ -1,5 +1,6 @@
 //! Reading a store, as of the head that it had when it was opened. Nothing here changes a file.
 
+use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
 use super::disk::Folder;
@@ -54,13 +55,23 @@ impl Reader {
 
     /// Reads one run, and checks the hashes within it.
     pub(crate) fn run(&self, number: u64) -> Result<RecordedRun> {
+        self.run_after(number, None)
+    }
+
+    /// Reads runs in order, and checks the links between them too.
+    pub(crate) fn history(&self, numbers: RangeInclusive<u64>) -> impl Iterator<Item = Result<RecordedRun>> {
+        let mut previous = None;
+        numbers.map(move |number| self.run_after(number, previous).inspect(|run| previous = Some(run.head)))
+    }
+
+    fn run_after(&self, number: u64, previous: Option<Digest>) -> Result<RecordedRun> {
         if !(1..=self.runs()).contains(&number) {
             return Err(Error::usage(format!(
                 "there is no run {number}: the store has runs 1 to {}",
                 self.runs()
             )));
         }
-        Ok(ledger::read(&self.folder, number, None)??)
+        Ok(ledger::read(&self.folder, number, previous)??)
     }
 
     /// Where the bytes of a file of any run are now: superseded, still on their way in, or in place.
