@@ -1,0 +1,63 @@
+"""A second verifier, from docs/ledger.md alone: `verify_ledger.py STORE` prints the head or exits with 1."""
+
+import hashlib
+import sys
+from pathlib import Path
+
+import pyarrow as pa
+import pyarrow.parquet as pq
+
+COLUMNS = """run:int64 position:int64 event time:timestamp format_version:int64 program_version command
+settings pipeline registry_version registry_digest registry_extensions source sequence:int64 settings_digest
+column_name source_column source_unit target_unit k_s b_s k_t b_t evidence precision row_count:int64
+converted_count:int64 null_count:int64 rejected_count:int64 aggregate path part:int64 size:int64 sha256
+written_in:int64 severity outcome message help detail signer previous_hash hash"""
+TYPES = {"": pa.string(), "int64": pa.int64(), "timestamp": pa.timestamp("us", "UTC")}
+SCHEMA = [(name, TYPES[kind]) for name, _, kind in (column.partition(":") for column in COLUMNS.split())]
+FOLDERS = ("data", "rejects", "values", "aggregates", "audit", "signatures", "superseded")
+IGNORED = (".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found")
+
+
+def need(holds: object, failure: str) -> None:
+    if not holds:
+        sys.exit(failure)
+
+
+def line(cell: object) -> bytes:
+    return b"-\n" if cell is None else b"%d:%b\n" % (len(str(cell).encode()), str(cell).encode())
+
+
+def verify(store: Path) -> str:
+    found = {f"{top}/{path.name}" for top in FOLDERS for path in store.glob(f"{top}/*") if path.name not in IGNORED}
+    head = "0" * 64
+    expected: dict[str, str | None] = {}
+    for run in range(1, max(1, sum(path.startswith("audit/") for path in found)) + 1):
+        need((ledger := f"audit/{run:06}.parquet") in found, f"{ledger} is missing")
+        table = pq.read_table(store / ledger)
+        need([(field.name, field.type) for field in table.schema] == SCHEMA, f"{ledger} has other columns")
+        rows = table.set_column(3, "time", table["time"].cast(pa.int64())).to_pylist()
+        need(rows and (rows[0]["event"], rows[0]["format_version"]) == ("run_started", 1), f"{ledger} starts wrongly")
+        need(rows[-1]["event"] == "run_ended", f"{ledger} does not end")
+        for position, row in enumerate(rows, 1):
+            place = f"{ledger}, event {position}"
+            need((row["run"], row["position"], row["previous_hash"]) == (run, position, head), f"{place} is astray")
+            head = row.pop("hash")
+            text = b"sicanon ledger 1\n" + b"".join(map(line, row.values()))
+            need(hashlib.sha256(text).hexdigest() == head, f"{place} was changed")
+            if row["event"] == "file_written":
+                expected[row["path"]] = row["sha256"]
+            elif row["event"] == "file_retired":
+                kept = f"superseded/{row['written_in']:06}-{row['path'].replace('/', '-')}"
+                expected[kept] = expected.pop(row["path"])
+        expected[ledger] = None
+        if rows[-1]["signer"]:
+            expected[f"signatures/{run:06}.sig"] = None
+    need(found == set(expected), f"missing or unknown: {sorted(found ^ set(expected))}")
+    for path, digest in expected.items():
+        need(digest in (None, hashlib.sha256((store / path).read_bytes()).hexdigest()), f"{path} was changed")
+    return head
+
+
+if __name__ == "__main__":
+    need(len(sys.argv) == 2, "usage: verify_ledger.py STORE")
+    print(verify(Path(sys.argv[1])))
