@@ -1,0 +1,152 @@
+"""The ledger as others read it: a second verifier, ssh-keygen, DuckDB and the docs' own scripts.
+
+All inputs are invented.
+"""
+
+import json
+import os
+import re
+import shutil
+import subprocess
+import sys
+from pathlib import Path
+
+import duckdb
+import pyarrow as pa
+import pyarrow.parquet as pq
+import pytest
+
+PROJECT = Path(__file__).resolve().parents[2]
+needs_ssh = pytest.mark.skipif(not shutil.which("ssh-keygen"), reason="OpenSSH is not installed")
+
+
+def examples(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (PROJECT / "docs" / page).read_text("utf-8"), re.DOTALL)
+
+
+def second_opinion(store):
+    command = [sys.executable, PROJECT / "tools" / "verify_ledger.py", store]
+    return subprocess.run(command, capture_output=True, text=True, check=False)
+
+
+def head(sicanon, store):
+    return json.loads(sicanon("verify", store, "--json").stdout)["head"]
+
+
+@pytest.fixture
+def old_store(tmp_path):
+    return shutil.copytree(PROJECT / "fixtures" / "format-1" / "store", tmp_path / "store")
+
+
+def test_both_verifiers_find_the_same_head(sicanon, old_store, tmp_path):
+    assert second_opinion(old_store).stdout == (PROJECT / "fixtures" / "format-1" / "head").read_text()
+    (tmp_path / "día 3.csv").write_text('"a\nb",T [°F]\n-,68\n', "utf-8")
+    sicanon("normalize", "día 3.csv", "-o", "store", "--audit", "values", cwd=tmp_path)
+    assert second_opinion(old_store).stdout.strip() == head(sicanon, old_store)
+    assert not any(str(tmp_path) in str(pq.read_table(path).to_pylist()) for path in old_store.glob("audit/*"))
+
+
+def rewrite(change):
+    def damage(store):
+        path = store / "audit" / "000002.parquet"
+        pq.write_table(change(pq.read_table(path)), path)
+
+    return damage
+
+
+def fill(name, text):
+    return rewrite(lambda t: t.set_column(t.schema.get_field_index(name), name, t[name].fill_null(text)))
+
+
+DAMAGE = {
+    "an edited cell": fill("source", "x"),
+    "empty for null": fill("pipeline", ""),
+    "a dropped event": rewrite(lambda t: t.take([0, *range(2, len(t))])),
+    "a dropped end": rewrite(lambda t: t.slice(0, len(t) - 1)),
+    "swapped events": rewrite(lambda t: t.take([0, 2, 1, *range(3, len(t))])),
+    "an added column": rewrite(lambda t: t.append_column("approved", pa.array(["yes"] * len(t)))),
+    "a dropped first run": lambda store: (store / "audit" / "000001.parquet").unlink(),
+    "a dropped last run": lambda store: (store / "audit" / "000004.parquet").unlink(),
+    "no ledger": lambda store: shutil.rmtree(store / "audit"),
+    "changed data": lambda store: min(store.glob("data/*")).write_bytes(b"x"),
+    "a lost superseded file": lambda store: min(store.glob("superseded/*")).unlink(),
+    "a stray file": lambda store: (store / "data" / "extra.parquet").touch(),
+    "a stripped signature": lambda store: (store / "signatures" / "000004.sig").unlink(),
+}
+
+
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_both_verifiers_refuse(sicanon, old_store, damage):
+    DAMAGE[damage](old_store)
+    assert sicanon("verify", old_store, check=False).returncode == 1
+    theirs = second_opinion(old_store)
+    assert theirs.returncode == 1
+    assert "Traceback" not in theirs.stderr
+
+
+def test_both_verifiers_accept_a_ledger_that_pyarrow_rewrote(sicanon, old_store):
+    rewrite(lambda table: table)(old_store)
+    assert second_opinion(old_store).stdout.strip() == head(sicanon, old_store)
+
+
+def make_key(folder, *kind, passphrase=""):
+    subprocess.run(["ssh-keygen", "-q", "-t", *kind, "-N", passphrase, "-f", folder / "key"], check=True)
+    (folder / "allowed_signers").write_text(f"nightly {(folder / 'key.pub').read_text()}")
+    (folder / "day.csv").write_text("depth [ft]\n1\n")
+
+
+@needs_ssh
+@pytest.mark.parametrize("kind", ["ed25519", "ecdsa -b 256", "ecdsa -b 384", "rsa -b 2048"])
+def test_signatures_pass_between_us_and_ssh_keygen(sicanon, tmp_path, kind):
+    make_key(tmp_path, *kind.split())
+    sicanon("normalize", "day.csv", "-o", "store", "--sign", "key", cwd=tmp_path)
+    signature = tmp_path / "store" / "signatures" / "000001.sig"
+    message = f"{head(sicanon, tmp_path / 'store')}\n".encode()
+
+    def keygen(text, *args):
+        command = ["ssh-keygen", "-n", "sicanon", "-Y", *args]
+        return subprocess.run(command, input=text, cwd=tmp_path, capture_output=True, check=False)
+
+    check = ("verify", "-f", "allowed_signers", "-I", "nightly", "-s", signature)
+    assert keygen(message, *check).returncode == 0
+    assert keygen(b"0" + message, *check).returncode != 0
+    signature.write_bytes(keygen(message, "sign", "-f", "key").stdout)
+    sicanon("verify", "store", "--signers", "allowed_signers", cwd=tmp_path)
+
+
+@needs_ssh
+@pytest.mark.parametrize(
+    ("key", "said"),
+    [("key", "the key is encrypted"), ("key.pub", "this is a public key"), ("day.csv", "not an OpenSSH private key")],
+)
+def test_a_key_that_cannot_sign_is_refused_before_the_run(sicanon, tmp_path, key, said):
+    make_key(tmp_path, "ed25519", passphrase="invented")
+    done = sicanon("normalize", "day.csv", "-o", "store", "--sign", key, cwd=tmp_path, check=False)
+    assert (done.returncode, said in done.stderr, (tmp_path / "store").exists()) == (2, True, False)
+
+
+def test_the_documented_queries(old_store, monkeypatch):
+    monkeypatch.chdir(old_store)
+    conversions, changed, current = (duckdb.connect().sql(query).fetchall() for query in examples("ledger.md", "sql"))
+    assert conversions[0][:4] == (1, "inbox/day1.csv", "ft", "m")
+    assert changed == [("inbox/day1.csv", 2)]
+    files = sorted(path.as_posix() for top in ("data", "rejects") for path in Path(top).iterdir())
+    assert [path for path, _, _ in current] == files
+
+
+@needs_ssh
+def test_the_documented_cron_job_refuses_an_older_copy(sicanon, tmp_path):
+    program = Path(sicanon("--version").args[0])
+    environment = os.environ | {"PATH": f"{program.parent}{os.pathsep}{os.environ['PATH']}"}
+    setup, job = (code for code in examples("nightly.md", "sh") if "nightly-key" in code)
+
+    def shell(code):
+        return subprocess.run(["sh", "-c", code], cwd=tmp_path, env=environment, check=False).returncode
+
+    assert shell(f"{setup}mkdir inbox; printf 'depth [ft]\\n1\\n' > inbox/day1.csv") == 0
+    assert shell(job) == 0
+    shutil.copytree(tmp_path / "store", tmp_path / "older")
+    assert shell(job) == 0
+    assert (tmp_path / "heads").read_text().split()[1] == head(sicanon, tmp_path / "store")
+    assert shell(f"rm -r store; mv older store\n{job}") == 1
+    assert len(list(tmp_path.glob("store/audit/*"))) == 1
