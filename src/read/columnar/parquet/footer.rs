@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef};
-use arrow_schema::{DataType, Field, Schema, TimeUnit};
+use arrow_schema::{ArrowError, DataType, Field, Schema, TimeUnit};
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
@@ -99,14 +99,21 @@ pub(super) fn decode_next(
     are_last: bool,
 ) -> Result<ArrayRef> {
     guarded(|| {
-        let array = decoder.next().transpose()?.map(|batch| batch.column(0).clone());
-        match array {
+        let batch = decoder.next().transpose().map_err(undecodable)?;
+        match batch.map(|batch| batch.column(0).clone()) {
             Some(array) if array.len() == rows && (!are_last || decoder.next().is_none()) => {
                 types::adapt(array)
             }
             _ => Err(damaged("the column has another number of rows than its row group")),
         }
     })
+}
+
+/// Keeps the finding, without the labels that each layer of the libraries has put before it.
+fn undecodable(cause: ArrowError) -> Error {
+    let text = cause.to_string();
+    let labels = ["Parquet argument error: ", "Parquet error: ", "External: "];
+    damaged(labels.iter().fold(text, |text, label| text.replace(label, "")))
 }
 
 impl Group {

@@ -4,7 +4,7 @@
 //! the two see different bytes. So each row group is held, in memory or in a temporary file.
 
 use std::fs::File;
-use std::io::{Cursor, Read, Seek, SeekFrom};
+use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
 use std::sync::{Arc, Mutex, PoisonError};
 
@@ -77,6 +77,22 @@ impl HeldColumn {
         }
     }
 
+    fn checked_header(&self, start: u64) -> ParquetResult<Bytes> {
+        let leaf = self.leaf_with(start, 1)?;
+        leaf.release_before(start);
+        for window in HEADER_WINDOWS {
+            let bytes = leaf.read(start, window.min(leaf.range.end - start) as usize)?;
+            let Some((header, length)) = PageHeader::parse(&bytes) else { continue };
+            if header.checksum.is_some()
+                && !header.checksum_fits(&self.get_bytes(start + length as u64, header.stored_size as usize)?)
+            {
+                return Err(fault("a page does not match its checksum"));
+            }
+            return Ok(bytes);
+        }
+        Err(fault("a page header is wrong"))
+    }
+
     fn leaf_with(&self, start: u64, length: u64) -> ParquetResult<&Leaf> {
         let holds =
             |leaf: &&Leaf| leaf.range.start <= start && start.saturating_add(length) <= leaf.range.end;
@@ -134,29 +150,32 @@ impl Length for HeldColumn {
 }
 
 impl ChunkReader for HeldColumn {
-    type T = Cursor<Bytes>;
+    type T = HeaderReader;
 
-    /// The decoder asks for a reader only to read the page header at `start`.
-    fn get_read(&self, start: u64) -> ParquetResult<Self::T> {
-        let leaf = self.leaf_with(start, 1)?;
-        leaf.release_before(start);
-        for window in HEADER_WINDOWS {
-            let bytes = leaf.read(start, window.min(leaf.range.end - start) as usize)?;
-            if let Some((header, length)) = PageHeader::parse(&bytes) {
-                if header.checksum.is_some() {
-                    let body = self.get_bytes(start + length as u64, header.stored_size as usize)?;
-                    if !header.checksum_fits(&body) {
-                        return Err(fault("a page does not match its checksum"));
-                    }
-                }
-                return Ok(Cursor::new(bytes));
-            }
-        }
-        Err(fault("a page header is damaged"))
+    fn get_read(&self, start: u64) -> ParquetResult<HeaderReader> {
+        Ok(HeaderReader { column: self.clone(), start, header: None })
     }
 
     fn get_bytes(&self, start: u64, length: usize) -> ParquetResult<Bytes> {
         self.leaf_with(start, length as u64)?.read(start, length)
+    }
+}
+
+/// The decoder reads nothing but page headers through a reader. It also opens readers at other places
+/// and leaves them unread, so the page is checked at the first read.
+pub(super) struct HeaderReader {
+    column: HeldColumn,
+    start: u64,
+    header: Option<Cursor<Bytes>>,
+}
+
+impl Read for HeaderReader {
+    fn read(&mut self, buffer: &mut [u8]) -> io::Result<usize> {
+        let header = match &mut self.header {
+            Some(header) => header,
+            empty => empty.insert(Cursor::new(self.column.checked_header(self.start)?)),
+        };
+        header.read(buffer)
     }
 }
 

@@ -5,7 +5,7 @@ use super::*;
 use crate::digest::Digest;
 use crate::read::columnar::tests::{as_parquet, decode, join, read_all, sample};
 
-/// Enough for two slices and a short third, and for several blocks in the first column.
+/// Enough for two slices and a short third, and for several blocks in a column.
 const ROWS: usize = 270_000;
 const SLICED: Limits = Limits { whole_rows: 1, ..LIMITS };
 
