@@ -4,7 +4,6 @@
 //! never a panic.
 
 mod facts;
-mod guard;
 mod ipc;
 mod memory;
 mod parquet;
@@ -22,7 +21,6 @@ use arrow_array::{RecordBatchIterator, RecordBatchReader};
 use arrow_schema::ArrowError;
 
 pub(crate) use self::facts::{ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY, facts};
-pub(crate) use self::guard::guarded;
 pub(crate) use self::memory::from_batches;
 pub(crate) use self::parquet::{EncodedColumn, Page, PageHeader, PageKind, ParquetTable, RowGroup};
 use self::scan::Stored;
@@ -79,6 +77,11 @@ pub(crate) fn read_stored(path: &Path) -> Result<impl RecordBatchReader + Send +
         Some(batch.map_err(|error| ArrowError::ExternalError(Box::new(error.in_file(&name)))))
     });
     Ok(RecordBatchIterator::new(batches, schema))
+}
+
+/// Runs `work`, and reports its panic as an error. Whatever it borrows must not be used after an error.
+pub(crate) fn guarded<T>(work: impl FnOnce() -> Result<T>) -> Result<T> {
+    crate::unwind::guard(work).unwrap_or_else(|reason| Err(damaged(reason.replace('\n', ";"))))
 }
 
 fn damaged(finding: impl std::fmt::Display) -> Error {

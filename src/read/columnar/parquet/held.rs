@@ -47,9 +47,14 @@ struct Leaf {
 pub(super) struct HeldColumn(Arc<[Leaf]>);
 
 /// Reads and hashes a row group, and gives it column by column.
-pub(super) fn load(footer: &Footer, group: &Group, scan: &mut Scan) -> Result<Vec<HeldColumn>> {
+pub(super) fn load(
+    footer: &Footer,
+    group: &Group,
+    holding: Holding,
+    scan: &mut Scan,
+) -> Result<Vec<HeldColumn>> {
     let mut columns: Vec<Vec<Leaf>> = footer.schema.fields().iter().map(|_| Vec::new()).collect();
-    let spool = (group.holding == Holding::OnDisk).then(temporary_file).transpose()?;
+    let spool = (holding == Holding::OnDisk).then(temporary_file).transpose()?;
     let (spool, mut spooled) = (spool.map(|file| Arc::new(Mutex::new(file))), 0);
     for (index, range) in group.leaves.iter().cloned() {
         let place = if let Some(spool) = &spool {
@@ -57,7 +62,7 @@ pub(super) fn load(footer: &Footer, group: &Group, scan: &mut Scan) -> Result<Ve
             let offset = spooled;
             spooled += range.end - range.start;
             Place::OnDisk(spool.clone(), offset)
-        } else if group.holding == Holding::InBlocks {
+        } else if holding == Holding::InBlocks {
             let blocks = blocks(range.clone(), BLOCK).map(|block| scan.take(block));
             Place::InBlocks(Mutex::new(blocks.collect::<Result<_>>()?))
         } else {
@@ -134,7 +139,7 @@ impl Leaf {
         }
     }
 
-    /// Frees the blocks that end before `position`. Decoders never go back.
+    /// Frees the blocks that end before `position`. A decoder that skips no rows never goes back.
     fn release_before(&self, position: u64) {
         if let Place::InBlocks(blocks) = &self.place {
             let passed = ((position - self.range.start) / BLOCK) as usize;

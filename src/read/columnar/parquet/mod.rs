@@ -117,12 +117,22 @@ impl ParquetPass {
         let footer = &self.footer;
         let group: &Group = &footer.groups[footer.groups.partition_point(|group| group.pieces.end <= piece)];
         if group.holding == Holding::Whole {
-            let columns = held::load(footer, group, &mut self.scan)?;
+            let columns = held::load(footer, group, Holding::Whole, &mut self.scan)?;
             return Ok(Piece::Encoded(RowGroup::new(footer.clone(), group, columns)));
         }
         let slices = match self.slices.take() {
             Some(slices) => slices,
-            None => Arc::new(Slices::new(footer, group, held::load(footer, group, &mut self.scan)?, piece)?),
+            None => {
+                // A decoder that skips rows comes back for the dictionary, so no block may be freed.
+                let goes_back = group.holding == Holding::InBlocks && piece > group.pieces.start;
+                let holding = if goes_back { Holding::Whole } else { group.holding };
+                Arc::new(Slices::new(
+                    footer,
+                    group,
+                    held::load(footer, group, holding, &mut self.scan)?,
+                    piece,
+                )?)
+            }
         };
         self.slices = (piece + 1 < group.pieces.end).then(|| slices.clone());
         let rows = group.rows_in(piece);
