@@ -1,25 +1,26 @@
 //! What the text of a cell means.
+//!
+//! A cell is never interpreted alone: a [`Survey`] of its whole column settles the decimal mark, the order of
+//! day and month, and the type. Every reader here surveys as it reads, and merged surveys are the same
+//! wherever the column was cut.
 
-/// What a cell looks like on its own, for telling a header from data.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
-pub(crate) enum Shape {
-    Empty,
-    Number,
-    Moment,
-    Text,
-}
+mod cursor;
+mod missing;
+mod moment;
+mod number;
+mod numbers;
+mod options;
+mod plain;
+mod plain_type;
+mod shape;
+mod survey;
+mod surveyor;
 
-/// Classifies one cell, allowing either decimal mark.
-pub(crate) fn shape(cell: &str) -> Shape {
-    let cell = cell.trim();
-    let has_digit = cell.bytes().any(|byte| byte.is_ascii_digit());
-    if cell.is_empty() {
-        Shape::Empty
-    } else if has_digit && cell.replace(',', ".").parse::<f64>().is_ok() {
-        Shape::Number
-    } else if has_digit && cell.chars().all(|c| c.is_ascii_digit() || "-/.:+ TZ".contains(c)) {
-        Shape::Moment
-    } else {
-        Shape::Text
-    }
-}
+pub(crate) use moment::DateOrder;
+pub(crate) use number::read_number;
+pub(crate) use numbers::{Numbers, read_clock_durations, read_numbers};
+pub(crate) use options::CellOptions;
+pub(crate) use plain::read_plain;
+pub(crate) use plain_type::PlainType;
+pub(crate) use shape::{Shape, shape};
+pub(crate) use survey::Survey;

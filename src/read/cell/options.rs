@@ -1,0 +1,40 @@
+//! What the user or the format says about a column's cells.
+
+use serde::{Deserialize, Serialize};
+
+use super::moment::{Pattern, Zone};
+use crate::Result;
+use crate::read::DecimalMark;
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+pub(crate) struct CellOptions {
+    /// Declared by the user: it overrules the cells.
+    pub decimal: Option<DecimalMark>,
+    /// Implied by the layout: it decides only what the cells leave open.
+    pub implied_decimal: Option<DecimalMark>,
+    /// Codes for a missing value, matched as text and as numbers.
+    pub missing: Vec<String>,
+    /// A `strftime` pattern.
+    pub date_format: Option<String>,
+    /// The zone of timestamps that carry no offset: an IANA name or a fixed offset.
+    pub timezone: Option<String>,
+    /// Whether the column's unit is the percent, if it has a unit. It settles `45 ± 2 %`, and changes no survey.
+    pub in_percent: Option<bool>,
+}
+
+impl CellOptions {
+    /// Fails if the date format or the time zone cannot be used. The readers ignore one that fails here.
+    pub(crate) fn check(&self) -> Result<()> {
+        self.pattern()?;
+        self.zone()?;
+        Ok(())
+    }
+
+    pub(super) fn pattern(&self) -> Result<Option<Pattern>> {
+        self.date_format.as_deref().map(Pattern::new).transpose()
+    }
+
+    pub(super) fn zone(&self) -> Result<Option<Zone>> {
+        self.timezone.as_deref().map(Zone::named).transpose()
+    }
+}

@@ -1,0 +1,99 @@
+//! The type of a column that has no unit. It gets one only if every cell fits it without loss.
+
+use arrow_schema::{DataType, TimeUnit};
+use serde::{Deserialize, Serialize};
+
+use super::number::{LARGEST_SAFE_INTEGER, Spelling};
+use super::{CellOptions, DateOrder, Survey};
+use crate::notice::{Notice, Severity};
+use crate::read::DecimalMark;
+
+/// A type, with all that is needed to read cells as it. Times are in microseconds unless they need more.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case", tag = "type")]
+pub(crate) enum PlainType {
+    Text,
+    Boolean,
+    Integer { mark: DecimalMark },
+    Float { mark: DecimalMark },
+    Date { order: DateOrder },
+    Time { nanoseconds: bool },
+    Timestamp { order: DateOrder, utc: bool, nanoseconds: bool },
+}
+
+impl PlainType {
+    pub(crate) fn data_type(&self) -> DataType {
+        let unit = |nanoseconds| if nanoseconds { TimeUnit::Nanosecond } else { TimeUnit::Microsecond };
+        match *self {
+            Self::Text => DataType::Utf8,
+            Self::Boolean => DataType::Boolean,
+            Self::Integer { .. } => DataType::Int64,
+            Self::Float { .. } => DataType::Float64,
+            Self::Date { .. } => DataType::Date32,
+            Self::Time { nanoseconds } => DataType::Time64(unit(nanoseconds)),
+            Self::Timestamp { utc, nanoseconds, .. } => {
+                DataType::Timestamp(unit(nanoseconds), utc.then(|| "UTC".into()))
+            }
+        }
+    }
+}
+
+impl Survey {
+    /// The type that every cell fits. A warning says why a column of numbers or dates stays text.
+    pub(crate) fn plain_type(&self, options: &CellOptions) -> (PlainType, Option<Notice>) {
+        self.infer(options, false)
+    }
+
+    /// The same for a column named as a date or a part of one, where `08` is eight and `19830825` a date.
+    pub(crate) fn calendar_type(&self, options: &CellOptions) -> (PlainType, Option<Notice>) {
+        self.infer(options, true)
+    }
+
+    /// Whether there is nothing but empty cells and declared codes, so that any type would do.
+    pub(crate) fn is_blank(&self) -> bool {
+        self.filled + self.placeholders == 0
+    }
+
+    fn infer(&self, options: &CellOptions, is_calendar: bool) -> (PlainType, Option<Notice>) {
+        if self.filled == 0 {
+            let is_all_nan = self.nans > 0 && self.nans == self.placeholders;
+            let mark = self.decimal_mark(options).0;
+            (if is_all_nan { PlainType::Float { mark } } else { PlainType::Text }, None)
+        } else if self.moments.is_proven(is_calendar) {
+            match self.moments.plain_type(options.timezone.as_deref()) {
+                Ok(plain_type) => (plain_type, None),
+                Err(reason) => (PlainType::Text, Some(reason)),
+            }
+        } else if self.booleans == self.filled {
+            (PlainType::Boolean, None)
+        } else if self.numbers == self.filled && !self.exceeds_double && (is_calendar || !self.has_padding) {
+            self.number_type(options)
+        } else {
+            (PlainType::Text, None)
+        }
+    }
+
+    fn number_type(&self, options: &CellOptions) -> (PlainType, Option<Notice>) {
+        let (mark, notice) = self.decimal_mark(options);
+        let (marked, open, other) = match mark {
+            DecimalMark::Point => (Spelling::Point, Spelling::OpenPoint, Spelling::Comma),
+            DecimalMark::Comma => (Spelling::Comma, Spelling::OpenComma, Spelling::Point),
+        };
+        if self.count(other) > 0 {
+            let reason = "some numbers have a decimal mark that is not the column's; it is kept as text";
+            return (PlainType::Text, Some(Notice::warning(reason)));
+        }
+        if let Some(doubt) = notice.as_ref().filter(|notice| notice.severity == Severity::Warning) {
+            let reason = Notice::warning(format!("{}; the column is kept as text", doubt.message));
+            return (PlainType::Text, Some(reason.with_help("give `--decimal point` or `--decimal comma`")));
+        }
+        let fractional = self.count(Spelling::Unmarked) + self.count(marked) + self.count(open);
+        if fractional == self.grouped_integers && i64::try_from(self.largest_integer).is_ok() {
+            (PlainType::Integer { mark }, notice)
+        } else if self.largest_integer <= LARGEST_SAFE_INTEGER {
+            (PlainType::Float { mark }, notice)
+        } else {
+            (PlainType::Text, None)
+        }
+    }
+}
