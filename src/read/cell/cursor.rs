@@ -4,7 +4,8 @@
 pub(super) const MINUS_SIGNS: [char; 7] = ['-', '−', '–', '‐', '‑', '‒', '﹣'];
 
 /// The ordinary, no-break, figure, punctuation, thin, hair and narrow no-break spaces.
-pub(super) const SPACES: [char; 7] = [' ', '\u{a0}', '\u{2007}', '\u{2008}', '\u{2009}', '\u{200a}', '\u{202f}'];
+pub(super) const SPACES: [char; 7] =
+    [' ', '\u{a0}', '\u{2007}', '\u{2008}', '\u{2009}', '\u{200a}', '\u{202f}'];
 
 #[derive(Debug, Clone, Copy)]
 pub(super) struct Cursor<'a> {
@@ -45,7 +46,8 @@ impl<'a> Cursor<'a> {
 
     /// Consumes the first of `wanted` that comes next, in any ASCII letter case.
     pub(super) fn eat_any(&mut self, wanted: &[&str]) -> bool {
-        let comes_next = |text: &&&str| self.rest.get(..text.len()).is_some_and(|s| s.eq_ignore_ascii_case(text));
+        let comes_next =
+            |text: &&&str| self.rest.get(..text.len()).is_some_and(|s| s.eq_ignore_ascii_case(text));
         let found = wanted.iter().find(comes_next);
         self.rest = &self.rest[found.map_or(0, |text| text.len())..];
         found.is_some()

@@ -4,8 +4,8 @@ use std::sync::Arc;
 
 use arrow_array::builder::{BooleanBuilder, StringBuilder};
 use arrow_array::types::{
-    Date32Type, Float64Type, Int64Type, Time64MicrosecondType, Time64NanosecondType, TimestampMicrosecondType,
-    TimestampNanosecondType,
+    Date32Type, Float64Type, Int64Type, Time64MicrosecondType, Time64NanosecondType,
+    TimestampMicrosecondType, TimestampNanosecondType,
 };
 use arrow_array::{ArrayRef, ArrowPrimitiveType, PrimitiveArray};
 use arrow_buffer::NullBufferBuilder;
@@ -17,7 +17,11 @@ use super::{CellOptions, DateOrder, PlainType, Survey};
 use crate::read::{DecimalMark, TextCells};
 
 /// A cell that does not fit is null, and the survey then gives another type.
-pub(crate) fn read_plain(cells: &TextCells, plain_type: &PlainType, options: &CellOptions) -> (ArrayRef, Survey) {
+pub(crate) fn read_plain(
+    cells: &TextCells,
+    plain_type: &PlainType,
+    options: &CellOptions,
+) -> (ArrayRef, Survey) {
     let mut column = Column { cells, surveyor: Surveyor::new(cells, options), plain_type: *plain_type };
     let array = match *plain_type {
         PlainType::Text => column.text(),

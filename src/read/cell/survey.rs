@@ -106,7 +106,8 @@ impl Survey {
             std::cmp::Ordering::Equal => options.implied_decimal.unwrap_or(Point),
         };
         let [open_point, open_comma] = &self.first_open;
-        let (as_decimal, as_grouped) = if mark == Point { (open_point, open_comma) } else { (open_comma, open_point) };
+        let (as_decimal, as_grouped) =
+            if mark == Point { (open_point, open_comma) } else { (open_comma, open_point) };
         let (name, other) = if mark == Point { ("point", "comma") } else { ("comma", "point") };
         let notice = match (points > 0, commas > 0) {
             (true, true) => as_grouped.as_ref().or(as_decimal.as_ref()).map(|cell| {
@@ -122,7 +123,8 @@ impl Survey {
             }),
             _ => None,
         };
-        let help = format!("`--decimal {name}` confirms this reading, and `--decimal {other}` gives the other");
+        let help =
+            format!("`--decimal {name}` confirms this reading, and `--decimal {other}` gives the other");
         (mark, notice.map(|notice| notice.with_help(help)))
     }
 

@@ -68,7 +68,11 @@ impl<'a> Surveyor<'a> {
     }
 
     /// The number in a cell, or nothing if it is a declared code with this mark.
-    pub(super) fn measurement(&self, row: usize, mark: DecimalMark) -> Result<Option<Measurement>, Unreadable> {
+    pub(super) fn measurement(
+        &self,
+        row: usize,
+        mark: DecimalMark,
+    ) -> Result<Option<Measurement>, Unreadable> {
         let text = self.cells.get(row);
         let mark = if self.is_stored_as_number(row) { DecimalMark::Point } else { mark };
         let other = if mark == DecimalMark::Point { DecimalMark::Comma } else { DecimalMark::Point };
@@ -246,7 +250,12 @@ impl<'a> Surveyor<'a> {
         let text = self.cells.get(row);
         match self.written(text, built_in) {
             Some(written) => {
-                self.survey.moments.note(text, written.proof, written.readings(self.pattern.as_ref()), self.zone);
+                self.survey.moments.note(
+                    text,
+                    written.proof,
+                    written.readings(self.pattern.as_ref()),
+                    self.zone,
+                );
             }
             None => self.survey.rule_out_moments(),
         }
@@ -265,5 +274,8 @@ fn is_word(text: &str) -> bool {
 
 #[inline]
 pub(super) fn boolean(text: &str) -> Option<bool> {
-    [("true", true), ("false", false)].iter().find(|(word, _)| text.eq_ignore_ascii_case(word)).map(|pair| pair.1)
+    [("true", true), ("false", false)]
+        .iter()
+        .find(|(word, _)| text.eq_ignore_ascii_case(word))
+        .map(|pair| pair.1)
 }

@@ -42,10 +42,14 @@ pub(super) enum Year {
 
 impl Date {
     pub(super) fn scan(cursor: &mut Cursor) -> Option<Self> {
-        cursor.attempt(numeric).or_else(|| cursor.attempt(basic)).or_else(|| cursor.attempt(east_asian)).or_else(|| {
-            cursor.attempt(weekday);
-            cursor.attempt(day_then_name).or_else(|| cursor.attempt(name_then_day))
-        })
+        cursor
+            .attempt(numeric)
+            .or_else(|| cursor.attempt(basic))
+            .or_else(|| cursor.attempt(east_asian))
+            .or_else(|| {
+                cursor.attempt(weekday);
+                cursor.attempt(day_then_name).or_else(|| cursor.attempt(name_then_day))
+            })
     }
 
     /// Reads eight digits, if they are a date of these centuries.
@@ -102,7 +106,9 @@ fn numeric(cursor: &mut Cursor) -> Option<Date> {
     // Version numbers and codes have this form too, so the fields must at least be in range.
     let is_plausible = match date {
         Date::YearLast { year: Year::TwoDigits(_), .. } if separator == '.' && first.len() == 1 => false,
-        Date::YearLast { first: a, second: b, year: Year::TwoDigits(_) } => (1..=31).contains(&b) && a.min(b) <= 12,
+        Date::YearLast { first: a, second: b, year: Year::TwoDigits(_) } => {
+            (1..=31).contains(&b) && a.min(b) <= 12
+        }
         Date::YearLast { first: a, second: b, .. } | Date::YearFirst { month: a, day: b, .. } => {
             a.max(b) <= 31 && a.min(b) <= 12
         }
@@ -191,7 +197,8 @@ fn year(cursor: &mut Cursor) -> Option<Year> {
 
 fn month(cursor: &mut Cursor) -> Option<u32> {
     let word = word(cursor)?;
-    let mut named = (1..).zip(MONTHS).filter(|(_, names)| names.split(' ').any(|name| name.starts_with(&word)));
+    let mut named =
+        (1..).zip(MONTHS).filter(|(_, names)| names.split(' ').any(|name| name.starts_with(&word)));
     let (month, _) = named.next()?;
     // English comes first, and no other language gives one of its abbreviations to another month.
     (MONTHS[month as usize - 1].starts_with(&word) || named.next().is_none()).then_some(month)

@@ -9,7 +9,8 @@ use super::{Kind, Stamp, seconds_at_midnight};
 pub(in crate::read::cell) fn read_iso(text: &[u8]) -> Option<Stamp> {
     let [c1, c2, y1, y2, b'-', m1, m2, b'-', d1, d2, ref rest @ ..] = *text else { return None };
     let year = pair(c1, c2, 99)? * 100 + pair(y1, y2, 99)?;
-    let midnight = seconds_at_midnight(NaiveDate::from_ymd_opt(year as i32, pair(m1, m2, 12)?, pair(d1, d2, 31)?)?);
+    let midnight =
+        seconds_at_midnight(NaiveDate::from_ymd_opt(year as i32, pair(m1, m2, 12)?, pair(d1, d2, 31)?)?);
     let [b'T' | b' ', h1, h2, b':', m1, m2, b':', s1, s2, ref rest @ ..] = *rest else {
         return rest.is_empty().then_some(Stamp { kind: Kind::Date, seconds: midnight, nanoseconds: 0 });
     };

@@ -40,7 +40,8 @@ impl Pattern {
             return Err(unusable(why));
         }
         let mut sample = String::new();
-        let printed = DateTime::from_timestamp(SAMPLE, 0).map(|at| write!(sample, "{}", at.format(&printable)));
+        let printed =
+            DateTime::from_timestamp(SAMPLE, 0).map(|at| write!(sample, "{}", at.format(&printable)));
         let pattern = Self {
             date_fields: items.iter().filter_map(date_field).collect(),
             has_short_year: items.iter().any(|item| matches!(item, Item::Numeric(Numeric::YearMod100, _))),
@@ -124,7 +125,9 @@ fn objection(item: &Item) -> Option<&'static str> {
 fn date_field(item: &Item) -> Option<char> {
     match item {
         Item::Numeric(Numeric::Year | Numeric::YearMod100 | Numeric::IsoYear, _) => Some('y'),
-        Item::Numeric(Numeric::Month, _) | Item::Fixed(Fixed::ShortMonthName | Fixed::LongMonthName) => Some('m'),
+        Item::Numeric(Numeric::Month, _) | Item::Fixed(Fixed::ShortMonthName | Fixed::LongMonthName) => {
+            Some('m')
+        }
         Item::Numeric(Numeric::Day | Numeric::Ordinal, _) | Item::Fixed(Fixed::RFC3339) => Some('d'),
         _ => None,
     }

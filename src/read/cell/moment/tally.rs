@@ -112,9 +112,12 @@ impl Moments {
         match (&self.unfit, &self.open) {
             ([None, None], Some(cell)) => {
                 let separator = cell.chars().find(|c| !c.is_ascii_digit()).unwrap_or('/');
-                let [day_first, month_first] = ["%d/%m/%Y", "%m/%d/%Y"].map(|f| f.replace('/', &separator.to_string()));
-                Err(kept_as_text(&format!("`{cell}` is ambiguous, and no cell shows whether day or month is first"))
-                    .with_help(format!("give `--date-format {day_first}` or `--date-format {month_first}`")))
+                let [day_first, month_first] =
+                    ["%d/%m/%Y", "%m/%d/%Y"].map(|f| f.replace('/', &separator.to_string()));
+                Err(kept_as_text(&format!(
+                    "`{cell}` is ambiguous, and no cell shows whether day or month is first"
+                ))
+                .with_help(format!("give `--date-format {day_first}` or `--date-format {month_first}`")))
             }
             ([None, _], _) => Ok(DateOrder::DayFirst),
             ([_, None], _) => Ok(DateOrder::MonthFirst),

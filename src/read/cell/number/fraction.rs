@@ -46,7 +46,8 @@ fn simple(cursor: &mut Cursor) -> Option<(u32, u32)> {
 /// Unicode decomposes both `¼` and `¹⁄₄` to `1⁄4`.
 fn typeset(cursor: &mut Cursor) -> Option<(u32, u32)> {
     cursor.attempt(|cursor| {
-        let is_part = |c| matches!(c, '¼'..='¾' | '⅐'..='⅞' | '₀'..='₉' | '⁄') || superscript_value(c).is_some();
+        let is_part =
+            |c| matches!(c, '¼'..='¾' | '⅐'..='⅞' | '₀'..='₉' | '⁄') || superscript_value(c).is_some();
         let written = Some(cursor.take_while(is_part)).filter(|written| !written.is_empty())?;
         let decomposed: String = written.nfkd().collect();
         let mut parts = Cursor::new(&decomposed);

@@ -112,7 +112,8 @@ pub(crate) fn read_number(text: &str) -> Option<(BigRational, Option<BigRational
     if let Some(ratio) = fraction::any_ratio(&text) {
         return Some((ratio, None));
     }
-    let written = match [DecimalMark::Point, DecimalMark::Comma].map(|mark| grammar::parse(&text, mark).ok()) {
+    let written = match [DecimalMark::Point, DecimalMark::Comma].map(|mark| grammar::parse(&text, mark).ok())
+    {
         [Some(_), Some(_)] if text.contains(',') => return None,
         [point, comma] => point.or(comma)?,
     };

@@ -169,7 +169,8 @@ fn whole_part(cursor: &mut Cursor, mark: DecimalMark) -> String {
     }
     let other_mark = if mark == DecimalMark::Point { ',' } else { '.' };
     let grouped = cursor.attempt(|cursor| {
-        let separator = { *cursor }.one_of(&[other_mark, '\'', '’']).or_else(|| { *cursor }.one_of(&SPACES))?;
+        let separator =
+            { *cursor }.one_of(&[other_mark, '\'', '’']).or_else(|| { *cursor }.one_of(&SPACES))?;
         let mut group = |size| {
             cursor.attempt(|cursor| {
                 cursor.expect(separator)?;

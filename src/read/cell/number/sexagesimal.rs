@@ -66,7 +66,13 @@ fn sixtieths<'a>(cursor: &mut Cursor<'a>, previous: &Field, signs: &[&str]) -> O
 pub(super) fn clock_duration(text: &str) -> Option<Amount> {
     let (negative, seconds, decimals) = clock_fields(text)?;
     let digits = format!("{seconds}{decimals}");
-    Some(Amount::Decimal(Numeral { negative, digits, places: Some(decimals.len()), power: None, padded: false }))
+    Some(Amount::Decimal(Numeral {
+        negative,
+        digits,
+        places: Some(decimals.len()),
+        power: None,
+        padded: false,
+    }))
 }
 
 pub(in crate::read::cell) fn is_clock_duration(text: &str) -> bool {
@@ -94,7 +100,11 @@ fn clock_fields(text: &str) -> Option<(bool, u64, &str)> {
     { cursor }.field(2, 2)?;
     let seconds = Field::scan(&mut cursor, 2).filter(|seconds| seconds.whole < 60)?;
     let hours = u64::from(days.unwrap_or(0)) * 24 + u64::from(hours);
-    cursor.is_done().then_some((negative, hours * 3600 + u64::from(minutes * 60 + seconds.whole), seconds.decimals))
+    cursor.is_done().then_some((
+        negative,
+        hours * 3600 + u64::from(minutes * 60 + seconds.whole),
+        seconds.decimals,
+    ))
 }
 
 #[derive(Clone, Copy)]
@@ -115,8 +125,10 @@ impl<'a> Field<'a> {
 
     fn exact(&self) -> BigRational {
         let start = (BigInt::from(self.whole), BigInt::from(1));
-        let (digits, scale) =
-            self.decimals.bytes().fold(start, |(digits, scale), digit| (digits * 10 + (digit - b'0'), scale * 10));
+        let (digits, scale) = self
+            .decimals
+            .bytes()
+            .fold(start, |(digits, scale), digit| (digits * 10 + (digit - b'0'), scale * 10));
         BigRational::new(digits, scale)
     }
 }

@@ -38,8 +38,12 @@ impl fmt::Display for Unreadable {
             Self::OpenPercentage => {
                 "the % may be the unit or a relative uncertainty: write (45 ± 2) % or give the column a unit"
             }
-            Self::OtherMark(DecimalMark::Point) => "has a decimal point, in a column read with decimal commas",
-            Self::OtherMark(DecimalMark::Comma) => "has a decimal comma, in a column read with decimal points",
+            Self::OtherMark(DecimalMark::Point) => {
+                "has a decimal point, in a column read with decimal commas"
+            }
+            Self::OtherMark(DecimalMark::Comma) => {
+                "has a decimal comma, in a column read with decimal points"
+            }
         })
     }
 }
