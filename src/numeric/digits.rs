@@ -1,59 +1,41 @@
-//! The decimal digits that a float stands for, found without printing it.
+//! Finds the integers and typed decimals that have more digits than a precision keeps.
+
+use num_rational::BigRational;
 
 use super::cpu::Cpu;
-use super::estimate::{Estimate, Shift, only_if};
-use super::lanes::quick_leading_digits;
-use super::powers::{decade, nearest_whole, power_of_ten, rough_power};
-use super::reference::{TYPED_DIGITS, shortest_decimal, typed_decimal};
-use super::sweep::{Block, each, sweep};
+use super::estimate::{Estimate, only_if};
+use super::lanes::{TYPED, quick_leading_digits};
+use super::powers::{nearest_whole, power_of_ten};
+use super::reference::{TYPED_DIGITS, WHOLE_LIMIT, typed_decimal};
+use super::stages::Shifts;
+use super::sweep::{Block, sweep};
+use super::text::decimal_text;
 
-/// The double nearest to the shortest decimal that parses to `value`.
-pub(crate) fn widen(value: f32) -> f64 {
-    let wide = f64::from(value);
-    if value == 0.0 || !value.is_finite() {
-        return wide;
-    }
-    // In this range every power of ten that is needed below is exact.
-    if (1e-14..1e27).contains(&wide.abs()) {
-        let decade = decade(wide);
-        // Every decimal of up to six digits survives the trip through a float, and nine tell all floats apart.
-        for digits in 6..=9 {
-            let places = digits - 1 - decade;
-            let [power, _] = power_of_ten(places.abs());
-            let decimal = if places < 0 {
-                nearest_whole(wide / power) * power
-            } else {
-                nearest_whole(wide * power) / power
-            };
-            if decimal as f32 == value {
-                return decimal;
-            }
-            if value.to_bits() << 9 == 0 {
-                break;
-            }
-        }
-    }
-    shortest_decimal(value)
+/// Values that are marked at a time.
+const CHUNK: usize = 2048;
+
+/// Whether `exact` is a terminating decimal of more than `digits` significant digits.
+pub(crate) fn is_long(exact: &BigRational, digits: u8) -> bool {
+    let text = decimal_text(exact).replace(['-', '.'], "");
+    !text.contains('/') && text.trim_matches('0').len() > digits.into()
 }
 
-/// How many values stand for a decimal of more than `digits` significant digits, which rounding would shorten.
+/// How many values are integers up to 2⁵³ or typed decimals, and have more than `digits` significant digits.
 pub(crate) fn count_long(values: &[f64], digits: u8) -> u64 {
     count_long_on(Cpu::fastest(), values, digits)
 }
 
 pub(super) fn count_long_on(cpu: Cpu, values: &[f64], digits: u8) -> u64 {
-    if digits >= TYPED_DIGITS {
+    if digits > TYPED_DIGITS {
         return 0;
     }
     let [dropped, _] = power_of_ten((TYPED_DIGITS - digits).into());
-    let one_if = |long: bool| if long { 1.0 } else { 0.0 };
-    let ends_in_zeros = move |leading: f64| nearest_whole(leading * (1.0 / dropped)) * dropped == leading;
     let slow = &mut |_, value| {
-        one_if(
+        mark(
             typed_decimal(value).is_some_and(|(number, _)| number.unsigned_abs() >= 10u64.pow(digits.into())),
         )
     };
-    let mut buffer = [0.0; 1024];
+    let mut buffer = [0.0; CHUNK];
     let count_chunk = |chunk: &[f64]| {
         let marks = &mut buffer[..chunk.len()];
         marks.copy_from_slice(chunk);
@@ -63,29 +45,46 @@ pub(super) fn count_long_on(cpu: Cpu, values: &[f64], digits: u8) -> u64 {
                 sweep(
                     marks,
                     #[inline(always)]
-                    move |block| {
-                        let powers: Block = each!(|lane| rough_power(block[lane], TYPED_DIGITS));
-                        each!(|lane| {
-                            let (leading, power) = quick_leading_digits(block[lane], powers[lane]);
-                            let long = (leading / power == block[lane]) & !ends_in_zeros(leading);
-                            only_if(!leading.is_nan(), one_if(long))
-                        })
-                    },
+                    |value| TYPED.look_up(value),
                     #[inline(always)]
-                    move |block| {
-                        let shifts: Block<Shift> = each!(|lane| Shift::new(block[lane], TYPED_DIGITS));
-                        each!(|lane| {
-                            let (number, step) = Estimate::read(block[lane], shifts[lane]);
-                            let long =
-                                (step > 0.0) & !ends_in_zeros(shifts[lane].leading_digits(block[lane]));
-                            only_if(!number.high.is_nan(), one_if(long))
-                        })
-                    },
+                    move |value, found| mark_quickly(value, found, dropped),
+                    #[inline(always)]
+                    move |block| mark_carefully(block, dropped),
                     slow,
                 );
-                marks.iter().map(|&mark| u64::from(mark == 1.0)).sum::<u64>()
+                marks.iter().map(|&marked| u64::from(marked == mark(true))).sum::<u64>()
             },
         )
     };
-    values.chunks(1024).map(count_chunk).sum()
+    values.chunks(CHUNK).map(count_chunk).sum()
+}
+
+/// `dropped` is the power of ten that divides the 15 digits of a decimal that is not long.
+#[inline(always)]
+fn mark_quickly(value: f64, found: f64, dropped: f64) -> (bool, f64) {
+    let (in_range, leading, power) = quick_leading_digits(value, found);
+    (in_range, mark((leading / power == value) & !is_multiple(leading, dropped)))
+}
+
+#[inline(always)]
+fn mark_carefully(block: &mut Block, dropped: f64) {
+    let mut shifts = Shifts::EMPTY;
+    shifts.look_up(block, TYPED_DIGITS);
+    for (lane, value) in block.iter_mut().enumerate() {
+        let (number, step) = Estimate::read(*value, shifts.get(lane));
+        let long_decimal = (step > 0.0) & !is_multiple(shifts.get(lane).leading_digits(*value), dropped);
+        let has_16_digits = (value.abs() >= 1e15) & (value.abs() <= WHOLE_LIMIT as f64);
+        let long_integer = has_16_digits & (value.trunc() == *value) & !is_multiple(*value, 10.0 * dropped);
+        *value = only_if(!number.high.is_nan(), mark(long_decimal | long_integer));
+    }
+}
+
+#[inline(always)]
+fn mark(long: bool) -> f64 {
+    if long { 1.0 } else { 0.0 }
+}
+
+#[inline(always)]
+fn is_multiple(whole: f64, power: f64) -> bool {
+    nearest_whole(whole * (1.0 / power)) * power == whole
 }

@@ -22,11 +22,11 @@ const UNDERFLOW: f64 = 1e-305;
 const RANGE: Range<f64> = 1e-280..1e280;
 
 /// A number within `error` of `high + low`, where `high` is the double nearest to that sum.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Estimate {
     pub high: f64,
     pub low: f64,
-    error: f64,
+    pub error: f64,
 }
 
 /// What is known of an exact number's denominator: the number is a multiple of `10^-n / rest` for some `n`.
@@ -45,10 +45,10 @@ impl Grid {
 }
 
 /// The power of ten that brings some of a number's digits before the point, and the one that undoes it.
-#[derive(Debug, Clone, Copy, Default)]
+#[derive(Debug, Clone, Copy)]
 pub(super) struct Shift {
-    forth: [f64; 2],
-    back: [f64; 2],
+    pub forth: [f64; 2],
+    pub back: [f64; 2],
 }
 
 impl Shift {

@@ -8,13 +8,10 @@ use num_traits::{One, Signed, Zero};
 use super::cpu::Cpu;
 use super::estimate::Estimate;
 use super::exact::{Exact, Map, Shape};
-use super::lanes::Line;
+use super::lanes::{Line, QuickDigits, TYPED};
 use super::small::Fraction;
-use super::sweep::{Block, sweep};
+use super::sweep::sweep;
 use super::{Fault, Precision, Transform};
-
-/// With more digits, the error of plain doubles leaves most values in doubt.
-const MOST_QUICK_DIGITS: u8 = 14;
 
 /// A [`Transform`] and a [`Precision`], ready for any number of values.
 #[derive(Debug, Clone)]
@@ -127,23 +124,6 @@ impl Kernel {
 
     /// Compiles one loop for each kind of conversion, so that none has a choice left to make for a value.
     fn sweep(&self, cpu: Cpu, values: &mut [f64], slow: &mut dyn FnMut(usize, f64) -> f64) {
-        macro_rules! passes {
-            (|$block:ident| $quick:expr, $careful:expr) => {
-                cpu.run(
-                    #[inline(always)]
-                    move || {
-                        sweep(
-                            values,
-                            #[inline(always)]
-                            move |$block| $quick,
-                            #[inline(always)]
-                            move |$block| $careful,
-                            slow,
-                        )
-                    },
-                )
-            };
-        }
         let Some(line) = self.line else {
             for (index, value) in values.iter_mut().enumerate().filter(|(_, value)| !value.is_nan()) {
                 *value = slow(index, *value);
@@ -151,24 +131,39 @@ impl Kernel {
             return;
         };
         let digits = self.precision.significant_digits();
-        match (self.exact.shape, digits) {
-            (Shape::Affine, None) => passes!(|block| line.quick_full(block), line.careful(block, None)),
-            (Shape::Affine, Some(count @ ..=MOST_QUICK_DIGITS)) => {
-                passes!(|block| line.quick_digits(block, count), line.careful(block, Some(count)));
+        let inverted = self.exact.shape == Shape::Reciprocal;
+        macro_rules! passes {
+            (|$value:ident| $look_up:expr, |$found:ident| $quick:expr) => {
+                cpu.run(
+                    #[inline(always)]
+                    move || {
+                        sweep(
+                            values,
+                            #[inline(always)]
+                            move |$value| $look_up,
+                            #[inline(always)]
+                            move |$value, $found| $quick,
+                            #[inline(always)]
+                            move |block| line.careful(block, digits, inverted),
+                            slow,
+                        )
+                    },
+                )
+            };
+        }
+        match digits {
+            None if !inverted => passes!(|value| TYPED.look_up(value), |found| line.quick_full(value, found)),
+            Some(count @ ..=QuickDigits::MOST) if !inverted => {
+                let quick = &QuickDigits::new(line, count);
+                passes!(|value| quick.look_up(value), |found| quick.round(value, found));
             }
-            (Shape::Affine, _) => passes!(|block| doubt_all(block), line.careful(block, digits)),
-            _ => passes!(|block| doubt_all(block), line.careful_reciprocal(block, digits)),
+            _ => passes!(|_value| 0.0, |_found| (false, 0.0)),
         }
     }
 }
 
 /// `None` if an arithmetic cannot be sure of the result.
 type Attempt = Option<Result<f64, Fault>>;
-
-#[inline(always)]
-fn doubt_all(_: &Block) -> Block {
-    [f64::NAN; _]
-}
 
 fn require_finite<const N: usize>(values: [f64; N]) -> Result<(), Fault> {
     if values.iter().all(|value| value.is_finite()) { Ok(()) } else { Err(Fault::NotFinite) }

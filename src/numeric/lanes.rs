@@ -1,17 +1,70 @@
 //! The vector passes of an affine or reciprocal conversion.
 //!
-//! Each lane gives the reference's result, or NaN when it cannot be sure of it. Below, u is 2⁻⁵³.
+//! Each lane gives the reference's result, or says that it cannot be sure of it. Below, u is 2⁻⁵³.
 
 use num_integer::Integer;
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive, Zero};
 
-use super::estimate::{Estimate, Grid, Shift, only_if, two_sum};
+use super::estimate::{Estimate, Grid, only_if, two_sum};
 use super::exact::Exact;
-use super::powers::{nearest_whole, power_of_ten, power_of_two, rough_power, scale_up};
+use super::powers::{ExactPowers, nearest_whole, power_of_ten, power_of_two};
 use super::reference::TYPED_DIGITS;
-use super::sweep::{Block, each};
+use super::stages::{Estimates, Shifts};
+use super::sweep::{BLOCK, Block};
 use super::text::without_fives;
+
+/// Finds the digits of a typed decimal.
+pub(super) static TYPED: ExactPowers = ExactPowers::new(TYPED_DIGITS, f64::INFINITY);
+
+/// Rounds a [`Line`]'s results in plain doubles, if they have from 0 to 22 decimal places.
+///
+/// The value, both constants and three operations are each within u, which comes to 4u·|product| + 3u·|result|,
+/// and so to no more than 7u·|result| + 4u·|offset|.
+pub(super) struct QuickDigits {
+    line: Line,
+    powers: ExactPowers,
+    /// Half of the last digit, less the error that comes of the largest result.
+    clearance: f64,
+    offset_error: f64,
+}
+
+impl QuickDigits {
+    /// With more digits, the error leaves most values in doubt.
+    pub(super) const MOST: u8 = 14;
+
+    pub(super) fn new(line: Line, digits: u8) -> Self {
+        let offset_error = 2.25 * f64::EPSILON * line.offset.high.abs();
+        Self {
+            line,
+            // Just below a power of ten the digits are ten times finer, so the error must stay under 0.05.
+            powers: ExactPowers::new(digits, 0.03 / offset_error),
+            clearance: 0.5 - 3.75 * f64::EPSILON * power_of_ten(digits.into())[0],
+            offset_error,
+        }
+    }
+
+    #[inline(always)]
+    fn roughly(&self, value: f64) -> f64 {
+        value * self.line.scale.high + self.line.offset.high
+    }
+
+    #[inline(always)]
+    pub(super) fn look_up(&self, value: f64) -> f64 {
+        self.powers.look_up(self.roughly(value))
+    }
+
+    #[inline(always)]
+    pub(super) fn round(&self, value: f64, found: f64) -> (bool, f64) {
+        let result = self.roughly(value);
+        let (power, has_digits) = self.powers.refine(result, found);
+        let scaled = result * power;
+        let count = nearest_whole(scaled);
+        let clear_of_ties = (scaled - count).abs() < self.clearance - self.offset_error * power;
+        // Both numbers are exact, so the division gives the double nearest to the decimal.
+        ((has_digits & clear_of_ties) | (value == self.line.fixed_point), count / power)
+    }
+}
 
 /// `scale·v + offset`.
 #[derive(Debug, Clone, Copy)]
@@ -49,40 +102,14 @@ impl Line {
         })
     }
 
-    /// Rounds in plain doubles to at most 14 digits, for results that then have from 0 to 22 decimal places.
+    /// The double nearest to the result, for values from 10⁻⁸ to 10¹⁵. `found` is their entry in [`TYPED`].
     #[inline(always)]
-    pub(super) fn quick_digits(&self, values: &Block, digits: u8) -> Block {
-        let [least, _] = power_of_ten(i32::from(digits) - 1);
-        let results: Block = each!(|lane| values[lane] * self.scale.high + self.offset.high);
-        let powers: Block = each!(|lane| rough_power(results[lane], digits));
-        each!(|lane| self.digits_lane(values[lane], powers[lane], least))
-    }
+    pub(super) fn quick_full(&self, value: f64, found: f64) -> (bool, f64) {
+        let (in_range, digits, power) = quick_leading_digits(value, found);
+        // The remainder is exact, and no such decimal is within u of halfway between two doubles.
+        let to_decimal = (-value).mul_add(power, digits) / power;
+        let value_low = if value + to_decimal == value { to_decimal } else { 0.0 };
 
-    #[inline(always)]
-    fn digits_lane(&self, value: f64, rough_power: f64, least: f64) -> f64 {
-        let product = value * self.scale.high;
-        let result = product + self.offset.high;
-        let (power, scaled) = scale_up(result, rough_power, least);
-        let count = nearest_whole(scaled);
-        // The value, both constants and three operations are each within u: 4u·|product| + 3u·|result| in all.
-        let error = (product.abs() + result.abs()) * (power * (2.25 * f64::EPSILON));
-        let clear_of_ties = (scaled - count).abs() + error < 0.5;
-        // Just below a power of ten the digits are ten times finer, hence the second bound on the error.
-        let right_decade = (scaled.abs() >= least) & (scaled.abs() < 10.0 * least) & (error < 0.04);
-        // Both numbers are exact, so the division gives the double nearest to the decimal.
-        only_if((clear_of_ties & right_decade) | (value == self.fixed_point), count / power)
-    }
-
-    /// The double nearest to the result, for values from 10⁻⁸ to 10¹⁵.
-    #[inline(always)]
-    pub(super) fn quick_full(&self, values: &Block) -> Block {
-        let powers: Block = each!(|lane| rough_power(values[lane], TYPED_DIGITS));
-        let remainders: Block = each!(|lane| to_typed_decimal(values[lane], powers[lane]));
-        each!(|lane| self.full_lane(values[lane], remainders[lane]))
-    }
-
-    #[inline(always)]
-    fn full_lane(&self, value: f64, value_low: f64) -> f64 {
         let product = value * self.scale.high;
         let lost = value.mul_add(self.scale.high, -product);
         let product_low = value.mul_add(self.scale.low, value_low.mul_add(self.scale.high, lost));
@@ -93,66 +120,47 @@ impl Line {
         let error = (product.abs() + self.offset.high.abs()) * power_of_two(-98);
         let error = if value_low == self.exact_remainder { 0.0 } else { error };
         let (above, below) = (high + (low + error), high + (low - error));
-        only_if(above == below, above)
+        (in_range & (above == below), above)
     }
 
-    /// Any precision and nearly any magnitude, with decimal ties and exact zeros.
+    /// Any precision and nearly any magnitude, with decimal ties and exact zeros. NaN where in doubt.
+    ///
+    /// If `inverted`, the result is `1 / (scale·v + offset)`.
     #[inline(always)]
-    pub(super) fn careful(&self, values: &Block, digits: Option<u8>) -> Block {
-        let (numbers, steps) = self.estimates(values);
-        round(&numbers, digits, &steps, self.grid.whole_step)
-    }
-
-    /// `1 / (scale·v + offset)`.
-    #[inline(always)]
-    pub(super) fn careful_reciprocal(&self, values: &Block, digits: Option<u8>) -> Block {
-        let (numbers, _) = self.estimates(values);
-        round(
-            &each!(|lane| numbers[lane].reciprocal()),
-            digits,
-            &[Grid::UNKNOWN.step; _],
-            Grid::UNKNOWN.whole_step,
-        )
-    }
-
-    /// The unrounded results, and the steps of their grids.
-    #[inline(always)]
-    fn estimates(&self, values: &Block) -> (Block<Estimate>, Block) {
-        let shifts: Block<Shift> = each!(|lane| Shift::new(values[lane], TYPED_DIGITS));
-        let mut steps = [0.0; _];
-        let numbers: Block<Estimate> = each!(|lane| {
-            let (number, step) = Estimate::read(values[lane], shifts[lane]);
+    pub(super) fn careful(&self, values: &mut Block, digits: Option<u8>, inverted: bool) {
+        let (mut shifts, mut numbers, mut steps) = (Shifts::EMPTY, Estimates::EMPTY, [0.0; BLOCK]);
+        shifts.look_up(values, TYPED_DIGITS);
+        for (lane, &value) in values.iter().enumerate() {
+            let (number, step) = Estimate::read(value, shifts.get(lane));
+            numbers.set(lane, number);
             steps[lane] = self.grid.step * step;
-            number
-        });
-        (each!(|lane| numbers[lane].mul(self.scale).add(self.offset)), steps)
+        }
+        for lane in 0..BLOCK {
+            numbers.set(lane, numbers.get(lane).mul(self.scale).add(self.offset));
+        }
+        if inverted {
+            for lane in 0..BLOCK {
+                numbers.set(lane, numbers.get(lane).reciprocal());
+            }
+            steps.fill(Grid::UNKNOWN.step);
+        }
+        if let Some(digits) = digits {
+            shifts.look_up(&numbers.highs, digits);
+            for (lane, (value, &step)) in values.iter_mut().zip(&steps).enumerate() {
+                *value = numbers.get(lane).to_digits(digits, shifts.get(lane), Grid { step, ..self.grid });
+            }
+        } else {
+            for (lane, (value, &step)) in values.iter_mut().zip(&steps).enumerate() {
+                *value = numbers.get(lane).to_full(Grid { step, ..self.grid });
+            }
+        }
     }
 }
 
+/// Whether `value` is zero or from 10⁻⁸ to 10¹⁵, and if so the only decimal of 15 digits that may parse to it,
+/// as a whole number over an exact power of ten. `found` is its entry in [`TYPED`].
 #[inline(always)]
-fn round(numbers: &Block<Estimate>, digits: Option<u8>, steps: &Block, whole_step: f64) -> Block {
-    let Some(digits) = digits else {
-        return each!(|lane| numbers[lane].to_full(Grid { step: steps[lane], whole_step }));
-    };
-    let shifts: Block<Shift> = each!(|lane| Shift::new(numbers[lane].high, digits));
-    each!(|lane| numbers[lane].to_digits(digits, shifts[lane], Grid { step: steps[lane], whole_step }))
-}
-
-/// What the number that `value` stands for exceeds it by, or NaN.
-#[inline(always)]
-fn to_typed_decimal(value: f64, rough_power: f64) -> f64 {
-    let (digits, power) = quick_leading_digits(value, rough_power);
-    // The remainder is exact, and no such decimal is within u of halfway between two doubles.
-    let excess = (-value).mul_add(power, digits) / power;
-    if ((value + excess) - value).abs() > 0.0 { 0.0 } else { excess }
-}
-
-/// The only decimal of 15 digits that may parse to `value`, as a whole number over an exact power of ten.
-///
-/// The number is NaN unless `value` is zero, or its magnitude is from 10⁻⁸ to about 10¹⁵.
-#[inline(always)]
-pub(super) fn quick_leading_digits(value: f64, rough_power: f64) -> (f64, f64) {
-    let (power, scaled) = scale_up(value, rough_power, 1e14);
-    let in_range = (scaled.abs() >= 1e14) & (scaled.abs() < 1e15) | (value == 0.0);
-    (only_if(in_range, nearest_whole(scaled)), power)
+pub(super) fn quick_leading_digits(value: f64, found: f64) -> (bool, f64, f64) {
+    let (power, has_digits) = TYPED.refine(value, found);
+    (has_digits | (value == 0.0), nearest_whole(value * power), power)
 }

@@ -1,24 +1,29 @@
 //! Conversion and rounding: the exact reference, and vector kernels that give the same bits.
 
+mod column;
 mod cpu;
 mod digits;
 mod estimate;
 mod exact;
 mod fault;
+mod floats;
 mod kernel;
 mod lanes;
 mod powers;
 mod reference;
 mod small;
+mod stages;
 mod sweep;
 #[cfg(test)]
 mod tests;
 mod text;
 mod transform;
 
+pub(crate) use column::Widened;
 pub(crate) use cpu::Cpu;
-pub(crate) use digits::{count_long, widen};
+pub(crate) use digits::{count_long, is_long};
 pub(crate) use fault::Fault;
+pub(crate) use floats::widen;
 pub(crate) use kernel::{Kernel, Outcome, percent_of, round_computed};
 pub(crate) use reference::{round, stands_for};
 pub(crate) use text::{decimal_text, parse_exact};

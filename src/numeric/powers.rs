@@ -51,32 +51,62 @@ pub(super) fn binade(value: f64) -> i32 {
     (value.abs().to_bits() >> 52) as i32 - 1023
 }
 
-/// The decade of the smallest number in the binade of `value`.
+/// The decade of the smallest number in a binade.
 #[inline(always)]
-fn least_decade(value: f64) -> i32 {
+const fn least_decade(binade: i32) -> i32 {
     // 78913 / 2^18 is log10(2), closely enough for every exponent of a double.
-    (binade(value) * 78913) >> 18
+    (binade * 78913) >> 18
 }
 
 /// The largest `d` for which the double nearest to `10^d` is at most `|value|`, within the table's reach.
 #[inline(always)]
 pub(super) fn decade(value: f64) -> i32 {
-    let at_least = least_decade(value);
+    let at_least = least_decade(binade(value));
     at_least + i32::from(value.abs() >= power_of_ten(at_least + 1)[0])
 }
 
-/// A power of ten that gives `value` `digits` digits before the point, or one fewer, if a double holds both
-/// it and the next exactly. Otherwise the closest such power.
-#[inline(always)]
-pub(super) fn rough_power(value: f64, digits: u8) -> f64 {
-    TABLE[REACH + (i32::from(digits) - 2 - least_decade(value)).clamp(0, 21) as usize][0]
+/// The powers of ten that a double holds exactly, 1 to 10²², arranged to give numbers so many whole digits.
+#[derive(Debug, Clone)]
+pub(super) struct ExactPowers {
+    /// By the last bits of a double's exponent: the power that gives it the digits, or one digit fewer.
+    rough: [f64; BINADES],
+    /// The smallest number with the digits.
+    least: f64,
 }
 
-/// Finishes [`rough_power`]: an exact power, and `value` times it, which should be at least `least`.
-#[inline(always)]
-pub(super) fn scale_up(value: f64, rough_power: f64, least: f64) -> (f64, f64) {
-    let power = if (value * rough_power).abs() < least { rough_power * 10.0 } else { rough_power };
-    (power, value * power)
+/// More than the exact powers span.
+const BINADES: usize = 128;
+/// Below 10⁻²², the least number that an exact power gives a whole digit.
+const LEAST_BINADE: i32 = -76;
+
+impl ExactPowers {
+    /// Leaves out the powers above `largest`.
+    pub(super) const fn new(digits: u8, largest: f64) -> Self {
+        let mut rough = [if largest >= 10.0 { 1.0 } else { f64::NAN }; BINADES];
+        let mut binade = LEAST_BINADE;
+        while binade < LEAST_BINADE + BINADES as i32 {
+            if let places @ 0..=21 = digits as i32 - 2 - least_decade(binade)
+                && TABLE[REACH + places as usize + 1][0] <= largest
+            {
+                rough[(binade + 1023) as usize % BINADES] = TABLE[REACH + places as usize][0];
+            }
+            binade += 1;
+        }
+        Self { rough, least: TABLE[REACH + digits as usize - 1][0] }
+    }
+
+    #[inline(always)]
+    pub(super) fn look_up(&self, value: f64) -> f64 {
+        self.rough[(value.to_bits() >> 52) as usize % BINADES]
+    }
+
+    /// From what `look_up` gave: an exact power, and whether `value` times it has the digits.
+    #[inline(always)]
+    pub(super) fn refine(&self, value: f64, rough: f64) -> (f64, bool) {
+        let power = if (value * rough).abs() < self.least { rough * 10.0 } else { rough };
+        let scaled = (value * power).abs();
+        (power, (scaled >= self.least) & (scaled < 10.0 * self.least))
+    }
 }
 
 /// Rounds half to even below 2^51. Unlike `round_ties_even`, it is no function call on any processor.

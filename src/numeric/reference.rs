@@ -9,6 +9,8 @@ use super::{Fault, Precision};
 
 /// Every decimal of this many digits survives the trip through a double.
 pub(super) const TYPED_DIGITS: u8 = 15;
+/// Every integer up to this is a double.
+pub(super) const WHOLE_LIMIT: u64 = 1 << f64::MANTISSA_DIGITS;
 
 /// The decimal of at most 15 digits that parses to `value`, else `value` itself. `None` unless finite.
 pub(crate) fn stands_for(value: f64) -> Option<BigRational> {

@@ -10,12 +10,18 @@ use super::samples::{
 };
 use crate::numeric::digits::count_long_on;
 use crate::numeric::exact::Map;
-use crate::numeric::lanes::Line;
-use crate::numeric::reference::{self, shortest_decimal, typed_decimal};
+use crate::numeric::floats::widen_all;
+use crate::numeric::lanes::{Line, QuickDigits, TYPED};
+use crate::numeric::reference::{self, shortest_decimal};
 use crate::numeric::{
-    Cpu, Fault, Kernel, Outcome, Precision, Transform, percent_of, powers, round, round_computed, stands_for,
-    widen,
+    Cpu, Fault, Kernel, Outcome, Precision, Transform, is_long, percent_of, powers, round, round_computed,
+    stands_for, widen,
 };
+
+/// One NaN is as good as another.
+fn pattern(value: f64) -> Option<u64> {
+    (!value.is_nan()).then_some(value.to_bits())
+}
 
 fn bits(result: Result<f64, Fault>) -> Result<u64, Fault> {
     result.map(f64::to_bits)
@@ -48,10 +54,20 @@ fn assert_agreement(transform: &Transform, precision: Precision, values: &[f64])
         assert_eq!(kernel.apply_all_on(cpu, &mut results), outcome, "{cpu:?}");
         for ((value, result), expected) in values.iter().zip(results).zip(&expected) {
             assert_eq!(
-                result.to_bits(),
-                expected.to_bits(),
+                pattern(result),
+                pattern(*expected),
                 "{value:e} at {precision} on {cpu:?}: {result:e}"
             );
+        }
+    }
+}
+
+fn assert_widening(floats: &[f32]) {
+    let expected: Vec<f64> = floats.iter().copied().map(shortest_decimal).collect();
+    let singly = floats.iter().copied().map(widen).collect();
+    for results in Cpu::available().map(|cpu| widen_all(cpu, floats)).chain([singly]) {
+        for (result, expected) in results.iter().zip(&expected) {
+            assert_eq!(result.to_bits(), expected.to_bits(), "{result:e} for {expected:e}");
         }
     }
 }
@@ -107,25 +123,24 @@ proptest! {
         round_computed(&mut results, precision);
         for (value, result) in values.into_iter().zip(results) {
             let expected = finite(value).and_then(|number| round(&number, precision)).unwrap_or(value);
-            prop_assert_eq!(result.to_bits(), expected.to_bits(), "{:e}", value);
+            prop_assert_eq!(pattern(result), pattern(expected), "{:e}", value);
         }
     }
 
     #[test]
     fn counts_of_long_decimals(digits in 1..=17u8, values in vec(value(), 0..100)) {
-        let lengths = values.iter().filter_map(|&value| Some(typed_decimal(value)?.0.abs().to_string().len()));
-        let expected = lengths.filter(|&length| length > digits.into()).count() as u64;
+        let is_integer = |value: f64| value.fract() == 0.0 && value.abs() <= 2f64.powi(53);
+        let typed = values.iter().filter(|&&value| is_integer(value) || reference::typed_decimal(value).is_some());
+        let expected = typed.filter(|&&value| is_long(&finite(value).unwrap(), digits)).count() as u64;
         for cpu in Cpu::available() {
-            prop_assert_eq!(count_long_on(cpu, &values.repeat(20), digits), 20 * expected);
+            prop_assert_eq!(count_long_on(cpu, &values.repeat(40), digits), 40 * expected);
         }
     }
 
     #[test]
     fn widened_floats(patterns in vec(any::<u32>(), 50), values in vec(value(), 50)) {
         let floats = patterns.into_iter().map(f32::from_bits).chain(values.into_iter().map(|value| value as f32));
-        for float in floats.filter(|float| float.is_finite()) {
-            prop_assert_eq!(widen(float).to_bits(), shortest_decimal(float).to_bits(), "{:e}", float);
-        }
+        assert_widening(&floats.filter(|float| float.is_finite()).collect::<Vec<_>>());
     }
 }
 
@@ -142,9 +157,7 @@ fn ties_and_edges_at_every_precision() {
 /// Below a power of two the floats are twice as dense, so the nearest decimal is not always the one that parses back.
 #[test]
 fn widened_powers_of_two() {
-    for float in (-149..128).map(|twos| libm::scalbnf(1.0, twos)) {
-        assert_eq!(widen(float), shortest_decimal(float), "{float:e}");
-    }
+    assert_widening(&(-149..128).map(|twos| libm::scalbnf(1.0, twos)).collect::<Vec<_>>());
 }
 
 #[test]
@@ -165,21 +178,31 @@ fn the_table_holds_powers_of_ten_to_105_bits() {
 #[test]
 fn lanes_settle_ordinary_values_ties_and_zeros_themselves() {
     let line = |scale, offset| Line::new(&exact(scale), &exact(offset)).unwrap();
-    let quick = |line: &Line, value| line.quick_digits(&[value; _], 12)[0];
-    let careful = |line: &Line, value, digits| line.careful(&[value; _], digits)[0];
+    let quick = |line, value| {
+        let quick = QuickDigits::new(line, 12);
+        let (certain, result) = quick.round(value, quick.look_up(value));
+        certain.then_some(result)
+    };
+    let careful = |line: Line, value, digits| {
+        let mut block = [value; _];
+        line.careful(&mut block, digits, false);
+        block[0]
+    };
 
     let pounds = line("0.45359237", "0");
-    assert_eq!(quick(&pounds, 100.0), 45.359237);
-    assert_eq!(quick(&pounds, 0.0), 0.0);
-    assert_eq!(pounds.quick_full(&[0.1; _])[0], 0.045359237);
-    assert_eq!(pounds.quick_full(&[0.0; _])[0], 0.0);
+    assert_eq!(quick(pounds, 100.0), Some(45.359237));
+    assert_eq!(quick(pounds, 1e-9), Some(4.5359237e-10));
+    assert_eq!(quick(pounds, 0.0), Some(0.0));
+    assert_eq!(pounds.quick_full(0.1, TYPED.look_up(0.1)), (true, 0.045359237));
+    assert_eq!(pounds.quick_full(0.0, TYPED.look_up(0.0)), (true, 0.0));
     // 999.95 × 0.45359237 = 453.5696903815
-    assert!(quick(&pounds, 999.95).is_nan());
-    assert_eq!(careful(&pounds, 999.95, Some(12)), 453.569690382);
+    assert_eq!(quick(pounds, 999.95), None);
+    assert_eq!(careful(pounds, 999.95, Some(12)), 453.569690382);
 
     let celsius = line("1", "-273.15");
-    assert!(quick(&celsius, 273.150001).is_nan());
-    assert_eq!(careful(&celsius, 273.150001, Some(12)), 1e-6);
-    assert_eq!(careful(&celsius, 273.15, Some(12)), 0.0);
-    assert_eq!(careful(&celsius, 273.15, None), 0.0);
+    assert_eq!(quick(celsius, 293.15), Some(20.0));
+    assert_eq!(quick(celsius, 273.150001), None);
+    assert_eq!(careful(celsius, 273.150001, Some(12)), 1e-6);
+    assert_eq!(careful(celsius, 273.15, Some(12)), 0.0);
+    assert_eq!(careful(celsius, 273.15, None), 0.0);
 }

@@ -1,5 +1,5 @@
 //! The reference against stated values, and every faster path against the reference.
 
 mod agreement;
-mod samples;
+pub(super) mod samples;
 mod stated;

@@ -8,12 +8,12 @@ use proptest::test_runner::{Config, RngSeed};
 use crate::numeric::{Precision, Transform, parse_exact};
 
 /// `PROPTEST_CASES` asks for a longer run.
-pub(super) fn seeded(cases: u32) -> Config {
+pub(crate) fn seeded(cases: u32) -> Config {
     let cases = if std::env::var_os("PROPTEST_CASES").is_some() { Config::default().cases } else { cases };
     Config { cases, rng_seed: RngSeed::Fixed(27315), failure_persistence: None, ..Config::default() }
 }
 
-pub(super) fn exact(text: &str) -> BigRational {
+pub(crate) fn exact(text: &str) -> BigRational {
     parse_exact(text).unwrap()
 }
 
@@ -100,6 +100,8 @@ pub(super) const EDGES: &[f64] = &[
     1e23,
     6.016056848873679e287,
     9007199254740992.0,
+    1700000000000001.0,
+    1700000000001000.0,
     999999999999999.0,
     0.999999999999999,
     9.999999999995,

@@ -6,7 +6,7 @@ use proptest::prelude::*;
 use super::samples::{affine, digits, exact, seeded, value};
 use crate::numeric::exact::Map;
 use crate::numeric::{
-    Fault, Kernel, Precision, Transform, count_long, decimal_text, parse_exact, percent_of, round,
+    Fault, Kernel, Precision, Transform, count_long, decimal_text, is_long, parse_exact, percent_of, round,
     stands_for, widen,
 };
 
@@ -113,8 +113,11 @@ fn a_float_stands_for_its_shortest_decimal() {
 }
 
 #[test]
-fn only_typed_decimals_count_as_long() {
+fn only_integers_and_typed_decimals_count_as_long() {
     assert_eq!(count_long(&[1234567890123.0, 123456789012.0, 1.2e20, 0.1 + 0.2, f64::NAN, 0.0], 12), 1);
+    assert_eq!(count_long(&[1700000000000001.0, 1700000000000010.0], 15), 1);
+    let long = ["-0.001234", "12300", "1.001", "1/3"].map(|text| is_long(&exact(text), 3));
+    assert_eq!(long, [true, false, true, false]);
 }
 
 #[test]
