@@ -3,7 +3,7 @@
 use arrow_schema::{DataType, TimeUnit};
 use serde::{Deserialize, Serialize};
 
-use super::number::{LARGEST_SAFE_INTEGER, Spelling};
+use super::number::Spelling;
 use super::{CellOptions, DateOrder, Survey};
 use crate::notice::{Notice, Severity};
 use crate::read::DecimalMark;
@@ -66,7 +66,10 @@ impl Survey {
             }
         } else if self.booleans == self.filled {
             (PlainType::Boolean, None)
-        } else if self.numbers == self.filled && !self.exceeds_double && (is_calendar || !self.has_padding) {
+        } else if self.numbers == self.filled
+            && !self.has_more_than_value
+            && (is_calendar || !self.has_padding)
+        {
             self.number_type(options)
         } else {
             (PlainType::Text, None)
@@ -90,7 +93,7 @@ impl Survey {
         let fractional = self.count(Spelling::Unmarked) + self.count(marked) + self.count(open);
         if fractional == self.grouped_integers && i64::try_from(self.largest_integer).is_ok() {
             (PlainType::Integer { mark }, notice)
-        } else if self.largest_integer <= LARGEST_SAFE_INTEGER {
+        } else if !self.beyond_double {
             (PlainType::Float { mark }, notice)
         } else {
             (PlainType::Text, None)

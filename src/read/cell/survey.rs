@@ -32,8 +32,10 @@ pub(crate) struct Survey {
     pub units: BTreeMap<String, u64>,
     /// The start of the first filled cell that is no number.
     pub first_text: Option<String>,
+    /// Some integer is past 2^53, where a double may round it.
+    pub beyond_double: bool,
     /// The largest magnitude written as an integer, up to `u64::MAX`.
-    pub largest_integer: u64,
+    pub(super) largest_integer: u64,
     pub(super) placeholders: u64,
     pub(super) nans: u64,
     pub(super) booleans: u64,
@@ -46,7 +48,7 @@ pub(crate) struct Survey {
     /// Some number has a leading zero.
     pub(super) has_padding: bool,
     /// Some number says more than a double would keep: it is annotated, a fraction, or too long.
-    pub(super) exceeds_double: bool,
+    pub(super) has_more_than_value: bool,
     /// Some filled cell is no date or time. `moments` is then empty, and need not be kept up.
     pub(super) has_non_moment: bool,
     pub(super) moments: Moments,
@@ -73,6 +75,7 @@ impl Survey {
         self.with_unit += later.with_unit;
         later.units.into_iter().for_each(|(unit, count)| self.count_unit(unit, count));
         self.first_text = self.first_text.take().or(later.first_text);
+        self.beyond_double |= later.beyond_double;
         self.largest_integer = self.largest_integer.max(later.largest_integer);
         self.placeholders += later.placeholders;
         self.nans += later.nans;
@@ -83,7 +86,7 @@ impl Survey {
             *first = first.take().or(later);
         }
         self.has_padding |= later.has_padding;
-        self.exceeds_double |= later.exceeds_double;
+        self.has_more_than_value |= later.has_more_than_value;
         if self.has_non_moment || later.has_non_moment {
             self.rule_out_moments();
         } else {

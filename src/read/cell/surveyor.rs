@@ -44,6 +44,7 @@ impl<'a> Surveyor<'a> {
     pub(super) fn finish(mut self) -> Survey {
         self.survey.numbers = self.survey.spellings.iter().sum();
         self.survey.filled += self.survey.numbers;
+        self.survey.beyond_double = self.survey.largest_integer > number::LARGEST_SAFE_INTEGER;
         self.survey
     }
 
@@ -229,7 +230,7 @@ impl<'a> Surveyor<'a> {
         self.note_number(row, spelling, reading.value, integer.unwrap_or(0), reading.is_padded());
         let survey = &mut self.survey;
         survey.grouped_integers += u64::from(integer.is_some() && spelling != Spelling::Integer);
-        survey.exceeds_double |= !reading.is_bare() || (integer.is_none() && !reading.fits_double());
+        survey.has_more_than_value |= !reading.is_bare() || (integer.is_none() && !reading.fits_double());
         survey.has_uncertainty |= reading.uncertainty.is_some();
         survey.has_qualifier |= reading.qualifier.is_some();
         survey.sexagesimal += u64::from(reading.sexagesimal);
