@@ -47,7 +47,7 @@ pub(super) fn count_long_on(cpu: Cpu, values: &[f64], digits: u8) -> u64 {
                     #[inline(always)]
                     |value| TYPED.look_up(value),
                     #[inline(always)]
-                    move |value, found| mark_quickly(value, found, dropped),
+                    move |value, power| mark_quickly(value, power, dropped),
                     #[inline(always)]
                     move |block| mark_carefully(block, dropped),
                     slow,
@@ -61,8 +61,8 @@ pub(super) fn count_long_on(cpu: Cpu, values: &[f64], digits: u8) -> u64 {
 
 /// `dropped` is the power of ten that divides the 15 digits of a decimal that is not long.
 #[inline(always)]
-fn mark_quickly(value: f64, found: f64, dropped: f64) -> (bool, f64) {
-    let (in_range, leading, power) = quick_leading_digits(value, found);
+fn mark_quickly(value: f64, power: f64, dropped: f64) -> (bool, f64) {
+    let (in_range, leading) = quick_leading_digits(value, power);
     (in_range, mark((leading / power == value) & !is_multiple(leading, dropped)))
 }
 

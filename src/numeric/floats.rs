@@ -34,7 +34,7 @@ pub(super) fn widen_all(cpu: Cpu, floats: &[f32]) -> Vec<f64> {
                 #[inline(always)]
                 |value| POWERS.look_up(value),
                 #[inline(always)]
-                |value, found| in_a_lane(value, found),
+                |value, power| in_a_lane(value, power),
                 |block| block.fill(f64::NAN),
                 &mut |index, _| widen(floats[index]),
             );
@@ -45,14 +45,13 @@ pub(super) fn widen_all(cpu: Cpu, floats: &[f32]) -> Vec<f64> {
 
 /// Certain for zero, and from 10⁻⁴ to 10⁶.
 #[inline(always)]
-fn in_a_lane(value: f64, found: f64) -> (bool, f64) {
-    let (power, in_range) = POWERS.refine(value, found);
+fn in_a_lane(value: f64, power: f64) -> (bool, f64) {
     let mut shortest = value;
     for finer in [1e3, 1e2, 1e1, 1.0] {
         let decimal = nearest_whole(value * (power * finer)) / (power * finer);
         shortest = select_unpredictable(f64::from(decimal as f32) == value, decimal, shortest);
     }
-    (in_range | (value == 0.0), shortest.copysign(value))
+    (POWERS.has_digits(value * power) | (value == 0.0), shortest.copysign(value))
 }
 
 /// `None` where the rounding of a double could mislead.

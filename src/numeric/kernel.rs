@@ -133,7 +133,7 @@ impl Kernel {
         let digits = self.precision.significant_digits();
         let inverted = self.exact.shape == Shape::Reciprocal;
         macro_rules! passes {
-            (|$value:ident| $look_up:expr, |$found:ident| $quick:expr) => {
+            (|$value:ident| $look_up:expr, |$power:ident| $quick:expr) => {
                 cpu.run(
                     #[inline(always)]
                     move || {
@@ -142,7 +142,7 @@ impl Kernel {
                             #[inline(always)]
                             move |$value| $look_up,
                             #[inline(always)]
-                            move |$value, $found| $quick,
+                            move |$value, $power| $quick,
                             #[inline(always)]
                             move |block| line.careful(block, digits, inverted),
                             slow,
@@ -152,12 +152,12 @@ impl Kernel {
             };
         }
         match digits {
-            None if !inverted => passes!(|value| TYPED.look_up(value), |found| line.quick_full(value, found)),
+            None if !inverted => passes!(|value| TYPED.look_up(value), |power| line.quick_full(value, power)),
             Some(count @ ..=QuickDigits::MOST) if !inverted => {
                 let quick = &QuickDigits::new(line, count);
-                passes!(|value| quick.look_up(value), |found| quick.round(value, found));
+                passes!(|value| quick.look_up(value), |power| quick.round(value, power));
             }
-            _ => passes!(|_value| 0.0, |_found| (false, 0.0)),
+            _ => passes!(|_value| 0.0, |_power| (false, 0.0)),
         }
     }
 }

@@ -54,15 +54,14 @@ impl QuickDigits {
         self.powers.look_up(self.roughly(value))
     }
 
+    /// Whether the result is certain, and the result. `power` is what `look_up` gave.
     #[inline(always)]
-    pub(super) fn round(&self, value: f64, found: f64) -> (bool, f64) {
-        let result = self.roughly(value);
-        let (power, has_digits) = self.powers.refine(result, found);
-        let scaled = result * power;
+    pub(super) fn round(&self, value: f64, power: f64) -> (bool, f64) {
+        let scaled = self.roughly(value) * power;
         let count = nearest_whole(scaled);
         let clear_of_ties = (scaled - count).abs() < self.clearance - self.offset_error * power;
         // Both numbers are exact, so the division gives the double nearest to the decimal.
-        ((has_digits & clear_of_ties) | (value == self.line.fixed_point), count / power)
+        ((self.powers.has_digits(scaled) & clear_of_ties) | (value == self.line.fixed_point), count / power)
     }
 }
 
@@ -102,10 +101,10 @@ impl Line {
         })
     }
 
-    /// The double nearest to the result, for values from 10⁻⁸ to 10¹⁵. `found` is their entry in [`TYPED`].
+    /// The double nearest to the result, for values from 10⁻⁸ to 10¹⁵. `power` is from [`TYPED`].
     #[inline(always)]
-    pub(super) fn quick_full(&self, value: f64, found: f64) -> (bool, f64) {
-        let (in_range, digits, power) = quick_leading_digits(value, found);
+    pub(super) fn quick_full(&self, value: f64, power: f64) -> (bool, f64) {
+        let (in_range, digits) = quick_leading_digits(value, power);
         // The remainder is exact, and no such decimal is within u of halfway between two doubles.
         let to_decimal = (-value).mul_add(power, digits) / power;
         let value_low = if value + to_decimal == value { to_decimal } else { 0.0 };
@@ -158,9 +157,8 @@ impl Line {
 }
 
 /// Whether `value` is zero or from 10⁻⁸ to 10¹⁵, and if so the only decimal of 15 digits that may parse to it,
-/// as a whole number over an exact power of ten. `found` is its entry in [`TYPED`].
+/// as a whole number over `power`, which is from [`TYPED`].
 #[inline(always)]
-pub(super) fn quick_leading_digits(value: f64, found: f64) -> (bool, f64, f64) {
-    let (power, has_digits) = TYPED.refine(value, found);
-    (has_digits | (value == 0.0), nearest_whole(value * power), power)
+pub(super) fn quick_leading_digits(value: f64, power: f64) -> (bool, f64) {
+    (TYPED.has_digits(value * power) | (value == 0.0), nearest_whole(value * power))
 }

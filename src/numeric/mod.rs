@@ -1,4 +1,7 @@
 //! Conversion and rounding: the exact reference, and vector kernels that give the same bits.
+//!
+//! `reference` and `exact` define every result. The rest is faster arithmetic that either proves its answer
+//! or passes the value on; `docs/numbers.md` describes the order.
 
 mod column;
 mod cpu;

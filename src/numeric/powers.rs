@@ -95,17 +95,16 @@ impl ExactPowers {
         Self { rough, least: TABLE[REACH + digits as usize - 1][0] }
     }
 
+    /// The power that gives `value` the digits if there is one, else any of them or NaN.
     #[inline(always)]
     pub(super) fn look_up(&self, value: f64) -> f64 {
-        self.rough[(value.to_bits() >> 52) as usize % BINADES]
+        let rough = self.rough[(value.to_bits() >> 52) as usize % BINADES];
+        if (value * rough).abs() < self.least { rough * 10.0 } else { rough }
     }
 
-    /// From what `look_up` gave: an exact power, and whether `value` times it has the digits.
     #[inline(always)]
-    pub(super) fn refine(&self, value: f64, rough: f64) -> (f64, bool) {
-        let power = if (value * rough).abs() < self.least { rough * 10.0 } else { rough };
-        let scaled = (value * power).abs();
-        (power, (scaled >= self.least) & (scaled < 10.0 * self.least))
+    pub(super) fn has_digits(&self, scaled: f64) -> bool {
+        (scaled.abs() >= self.least) & (scaled.abs() < 10.0 * self.least)
     }
 }
 

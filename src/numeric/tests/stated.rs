@@ -60,6 +60,14 @@ fn only_results_that_no_double_holds_are_faults() {
 }
 
 #[test]
+fn values_past_the_reach_of_the_fast_paths_convert_like_any_other() {
+    let mut values = [1.1e-30, 1.1e23, 1.1e287];
+    Kernel::new(&affine("3", "0"), Precision::FULL).apply_all(&mut values);
+    assert_eq!(values, [3.3e-30, 3.3e23, 3.3e287]);
+    assert_converts(&affine("2", "0"), digits(3), 6.016e287, Ok(1.2e288));
+}
+
+#[test]
 fn a_column_reports_its_faults_and_extremes_and_keeps_its_nulls() {
     let mut values = [1.0, f64::NAN, 1e306, 1.5e305, f64::INFINITY];
     let outcome = Kernel::new(&affine("1000", "0"), digits(12)).apply_all(&mut values);
