@@ -33,8 +33,7 @@ pub(super) fn widen_all(cpu: Cpu, floats: &[f32]) -> Vec<f64> {
                 &mut values,
                 #[inline(always)]
                 |value| POWERS.look_up(value),
-                #[inline(always)]
-                |value, power| in_a_lane(value, power),
+                in_a_lane,
                 |block| block.fill(f64::NAN),
                 &mut |index, _| widen(floats[index]),
             );

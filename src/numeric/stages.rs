@@ -1,7 +1,7 @@
 //! A block's intermediate results, kept field by field so that vector loads and stores need no shuffling.
 
 use super::estimate::{Estimate, Shift};
-use super::sweep::{BLOCK, Block};
+use super::sweep::Block;
 
 /// An [`Estimate`] for each lane.
 pub(super) struct Estimates {
@@ -35,8 +35,8 @@ impl Shifts {
 
     #[inline(always)]
     pub(super) fn look_up(&mut self, values: &Block, digits: u8) {
-        for lane in 0..BLOCK {
-            Shift { forth: self.forth[lane], back: self.back[lane] } = Shift::new(values[lane], digits);
+        for (lane, &value) in values.iter().enumerate() {
+            Shift { forth: self.forth[lane], back: self.back[lane] } = Shift::new(value, digits);
         }
     }
 
