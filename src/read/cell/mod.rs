@@ -15,6 +15,8 @@ mod plain_type;
 mod shape;
 mod survey;
 mod surveyor;
+#[cfg(test)]
+mod tests;
 
 pub(crate) use moment::DateOrder;
 pub(crate) use number::read_number;

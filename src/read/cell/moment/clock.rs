@@ -50,9 +50,10 @@ impl Clock {
         let is_designated = cursor.one_of(&['T', 't']).is_some();
         if !is_designated {
             // SAS puts a colon between date and time, and file names an underscore.
-            let is_separated = cursor.eat_any(&["at ", "- ", ":", "_"]) || has_comma || is_spaced;
+            let has_dash = cursor.eat_any(&["- "]);
+let is_separated = cursor.eat_any(&["at ", ":", "_"]) || has_dash || has_comma || is_spaced;
             let mut ahead = *cursor;
-            let is_basic = matches!(ahead.digits().len(), 4 | 6);
+            let is_basic = matches!(ahead.digits().len(), 4 | 6) && !has_dash;
             // Without the `T`, `15.20` is twenty past three in half of Europe.
             let is_time = is_basic || ahead.eat(':') || half_of_day(&mut ahead).is_some();
             (is_separated && is_time).then_some(())?;

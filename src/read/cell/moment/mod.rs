@@ -63,7 +63,7 @@ pub(super) enum Proof {
     Plain,
     /// `1:10` may be a ratio, so it needs plainer times beside it.
     NeedsCompany,
-    /// `19830825` may be any number, so it needs the column's name.
+    /// `19830825` may be any number and `19830825_0001` a sample, so they need the column's name.
     NeedsName,
 }
 
@@ -86,7 +86,8 @@ impl Written {
             let date = Date::scan(&mut cursor)?;
             Some((date, cursor.attempt(Clock::scan_after_date)))
         })?;
-        cursor.is_done().then_some(Self { date: Some(date), clock, proof: Proof::Plain })
+        let proof = if text.contains('_') { Proof::NeedsName } else { Proof::Plain };
+        cursor.is_done().then_some(Self { date: Some(date), clock, proof })
     }
 
     /// Reads `19830825`, `198308251520` or `19830825152018`.

@@ -165,7 +165,7 @@ fn unit(rest: &str) -> Result<Option<&str>, Unreadable> {
         || symbols.starts_with(|c| ('㍱'..='㏟').contains(&c));
     if unit.is_empty() {
         Ok(None)
-    } else if starts_well && unit.len() <= LONGEST_UNIT && !holds_a_number(unit) {
+    } else if starts_well && unit.len() <= LONGEST_UNIT && !holds_a_number(symbols) {
         Ok(Some(unit))
     } else {
         Err(Unreadable::NotNumber)
@@ -185,7 +185,8 @@ fn holds_a_number(unit: &str) -> bool {
             .iter()
             .any(|operator| before.trim_end().ends_with(operator));
         let base = before.trim_end_matches(['-', '−', '+', '^', '*']);
-        let is_power = digits.len() == 1 && base.ends_with(|c: char| c.is_alphabetic() || c == ')');
+        let is_factor = matches!(base, "x" | "X");
+ let is_power = digits.len() == 1 && !is_factor && base.ends_with(|c: char| c.is_alphabetic() || c == ')');
         if !follows_operator && !is_power {
             return true;
         }
