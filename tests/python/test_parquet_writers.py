@@ -23,7 +23,7 @@ SPARK_KEY = "org.apache.spark.sql.parquet.row.metadata"
 
 
 def with_duckdb(table, path, options=""):
-    duckdb.from_arrow(table).query("input", f"copy input to '{path}' (compression snappy {options})")
+    duckdb.from_arrow(table).query("input", f"copy input to '{path}' (format parquet, compression snappy {options})")
 
 
 def with_ipc(new_writer, table, path, **options):
@@ -49,7 +49,7 @@ WRITERS = {
 READERS = {
     "pyarrow": pq.read_table,
     "polars": lambda path: pl.read_parquet(path).to_arrow(),
-    "duckdb": lambda path: pa.table(duckdb.sql(f"from '{path}'")),
+    "duckdb": lambda path: pa.table(duckdb.read_parquet(str(path))),
 }
 
 
@@ -69,15 +69,17 @@ def normalize(sicanon, tmp_path):
 def flights():
     random = np.random.default_rng(1)
     gaps = random.random(ROWS) < 0.1
-    return pa.table({
-        "id": np.arange(ROWS),
-        "at": pa.array(1_700_000_000_000_000 + np.arange(ROWS) * 1_000_000, pa.timestamp("us"), mask=gaps),
-        "site": pa.array([f"site {n}" for n in random.integers(0, 30, ROWS)], mask=gaps),
-        "altitude [ft]": pa.array(random.integers(-20, 900, ROWS), pa.int32(), mask=gaps),
-        "temperature [degF]": pa.array(random.normal(40, 9, ROWS).round(1), mask=gaps[::-1].copy()),
-        "span [ft]": random.integers(1, 400, ROWS).astype("float32") / 8,
-        "voltage [V]": random.normal(28, 1, ROWS),
-    })
+    return pa.table(
+        {
+            "id": np.arange(ROWS),
+            "at": pa.array(1_700_000_000_000_000 + np.arange(ROWS) * 1_000_000, pa.timestamp("us"), mask=gaps),
+            "site": pa.array([f"site {n}" for n in random.integers(0, 30, ROWS)], mask=gaps),
+            "altitude [ft]": pa.array(random.integers(-20, 900, ROWS), pa.int32(), mask=gaps),
+            "temperature [degF]": pa.array(random.normal(40, 9, ROWS).round(1), mask=gaps[::-1].copy()),
+            "span [ft]": random.integers(1, 400, ROWS).astype("float32") / 8,
+            "voltage [V]": random.normal(28, 1, ROWS),
+        }
+    )
 
 
 def by_hand(column, convert):
@@ -208,6 +210,19 @@ def test_the_far_dates_of_spark_do_not_wrap(normalize, tmp_path):
     table = pa.table({"until": [far]}, metadata={SPARK_KEY: '{"fields": []}'})
     pq.write_table(table, tmp_path / "in.parquet", use_deprecated_int96_timestamps=True)
     assert pq.read_table(normalize(tmp_path / "in.parquet"))["until"].to_pylist() == [far]
+
+
+def test_the_types_of_duckdb_lose_nothing(normalize, tmp_path):
+    columns = "uuid() as tag, '[1]'::json as extra, interval '14 months 3 days' as wait"
+    duckdb.sql(f"copy (select {columns}) to '{tmp_path / 'in.parquet'}'")
+    result, source = pq.read_table(normalize(tmp_path / "in.parquet")), pq.read_table(tmp_path / "in.parquet")
+    assert (result.to_pydict(), result.schema.types) == (source.to_pydict(), source.schema.types)
+
+
+def test_seconds_inside_a_list_stay_moments(normalize, tmp_path):
+    table = pa.table({"visits": pa.array([[datetime(2020, 2, 29, tzinfo=UTC)]], pa.list_(pa.timestamp("s", "UTC")))})
+    WRITERS["ipc-file"](table, tmp_path / "in.arrow")
+    assert pq.read_table(normalize(tmp_path / "in.arrow")).to_pydict() == table.to_pydict()
 
 
 @pytest.mark.parametrize("writer", ["pyarrow", "ipc-file"])

@@ -4,7 +4,9 @@
 
 /// 2⁶⁴ divided by the golden ratio: multiplying by it spreads any regular keys over the high bits.
 const SPREAD: u64 = 0x9e37_79b9_7f4a_7c15;
-const SAMPLE_SIZE: usize = 1 << 10;
+const SAMPLE_SIZE: usize = 1 << 11;
+/// A collision costs a mispredicted branch, which is dearer than a sparse table in the cache.
+const FEWEST_SLOTS: usize = 1 << 14;
 /// A column whose keys collide more often than this for each value gets no dictionary, which bounds the time.
 const COLLISIONS_A_VALUE: usize = 8;
 const EMPTY: u32 = u32::MAX;
@@ -59,11 +61,11 @@ pub(super) struct Dictionary<K> {
 impl<K: Key> Dictionary<K> {
     /// `None` if `values` has, or by a sample seems to have, more than `most` distinct values.
     pub(super) fn of(values: &[K], most: usize) -> Option<Self> {
-        let expected = if values.len() > 4 * SAMPLE_SIZE { estimate_distinct(values)? } else { values.len() };
-        // The estimate is rough, so only a clear excess spares the attempt.
-        if expected > most + most / 2 && values.len() > 4 * SAMPLE_SIZE {
-            return None;
+        if values.len() <= 2 * SAMPLE_SIZE {
+            return Self::build(values, most, most);
         }
+        // The estimate is rough, so only a clear excess spares the attempt.
+        let expected = estimate_distinct(values).filter(|expected| *expected <= most + most / 8)?;
         Self::build(values, expected.min(most), most)
     }
 
@@ -104,7 +106,7 @@ fn first_slot<K: Key>(key: K, slots: usize) -> usize {
 
 /// An open-addressed table of `entries`, sparse enough for `room` of them to collide seldom.
 fn slots_for<K: Key>(entries: &[K], room: usize) -> Vec<u32> {
-    let mut slots = vec![EMPTY; (room * 8).next_power_of_two().max(SAMPLE_SIZE)];
+    let mut slots = vec![EMPTY; (room * 8).next_power_of_two().max(FEWEST_SLOTS)];
     for (index, entry) in entries.iter().enumerate() {
         let mut slot = first_slot(*entry, slots.len());
         while slots[slot] != EMPTY {
@@ -125,9 +127,13 @@ fn estimate_distinct<K: Key>(values: &[K]) -> Option<usize> {
     });
     let sample: Vec<K> = places.clone().map(|place| values[place]).collect();
     let distinct = Dictionary::build(&sample, SAMPLE_SIZE, SAMPLE_SIZE)?.entries.len();
-    let by_repeats =
-        (SAMPLE_SIZE * distinct / 2).checked_div(SAMPLE_SIZE - distinct).map(|rest| distinct + rest);
     let changes = places.filter(|place| !values[*place].is(values[place + 1])).count();
     let by_changes = (changes + 1) * stride;
-    Some(by_repeats.map_or(by_changes, |by_repeats| by_repeats.min(by_changes)))
+    let Some(by_birthdays) = (SAMPLE_SIZE * distinct / 2).checked_div(SAMPLE_SIZE - distinct) else {
+        return Some(by_changes);
+    };
+    // Not all of the values that a column is drawn from turn up in it.
+    let drawn_from = by_birthdays.max(distinct) as f64;
+    let by_repeats = drawn_from * -libm::expm1(-(values.len() as f64) / drawn_from);
+    Some(by_changes.min(by_repeats as usize))
 }

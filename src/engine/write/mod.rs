@@ -11,6 +11,7 @@ mod general;
 mod keys;
 mod packing;
 mod pages;
+mod schema;
 mod shortcut;
 mod spark;
 mod statistics;
@@ -22,8 +23,7 @@ use std::io::Write;
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef};
-use arrow_schema::{Schema, SchemaRef};
-use parquet::arrow::ArrowSchemaConverter;
+use arrow_schema::SchemaRef;
 use parquet::schema::types::{ColumnDescPtr, SchemaDescPtr};
 
 pub(crate) use self::chunk::Chunk;
@@ -44,14 +44,7 @@ pub(crate) struct Encoder {
 impl Encoder {
     /// Fails if Parquet has no type for a field.
     pub(crate) fn new(schema: SchemaRef, compression: Compression) -> Result<Self> {
-        let convert = |schema: &Schema| guarded(|| Ok(ArrowSchemaConverter::new().convert(schema)?));
-        let parquet_schema = convert(&schema).map_err(|cause| {
-            match schema.fields().iter().find(|&field| convert(&Schema::new([field.clone()])).is_err()) {
-                Some(field) => Error::data(format!("Parquet has no type for {}", field.data_type()))
-                    .in_column(field.name()),
-                None => cause,
-            }
-        })?;
+        let parquet_schema = schema::for_parquet(&schema)?;
         let mut leaves = vec![Vec::new(); schema.fields().len()];
         for (index, leaf) in parquet_schema.columns().iter().enumerate() {
             leaves[parquet_schema.get_column_root_idx(index)].push(leaf.clone());

@@ -19,13 +19,21 @@ pub(super) trait Plain: Copy {
 
 impl Plain for f64 {
     fn write(values: &[Self], page: &mut Vec<u8>) {
-        page.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+        write_words(values, f64::to_le_bytes, page);
     }
 }
 
 impl Plain for i64 {
     fn write(values: &[Self], page: &mut Vec<u8>) {
-        page.extend(values.iter().flat_map(|value| value.to_le_bytes()));
+        write_words(values, i64::to_le_bytes, page);
+    }
+}
+
+fn write_words<T: Copy>(values: &[T], to_bytes: impl Fn(T) -> [u8; 8], page: &mut Vec<u8>) {
+    let start = page.len();
+    page.resize(start + 8 * values.len(), 0);
+    for (word, value) in page[start..].as_chunks_mut().0.iter_mut().zip(values) {
+        *word = to_bytes(*value);
     }
 }
 

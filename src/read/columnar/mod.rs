@@ -22,7 +22,9 @@ use arrow_schema::ArrowError;
 
 pub(crate) use self::facts::{ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY, facts};
 pub(crate) use self::memory::from_batches;
-pub(crate) use self::parquet::{EncodedColumn, Page, PageHeader, PageKind, ParquetTable, RowGroup};
+pub(crate) use self::parquet::{
+    EXTENSIONS, EncodedColumn, Page, PageHeader, PageKind, ParquetTable, RowGroup,
+};
 use self::scan::Stored;
 use super::{Input, Table};
 use crate::{Error, Result};

@@ -8,7 +8,9 @@ use arrow_array::types::Date64Type;
 use arrow_array::{Array, ArrayRef, StringArray};
 use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_cast::{CastOptions, cast_with_options};
-use arrow_schema::{DataType, IntervalUnit, TimeUnit};
+use arrow_schema::{
+    DECIMAL128_MAX_PRECISION, DECIMAL256_MAX_PRECISION, DataType, Field, FieldRef, IntervalUnit, TimeUnit,
+};
 
 use crate::notice::Notice;
 use crate::{Error, Result};
@@ -17,6 +19,7 @@ const MILLISECONDS_A_DAY: i64 = 86_400_000;
 
 /// The type that a column of `stored` is read as.
 pub(super) fn read_as(stored: &DataType) -> DataType {
+    let inner = |field: &FieldRef| Arc::new(Field::clone(field).with_data_type(read_as(field.data_type())));
     match stored {
         _ if becomes_text(stored) => DataType::Utf8,
         DataType::Dictionary(_, values) if matches!(**values, DataType::Utf8 | DataType::LargeUtf8) => {
@@ -29,6 +32,18 @@ pub(super) fn read_as(stored: &DataType) -> DataType {
         }
         DataType::Time32(TimeUnit::Second) => DataType::Time32(TimeUnit::Millisecond),
         DataType::Date64 => DataType::Date32,
+        DataType::Decimal32(digits, scale @ ..0)
+        | DataType::Decimal64(digits, scale @ ..0)
+        | DataType::Decimal128(digits, scale @ ..0)
+        | DataType::Decimal256(digits, scale @ ..0) => match digits.saturating_add(scale.unsigned_abs()) {
+            digits @ ..=DECIMAL128_MAX_PRECISION => DataType::Decimal128(digits, 0),
+            digits => DataType::Decimal256(digits.min(DECIMAL256_MAX_PRECISION), 0),
+        },
+        DataType::List(item) | DataType::ListView(item) => DataType::List(inner(item)),
+        DataType::LargeList(item) | DataType::LargeListView(item) => DataType::LargeList(inner(item)),
+        DataType::FixedSizeList(item, size) => DataType::FixedSizeList(inner(item), *size),
+        DataType::Map(entries, is_sorted) => DataType::Map(inner(entries), *is_sorted),
+        DataType::Struct(fields) => DataType::Struct(fields.iter().map(inner).collect()),
         _ => stored.clone(),
     }
 }

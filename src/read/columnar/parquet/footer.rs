@@ -4,20 +4,17 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef};
-use arrow_schema::{ArrowError, DataType, Field, Schema, TimeUnit};
+use arrow_schema::{ArrowError, Schema};
 use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+    ArrowReaderMetadata, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
-use parquet::basic::Type;
-use parquet::file::metadata::{
-    ColumnChunkMetaData, ParquetMetaData, ParquetMetaDataReader, RowGroupMetaData,
-};
+use parquet::file::metadata::{ColumnChunkMetaData, RowGroupMetaData};
 
-use super::Limits;
 use super::held::{HeldColumn, Holding};
+use super::{Limits, quirks};
 use crate::read::columnar::scan::Stored;
-use crate::read::columnar::{SPARK_KEY, damaged, guarded, regroup, types};
+use crate::read::columnar::{damaged, guarded, regroup, types};
 use crate::{Error, Result};
 
 const SIGNATURE: &[u8] = b"PAR1";
@@ -45,9 +42,7 @@ pub(super) struct Group {
 
 impl Footer {
     pub(super) fn read(mut stored: Stored, limits: Limits) -> Result<Self> {
-        let metadata = ParquetMetaDataReader::decode_metadata(&stored.read_footer(SIGNATURE)?)
-            .map_err(|cause| damaged("its footer cannot be read").caused_by(cause))?;
-        let metadata = Arc::new(without_false_dictionaries(metadata)?);
+        let metadata = Arc::new(quirks::metadata(&stored.read_footer(SIGNATURE)?)?);
 
         let mut groups: Vec<Group> = Vec::new();
         for (index, group) in
@@ -63,8 +58,8 @@ impl Footer {
             return Err(damaged(format!("it states {stated} rows and its row groups have {rows}")));
         }
 
-        let arrow = arrow_metadata(metadata.clone())?;
-        let mut schema = Schema::clone(arrow.schema());
+        let arrow = quirks::arrow_metadata(metadata.clone())?;
+        let mut schema = quirks::with_extension_names(&arrow);
         let pairs = metadata.file_metadata().key_value_metadata().into_iter().flatten();
         let pairs = pairs.filter(|pair| pair.key != ARROW_SCHEMA_META_KEY);
         schema.metadata.extend(pairs.filter_map(|pair| Some((pair.key.clone(), pair.value.clone()?))));
@@ -173,35 +168,4 @@ impl Group {
 fn decoded_size(chunk: &ColumnChunkMetaData) -> u64 {
     let sizes = [chunk.num_values().saturating_mul(8), chunk.uncompressed_size()];
     sizes.into_iter().chain(chunk.unencoded_byte_array_data_bytes()).fold(0, i64::max) as u64
-}
-
-/// Some writers say that a dictionary starts at byte 0 to mean that there is none.
-fn without_false_dictionaries(metadata: ParquetMetaData) -> Result<ParquetMetaData> {
-    let mut builder = metadata.into_builder();
-    let mut groups = builder.take_row_groups();
-    for chunk in groups.iter_mut().flat_map(RowGroupMetaData::columns_mut) {
-        if chunk.dictionary_page_offset() == Some(0) {
-            *chunk = chunk.clone().into_builder().set_dictionary_page_offset(None).build()?;
-        }
-    }
-    Ok(builder.set_row_groups(groups).build())
-}
-
-/// Spark's 96-bit timestamps hold microseconds, and years such as 9999 that nanoseconds would wrap.
-fn arrow_metadata(metadata: Arc<ParquetMetaData>) -> Result<ArrowReaderMetadata> {
-    let plain = ArrowReaderMetadata::try_new(metadata.clone(), ArrowReaderOptions::new())?;
-    let roots = plain.parquet_schema().root_schema().get_fields();
-    let is_96_bits =
-        |column: usize| roots[column].is_primitive() && roots[column].get_physical_type() == Type::INT96;
-    if !plain.schema().metadata().contains_key(SPARK_KEY) || !(0..roots.len()).any(is_96_bits) {
-        return Ok(plain);
-    }
-    let fields = plain.schema().fields().iter().enumerate().map(|(column, field)| match field.data_type() {
-        DataType::Timestamp(..) if is_96_bits(column) => {
-            Field::clone(field).with_data_type(DataType::Timestamp(TimeUnit::Microsecond, Some("UTC".into())))
-        }
-        _ => Field::clone(field),
-    });
-    let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
-    Ok(ArrowReaderMetadata::try_new(metadata, ArrowReaderOptions::new().with_schema(schema))?)
 }

@@ -4,6 +4,7 @@
 mod footer;
 mod held;
 mod page;
+mod quirks;
 mod row_group;
 mod slices;
 #[cfg(test)]
@@ -16,6 +17,7 @@ use std::sync::Arc;
 use self::footer::{Footer, Group};
 use self::held::Holding;
 pub(crate) use self::page::{Page, PageHeader, PageKind};
+pub(crate) use self::quirks::EXTENSIONS;
 pub(crate) use self::row_group::{EncodedColumn, RowGroup};
 use self::slices::Slices;
 use super::scan::{Route, Scan, Stored};

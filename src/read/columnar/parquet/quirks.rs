@@ -1,0 +1,101 @@
+//! Footers that the Parquet library would misread, mended before it decodes by them.
+
+use std::sync::Arc;
+
+use arrow_schema::extension::EXTENSION_TYPE_NAME_KEY;
+use arrow_schema::{DataType, Field, Schema, TimeUnit};
+use parquet::arrow::ARROW_SCHEMA_META_KEY;
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
+use parquet::basic::{ConvertedType, LogicalType, Type};
+use parquet::file::metadata::{
+    ParquetMetaData, ParquetMetaDataOptions, ParquetMetaDataReader, RowGroupMetaData,
+};
+use parquet::schema::types::{SchemaDescriptor, Type as Node, TypePtr};
+
+use crate::Result;
+use crate::read::columnar::{SPARK_KEY, damaged};
+
+/// Parquet's types that Arrow knows only as extensions, with their names there.
+pub(crate) const EXTENSIONS: [(LogicalType, &str); 2] =
+    [(LogicalType::Uuid, "arrow.uuid"), (LogicalType::Json, "arrow.json")];
+
+pub(super) fn metadata(footer: &[u8]) -> Result<ParquetMetaData> {
+    let decode = |options| {
+        ParquetMetaDataReader::decode_metadata_with_options(footer, options)
+            .map_err(|cause| damaged("its footer cannot be read").caused_by(cause))
+    };
+    let metadata = decode(None)?;
+    let file = metadata.file_metadata();
+    let is_from_arrow =
+        file.key_value_metadata().into_iter().flatten().any(|pair| pair.key == ARROW_SCHEMA_META_KEY);
+    let has_interval =
+        file.schema_descr().columns().iter().any(|leaf| leaf.converted_type() == ConvertedType::INTERVAL);
+    if is_from_arrow || !has_interval {
+        return without_false_dictionaries(metadata);
+    }
+    let schema = SchemaDescriptor::new(with_intervals_as_bytes(&file.schema_descr().root_schema_ptr())?);
+    without_false_dictionaries(decode(Some(&ParquetMetaDataOptions::new().with_schema(Arc::new(schema))))?)
+}
+
+/// The library drops the months of an interval. As plain bytes it keeps them.
+fn with_intervals_as_bytes(node: &TypePtr) -> Result<TypePtr> {
+    Ok(match &**node {
+        Node::GroupType { basic_info, fields } => {
+            let fields = fields.iter().map(with_intervals_as_bytes).collect::<Result<_>>()?;
+            Arc::new(Node::GroupType { basic_info: basic_info.clone(), fields })
+        }
+        Node::PrimitiveType { basic_info, physical_type, type_length, .. }
+            if basic_info.converted_type() == ConvertedType::INTERVAL =>
+        {
+            let bytes =
+                Node::primitive_type_builder(basic_info.name(), *physical_type).with_length(*type_length);
+            Arc::new(bytes.with_repetition(basic_info.repetition()).build()?)
+        }
+        Node::PrimitiveType { .. } => node.clone(),
+    })
+}
+
+/// Some writers say that a dictionary starts at byte 0 to mean that there is none.
+fn without_false_dictionaries(metadata: ParquetMetaData) -> Result<ParquetMetaData> {
+    let mut builder = metadata.into_builder();
+    let mut groups = builder.take_row_groups();
+    for chunk in groups.iter_mut().flat_map(RowGroupMetaData::columns_mut) {
+        if chunk.dictionary_page_offset() == Some(0) {
+            *chunk = chunk.clone().into_builder().set_dictionary_page_offset(None).build()?;
+        }
+    }
+    Ok(builder.set_row_groups(groups).build())
+}
+
+/// Spark's 96-bit timestamps hold microseconds, and years such as 9999 that nanoseconds would wrap.
+pub(super) fn arrow_metadata(metadata: Arc<ParquetMetaData>) -> Result<ArrowReaderMetadata> {
+    let plain = ArrowReaderMetadata::try_new(metadata.clone(), ArrowReaderOptions::new())?;
+    let roots = plain.parquet_schema().root_schema().get_fields();
+    let is_96_bits =
+        |column: usize| roots[column].is_primitive() && roots[column].get_physical_type() == Type::INT96;
+    if !plain.schema().metadata().contains_key(SPARK_KEY) || !(0..roots.len()).any(is_96_bits) {
+        return Ok(plain);
+    }
+    let fields = plain.schema().fields().iter().enumerate().map(|(column, field)| match field.data_type() {
+        DataType::Timestamp(..) if is_96_bits(column) => {
+            Field::clone(field).with_data_type(DataType::Timestamp(TimeUnit::Microsecond, Some("UTC".into())))
+        }
+        _ => Field::clone(field),
+    });
+    let schema = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+    Ok(ArrowReaderMetadata::try_new(metadata, ArrowReaderOptions::new().with_schema(schema))?)
+}
+
+/// The Arrow schema, with each of [`EXTENSIONS`] named in its field's metadata.
+pub(super) fn with_extension_names(arrow: &ArrowReaderMetadata) -> Schema {
+    let roots = arrow.parquet_schema().root_schema().get_fields();
+    let fields = arrow.schema().fields().iter().zip(roots).map(|(field, root)| {
+        let mut field = Field::clone(field);
+        let logical = root.get_basic_info().logical_type_ref();
+        if let Some((_, name)) = EXTENSIONS.iter().find(|(known, _)| Some(known) == logical) {
+            field.metadata_mut().insert(EXTENSION_TYPE_NAME_KEY, *name);
+        }
+        field
+    });
+    Schema::new_with_metadata(fields.collect::<Vec<_>>(), arrow.schema().metadata().clone())
+}
