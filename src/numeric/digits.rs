@@ -5,7 +5,7 @@ use num_rational::BigRational;
 use super::cpu::Cpu;
 use super::estimate::{Estimate, only_if};
 use super::lanes::{TYPED, quick_leading_digits};
-use super::powers::{nearest_whole, power_of_ten};
+use super::powers::{Scaled, nearest_whole, power_of_ten};
 use super::reference::{TYPED_DIGITS, WHOLE_LIMIT, typed_decimal};
 use super::stages::Shifts;
 use super::sweep::{Block, sweep};
@@ -45,9 +45,9 @@ pub(super) fn count_long_on(cpu: Cpu, values: &[f64], digits: u8) -> u64 {
                 sweep(
                     marks,
                     #[inline(always)]
-                    |value| TYPED.look_up(value),
+                    |value| TYPED.scale(value),
                     #[inline(always)]
-                    move |value, power| mark_quickly(value, power, dropped),
+                    move |value, typed| mark_quickly(value, typed, dropped),
                     #[inline(always)]
                     move |block| mark_carefully(block, dropped),
                     slow,
@@ -61,9 +61,9 @@ pub(super) fn count_long_on(cpu: Cpu, values: &[f64], digits: u8) -> u64 {
 
 /// `dropped` is the power of ten that divides the 15 digits of a decimal that is not long.
 #[inline(always)]
-fn mark_quickly(value: f64, power: f64, dropped: f64) -> (bool, f64) {
-    let (in_range, leading) = quick_leading_digits(value, power);
-    (in_range, mark((leading / power == value) & !is_multiple(leading, dropped)))
+fn mark_quickly(value: f64, typed: Scaled, dropped: f64) -> (bool, f64) {
+    let (in_range, leading) = quick_leading_digits(value, typed);
+    (in_range, mark((leading / typed.power == value) & !is_multiple(leading, dropped)))
 }
 
 #[inline(always)]

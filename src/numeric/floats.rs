@@ -3,7 +3,7 @@
 use std::hint::select_unpredictable;
 
 use super::cpu::Cpu;
-use super::powers::{ExactPowers, decade, nearest_whole, power_of_ten};
+use super::powers::{ExactPowers, Scaled, decade, nearest_whole, power_of_ten};
 use super::reference::shortest_decimal;
 use super::sweep::sweep;
 
@@ -32,7 +32,7 @@ pub(super) fn widen_all(cpu: Cpu, floats: &[f32]) -> Vec<f64> {
             sweep(
                 &mut values,
                 #[inline(always)]
-                |value| POWERS.look_up(value),
+                |value| POWERS.scale(value),
                 in_a_lane,
                 |block| block.fill(f64::NAN),
                 &mut |index, _| widen(floats[index]),
@@ -44,13 +44,13 @@ pub(super) fn widen_all(cpu: Cpu, floats: &[f32]) -> Vec<f64> {
 
 /// Certain for zero, and from 10⁻⁴ to 10⁶.
 #[inline(always)]
-fn in_a_lane(value: f64, power: f64) -> (bool, f64) {
+fn in_a_lane(value: f64, Scaled { power, scaled }: Scaled) -> (bool, f64) {
     let mut shortest = value;
     for finer in [1e3, 1e2, 1e1, 1.0] {
         let decimal = nearest_whole(value * (power * finer)) / (power * finer);
         shortest = select_unpredictable(f64::from(decimal as f32) == value, decimal, shortest);
     }
-    (POWERS.has_digits(value * power) | (value == 0.0), shortest.copysign(value))
+    (POWERS.has_digits(scaled) | (value == 0.0), shortest.copysign(value))
 }
 
 /// `None` where the rounding of a double could mislead.

@@ -9,6 +9,7 @@ use super::cpu::Cpu;
 use super::estimate::Estimate;
 use super::exact::{Exact, Map, Shape};
 use super::lanes::{Line, QuickDigits, TYPED};
+use super::powers::Scaled;
 use super::small::Fraction;
 use super::sweep::sweep;
 use super::{Fault, Precision, Transform};
@@ -133,16 +134,16 @@ impl Kernel {
         let digits = self.precision.significant_digits();
         let inverted = self.exact.shape == Shape::Reciprocal;
         macro_rules! passes {
-            (|$value:ident| $look_up:expr, |$power:ident| $quick:expr) => {
+            (|$value:ident| $scale:expr, |$scaled:ident| $quick:expr) => {
                 cpu.run(
                     #[inline(always)]
                     move || {
                         sweep(
                             values,
                             #[inline(always)]
-                            move |$value| $look_up,
+                            move |$value| $scale,
                             #[inline(always)]
-                            move |$value, $power| $quick,
+                            move |$value, $scaled| $quick,
                             #[inline(always)]
                             move |block| line.careful(block, digits, inverted),
                             slow,
@@ -152,12 +153,12 @@ impl Kernel {
             };
         }
         match digits {
-            None if !inverted => passes!(|value| TYPED.look_up(value), |power| line.quick_full(value, power)),
+            None if !inverted => passes!(|value| TYPED.scale(value), |scaled| line.quick_full(value, scaled)),
             Some(count @ ..=QuickDigits::MOST) if !inverted => {
                 let quick = &QuickDigits::new(line, count);
-                passes!(|value| quick.look_up(value), |power| quick.round(value, power));
+                passes!(|value| quick.scale(value), |scaled| quick.round(value, scaled));
             }
-            _ => passes!(|_value| 0.0, |_power| (false, 0.0)),
+            _ => passes!(|_value| Scaled::default(), |_scaled| (false, 0.0)),
         }
     }
 }

@@ -8,7 +8,7 @@ use num_traits::{One, ToPrimitive, Zero};
 
 use super::estimate::{Estimate, Grid, only_if, two_sum};
 use super::exact::Exact;
-use super::powers::{ExactPowers, nearest_whole, power_of_ten, power_of_two};
+use super::powers::{ExactPowers, Scaled, nearest_whole, power_of_ten, power_of_two};
 use super::reference::TYPED_DIGITS;
 use super::stages::{Estimates, Shifts};
 use super::sweep::{BLOCK, Block};
@@ -45,19 +45,13 @@ impl QuickDigits {
     }
 
     #[inline(always)]
-    fn roughly(&self, value: f64) -> f64 {
-        value * self.line.scale.high + self.line.offset.high
+    pub(super) fn scale(&self, value: f64) -> Scaled {
+        self.powers.scale(value * self.line.scale.high + self.line.offset.high)
     }
 
+    /// Whether the result is certain, and the result, from what `scale` gave.
     #[inline(always)]
-    pub(super) fn look_up(&self, value: f64) -> f64 {
-        self.powers.look_up(self.roughly(value))
-    }
-
-    /// Whether the result is certain, and the result. `power` is what `look_up` gave.
-    #[inline(always)]
-    pub(super) fn round(&self, value: f64, power: f64) -> (bool, f64) {
-        let scaled = self.roughly(value) * power;
+    pub(super) fn round(&self, value: f64, Scaled { power, scaled }: Scaled) -> (bool, f64) {
         let count = nearest_whole(scaled);
         let clear_of_ties = (scaled - count).abs() < self.clearance - self.offset_error * power;
         // Both numbers are exact, so the division gives the double nearest to the decimal.
@@ -101,12 +95,12 @@ impl Line {
         })
     }
 
-    /// The double nearest to the result, for values from 10⁻⁸ to 10¹⁵. `power` is from [`TYPED`].
+    /// The double nearest to the result, for values from 10⁻⁸ to 10¹⁵. `typed` is from [`TYPED`].
     #[inline(always)]
-    pub(super) fn quick_full(&self, value: f64, power: f64) -> (bool, f64) {
-        let (in_range, digits) = quick_leading_digits(value, power);
+    pub(super) fn quick_full(&self, value: f64, typed: Scaled) -> (bool, f64) {
+        let (in_range, digits) = quick_leading_digits(value, typed);
         // The remainder is exact, and no such decimal is within u of halfway between two doubles.
-        let to_decimal = (-value).mul_add(power, digits) / power;
+        let to_decimal = (-value).mul_add(typed.power, digits) / typed.power;
         let value_low = if value + to_decimal == value { to_decimal } else { 0.0 };
 
         let product = value * self.scale.high;
@@ -157,8 +151,8 @@ impl Line {
 }
 
 /// Whether `value` is zero or from 10⁻⁸ to 10¹⁵, and if so the only decimal of 15 digits that may parse to it,
-/// as a whole number over `power`, which is from [`TYPED`].
+/// as a whole number over the power in `typed`, which is from [`TYPED`].
 #[inline(always)]
-pub(super) fn quick_leading_digits(value: f64, power: f64) -> (bool, f64) {
-    (TYPED.has_digits(value * power) | (value == 0.0), nearest_whole(value * power))
+pub(super) fn quick_leading_digits(value: f64, typed: Scaled) -> (bool, f64) {
+    (TYPED.has_digits(typed.scaled) | (value == 0.0), nearest_whole(typed.scaled))
 }

@@ -74,6 +74,13 @@ pub(super) struct ExactPowers {
     least: f64,
 }
 
+/// A power of ten, and the rounded product of a number and it.
+#[derive(Debug, Clone, Copy, Default)]
+pub(super) struct Scaled {
+    pub power: f64,
+    pub scaled: f64,
+}
+
 /// More than the exact powers span.
 const BINADES: usize = 128;
 /// Below 10⁻²², the least number that an exact power gives a whole digit.
@@ -95,11 +102,12 @@ impl ExactPowers {
         Self { rough, least: TABLE[REACH + digits as usize - 1][0] }
     }
 
-    /// The power that gives `value` the digits if there is one, else any of them or NaN.
+    /// Scales by the power that gives `value` the digits if there is one, else by any of them or NaN.
     #[inline(always)]
-    pub(super) fn look_up(&self, value: f64) -> f64 {
+    pub(super) fn scale(&self, value: f64) -> Scaled {
         let rough = self.rough[(value.to_bits() >> 52) as usize % BINADES];
-        if (value * rough).abs() < self.least { rough * 10.0 } else { rough }
+        let power = if (value * rough).abs() < self.least { rough * 10.0 } else { rough };
+        Scaled { power, scaled: value * power }
     }
 
     #[inline(always)]

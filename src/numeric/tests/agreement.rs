@@ -180,7 +180,7 @@ fn lanes_settle_ordinary_values_ties_and_zeros_themselves() {
     let line = |scale, offset| Line::new(&exact(scale), &exact(offset)).unwrap();
     let quick = |line, value| {
         let quick = QuickDigits::new(line, 12);
-        let (certain, result) = quick.round(value, quick.look_up(value));
+        let (certain, result) = quick.round(value, quick.scale(value));
         certain.then_some(result)
     };
     let careful = |line: Line, value, digits| {
@@ -193,8 +193,8 @@ fn lanes_settle_ordinary_values_ties_and_zeros_themselves() {
     assert_eq!(quick(pounds, 100.0), Some(45.359237));
     assert_eq!(quick(pounds, 1e-9), Some(4.5359237e-10));
     assert_eq!(quick(pounds, 0.0), Some(0.0));
-    assert_eq!(pounds.quick_full(0.1, TYPED.look_up(0.1)), (true, 0.045359237));
-    assert_eq!(pounds.quick_full(0.0, TYPED.look_up(0.0)), (true, 0.0));
+    assert_eq!(pounds.quick_full(0.1, TYPED.scale(0.1)), (true, 0.045359237));
+    assert_eq!(pounds.quick_full(0.0, TYPED.scale(0.0)), (true, 0.0));
     // 999.95 × 0.45359237 = 453.5696903815
     assert_eq!(quick(pounds, 999.95), None);
     assert_eq!(careful(pounds, 999.95, Some(12)), 453.569690382);
