@@ -124,7 +124,7 @@ pub(crate) enum DecimalMark {
 }
 
 /// Data rows, one [`Cells`] for each column of the layout.
-#[derive(Default)]
+#[derive(Clone, Default)]
 pub(crate) struct Batch {
     pub rows: usize,
     pub columns: Vec<Cells>,

@@ -1,0 +1,155 @@
+//! Gathers the records under a header into a batch. A record becomes a row, or is counted.
+
+use std::ops::Range;
+use std::sync::Arc;
+
+use super::head::{Head, is_rule};
+use super::{Batch, Cells, TextCells};
+use crate::{Error, Result};
+
+/// Which cells of a record are columns, and which records are not data.
+#[derive(Clone)]
+pub(super) struct Body {
+    pub columns: Range<usize>,
+    /// The rows above the data, which files that were joined end to end repeat.
+    above: Vec<Vec<String>>,
+    names: Vec<String>,
+    has_units_row: bool,
+    /// Whether a record that starts with this byte may be something other than data.
+    suspect: [bool; 256],
+}
+
+impl Body {
+    pub(super) fn new(head: &Head) -> Self {
+        let mut suspect = [false; 256];
+        let first_cells = head.above.iter().filter_map(|row| row.iter().find(|cell| !cell.is_empty()));
+        for byte in first_cells.map(|cell| cell.as_bytes()[0]).chain(*b"=+:_") {
+            suspect[usize::from(byte)] = true;
+        }
+        Self {
+            columns: head.first_column..head.first_column + head.layout.columns.len(),
+            above: head.above.clone(),
+            names: head.names.clone(),
+            has_units_row: head.has_units_row,
+            suspect,
+        }
+    }
+
+    /// Whether these are the table's names, but for what they have in brackets.
+    fn has_other_units(&self, cells: &[&str]) -> bool {
+        let stem = |cell: &'_ str| cell.split(['(', '[', '/']).next().unwrap_or_default().trim().to_owned();
+        let pairs = || cells.iter().zip(&self.names);
+        cells.len() == self.names.len()
+            && pairs().all(|(cell, name)| stem(cell) == stem(name))
+            && pairs().any(|(cell, name)| cell != name && stem(name) != *name && stem(cell) != **cell)
+    }
+}
+
+pub(super) struct BatchBuilder<'a> {
+    body: &'a Body,
+    batch: Batch,
+    spans: Vec<Vec<Range<u32>>>,
+    follows_names: bool,
+}
+
+impl<'a> BatchBuilder<'a> {
+    pub(super) fn new(body: &'a Body, rows: usize) -> Self {
+        let spans = body.columns.clone().map(|_| Vec::with_capacity(rows)).collect();
+        let batch = Batch { lines: Vec::with_capacity(rows), ..Batch::default() };
+        Self { body, batch, spans, follows_names: false }
+    }
+
+    /// Takes one record, and says whether it is a row. `text` gives the text of a span.
+    #[inline]
+    pub(super) fn record<'t>(
+        &mut self,
+        line: u32,
+        cells: &[Range<u32>],
+        text: impl Fn(&Range<u32>) -> &'t str,
+    ) -> Result<bool> {
+        let Some(first) = cells.iter().find(|span| !span.is_empty()) else {
+            self.blank();
+            return Ok(false);
+        };
+        let first = text(first).as_bytes();
+        if (self.follows_names || self.body.suspect[usize::from(first[0])] || first.starts_with(b"---"))
+            && self.set_aside(cells.iter().map(&text))?
+        {
+            return Ok(false);
+        }
+        let Range { start, end } = self.body.columns;
+        if start > 0 || cells.len() > end {
+            let outside = cells.iter().take(start).chain(cells.iter().skip(end));
+            let surplus = outside.filter(|span| !span.is_empty()).map(|span| (self.batch.rows, text(span).to_owned()));
+            self.batch.surplus.extend(surplus);
+        }
+        self.row(line, cells.get(start..).unwrap_or_default());
+        Ok(true)
+    }
+
+    #[inline]
+    pub(super) fn row(&mut self, line: u32, cells: &[Range<u32>]) {
+        for (column, span) in self.spans.iter_mut().zip(cells) {
+            column.push(span.clone());
+        }
+        for column in self.spans.iter_mut().skip(cells.len()) {
+            column.push(0..0);
+        }
+        self.batch.lines.push(line);
+        self.batch.rows += 1;
+    }
+
+    /// A row whose cells cannot be told apart: it keeps its place, and its text is kept whole.
+    pub(super) fn unsplit_row(&mut self, line: u32, text: &str) {
+        self.batch.surplus.push((self.batch.rows, text.to_owned()));
+        self.row(line, &[]);
+    }
+
+    pub(super) fn blank(&mut self) {
+        self.batch.blank_lines += 1;
+    }
+
+    /// Counts a repeated header whose words were split in another way, and says whether this was one.
+    pub(super) fn repeats<'t>(&mut self, words: impl Iterator<Item = &'t str> + Clone) -> bool {
+        let is = |row: &Vec<String>| words.clone().eq(row.iter().flat_map(|cell| cell.split_whitespace()));
+        let repeats = self.body.above.iter().any(is);
+        self.batch.repeated_headers += u64::from(repeats);
+        repeats
+    }
+
+    /// Counts a ruled line or a repeated header, and says whether this was one.
+    pub(super) fn set_aside<'t>(&mut self, cells: impl Iterator<Item = &'t str> + Clone) -> Result<bool> {
+        let filled = cells.clone().filter(|cell| !cell.is_empty());
+        let follows_names = std::mem::take(&mut self.follows_names);
+        let is = |row: &Vec<String>| filled.clone().eq(row.iter().filter(|cell| !cell.is_empty()));
+        if self.body.above.iter().any(is) {
+            self.follows_names = self.body.has_units_row && is(&self.body.names);
+            self.batch.repeated_headers += 1;
+            return Ok(true);
+        }
+        if filled.clone().all(is_rule) {
+            self.blank();
+            return Ok(true);
+        }
+        if filled.clone().any(|cell| cell.starts_with(|c: char| c.is_ascii_digit()) && cell != "1") {
+            return Ok(false);
+        }
+        let mut cells: Vec<&str> = cells.collect();
+        while cells.len() > self.body.names.len() && cells.last() == Some(&"") {
+            cells.pop();
+        }
+        if (follows_names && !cells.contains(&"1")) || self.body.has_other_units(&cells) {
+            return Err(Error::data(format!("the header comes again with other units: {}", cells.join(", ")))
+                .with_help("split the file there; the parts can then be read together"));
+        }
+        Ok(false)
+    }
+
+    /// `text` is what the spans refer to.
+    pub(super) fn finish(mut self, text: Arc<String>, line_count: u32) -> Batch {
+        let cells = |spans| Cells::Text(TextCells { text: Arc::clone(&text), spans, stored_as_number: Vec::new() });
+        self.batch.columns = self.spans.into_iter().map(cells).collect();
+        self.batch.line_count = line_count.into();
+        self.batch
+    }
+}

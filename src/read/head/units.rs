@@ -1,0 +1,157 @@
+//! Units rows: telling one from names and from data, and reading what it says.
+
+use std::sync::LazyLock;
+
+use super::row::{Kind, Profile, Row};
+use crate::read::{ColumnFacts, StatedUnit};
+use crate::units::Registry;
+
+/// What a units row says of a column that has no unit.
+const NO_UNIT: [&str; 24] = [
+    "#", "no unit", "no units", "unit", "units", "unitless", "text", "string", "str", "name", "id", "code", "flag",
+    "enum", "bool", "boolean", "date", "time", "datetime", "timestamp", "utc", "gmt", "local", "iso8601",
+];
+
+/// Words that qualify a name on the line above, although `min` is also a unit.
+const STATISTICS: [&str; 11] =
+    ["min", "max", "minimum", "maximum", "mean", "avg", "average", "median", "sd", "std", "stdev"];
+
+pub(super) fn is_unit(text: &str) -> bool {
+    static REGISTRY: LazyLock<Option<Registry>> = LazyLock::new(|| Registry::load(&[]).ok());
+    text.len() <= 80 && REGISTRY.as_ref().is_some_and(|registry| registry.is_unit(text))
+}
+
+pub(super) fn is_statistic(cell: &str) -> bool {
+    STATISTICS.iter().any(|word| word.eq_ignore_ascii_case(cell.trim_end_matches('.')))
+}
+
+/// What is inside the brackets, if they enclose the whole cell: not so in `(m/s)/(m)`.
+fn inside_brackets(cell: &str) -> Option<&str> {
+    let inside = [('(', ')'), ('[', ']'), ('{', '}')]
+        .into_iter()
+        .find_map(|(open, close)| cell.strip_prefix(open)?.strip_suffix(close))?;
+    let closes_early = inside.find([')', ']']).is_some_and(|close| !inside[..close].contains(['(', '[']));
+    (!closes_early).then(|| inside.trim())
+}
+
+/// Whether some name of this row carries a unit in brackets.
+pub(super) fn has_units_in_names(row: &Row) -> bool {
+    let has_unit = |cell: &str| {
+        let inside = cell.split_once(['(', '[']).and_then(|(name, rest)| Some((name, rest.rsplit_once([')', ']'])?.0)));
+        inside.is_some_and(|(name, unit)| !name.is_empty() && is_unit(unit))
+    };
+    row.filled().any(has_unit)
+}
+
+/// `yyyy-mm-dd`, `HH:MM` and the like.
+fn is_calendar_pattern(text: &str) -> bool {
+    let lower = text.to_ascii_lowercase();
+    ["yy", "hh:mm", "mm:ss", "hhmm", "ddd"].iter().any(|part| lower.contains(part))
+        && lower.bytes().all(|byte| b"ymdhstzf-/.: ".contains(&byte))
+}
+
+fn says_no_unit(text: &str) -> bool {
+    let lower = text.to_lowercase();
+    lower.chars().all(|c| matches!(c, '-' | '–' | '—'))
+        || NO_UNIT.contains(&lower.trim_end_matches(':'))
+        || ["n/a", "none", "nan"].contains(&lower.as_str())
+        || text == "NA"
+        || is_calendar_pattern(text)
+        // A key to codes, as in `1=daytime`.
+        || text.contains('=')
+}
+
+/// How much of a row is units.
+#[derive(Default)]
+pub(super) struct Tally {
+    pub known: usize,
+    unknown: usize,
+    /// Known units that could not be a one-letter name or flag.
+    pub distinctive: usize,
+    is_data: bool,
+}
+
+impl Tally {
+    pub(super) fn of(row: &Row, profile: &Profile) -> Self {
+        let mut tally = Self::default();
+        for (column, cell) in row.cells.iter().enumerate() {
+            let bracketed = inside_brackets(cell);
+            let text = bracketed.unwrap_or(cell);
+            let is_letter = text.len() == 1 && text.starts_with(char::is_alphabetic);
+            if says_no_unit(text) || text == "1" {
+                let is_evidence = bracketed.is_some() || is_calendar_pattern(text) || text == "No Unit";
+                tally.known += usize::from(is_evidence);
+                tally.distinctive += usize::from(is_evidence);
+            } else if (row.kind(column).is_value() && !text.starts_with("10")) || row.kind(column) == Kind::Number {
+                tally.is_data = true;
+            } else if bracketed.is_some() || (is_unit(text) && !(is_letter && profile.kind(column) == Kind::Text)) {
+                tally.known += 1;
+                tally.distinctive += usize::from(!is_letter || bracketed.is_some());
+            } else {
+                tally.is_data |= row.kind(column).is_value();
+                // A label where the rows have labels is what a row would have.
+                tally.unknown += if profile.kind(column) == Kind::Text { 2 } else { 1 };
+            }
+        }
+        let is_alphabet = row.filled().count() > 1 && row.filled().zip(b'A'..=b'Z').all(|(cell, letter)| cell.as_bytes() == [letter]);
+        tally.is_data |= is_alphabet || row.filled().any(|cell| is_statistic(cell) && cell != "min");
+        tally
+    }
+
+    pub(super) fn is_units(&self) -> bool {
+        !self.is_data && self.known > 0 && self.known >= self.unknown
+    }
+
+    pub(super) fn is_mostly_units(&self) -> bool {
+        self.is_units() && self.known > self.unknown
+    }
+
+    pub(super) fn is_all_units(&self) -> bool {
+        self.is_units() && self.unknown == 0
+    }
+}
+
+/// Why the counts of cells show that `units` cannot be laid against `named` names.
+pub(super) fn miscount(units: &Row, named: usize, profile: &Profile) -> Option<String> {
+    let count = if units.reach() > named.max(profile.0.len()) { units.reach() } else { units.cells.len().min(named) };
+    (count != named).then(|| format!("it has {count} for {named} names"))
+}
+
+/// Why `units` seems to be shifted sideways: a unit is over words, and some numbers have none.
+pub(super) fn shift(units: &Row, names: &[String], profile: &Profile) -> Option<String> {
+    let is_misplaced = |&column: &usize| {
+        let cell = units.cell(column);
+        let text = inside_brackets(cell).unwrap_or(cell);
+        let may_be_of_time = profile.kind(column) == Kind::Moment && ["s", "sec", "min", "h", "d", "TS"].contains(&text);
+        !says_no_unit(text) && !may_be_of_time && text != "1" && is_unit(text)
+    };
+    let misplaced = profile.columns(|kind| matches!(kind, Kind::Text | Kind::Moment)).find(is_misplaced)?;
+    // A shift leaves its gap at one end.
+    let mut numbers = profile.columns(|kind| kind == Kind::Number);
+    let ends = [numbers.next(), numbers.last()];
+    ends.into_iter().flatten().find(|&column| units.cell(column).is_empty())?;
+    let name = names.get(misplaced).map_or("", String::as_str);
+    Some(format!("`{}` is over {name:?}, which holds no numbers", units.cell(misplaced)))
+}
+
+/// Records what one cell of a units row says about its column.
+pub(super) fn state(cell: &str, holds: Kind, facts: &mut ColumnFacts) {
+    let text = inside_brackets(cell).unwrap_or(cell);
+    if ["UTC", "GMT"].contains(&text) && holds != Kind::Number {
+        facts.timezone = Some("UTC".into());
+    } else if is_calendar_pattern(text) {
+        facts.date_format = day_and_month_order(text);
+        facts.unitless = facts.date_format.is_some() || holds != Kind::Moment || text.contains(['y', 'Y']);
+    } else if !says_no_unit(text) && (holds != Kind::Text || is_unit(text)) {
+        facts.unit = Some(StatedUnit { text: text.to_owned(), meaning: None, origin: "units row".into() });
+    }
+}
+
+/// The `strftime` form of a pattern such as `dd/mm/yyyy hh:mm`, whose cells would leave the order open.
+fn day_and_month_order(pattern: &str) -> Option<String> {
+    let pattern = pattern.to_ascii_lowercase();
+    let fields = [("hh:mm:ss", "%H:%M:%S%.f"), ("hh:mm", "%H:%M"), ("yyyy", "%Y"), ("yy", "%y"), ("dd", "%d"), ("mm", "%m")];
+    let format = fields.into_iter().fold(pattern.clone(), |format, (field, code)| format.replacen(field, code, 1));
+    let is_whole = format.split('%').skip(1).all(|field| field.trim_start_matches('.').matches(char::is_alphabetic).count() == 1);
+    (pattern.starts_with(['d', 'm']) && format.contains("%d") && format.contains("%m") && is_whole).then_some(format)
+}

@@ -1,0 +1,55 @@
+//! How much a reader takes on. Past these it refuses, before memory or time runs out.
+
+use crate::{Error, Result};
+
+const MIB: usize = 1 << 20;
+
+/// As many as a worksheet has.
+pub(super) const COLUMNS: usize = 16_384;
+/// One record of a text file, and so also one cell.
+pub(super) const RECORD_BYTES: usize = 16 * MIB;
+/// What is held in memory whole: a workbook as stored, a JSON array, or a pipe.
+pub(super) const HELD_BYTES: usize = 1024 * MIB;
+/// The parts of a workbook, unpacked.
+pub(super) const WORKBOOK_BYTES: u64 = 2048 * MIB as u64;
+/// The rows of a worksheet or a JSON array, times its columns.
+const HELD_CELLS: usize = 50_000_000;
+
+/// Compressed data may grow by this factor, or to `FREE_EXPANSION` if that is more.
+const EXPANSION: u64 = 500;
+const FREE_EXPANSION: u64 = 128 * MIB as u64;
+
+pub(super) fn check_columns(count: usize) -> Result<()> {
+    if count <= COLUMNS {
+        return Ok(());
+    }
+    Err(Error::data(format!("the table has more than {COLUMNS} columns, which is the limit"))
+        .with_help("if the columns were split wrongly, give the separator with --delimiter"))
+}
+
+pub(super) fn check_cells(rows: usize, columns: usize) -> Result<()> {
+    if rows.saturating_mul(columns) <= HELD_CELLS {
+        return Ok(());
+    }
+    Err(Error::data(format!("{rows} rows of {columns} columns are past the limit of {HELD_CELLS} cells"))
+        .with_help("remove stray cells far from the table, or save it as CSV, which may have any size"))
+}
+
+pub(super) fn check_expansion(stored: u64, unpacked: u64) -> Result<()> {
+    if unpacked <= FREE_EXPANSION.max(stored.saturating_mul(EXPANSION)) {
+        return Ok(());
+    }
+    Err(Error::data(format!("it unpacks to more than {EXPANSION} times its size, which is the limit"))
+        .with_help("if it really is a table, unpack it first, or save it as CSV"))
+}
+
+pub(super) fn record_too_long(start: &str) -> Error {
+    let start: String = start.chars().take(40).collect();
+    Error::data(format!("the row that starts {start:?} is longer than the limit of {} MiB", RECORD_BYTES / MIB))
+        .with_help("if a quotation mark there is never closed, mend it, or read with --quote none")
+}
+
+pub(super) fn too_large_to_hold() -> Error {
+    Error::data(format!("it is larger than the limit of {} MiB for input that is read whole", HELD_BYTES / MIB))
+        .with_help("save it as a CSV, JSON Lines or Parquet file, which may have any size")
+}

@@ -1,0 +1,67 @@
+//! Chooses a reader by what a file holds. Its name matters only when a folder is searched.
+
+use super::decode::TextSource;
+use super::source::Source;
+use super::{Input, ReadOptions, Table, columnar, json, text};
+use crate::{Error, Result};
+
+const TABLE_ENDINGS: [&str; 22] = [
+    "csv", "tsv", "tab", "psv", "txt", "dat", "ecsv", "mpt", "rdb", "jsonl", "ndjson", "xlsx", "xlsm", "xlsb", "xls",
+    "ods", "parquet", "parq", "pq", "arrow", "arrows", "feather",
+];
+
+/// First bytes of files that are often mistaken for tables, what they are, and what to do with them.
+const NOT_READ: [(&[u8], &str, &str); 8] = [
+    (b"BZh91AY", "compressed with bzip2", "unpack it, or compress it with gzip or zstd"),
+    (b"\xfd7zXZ", "compressed with xz", "unpack it, or compress it with gzip or zstd"),
+    (b"%PDF-", "a PDF document", "export its table as CSV"),
+    (b"\x89HDF", "HDF5 or netCDF", "export its table as CSV or Parquet"),
+    (b"<!doctype html", "a web page", "download the data itself, or save the page's table as CSV"),
+    (b"<html", "a web page", "download the data itself, or save the page's table as CSV"),
+    (b"<?xml", "XML", "save its table as CSV or as a workbook"),
+    (b"version https://git-lfs", "a Git LFS pointer", "fetch the file with `git lfs pull`"),
+];
+
+/// Opens a table and finds its layout. `name` is what messages call it.
+pub(crate) fn open(input: &Input, name: &str, options: &ReadOptions) -> Result<Box<dyn Table>> {
+    options.check()?;
+    Source::new(input, name).and_then(|source| by_content(source, options)).map_err(|error| error.in_file(name))
+}
+
+fn by_content(source: Source, options: &ReadOptions) -> Result<Box<dyn Table>> {
+    let first_bytes = source.first_bytes(64)?;
+    if first_bytes.is_empty() {
+        return Err(Error::data("the file is empty"));
+    }
+    if columnar::recognizes(&first_bytes) {
+        return match source.packing {
+            None => columnar::open(&source.input, &source.name),
+            Some(packing) => Err(Error::data(format!("Parquet and Arrow are not read from inside {}", packing.name()))
+                .with_help("unpack it; they compress their own pages")),
+        };
+    }
+    let starts_with = |mark: &[u8]| first_bytes.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark));
+    if let Some((_, what, help)) = NOT_READ.iter().find(|(mark, ..)| starts_with(mark) && options.input_format.is_none()) {
+        return Err(Error::data(format!("this is {what}, which is not read")).with_help(*help));
+    }
+    open_text(TextSource::new(source, options)?, options)
+}
+
+pub(super) fn open_text(mut source: TextSource, options: &ReadOptions) -> Result<Box<dyn Table>> {
+    match json::open(&mut source, options)? {
+        Some(table) => Ok(table),
+        None => Ok(Box::new(text::open(source, options)?)),
+    }
+}
+
+/// Whether a file found in a folder is taken for a table. Hidden files, locks and read-me files are not.
+pub(crate) fn is_table_name(file_name: &str) -> bool {
+    let name = file_name.to_ascii_lowercase();
+    let unpacked = [".gz", ".zst", ".zstd"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name);
+    unpacked.rsplit_once('.').is_some_and(|(stem, ending)| {
+        TABLE_ENDINGS.contains(&ending)
+            && !["readme", "license", "licence"].contains(&stem)
+            && !name.starts_with('.')
+            && !name.starts_with("~$")
+    })
+}

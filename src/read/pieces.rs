@@ -1,0 +1,123 @@
+//! Passes over text. The sequential part only reads, hashes and cuts; cells are found on any thread.
+
+use std::sync::Arc;
+
+use memchr::{memchr_iter, memchr2_iter};
+
+use super::decode::{State, TextReader, TextSource};
+use super::source::Source;
+use super::text::Syntax;
+use super::{Batch, Layout, Pass, PassEnd, Piece, ReadOptions, Table, limits};
+use crate::Result;
+
+const PIECE_BYTES: usize = 8 << 20;
+/// Short rows of a wide table take far more room as cells than as text.
+pub(super) const PIECE_CELLS: usize = 4 << 20;
+
+/// Turns whole records into cells.
+pub(super) trait Records: Send + Sync {
+    /// `lines` is about how many there are.
+    fn batch(&self, text: String, lines: usize) -> Result<Batch>;
+}
+
+/// A table in a text file.
+#[derive(Clone)]
+pub(super) struct TextTable {
+    pub text: TextSource,
+    pub options: ReadOptions,
+    pub layout: Layout,
+    pub syntax: Syntax,
+    /// The text before the first record, and the number of its lines.
+    pub preamble: (String, u64),
+    pub records: Arc<dyn Records>,
+}
+
+impl Table for TextTable {
+    fn layout(&self) -> &Layout {
+        &self.layout
+    }
+
+    fn pass(&self) -> Result<Box<dyn Pass>> {
+        let start = || {
+            let (mut reader, (preamble, lines)) = (self.text.reader()?, &self.preamble);
+            reader.fill(preamble.len())?;
+            if !reader.text().starts_with(preamble) {
+                return Err(Source::changed());
+            }
+            reader.take(preamble.len());
+            Ok(TextPass { table: self.clone(), reader, lines_above: Some(*lines) })
+        };
+        Ok(Box::new(start().map_err(|error| error.in_file(&self.text.source.name))?))
+    }
+}
+
+struct TextPass {
+    table: TextTable,
+    reader: TextReader,
+    /// Until the first piece is given out, which even a table without rows has.
+    lines_above: Option<u64>,
+}
+
+impl Pass for TextPass {
+    fn next_piece(&mut self) -> Result<Option<Piece>> {
+        let name = self.table.text.source.name.clone();
+        let most_lines = PIECE_CELLS / self.table.layout.columns.len().max(1);
+        let stretch = next_stretch(&mut self.reader, self.table.syntax, most_lines);
+        let (text, lines) = match stretch.map_err(|error| error.in_file(&name))? {
+            Some(stretch) => stretch,
+            None if self.lines_above.is_some() => (String::new(), 0),
+            None => return Ok(None),
+        };
+        let (records, above) = (Arc::clone(&self.table.records), self.lines_above.take().unwrap_or(0));
+        Ok(Some(Piece::Rows(Box::new(move || {
+            let mut batch = records.batch(text, lines).map_err(|error| error.in_file(name))?;
+            if above > 0 {
+                batch.lines.iter_mut().for_each(|line| *line += above as u32);
+                batch.line_count += above;
+            }
+            Ok(batch)
+        }))))
+    }
+
+    fn position(&self) -> u64 {
+        self.reader.position()
+    }
+
+    fn finish(self: Box<Self>) -> Result<PassEnd> {
+        let Self { table, reader, .. } = *self;
+        let end = match reader.is_misread() {
+            true => table.text.revised().and_then(|text| super::open::open_text(text, &table.options)).map(PassEnd::Revised),
+            false => reader.finish().map(PassEnd::from),
+        };
+        end.map_err(|error| error.in_file(&table.text.source.name))
+    }
+}
+
+/// The next whole records and about how many lines they take; `None` at the end, or once the text is misread.
+pub(super) fn next_stretch(
+    reader: &mut TextReader,
+    syntax: Syntax,
+    most_lines: usize,
+) -> Result<Option<(String, usize)>> {
+    let (mut bytes, mut most_lines) = (PIECE_BYTES, most_lines);
+    loop {
+        let state = reader.fill(bytes)?;
+        let waiting = reader.text().as_bytes();
+        if state == State::Misread || waiting.is_empty() {
+            return Ok(None);
+        }
+        let lines = memchr_iter(b'\n', waiting).count().max(memchr_iter(b'\r', waiting).count());
+        let crowded = (lines > most_lines).then(|| memchr2_iter(b'\n', b'\r', waiting).nth(most_lines)).flatten();
+        let end = match crowded {
+            Some(line_end) => syntax.last_boundary(&waiting[..=line_end]),
+            None if state == State::Ended => Some(waiting.len()),
+            None => syntax.last_boundary(waiting),
+        };
+        match end {
+            Some(end) => return Ok(Some((reader.take(end), lines.min(most_lines) + 1))),
+            None if crowded.is_some() => most_lines = most_lines.saturating_mul(2),
+            None if bytes < limits::RECORD_BYTES => bytes = limits::RECORD_BYTES,
+            None => return Err(limits::record_too_long(reader.text())),
+        }
+    }
+}

@@ -1,0 +1,87 @@
+//! astropy's ECSV: delimited text under a YAML header that gives each column's unit.
+
+use serde::Deserialize;
+
+use crate::read::options::InputFormat;
+use crate::read::{DecimalMark, Layout, ReadOptions, StatedUnit};
+use crate::{Error, Result};
+
+#[derive(Deserialize)]
+pub(super) struct Header {
+    datatype: Vec<Column>,
+    delimiter: Option<String>,
+    #[serde(skip)]
+    names_line: u32,
+}
+
+#[derive(Deserialize)]
+struct Column {
+    name: String,
+    unit: Option<String>,
+    datatype: Option<String>,
+    description: Option<String>,
+}
+
+impl Header {
+    /// The header of `text`, if it is ECSV.
+    pub(super) fn of(text: &str, options: &ReadOptions) -> Result<Option<Self>> {
+        let text = text.trim_start_matches('\u{feff}');
+        let is_marked = text.trim_start().strip_prefix('#').is_some_and(|rest| rest.trim_start().starts_with("%ECSV"));
+        if !options.input_format.map_or(is_marked, |format| format == InputFormat::Ecsv) {
+            return Ok(None);
+        }
+        let text = text.replace("\r\n", "\n").replace('\r', "\n");
+        let lines: Vec<&str> = text.lines().take_while(|line| line.starts_with('#') || line.trim().is_empty()).collect();
+        // `meta` is left out: it may hold any of astropy's own YAML tags.
+        let (mut yaml, mut is_wanted) = (String::new(), false);
+        for line in lines.iter().filter_map(|line| line.strip_prefix("# ")) {
+            if line.starts_with(char::is_alphabetic) {
+                is_wanted = line.starts_with("datatype:") || line.starts_with("delimiter:");
+            }
+            if is_wanted {
+                yaml = yaml + line + "\n";
+            }
+        }
+        let header: Self = serde_saphyr::from_str(&yaml).map_err(|cause| {
+            let cause = cause.to_string();
+            Error::data(format!("the ECSV header is not sound: {}", cause.lines().next().unwrap_or_default()))
+                .with_help("to ignore it, and its units, give --input-format table")
+        })?;
+        Ok(Some(Self { names_line: lines.len() as u32 + 1, ..header }))
+    }
+
+    /// What the header leaves nothing to guess about, unless the user has declared otherwise.
+    pub(super) fn options(&self, declared: &ReadOptions) -> ReadOptions {
+        let delimiter = declared.delimiter.clone().or(self.delimiter.clone()).or(Some("space".into()));
+        ReadOptions {
+            input_format: Some(InputFormat::Table),
+            delimiter,
+            header_line: declared.header_line.or(Some(self.names_line)),
+            units_line: declared.units_line.or(Some(0)),
+            ..declared.clone()
+        }
+    }
+
+    pub(super) fn describe(self, layout: &mut Layout) -> Result<()> {
+        let described: Vec<&str> = self.datatype.iter().map(|column| column.name.trim()).collect();
+        let found: Vec<&str> = layout.columns.iter().map(|column| column.header.as_str()).collect();
+        if described != found {
+            let message = format!("the ECSV header describes the columns {described:?}, but the table has {found:?}");
+            return Err(Error::data(message)
+                .at_line(self.names_line.into())
+                .with_help("mend the header, or give the separator with --delimiter"));
+        }
+        layout.format = "ecsv".into();
+        layout.decimal_mark = Some(DecimalMark::Point);
+        for (facts, column) in layout.columns.iter_mut().zip(self.datatype) {
+            facts.unit = column.unit.filter(|unit| !unit.trim().is_empty()).map(|text| {
+                // astropy has no other reading of these letters.
+                let meaning = [("C", "coulomb"), ("F", "farad")].iter().find(|(symbol, _)| *symbol == text);
+                StatedUnit { meaning: meaning.map(|(_, name)| (*name).into()), text, origin: "ECSV header".into() }
+            });
+            facts.unitless = facts.unit.is_none() && matches!(column.datatype.as_deref(), Some("string" | "bool"));
+            facts.metadata.extend(column.description.map(|text| ("description".into(), text)));
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,154 @@
+//! Finds how a text file is written, by reading its first rows in each way and keeping the best table.
+
+use super::sample::Sample;
+use super::syntax::{Separator, Syntax, after_line_end, quote_named};
+use crate::notice::Notice;
+use crate::read::head::{self, Head, Kind, Row, commonest};
+use crate::read::{DecimalMark, Layout, ReadOptions};
+use crate::{Error, Result};
+
+/// In order of preference: a comma may be a decimal mark, and a space may be anything.
+const SEPARATORS: [Separator; 7] = [
+    Separator::Byte(b'\t'),
+    Separator::Byte(b';'),
+    Separator::Byte(b'|'),
+    Separator::Byte(b','),
+    Separator::None,
+    Separator::Space,
+    Separator::Aligned,
+];
+
+pub(super) fn best_reading(text: &str, comment: Option<&str>, options: &ReadOptions) -> Result<(Sample, Head)> {
+    let hint = separator_hint(text);
+    let skip = hint.map_or((0, 0), |(_, length)| (length, 1));
+    let declared = options.delimiter.as_deref().map(Separator::named).transpose()?;
+    let is_present = |separator: &Separator| match separator {
+        Separator::Byte(byte) => text.as_bytes().contains(byte),
+        Separator::Space => text.contains([' ', '\t']),
+        Separator::Aligned => text.contains("  "),
+        Separator::None => true,
+    };
+    let separators: Vec<Separator> = match declared.or(hint.map(|(separator, _)| separator)) {
+        Some(separator) => vec![separator],
+        None => SEPARATORS.into_iter().filter(is_present).collect(),
+    };
+    let quote = options.quote.as_deref().map_or_else(|| Ok(Some(quotation_mark(text))), quote_named)?;
+    let reach = [options.header_line, options.units_line, options.data_line].into_iter().flatten().max();
+
+    let (mut best, mut first_error) = (None::<(f64, Sample, Head)>, None);
+    for separator in separators {
+        let sample = Sample::of(text, skip, Syntax { separator, quote }, comment, reach.unwrap_or(0));
+        match head::find(&sample.rows, options) {
+            Ok(head) => {
+                let merit = merit(&sample, &head);
+                if best.as_ref().is_none_or(|(best, ..)| merit > best + 0.05) {
+                    best = Some((merit, sample, head));
+                }
+            }
+            Err(error) => first_error = first_error.or(Some(error)),
+        }
+        if best.as_ref().is_some_and(|(merit, ..)| *merit >= UNBEATABLE) {
+            break;
+        }
+    }
+    match (best, first_error) {
+        (Some((merit, sample, head)), error) if merit > 0.0 || error.is_none() => Ok((sample, head)),
+        (_, error) => Err(error.unwrap_or_else(|| Error::data("the file holds no table"))),
+    }
+}
+
+const UNBEATABLE: f64 = 3.95;
+
+/// Up to 2 for a header as wide as the rows, 1 for rows of one width, and 1 for cells that are values.
+fn merit(sample: &Sample, head: &Head) -> f64 {
+    let separator = sample.syntax.separator;
+    let rows: Vec<&Row> = sample.rows[head.data_start..].iter().filter(|row| row.is_content()).collect();
+    let named = head.names.len();
+    let width = commonest(rows.iter().map(|row| row.cells.len())).unwrap_or(named);
+    let share = |part: usize, whole: usize| if whole == 0 { 1.0 } else { part as f64 / whole as f64 };
+    let regularity = share(rows.iter().filter(|row| row.cells.len() == width).count(), rows.len());
+    let length = |wanted: fn(Kind) -> bool| {
+        let cells = rows.iter().flat_map(|row| row.cells.iter().zip(&row.kinds));
+        cells.filter(|(_, kind)| wanted(**kind)).map(|(cell, _)| cell.len()).sum::<usize>()
+    };
+    // `1 200` may be one number or two, so such cells count half.
+    let values = share(2 * length(Kind::is_value) - length(|kind| kind == Kind::Measure), 2 * length(|_| true));
+
+    let holds_separator = |name: &String| {
+        name.contains(['\t', ';', '|']) || name.split(',').skip(1).any(|rest| !rest.starts_with(' '))
+    };
+    let is_plausible = match separator {
+        Separator::None => !head.names.iter().any(holds_separator),
+        _ if head.layout.columns.len() < 2 && width < 2 => false,
+        Separator::Byte(_) => true,
+        _ => width > 1 && values > 0.0 && !rows.is_empty(),
+    };
+    let trailing = |row: &&Row| row.reach() <= named;
+    let agreement = match named {
+        _ if !is_plausible => return 0.0,
+        _ if head.is_recognized && separator != Separator::None => return UNBEATABLE,
+        // Lines of text make a one-column table only if nothing else fits.
+        _ if separator == Separator::None && values < 0.5 => 0.25,
+        0 => 1.0,
+        _ if named == width || (named < width && rows.iter().all(trailing)) => 2.0,
+        _ if named > width && width == 1 => 1.0,
+        _ if named > width => 1.5,
+        _ => 0.75,
+    };
+    // Splitting at spaces finds numbers in any sentence, and a header somewhere above them.
+    let skipped = sample.rows[..head.data_start].iter().filter(|row| row.is_content()).count();
+    let handicap = if separator.is_spaces() { 0.25 } else { 0.0 } + 0.5 * share(skipped, skipped + rows.len());
+    agreement + regularity + values - handicap
+}
+
+/// Excel's `sep=;` line, and its length.
+fn separator_hint(text: &str) -> Option<(Separator, usize)> {
+    let end = text.find(['\r', '\n'])?;
+    let line = text[..end].trim_start_matches('\u{feff}').trim_matches('"');
+    let sign = line.get(..4).filter(|key| key.eq_ignore_ascii_case("sep=")).and(line.get(4..5))?;
+    Some((Separator::named(sign).ok()?, after_line_end(text.as_bytes(), end)))
+}
+
+fn quotation_mark(text: &str) -> u8 {
+    let start = &text[..text.floor_char_boundary(4096)];
+    let has_single = ["','", "';'", "'\t'", "', '"].iter().any(|between| start.contains(between));
+    let starts_line = start.lines().any(|line| line.trim_start_matches('\u{feff}').starts_with('\''));
+    if has_single && starts_line && !text.contains('"') { b'\'' } else { b'"' }
+}
+
+/// `#`, unless the file starts with another marker that cannot be the start of a name.
+pub(super) fn comment_marker(text: &str) -> &'static str {
+    let mut lines = text.trim_start_matches('\u{feff}').split(['\r', '\n']).filter(|line| !line.is_empty());
+    let (first, second) = (lines.next().unwrap_or_default(), lines.next().unwrap_or_default());
+    let starts_file = |marker: &&str| {
+        first.strip_prefix(marker).is_some_and(|rest| rest.starts_with(' ') || second.starts_with(marker))
+    };
+    ["//", "%", "!", "*"].into_iter().find(starts_file).unwrap_or("#")
+}
+
+/// Semicolons imply decimal commas, unless the numbers themselves show points.
+pub(super) fn imply_decimal_mark(rows: &[Row], layout: &mut Layout) {
+    let cells = || {
+        let all = rows.iter().filter(|row| row.is_content()).flat_map(|row| row.cells.iter().zip(&row.kinds));
+        all.filter(|(_, kind)| **kind == Kind::Number).map(|(cell, _)| cell.as_str())
+    };
+    let only = |mark: char, other: char| cells().filter(move |cell| cell.matches(mark).count() == 1 && !cell.contains(other));
+    let may_be_grouped = |cell: &str| {
+        let (whole, fraction) = cell.trim_start_matches(['-', '+']).split_once(['.', ',']).unwrap_or_default();
+        let is_group = fraction.len() == 3 && fraction.bytes().all(|byte| byte.is_ascii_digit());
+        is_group && (1..=3).contains(&whole.len()) && !whole.starts_with('0')
+    };
+    let (has_points, has_commas) = (only('.', ',').any(|cell| !may_be_grouped(cell)), only(',', '.').any(|cell| !may_be_grouped(cell)));
+    layout.decimal_mark = match (has_points, has_commas) {
+        (true, true) => None,
+        (true, false) => Some(DecimalMark::Point),
+        (false, _) => match only('.', ',').next().filter(|_| !cells().any(|cell| cell.contains(','))) {
+            None => Some(DecimalMark::Comma),
+            Some(cell) => {
+                let message = format!("semicolons suggest decimal commas, but there are none: `{cell}` was read with a decimal point");
+                layout.doubts.push(Notice::warning(message).with_help("say which with --decimal point or --decimal comma"));
+                Some(DecimalMark::Point)
+            }
+        },
+    };
+}
