@@ -61,7 +61,7 @@ fn array(text: &mut TextSource) -> Result<HeldTable> {
         keys.learn(object.get()).map_err(|error| error.at_row(row))?;
     }
     let layout = keys.layout("json", text)?;
-    limits::check_cells(objects.len(), layout.columns.len())?;
+    limits::check_cells(objects.len().saturating_mul(layout.columns.len()))?;
     let batches = objects.chunks(PIECE_CELLS / layout.columns.len()).map(|objects| {
         let batch = keys.rows(objects.iter().map(|object| object.get()))?;
         Ok(Batch { lines: Vec::new(), line_count: 0, ..batch })

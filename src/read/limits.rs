@@ -11,7 +11,7 @@ pub(super) const RECORD_BYTES: usize = 16 * MIB;
 /// What is held in memory whole: a workbook as stored, a JSON array, or a pipe.
 pub(super) const HELD_BYTES: usize = 1024 * MIB;
 /// The parts of a workbook, unpacked.
-pub(super) const WORKBOOK_BYTES: u64 = 2048 * MIB as u64;
+const WORKBOOK_BYTES: u64 = 2048 * MIB as u64;
 /// The rows of a worksheet or a JSON array, times its columns.
 const HELD_CELLS: usize = 50_000_000;
 
@@ -27,11 +27,11 @@ pub(super) fn check_columns(count: usize) -> Result<()> {
         .with_help("if the columns were split wrongly, give the separator with --delimiter"))
 }
 
-pub(super) fn check_cells(rows: usize, columns: usize) -> Result<()> {
-    if rows.saturating_mul(columns) <= HELD_CELLS {
+pub(super) fn check_cells(count: usize) -> Result<()> {
+    if count <= HELD_CELLS {
         return Ok(());
     }
-    Err(Error::data(format!("{rows} rows of {columns} columns are past the limit of {HELD_CELLS} cells"))
+    Err(Error::data(format!("it has more than {HELD_CELLS} cells, which is the limit for a table read whole"))
         .with_help("remove stray cells far from the table, or save it as CSV, which may have any size"))
 }
 
@@ -41,6 +41,15 @@ pub(super) fn check_expansion(stored: u64, unpacked: u64) -> Result<()> {
     }
     Err(Error::data(format!("it unpacks to more than {EXPANSION} times its size, which is the limit"))
         .with_help("if it really is a table, unpack it first, or save it as CSV"))
+}
+
+pub(super) fn check_workbook(stored: u64, unpacked: u64) -> Result<()> {
+    check_expansion(stored, unpacked)?;
+    if unpacked <= WORKBOOK_BYTES {
+        return Ok(());
+    }
+    Err(Error::data(format!("it unpacks to more than the limit of {} MiB", WORKBOOK_BYTES / MIB as u64))
+        .with_help("save the table as CSV, which may have any size"))
 }
 
 pub(super) fn record_too_long(start: &str) -> Error {

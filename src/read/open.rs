@@ -1,13 +1,13 @@
-//! Chooses a reader by what a file holds. Its name matters only when a folder is searched.
+//! Chooses a reader by what a file holds. Its name matters only in a folder, or when Parquet is damaged.
 
 use super::decode::TextSource;
 use super::source::Source;
-use super::{Input, ReadOptions, Table, columnar, json, text};
+use super::{Input, ReadOptions, Table, columnar, json, text, workbook};
 use crate::{Error, Result};
 
-const TABLE_ENDINGS: [&str; 22] = [
-    "csv", "tsv", "tab", "psv", "txt", "dat", "ecsv", "mpt", "rdb", "jsonl", "ndjson", "xlsx", "xlsm", "xlsb", "xls",
-    "ods", "parquet", "parq", "pq", "arrow", "arrows", "feather",
+const COLUMNAR_ENDINGS: [&str; 7] = ["parquet", "parq", "pq", "arrow", "arrows", "feather", "ipc"];
+const OTHER_ENDINGS: [&str; 16] = [
+    "csv", "tsv", "tab", "psv", "txt", "dat", "ecsv", "mpt", "rdb", "jsonl", "ndjson", "xlsx", "xlsm", "xlsb", "xls", "ods",
 ];
 
 /// First bytes of files that are often mistaken for tables, what they are, and what to do with them.
@@ -33,7 +33,11 @@ fn by_content(source: Source, options: &ReadOptions) -> Result<Box<dyn Table>> {
     if first_bytes.is_empty() {
         return Err(Error::data("the file is empty"));
     }
-    if columnar::recognizes(&first_bytes) {
+    if workbook::recognizes(&first_bytes) {
+        return Ok(Box::new(workbook::open(&source, options)?));
+    }
+    let is_named_columnar = ending(&source.name).is_some_and(|ending| COLUMNAR_ENDINGS.contains(&ending.as_str()));
+    if columnar::recognizes(&first_bytes) || (is_named_columnar && options.input_format.is_none()) {
         return match source.packing {
             None => columnar::open(&source.input, &source.name),
             Some(packing) => Err(Error::data(format!("Parquet and Arrow are not read from inside {}", packing.name()))
@@ -57,11 +61,14 @@ pub(super) fn open_text(mut source: TextSource, options: &ReadOptions) -> Result
 /// Whether a file found in a folder is taken for a table. Hidden files, locks and read-me files are not.
 pub(crate) fn is_table_name(file_name: &str) -> bool {
     let name = file_name.to_ascii_lowercase();
+    let is_aside = [".", "~$", "readme.", "license.", "licence."].iter().any(|start| name.starts_with(start));
+    let is_known = |ending: String| COLUMNAR_ENDINGS.iter().chain(&OTHER_ENDINGS).any(|known| *known == ending);
+    !is_aside && ending(&name).is_some_and(is_known)
+}
+
+/// The ending of a name, in lower case, before that of any compression.
+fn ending(name: &str) -> Option<String> {
+    let name = name.to_ascii_lowercase();
     let unpacked = [".gz", ".zst", ".zstd"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name);
-    unpacked.rsplit_once('.').is_some_and(|(stem, ending)| {
-        TABLE_ENDINGS.contains(&ending)
-            && !["readme", "license", "licence"].contains(&stem)
-            && !name.starts_with('.')
-            && !name.starts_with("~$")
-    })
+    unpacked.rsplit_once('.').map(|(_, ending)| ending.to_owned())
 }

@@ -34,6 +34,9 @@ pub(super) struct Head {
     pub first_column: usize,
     /// The cells of the last row of names, as they stand.
     pub names: Vec<String>,
+    /// Whether it has a units row, or units in its names.
+    pub has_units: bool,
+    /// Whether its last row is a units row.
     pub has_units_row: bool,
     /// The rows above the data.
     pub above: Vec<Vec<String>>,
@@ -106,6 +109,7 @@ pub(super) fn find(rows: &[Row], options: &ReadOptions) -> Result<Head> {
         data_start,
         first_column,
         names,
+        has_units: placement.units.is_some() || placement.names.iter().any(|row| units::has_units_in_names(row)),
         has_units_row: placement.units.is_some_and(|units| units.line == placement.last_line() && !units.is_comment),
         above: remembered.map(|row| row.cells.clone()).collect(),
     })

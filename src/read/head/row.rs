@@ -3,6 +3,7 @@
 use std::ops::Range;
 
 use super::units::is_unit;
+use crate::read::cell::{Shape, shape};
 
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(in crate::read) enum Kind {
@@ -10,34 +11,25 @@ pub(in crate::read) enum Kind {
     /// `NA`, `-` and the like.
     Missing,
     Number,
-    /// A number with more in its cell: `2 kg`, `<5`, `1.2 ± 0.1`, `7 281`.
+    /// A number with more in its cell: `2 kg`, `1.2 ± 0.1`, `7 281`.
     Measure,
     /// A date or a time.
     Moment,
     Text,
 }
 
-const MISSING: [&str; 14] =
-    ["na", "n/a", "#n/a", "nan", "null", "none", "nd", "n.d.", "n.a.", "missing", "inf", "-inf", "?", "."];
-
 impl Kind {
     fn of(cell: &str) -> Self {
-        let signed = cell.trim_start_matches(['<', '>', '≤', '≥', '=', '~', '(', ' ']);
-        let unsigned = signed.strip_prefix(['-', '+', '−', '–']).unwrap_or(signed);
-        if cell.is_empty() {
-            Self::Empty
-        } else if !unsigned.strip_prefix(['.', ',']).unwrap_or(unsigned).starts_with(|c: char| c.is_ascii_digit()) {
-            let is_dashes = cell.chars().all(|c| matches!(c, '-' | '–' | '—'));
-            let is_missing = is_dashes || MISSING.iter().any(|word| word.eq_ignore_ascii_case(cell));
-            if is_missing { Self::Missing } else { Self::Text }
-        } else if is_number(unsigned) {
-            if signed.len() == cell.len() { Self::Number } else { Self::Measure }
-        } else if is_moment(unsigned) {
-            Self::Moment
-        } else if is_measure(unsigned) && !(cell.starts_with('(') && cell.ends_with(')') && !cell.contains('±')) {
-            Self::Measure
-        } else {
-            Self::Text
+        match shape(cell) {
+            Shape::Empty if cell.is_empty() => Self::Empty,
+            Shape::Empty => Self::Missing,
+            Shape::Number if cell.contains(' ') => Self::Measure,
+            // `(1)` numbers a column, or gives it the unit one.
+            Shape::Number if cell.starts_with('(') && cell.ends_with(')') => Self::Text,
+            Shape::Number => Self::Number,
+            Shape::Moment => Self::Moment,
+            Shape::Text if is_number_with_unit(cell) => Self::Measure,
+            Shape::Text => Self::Text,
         }
     }
 
@@ -46,36 +38,11 @@ impl Kind {
     }
 }
 
-fn is_number(text: &str) -> bool {
-    let (digits, exponent) = text.split_once(['e', 'E', 'D']).unwrap_or((text, "0"));
-    let is_date = digits.len() >= 8 && digits.matches('.').count() == 2 && digits.split('.').nth(1).is_some_and(|part| part.len() < 3);
-    digits.chars().all(|c| c.is_ascii_digit() || matches!(c, '.' | ',' | '\'' | '\u{a0}' | '\u{202f}' | '\u{2009}'))
-        && digits.ends_with(|c: char| c.is_ascii_digit() || c == '.')
-        && exponent.parse::<i32>().is_ok()
-        && !is_date
-}
-
-fn is_moment(text: &str) -> bool {
-    let is_stamp = |word: &str| {
-        let signs = word.matches(['-', '/', '.']).count();
-        let is_plain = word.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-/.:+".contains(&byte));
-        let letters = word.bytes().filter(u8::is_ascii_alphabetic).count();
-        is_plain && letters <= 3 && word.len() - letters >= 4 && (word.contains([':', 'T']) || signs == 2)
-    };
-    let is_suffix = |word: &str| word.len() <= 4 && word.bytes().all(|byte| byte.is_ascii_uppercase());
-    let mut words = text.split(' ');
-    words.next().is_some_and(is_stamp) && words.all(|word| is_stamp(word) || is_suffix(word))
-}
-
-fn is_measure(text: &str) -> bool {
-    let is_numeric = |c: char| c.is_ascii_digit() || ".,+-−–±/()×^°′″'\" ".contains(c);
-    let unit = text.trim_start_matches(is_numeric);
-    let number = text[..text.len() - unit.len()].trim_end();
-    let is_group = |word: &str| word.bytes().take_while(u8::is_ascii_digit).count() == 3 || word.contains('/');
-    let is_one_number = number.contains(['±', '°', '×']) || number.contains("+/-") || number.split(' ').skip(1).all(is_group);
+fn is_number_with_unit(cell: &str) -> bool {
+    let unit = cell.trim_start_matches(|c: char| c.is_ascii_digit() || c.is_whitespace() || ".,+-−±<>".contains(c));
+    let number = &cell[..cell.len() - unit.len()];
     // `1/s` and `10^3 kg` are units.
-    let is_factor = number.ends_with('/') || (number.starts_with("10^") && !unit.is_empty());
-    is_one_number && !is_factor && !number.ends_with(',') && (unit.is_empty() || (unit.len() <= 12 && is_unit(unit)))
+    shape(number) == Shape::Number && !unit.starts_with(['/', '^']) && unit.len() <= 12 && is_unit(unit)
 }
 
 /// Whether a cell is part of a line drawn with signs, as under the names of a printed table.
