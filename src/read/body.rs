@@ -80,7 +80,8 @@ impl<'a> BatchBuilder<'a> {
         let Range { start, end } = self.body.columns;
         if start > 0 || cells.len() > end {
             let outside = cells.iter().take(start).chain(cells.iter().skip(end));
-            let surplus = outside.filter(|span| !span.is_empty()).map(|span| (self.batch.rows, text(span).to_owned()));
+            let surplus =
+                outside.filter(|span| !span.is_empty()).map(|span| (self.batch.rows, text(span).to_owned()));
             self.batch.surplus.extend(surplus);
         }
         self.row(line, cells.get(start..).unwrap_or_default());
@@ -139,15 +140,19 @@ impl<'a> BatchBuilder<'a> {
             cells.pop();
         }
         if (follows_names && !cells.contains(&"1")) || self.body.has_other_units(&cells) {
-            return Err(Error::data(format!("the header comes again with other units: {}", cells.join(", ")))
-                .with_help("split the file there; the parts can then be read together"));
+            return Err(Error::data(format!(
+                "the header comes again with other units: {}",
+                cells.join(", ")
+            ))
+            .with_help("split the file there; the parts can then be read together"));
         }
         Ok(false)
     }
 
     /// `text` is what the spans refer to.
     pub(super) fn finish(mut self, text: Arc<String>, line_count: u32) -> Batch {
-        let cells = |spans| Cells::Text(TextCells { text: Arc::clone(&text), spans, stored_as_number: Vec::new() });
+        let cells =
+            |spans| Cells::Text(TextCells { text: Arc::clone(&text), spans, stored_as_number: Vec::new() });
         self.batch.columns = self.spans.into_iter().map(cells).collect();
         self.batch.line_count = line_count.into();
         self.batch

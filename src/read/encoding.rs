@@ -103,7 +103,11 @@ impl Encoding {
             }
             block.drain(..whole_lines);
         }
-        Ok(if starts_valid == Some(true) || valid >= invalid { Self::Mixed } else { Self::likeliest(&evidence) })
+        Ok(if starts_valid == Some(true) || valid >= invalid {
+            Self::Mixed
+        } else {
+            Self::likeliest(&evidence)
+        })
     }
 
     /// The detector knows languages but not units, so a temperature sign that comes out right overrules it.
@@ -111,7 +115,8 @@ impl Encoding {
         let words = without_unit_signs(evidence);
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
         detector.feed(&words, true);
-        let by_language = if words.is_ascii() { WINDOWS_1252 } else { detector.guess(None, Utf8Detection::Deny) };
+        let by_language =
+            if words.is_ascii() { WINDOWS_1252 } else { detector.guess(None, Utf8Detection::Deny) };
         let others = [by_language, WINDOWS_1252, SHIFT_JIS, GBK, EUC_KR, BIG5, EUC_JP, MACINTOSH];
         let readings: Vec<(Self, String)> = (others.into_iter().map(Self::Other).chain([Self::Cp437]))
             .filter_map(|encoding| Some((encoding, encoding.decode(evidence)?)))
@@ -142,7 +147,9 @@ impl Encoding {
         let notice = match self {
             Self::Utf8 => return None,
             Self::Other(encoding) if encoding == UTF_16LE || encoding == UTF_16BE => return None,
-            Self::Mixed => Notice::warning("the text is UTF-8 but for some bytes, which were read as windows-1252"),
+            Self::Mixed => {
+                Notice::warning("the text is UTF-8 but for some bytes, which were read as windows-1252")
+            }
             _ => Notice::note(format!("the text is not UTF-8, and was read as {}", self.name())),
         };
         Some(notice.with_help("if letters look wrong, name the encoding with --encoding"))
@@ -181,7 +188,8 @@ mod tests {
 
     #[test]
     fn unit_signs_alone_mean_windows_1252() {
-        for text in ["d (µm)\n", "V (m³),A (m²)\n", "T (°C)\n", "Länge (µm);Temp (°C)\n", "q [W/m²K]\n"] {
+        for text in ["d (µm)\n", "V (m³),A (m²)\n", "T (°C)\n", "Länge (µm);Temp (°C)\n", "q [W/m²K]\n"]
+        {
             round_trip(text, WINDOWS_1252);
         }
     }

@@ -27,7 +27,9 @@ pub(super) fn open(text: &mut TextSource, options: &ReadOptions) -> Result<Optio
     let mut signs = first.chars().filter(|&c| !is_padding(c));
     Ok(match (signs.next(), signs.next(), options.input_format) {
         (Some('['), Some('{'), None | Some(InputFormat::Jsonl)) => Some(Box::new(array(text)?)),
-        (Some('{'), Some('"' | '}'), None) | (_, _, Some(InputFormat::Jsonl)) => Some(Box::new(lines(text, options)?)),
+        (Some('{'), Some('"' | '}'), None) | (_, _, Some(InputFormat::Jsonl)) => {
+            Some(Box::new(lines(text, options)?))
+        }
         _ => None,
     })
 }
@@ -49,7 +51,14 @@ fn lines(text: &mut TextSource, options: &ReadOptions) -> Result<TextTable> {
     }
     let layout = keys.layout("jsonl", text)?;
     let (text, options) = (text.clone(), options.clone());
-    Ok(TextTable { text, options, layout, syntax: BY_LINE, preamble: (String::new(), 0), records: Arc::new(keys) })
+    Ok(TextTable {
+        text,
+        options,
+        layout,
+        syntax: BY_LINE,
+        preamble: (String::new(), 0),
+        records: Arc::new(keys),
+    })
 }
 
 fn array(text: &mut TextSource) -> Result<HeldTable> {
@@ -70,7 +79,9 @@ fn array(text: &mut TextSource) -> Result<HeldTable> {
 }
 
 fn lines_of(text: &str) -> impl Iterator<Item = &str> {
-    text.lines().flat_map(|line| line.split_terminator('\r').chain(line.is_empty().then_some(""))).map(|line| line.trim_matches(is_padding))
+    text.lines()
+        .flat_map(|line| line.split_terminator('\r').chain(line.is_empty().then_some("")))
+        .map(|line| line.trim_matches(is_padding))
 }
 
 #[derive(Default)]
@@ -95,7 +106,11 @@ impl Keys {
             return Err(Error::data("there is no table: no object has a key"));
         }
         let facts = |name: &String| ColumnFacts { header: name.trim().to_owned(), ..ColumnFacts::default() };
-        let mut layout = Layout { format: format.into(), columns: self.names.iter().map(facts).collect(), ..Layout::default() };
+        let mut layout = Layout {
+            format: format.into(),
+            columns: self.names.iter().map(facts).collect(),
+            ..Layout::default()
+        };
         text.describe(&mut layout);
         Ok(layout)
     }
@@ -130,7 +145,10 @@ impl Keys {
             }
         }
         let text = Arc::new(text);
-        batch.columns = columns.into_iter().map(|cells| Cells::Text(TextCells { text: Arc::clone(&text), ..cells })).collect();
+        batch.columns = columns
+            .into_iter()
+            .map(|cells| Cells::Text(TextCells { text: Arc::clone(&text), ..cells }))
+            .collect();
         Ok(batch)
     }
 }
@@ -150,7 +168,12 @@ fn cell_text(value: &str) -> Cow<'_, str> {
 }
 
 /// Calls `visit` with each key, dotted where objects nest, and its value as JSON text.
-fn each_member(object: &str, path: &mut String, depth: usize, visit: &mut dyn FnMut(&str, &str) -> Result<()>) -> Result<()> {
+fn each_member(
+    object: &str,
+    path: &mut String,
+    depth: usize,
+    visit: &mut dyn FnMut(&str, &str) -> Result<()>,
+) -> Result<()> {
     let Members(members) = match serde_json::from_str(object) {
         Ok(members) => members,
         Err(cause) => {
@@ -178,7 +201,8 @@ fn each_member(object: &str, path: &mut String, depth: usize, visit: &mut dyn Fn
 fn with_non_finite_quoted(object: &str) -> Option<String> {
     let (mut mended, mut rest, mut in_string) = (String::new(), object, false);
     while let Some(c) = rest.chars().next() {
-        let bare = ["NaN", "Infinity", "-Infinity"].into_iter().find(|word| !in_string && rest.starts_with(word));
+        let bare =
+            ["NaN", "Infinity", "-Infinity"].into_iter().find(|word| !in_string && rest.starts_with(word));
         let escaped = rest.chars().nth(1).filter(|_| c == '\\').map_or(0, char::len_utf8);
         let (taken, after) = rest.split_at(bare.map_or(c.len_utf8() + escaped, str::len));
         let mark = if bare.is_some() { "\"" } else { "" };

@@ -31,8 +31,10 @@ pub(super) fn check_cells(count: usize) -> Result<()> {
     if count <= HELD_CELLS {
         return Ok(());
     }
-    Err(Error::data(format!("it has more than {HELD_CELLS} cells, which is the limit for a table read whole"))
-        .with_help("remove stray cells far from the table, or save it as CSV, which may have any size"))
+    Err(Error::data(format!(
+        "it has more than {HELD_CELLS} cells, which is the limit for a table read whole"
+    ))
+    .with_help("remove stray cells far from the table, or save it as CSV, which may have any size"))
 }
 
 pub(super) fn check_expansion(stored: u64, unpacked: u64) -> Result<()> {
@@ -54,11 +56,17 @@ pub(super) fn check_workbook(stored: u64, unpacked: u64) -> Result<()> {
 
 pub(super) fn record_too_long(start: &str) -> Error {
     let start: String = start.chars().take(40).collect();
-    Error::data(format!("the row that starts {start:?} is longer than the limit of {} MiB", RECORD_BYTES / MIB))
-        .with_help("if a quotation mark there is never closed, mend it, or read with --quote none")
+    Error::data(format!(
+        "the row that starts {start:?} is longer than the limit of {} MiB",
+        RECORD_BYTES / MIB
+    ))
+    .with_help("if a quotation mark there is never closed, mend it, or read with --quote none")
 }
 
 pub(super) fn too_large_to_hold() -> Error {
-    Error::data(format!("it is larger than the limit of {} MiB for input that is read whole", HELD_BYTES / MIB))
-        .with_help("save it as a CSV, JSON Lines or Parquet file, which may have any size")
+    Error::data(format!(
+        "it is larger than the limit of {} MiB for input that is read whole",
+        HELD_BYTES / MIB
+    ))
+    .with_help("save it as a CSV, JSON Lines or Parquet file, which may have any size")
 }

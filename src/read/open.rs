@@ -7,7 +7,8 @@ use crate::{Error, Result};
 
 const COLUMNAR_ENDINGS: [&str; 7] = ["parquet", "parq", "pq", "arrow", "arrows", "feather", "ipc"];
 const OTHER_ENDINGS: [&str; 16] = [
-    "csv", "tsv", "tab", "psv", "txt", "dat", "ecsv", "mpt", "rdb", "jsonl", "ndjson", "xlsx", "xlsm", "xlsb", "xls", "ods",
+    "csv", "tsv", "tab", "psv", "txt", "dat", "ecsv", "mpt", "rdb", "jsonl", "ndjson", "xlsx", "xlsm",
+    "xlsb", "xls", "ods",
 ];
 
 /// First bytes of files that are often mistaken for tables, what they are, and what to do with them.
@@ -25,7 +26,9 @@ const NOT_READ: [(&[u8], &str, &str); 8] = [
 /// Opens a table and finds its layout. `name` is what messages call it.
 pub(crate) fn open(input: &Input, name: &str, options: &ReadOptions) -> Result<Box<dyn Table>> {
     options.check()?;
-    Source::new(input, name).and_then(|source| by_content(source, options)).map_err(|error| error.in_file(name))
+    Source::new(input, name)
+        .and_then(|source| by_content(source, options))
+        .map_err(|error| error.in_file(name))
 }
 
 fn by_content(source: Source, options: &ReadOptions) -> Result<Box<dyn Table>> {
@@ -36,16 +39,22 @@ fn by_content(source: Source, options: &ReadOptions) -> Result<Box<dyn Table>> {
     if workbook::recognizes(&first_bytes) {
         return Ok(Box::new(workbook::open(&source, options)?));
     }
-    let is_named_columnar = ending(&source.name).is_some_and(|ending| COLUMNAR_ENDINGS.contains(&ending.as_str()));
+    let is_named_columnar =
+        ending(&source.name).is_some_and(|ending| COLUMNAR_ENDINGS.contains(&ending.as_str()));
     if columnar::recognizes(&first_bytes) || (is_named_columnar && options.input_format.is_none()) {
         return match source.packing {
             None => columnar::open(&source.input, &source.name),
-            Some(packing) => Err(Error::data(format!("Parquet and Arrow are not read from inside {}", packing.name()))
-                .with_help("unpack it; they compress their own pages")),
+            Some(packing) => {
+                Err(Error::data(format!("Parquet and Arrow are not read from inside {}", packing.name()))
+                    .with_help("unpack it; they compress their own pages"))
+            }
         };
     }
-    let starts_with = |mark: &[u8]| first_bytes.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark));
-    if let Some((_, what, help)) = NOT_READ.iter().find(|(mark, ..)| starts_with(mark) && options.input_format.is_none()) {
+    let starts_with =
+        |mark: &[u8]| first_bytes.get(..mark.len()).is_some_and(|start| start.eq_ignore_ascii_case(mark));
+    if let Some((_, what, help)) =
+        NOT_READ.iter().find(|(mark, ..)| starts_with(mark) && options.input_format.is_none())
+    {
         return Err(Error::data(format!("this is {what}, which is not read")).with_help(*help));
     }
     open_text(TextSource::new(source, options)?, options)
@@ -62,13 +71,15 @@ pub(super) fn open_text(mut source: TextSource, options: &ReadOptions) -> Result
 pub(crate) fn is_table_name(file_name: &str) -> bool {
     let name = file_name.to_ascii_lowercase();
     let is_aside = [".", "~$", "readme.", "license.", "licence."].iter().any(|start| name.starts_with(start));
-    let is_known = |ending: String| COLUMNAR_ENDINGS.iter().chain(&OTHER_ENDINGS).any(|known| *known == ending);
+    let is_known =
+        |ending: String| COLUMNAR_ENDINGS.iter().chain(&OTHER_ENDINGS).any(|known| *known == ending);
     !is_aside && ending(&name).is_some_and(is_known)
 }
 
 /// The ending of a name, in lower case, before that of any compression.
 fn ending(name: &str) -> Option<String> {
     let name = name.to_ascii_lowercase();
-    let unpacked = [".gz", ".zst", ".zstd"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name);
+    let unpacked =
+        [".gz", ".zst", ".zstd"].iter().find_map(|ending| name.strip_suffix(ending)).unwrap_or(&name);
     unpacked.rsplit_once('.').map(|(_, ending)| ending.to_owned())
 }

@@ -86,7 +86,11 @@ impl Pass for TextPass {
     fn finish(self: Box<Self>) -> Result<PassEnd> {
         let Self { table, reader, .. } = *self;
         let end = match reader.is_misread() {
-            true => table.text.revised().and_then(|text| super::open::open_text(text, &table.options)).map(PassEnd::Revised),
+            true => table
+                .text
+                .revised()
+                .and_then(|text| super::open::open_text(text, &table.options))
+                .map(PassEnd::Revised),
             false => reader.finish().map(PassEnd::from),
         };
         end.map_err(|error| error.in_file(&table.text.source.name))
@@ -107,7 +111,8 @@ pub(super) fn next_stretch(
             return Ok(None);
         }
         let lines = memchr_iter(b'\n', waiting).count().max(memchr_iter(b'\r', waiting).count());
-        let crowded = (lines > most_lines).then(|| memchr2_iter(b'\n', b'\r', waiting).nth(most_lines)).flatten();
+        let crowded =
+            (lines > most_lines).then(|| memchr2_iter(b'\n', b'\r', waiting).nth(most_lines)).flatten();
         let end = match crowded {
             Some(line_end) => syntax.last_boundary(&waiting[..=line_end]),
             None if state == State::Ended => Some(waiting.len()),

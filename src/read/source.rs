@@ -103,7 +103,9 @@ impl Source {
         let reader = match self.packing {
             None => Reader::Plain(stored),
             Some(Packing::Gzip) => Reader::Gzip(Box::new(MultiGzDecoder::new(stored))),
-            Some(Packing::Zstd) => Reader::Zstd(zstd::Decoder::new(stored).map_err(|cause| self.failure(cause))?),
+            Some(Packing::Zstd) => {
+                Reader::Zstd(zstd::Decoder::new(stored).map_err(|cause| self.failure(cause))?)
+            }
         };
         Ok(Stream { source: self.clone(), reader, unpacked: 0 })
     }
@@ -159,7 +161,8 @@ impl Stream {
             Reader::Gzip(reader) => reader,
             Reader::Zstd(reader) => reader,
         };
-        let read = reader.take(count as u64).read_to_end(bytes).map_err(|cause| self.source.failure(cause))?;
+        let read =
+            reader.take(count as u64).read_to_end(bytes).map_err(|cause| self.source.failure(cause))?;
         self.unpacked += read as u64;
         limits::check_expansion(self.position(), self.unpacked)?;
         Ok(read == count)

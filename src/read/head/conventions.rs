@@ -57,9 +57,13 @@ pub(super) enum Fact {
 }
 
 /// The instrument that wrote these rows, and where its header is.
-pub(super) fn recognize(rows: &[Row], declared: Option<InputFormat>) -> Result<Option<(&'static Instrument, Placement<'_>)>> {
+pub(super) fn recognize(
+    rows: &[Row],
+    declared: Option<InputFormat>,
+) -> Result<Option<(&'static Instrument, Placement<'_>)>> {
     let rows: Vec<&Row> = rows.iter().filter(|row| !row.is_blank()).collect();
-    let mut candidates = INSTRUMENTS.iter().filter(|instrument| declared.is_none_or(|format| format == instrument.format));
+    let mut candidates =
+        INSTRUMENTS.iter().filter(|instrument| declared.is_none_or(|format| format == instrument.format));
     let found = candidates.clone().find_map(|instrument| {
         Some((instrument, instrument.headers.iter().find_map(|header| header.find(&rows))?))
     });
@@ -87,7 +91,9 @@ impl Header {
             })?,
             Mark::Holds(patterns) => places.find(|&index| {
                 let row = rows[index];
-                !row.is_comment && !row.has_values() && patterns.iter().all(|pattern| row.filled().any(|cell| matches(pattern, cell)))
+                !row.is_comment
+                    && !row.has_values()
+                    && patterns.iter().all(|pattern| row.filled().any(|cell| matches(pattern, cell)))
             })?,
             Mark::PointsTo(pattern) => {
                 let text = rows[places.find(|&index| matches(pattern, rows[index].cell(0)))?].cells.concat();
@@ -101,8 +107,15 @@ impl Header {
             None => None,
         };
         let (names, last) = (row(self.names)?, row(self.last)?);
-        let is_whole = names.reach() > 1 && !names.has_values() && !(self.last > self.names && last.kind(0) == super::Kind::Moment);
-        is_whole.then(|| Placement { names: vec![names], units, data_line: Some(last.line + 1), doubts: Vec::new() })
+        let is_whole = names.reach() > 1
+            && !names.has_values()
+            && !(self.last > self.names && last.kind(0) == super::Kind::Moment);
+        is_whole.then(|| Placement {
+            names: vec![names],
+            units,
+            data_line: Some(last.line + 1),
+            doubts: Vec::new(),
+        })
     }
 }
 
@@ -116,7 +129,9 @@ impl Instrument {
         let headers: Vec<String> = layout.columns.iter().map(|facts| facts.header.clone()).collect();
         for (column, facts) in layout.columns.iter_mut().enumerate() {
             facts.missing = self.missing.iter().map(|&code| code.to_owned()).collect();
-            facts.spread = under_units.is_some_and(|row| !row.cell(column).is_empty() && matches(self.spread_marks, row.cell(column)));
+            facts.spread = under_units.is_some_and(|row| {
+                !row.cell(column).is_empty() && matches(self.spread_marks, row.cell(column))
+            });
             self.translate_unit(facts);
             for (pattern, fact) in self.columns {
                 if let Some(captured) = captured(pattern, &headers[column]) {
@@ -129,13 +144,23 @@ impl Instrument {
     fn translate_unit(&self, facts: &mut ColumnFacts) {
         let Some(unit) = &mut facts.unit else { return };
         let listed = self.meanings.iter().find(|(spellings, _)| matches(spellings, &unit.text));
-        match listed.map(|(_, meaning)| (*meaning).to_owned()).or(self.notation.map(|rewrite| rewrite(&unit.text))) {
+        match listed
+            .map(|(_, meaning)| (*meaning).to_owned())
+            .or(self.notation.map(|rewrite| rewrite(&unit.text)))
+        {
             Some(meaning) if meaning.is_empty() => (facts.unit, facts.unitless) = (None, true),
             meaning => unit.meaning = meaning.filter(|meaning| *meaning != unit.text),
         }
     }
 
-    fn record(&self, fact: &Fact, captured: &str, headers: &[String], has_units_row: bool, facts: &mut ColumnFacts) {
+    fn record(
+        &self,
+        fact: &Fact,
+        captured: &str,
+        headers: &[String],
+        has_units_row: bool,
+        facts: &mut ColumnFacts,
+    ) {
         match *fact {
             Fact::Unit(_) if has_units_row => {}
             Fact::Unit(unit) => {
@@ -148,7 +173,10 @@ impl Instrument {
             Fact::Missing(codes) => facts.missing.extend(codes.iter().map(|&code| code.to_owned())),
             Fact::UncertaintyOf(template) => {
                 let pattern = template.replace("{}", captured);
-                facts.uncertainty_of = headers.iter().find(|header| **header != facts.header && matches(&pattern, header)).cloned();
+                facts.uncertainty_of = headers
+                    .iter()
+                    .find(|header| **header != facts.header && matches(&pattern, header))
+                    .cloned();
             }
         }
     }

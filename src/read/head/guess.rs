@@ -29,7 +29,11 @@ pub(super) fn placement(all: &[Row], units_line: Option<u32>) -> Placement<'_> {
     };
     for later in first + 1..block.end {
         let is_as_good = has_units_in_names(rows[later]) || !has_units_in_names(rows[first]);
-        if content.is_apart(later) && guess.names_values(rows[later]) && !guess.is_units(rows[later]) && is_as_good {
+        if content.is_apart(later)
+            && guess.names_values(rows[later])
+            && !guess.is_units(rows[later])
+            && is_as_good
+        {
             first = later;
         }
     }
@@ -67,7 +71,11 @@ fn without_values<'a>(rows: &[&'a Row], finds_units: bool) -> Placement<'a> {
         let has_words_below = rows[2..].iter().any(|row| row.kinds.contains(&Kind::Text));
         finds_units && tally.is_all_units() && tally.distinctive > 0 && !has_words_below
     };
-    Placement { names: rows.first().copied().into_iter().collect(), units: rows.get(1).copied().filter(is_units), ..Placement::default() }
+    Placement {
+        names: rows.first().copied().into_iter().collect(),
+        units: rows.get(1).copied().filter(is_units),
+        ..Placement::default()
+    }
 }
 
 struct Guess {
@@ -83,7 +91,8 @@ impl Guess {
     /// Whether a row has a cell over most columns, unlike a title.
     fn is_broad(&self, row: &Row) -> bool {
         let covered = self.used().filter(|&column| !row.cell(column).is_empty()).count();
-        let lacks_only_the_index = covered > 0 && covered + 1 == self.used().count() && row.cell(0).is_empty();
+        let lacks_only_the_index =
+            covered > 0 && covered + 1 == self.used().count() && row.cell(0).is_empty();
         covered * 2 > self.used().count() || lacks_only_the_index || (covered > 1 && has_units_in_names(row))
     }
 
@@ -100,7 +109,8 @@ impl Guess {
 
     fn is_units_of(&self, row: &Row, names: &[&Row]) -> bool {
         let tally = Tally::of(row, &self.profile);
-        let is_over_values = self.profile.columns(Kind::is_value).any(|column| row.kind(column) == Kind::Text);
+        let is_over_values =
+            self.profile.columns(Kind::is_value).any(|column| row.kind(column) == Kind::Text);
         if !self.finds_units || !(is_over_values || tally.distinctive > 0) {
             false
         } else if names.iter().any(|names| has_units_in_names(names)) {
@@ -122,12 +132,15 @@ impl Guess {
         if !self.names_values(next) || is_units_below || Tally::of(row, &self.profile).is_all_units() {
             return false;
         }
-        let name_rows = 1 + below.iter().take_while(|row| self.names_values(row) && !self.is_units(row)).count();
+        let name_rows =
+            1 + below.iter().take_while(|row| self.names_values(row) && !self.is_units(row)).count();
         let is_narrow = self.used().count() <= 2;
-        let is_followed_by_units = has_units_in_names(next) || below.get(1).is_some_and(|row| self.is_units(row));
+        let is_followed_by_units =
+            has_units_in_names(next) || below.get(1).is_some_and(|row| self.is_units(row));
         let is_outclassed = row.reach() < next.reach() && !has_gaps(row)
             || (self.used().count() == 1 && is_followed_by_units)
-            || (name_rows > if is_narrow { 2 } else { MOST_NAME_ROWS } && below.iter().any(|row| has_units_in_names(row)));
+            || (name_rows > if is_narrow { 2 } else { MOST_NAME_ROWS }
+                && below.iter().any(|row| has_units_in_names(row)));
         is_labelled || (is_outclassed && !has_units_in_names(row))
     }
 
@@ -138,15 +151,22 @@ impl Guess {
         if let Some(&below) = rest.first().filter(|below| self.is_units_above(rows[0], below)) {
             (placement.names, placement.units, rest) = (vec![below], Some(rows[0]), &rest[1..]);
             if Tally::of(rows[0], &self.profile).distinctive == 0 {
-                let message = format!("line {} was read as the units of the names below it, but its letters may be symbols", rows[0].line);
-                placement.doubts.push(Notice::warning(message).with_help(format!("settle it with --units-line {} or --units-line 0", rows[0].line)));
+                let message = format!(
+                    "line {} was read as the units of the names below it, but its letters may be symbols",
+                    rows[0].line
+                );
+                placement.doubts.push(
+                    Notice::warning(message)
+                        .with_help(format!("settle it with --units-line {} or --units-line 0", rows[0].line)),
+                );
             }
         }
         for (index, &row) in rest.iter().enumerate() {
             if placement.units.is_none() && self.is_units_of(row, &placement.names) {
                 placement.units = Some(row);
                 // pandas gives the name of the index a row of its own.
-                let is_index_name = |next: &&Row| row.cell(0) == "unit" && next.reach() == 1 && !next.has_values();
+                let is_index_name =
+                    |next: &&Row| row.cell(0) == "unit" && next.reach() == 1 && !next.has_values();
                 placement.names.extend(rest.get(index + 1).copied().filter(is_index_name));
                 break;
             }
@@ -161,7 +181,8 @@ impl Guess {
     fn is_units_above(&self, row: &Row, below: &Row) -> bool {
         let (upper, lower) = (Tally::of(row, &self.profile), Tally::of(below, &self.profile));
         let is_clearer = upper.distinctive > 0 && lower.distinctive == 0 && !lower.is_all_units();
-        let is_bracketed = row.filled().all(|cell| cell.starts_with(['(', '['])) && !below.cell(0).starts_with(['(', '[']);
+        let is_bracketed =
+            row.filled().all(|cell| cell.starts_with(['(', '['])) && !below.cell(0).starts_with(['(', '[']);
         let names_every_column = self.used().all(|column| below.kind(column) == Kind::Text);
         self.finds_units
             && upper.is_all_units()
@@ -175,7 +196,8 @@ impl Guess {
         if row.has_values() || names.iter().any(|names| names.filled().eq(row.filled())) {
             return false;
         }
-        let over_values = self.profile.columns(Kind::is_value).filter(|&column| row.kind(column) != Kind::Empty);
+        let over_values =
+            self.profile.columns(Kind::is_value).filter(|&column| row.kind(column) != Kind::Empty);
         let words: BTreeSet<&str> = over_values.clone().map(|column| row.cell(column)).collect();
         let is_all_words = over_values.clone().all(|column| row.kind(column) == Kind::Text);
         let is_needed = names.iter().all(|names| has_repeats(names) || has_gaps(names));
@@ -192,17 +214,29 @@ impl Guess {
         }
         let tally = Tally::of(above, &self.profile);
         let is_needed = has_repeats(names) || self.used().skip(1).any(|column| names.cell(column).is_empty());
-        if self.finds_units && placement.units.is_none() && is_laid_out && tally.is_all_units() && tally.distinctive > 0 {
+        if self.finds_units
+            && placement.units.is_none()
+            && is_laid_out
+            && tally.is_all_units()
+            && tally.distinctive > 0
+        {
             placement.units = Some(above);
-        } else if is_laid_out && above.cells.len() >= names.reach() && (is_needed || has_units_in_names(above) || !above.merged.is_empty()) {
+        } else if is_laid_out
+            && above.cells.len() >= names.reach()
+            && (is_needed || has_units_in_names(above) || !above.merged.is_empty())
+        {
             placement.names.insert(0, above);
         }
     }
 
     /// Takes in a comment next to the header, if it holds the units, or the names of a lone units row.
     fn add_comment<'a>(&self, all: &'a [Row], placement: &mut Placement<'a>) {
-        let (&[names], None, true) = (&placement.names[..], placement.units, self.finds_units) else { return };
-        let is_beside = |row: &&Row| row.is_comment && row.line.abs_diff(names.line) == 1 && row.cells.len() == names.cells.len();
+        let (&[names], None, true) = (&placement.names[..], placement.units, self.finds_units) else {
+            return;
+        };
+        let is_beside = |row: &&Row| {
+            row.is_comment && row.line.abs_diff(names.line) == 1 && row.cells.len() == names.cells.len()
+        };
         let is_clearly_units = |row: &Row| {
             let tally = Tally::of(row, &self.profile);
             tally.is_mostly_units() && (tally.distinctive > 0 || tally.known > 1)
@@ -210,7 +244,12 @@ impl Guess {
         for comment in all.iter().filter(is_beside).rev() {
             if is_clearly_units(comment) && !has_units_in_names(names) {
                 placement.units = Some(comment);
-            } else if comment.line < names.line && names.cells.len() > 1 && !comment.is_prose && Tally::of(names, &self.profile).distinctive > 0 && Tally::of(names, &self.profile).is_all_units() {
+            } else if comment.line < names.line
+                && names.cells.len() > 1
+                && !comment.is_prose
+                && Tally::of(names, &self.profile).distinctive > 0
+                && Tally::of(names, &self.profile).is_all_units()
+            {
                 (placement.names, placement.units) = (vec![comment], Some(names));
             } else {
                 continue;
@@ -222,13 +261,22 @@ impl Guess {
     /// A header written as a comment, as NumPy and gnuplot have it; or else none.
     fn in_comments<'a>(&self, all: &'a [Row], data: &[&'a Row]) -> Placement<'a> {
         let width = commonest(data.iter().map(|row| row.cells.len())).unwrap_or(0);
-        let is_preamble = |row: &&&Row| row.cells.len() < width && row.kind(0) == Kind::Text && self.profile.kind(0) != Kind::Text;
+        let is_preamble = |row: &&&Row| {
+            row.cells.len() < width && row.kind(0) == Kind::Text && self.profile.kind(0) != Kind::Text
+        };
         let first_line = data.iter().find(|row| !is_preamble(row)).unwrap_or(&data[0]).line;
         let above = all.iter().rev().filter(|row| row.line < first_line && !row.is_blank());
-        let fits = |row: &&Row| row.is_comment && self.is_broad(row) && row.reach() <= width && row.cells.len() >= self.profile.0.len();
+        let fits = |row: &&Row| {
+            row.is_comment
+                && self.is_broad(row)
+                && row.reach() <= width
+                && row.cells.len() >= self.profile.0.len()
+        };
         let comments: Vec<&Row> = above.take(2).take_while(fits).collect();
         let placement = match comments[..] {
-            [last, before] if self.is_units(last) || self.is_units_above(before, last) => self.starting_with(&[before, last]),
+            [last, before] if self.is_units(last) || self.is_units_above(before, last) => {
+                self.starting_with(&[before, last])
+            }
             [last, ..] if last.kinds.contains(&Kind::Text) => self.starting_with(&[last]),
             _ => {
                 let doubt = Notice::warning(format!("no names were found, so line {first_line} was read as data"))

@@ -5,7 +5,8 @@ use super::conventions::Mark::{Holds, PointsTo, Starts};
 use super::conventions::{Header, Instrument};
 use crate::read::options::InputFormat;
 
-pub(super) const INSTRUMENTS: [Instrument; 8] = [TOA5, NDBC, GARMIN, EDDYPRO, QUANTUM_DESIGN, BIOLOGIC, ERDDAP, USGS_RDB];
+pub(super) const INSTRUMENTS: [Instrument; 8] =
+    [TOA5, NDBC, GARMIN, EDDYPRO, QUANTUM_DESIGN, BIOLOGIC, ERDDAP, USGS_RDB];
 
 const PLAIN: Instrument = Instrument {
     format: InputFormat::Table,
@@ -24,8 +25,18 @@ const TOA5: Instrument = Instrument {
     format: InputFormat::Toa5,
     headers: &[
         Header { mark: Starts(&[&["TOA5"]]), names: 1, units: Some(2), last: 3 },
-        Header { mark: Starts(&[&["TIMESTAMP", "RECORD"], &["TS", "RN"]]), names: 0, units: Some(1), last: 2 },
-        Header { mark: Starts(&[&["TIMESTAMP", "RECORD"], &["TS", "RN"]]), names: 0, units: Some(1), last: 1 },
+        Header {
+            mark: Starts(&[&["TIMESTAMP", "RECORD"], &["TS", "RN"]]),
+            names: 0,
+            units: Some(1),
+            last: 2,
+        },
+        Header {
+            mark: Starts(&[&["TIMESTAMP", "RECORD"], &["TS", "RN"]]),
+            names: 0,
+            units: Some(1),
+            last: 1,
+        },
     ],
     missing: &["NAN"],
     meanings: &[("TS|RN", ""), ("C|Deg C|DegC", "degC"), ("F|Deg F|DegF", "degF")],
@@ -42,8 +53,18 @@ const NDBC: Instrument = Instrument {
     format: InputFormat::Ndbc,
     headers: &[
         Header { mark: Starts(&[NDBC_DATE, &["yr|#yr", "mo"]]), names: 0, units: Some(1), last: 1 },
-        Header { mark: Starts(&[&["YY|YYYY", "MM", "DD", "hh", "WD|WDIR", "WSPD"]]), names: 0, units: None, last: 0 },
-        Header { mark: Starts(&[&["YY|YYYY", "MM", "DD", "hh", "mm", "WD|WDIR", "WSPD"]]), names: 0, units: None, last: 0 },
+        Header {
+            mark: Starts(&[&["YY|YYYY", "MM", "DD", "hh", "WD|WDIR", "WSPD"]]),
+            names: 0,
+            units: None,
+            last: 0,
+        },
+        Header {
+            mark: Starts(&[&["YY|YYYY", "MM", "DD", "hh", "mm", "WD|WDIR", "WSPD"]]),
+            names: 0,
+            units: None,
+            last: 0,
+        },
     ],
     missing: &["MM"],
     meanings: &[("degT", "deg"), ("psu", "PSU"), ("w/m2", "W/m^2"), ("hhmm", "")],
@@ -98,8 +119,18 @@ const GARMIN: Instrument = Instrument {
 const EDDYPRO: Instrument = Instrument {
     format: InputFormat::Eddypro,
     headers: &[
-        Header { mark: Starts(&[&["filename", "date", "time"], &["", "[yyyy-mm-dd]"]]), names: 0, units: Some(1), last: 1 },
-        Header { mark: Starts(&[&["date", "time", "DOY"], &["[yyyy-mm-dd]"]]), names: 0, units: Some(1), last: 1 },
+        Header {
+            mark: Starts(&[&["filename", "date", "time"], &["", "[yyyy-mm-dd]"]]),
+            names: 0,
+            units: Some(1),
+            last: 1,
+        },
+        Header {
+            mark: Starts(&[&["date", "time", "DOY"], &["[yyyy-mm-dd]"]]),
+            names: 0,
+            units: Some(1),
+            last: 1,
+        },
     ],
     missing: &["-9999", "-9999.0"],
     meanings: &[("deg_from_north", "deg"), ("ppt", "mmol/mol"), ("C", "degC")],
@@ -116,10 +147,14 @@ const EDDYPRO: Instrument = Instrument {
 /// `µmol+1mol_d-1` becomes `µmol mol^-1`. The suffix says whether the air is dry or ambient.
 fn signed_exponents(unit: &str) -> String {
     let unit = unit.replace("_a-", "-").replace("_d-", "-");
-    let factors = unit.split_inclusive(|c: char| c.is_ascii_digit()).map(|factor| match factor.split_once(['+', '-']) {
-        Some((symbol, "1")) if factor.contains('+') => Some(symbol.to_owned()),
-        Some((symbol, power)) if power.len() == 1 => Some(format!("{symbol}^{}", factor[symbol.len()..].trim_start_matches('+'))),
-        _ => None,
+    let factors = unit.split_inclusive(|c: char| c.is_ascii_digit()).map(|factor| {
+        match factor.split_once(['+', '-']) {
+            Some((symbol, "1")) if factor.contains('+') => Some(symbol.to_owned()),
+            Some((symbol, power)) if power.len() == 1 => {
+                Some(format!("{symbol}^{}", factor[symbol.len()..].trim_start_matches('+')))
+            }
+            _ => None,
+        }
     });
     factors.collect::<Option<Vec<_>>>().map_or(unit.clone(), |factors| factors.join(" "))
 }
@@ -127,9 +162,12 @@ fn signed_exponents(unit: &str) -> String {
 /// PPMS, MPMS and DynaCool files.
 const QUANTUM_DESIGN: Instrument = Instrument {
     format: InputFormat::QuantumDesign,
-    headers: &[
-        Header { mark: Starts(&[&["[Data]"], &["Comment…|Time…", "Time Stamp…|Comment…"]]), names: 1, units: None, last: 1 },
-    ],
+    headers: &[Header {
+        mark: Starts(&[&["[Data]"], &["Comment…|Time…", "Time Stamp…|Comment…"]]),
+        names: 1,
+        units: None,
+        last: 1,
+    }],
     columns: &[
         ("Comment|…(code)|…()", Unitless),
         ("…Std. Dev.…|…Std.Dev.…|…Std. Err.…|…Std Dev…", Spread),
@@ -144,7 +182,12 @@ const BIOLOGIC: Instrument = Instrument {
     format: InputFormat::Biologic,
     headers: &[
         Header { mark: PointsTo("Nb header lines…"), names: 0, units: None, last: 0 },
-        Header { mark: Holds(&["time/s|freq/Hz", "Ewe/V|<Ewe>/V|Ecell/V|<I>/mA|Re(Z)/Ohm"]), names: 0, units: None, last: 0 },
+        Header {
+            mark: Holds(&["time/s|freq/Hz", "Ewe/V|<Ewe>/V|Ecell/V|<I>/mA|Re(Z)/Ohm"]),
+            names: 0,
+            units: None,
+            last: 0,
+        },
     ],
     columns: &[
         // `control/V/mA` is in volts on some rows and in milliamperes on others.

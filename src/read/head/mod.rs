@@ -74,9 +74,13 @@ pub(super) fn find(rows: &[Row], options: &ReadOptions) -> Result<Head> {
     let mut headers = joined_names(&placement.names);
     let has_row_names = fit_to_rows(&mut headers, &placement, &data, &mut layout.doubts);
     limits::check_columns(headers.len())?;
-    layout.columns = headers.iter().map(|header| ColumnFacts { header: header.clone(), ..ColumnFacts::default() }).collect();
+    layout.columns = headers
+        .iter()
+        .map(|header| ColumnFacts { header: header.clone(), ..ColumnFacts::default() })
+        .collect();
     if let Some(units) = placement.units {
-        let named = headers.iter().rposition(|header| !header.is_empty()).map_or(headers.len(), |last| last + 1);
+        let named =
+            headers.iter().rposition(|header| !header.is_empty()).map_or(headers.len(), |last| last + 1);
         let fault = units::miscount(units, named, &profile)
             .or_else(|| units::shift(units, &headers, &profile).filter(|_| instrument.is_none()));
         match fault.filter(|_| options.units_line.is_none()) {
@@ -88,7 +92,8 @@ pub(super) fn find(rows: &[Row], options: &ReadOptions) -> Result<Head> {
     if let Some(instrument) = instrument {
         instrument.apply(&placement, rows, &mut layout);
     }
-    let is_margin = |&column: &usize| headers[column].is_empty() && data.iter().all(|row| row.cell(column).is_empty());
+    let is_margin =
+        |&column: &usize| headers[column].is_empty() && data.iter().all(|row| row.cell(column).is_empty());
     let first_column = (0..headers.len().saturating_sub(1)).take_while(is_margin).count();
     layout.columns.drain(..first_column);
     let above: Vec<&Row> = rows[..data_start].iter().filter(|row| !row.is_blank()).collect();
@@ -100,22 +105,34 @@ pub(super) fn find(rows: &[Row], options: &ReadOptions) -> Result<Head> {
         names.insert(0, String::new());
     }
     // A preamble's row that has the shape of data might come again as data.
-    let is_telling = |row: &&&Row| !row.has_values() || row.cells.len() != headers.len() || placement.names.iter().any(|names| names.line == row.line);
+    let is_telling = |row: &&&Row| {
+        !row.has_values()
+            || row.cells.len() != headers.len()
+            || placement.names.iter().any(|names| names.line == row.line)
+    };
     let is_all_words = headers.len() == 1 && profile.kind(0) == Kind::Text;
-    let remembered = above.iter().rev().filter(is_telling).take(if is_all_words { 0 } else { REMEMBERED_ROWS });
+    let remembered =
+        above.iter().rev().filter(is_telling).take(if is_all_words { 0 } else { REMEMBERED_ROWS });
     Ok(Head {
         layout,
         is_recognized: instrument.is_some() && headers.len() > 1,
         data_start,
         first_column,
         names,
-        has_units: placement.units.is_some() || placement.names.iter().any(|row| units::has_units_in_names(row)),
-        has_units_row: placement.units.is_some_and(|units| units.line == placement.last_line() && !units.is_comment),
+        has_units: placement.units.is_some()
+            || placement.names.iter().any(|row| units::has_units_in_names(row)),
+        has_units_row: placement
+            .units
+            .is_some_and(|units| units.line == placement.last_line() && !units.is_comment),
         above: remembered.map(|row| row.cells.clone()).collect(),
     })
 }
 
-fn place<'a>(rows: &'a [Row], by_instrument: Option<Placement<'a>>, options: &ReadOptions) -> Result<Placement<'a>> {
+fn place<'a>(
+    rows: &'a [Row],
+    by_instrument: Option<Placement<'a>>,
+    options: &ReadOptions,
+) -> Result<Placement<'a>> {
     let index_of = |line: u32, flag: &str| {
         let found = rows.iter().position(|row| row.line == line && !row.is_blank());
         found.ok_or_else(|| Error::data(format!("{flag} is {line}, but no row with text starts there")))
@@ -129,18 +146,22 @@ fn place<'a>(rows: &'a [Row], by_instrument: Option<Placement<'a>>, options: &Re
                 rows.partition_point(|row| row.line < line)
             }
         };
-        let candidates = rows[first..].iter().filter(|row| !row.is_blank() && Some(row.line) != options.units_line);
+        let candidates =
+            rows[first..].iter().filter(|row| !row.is_blank() && Some(row.line) != options.units_line);
         let names: Vec<&Row> = candidates.take(options.header_rows.unwrap_or(1) as usize).collect();
-        let is_same = !names.is_empty() && names.iter().map(|row| row.line).eq(placement.names.iter().map(|row| row.line));
+        let is_same = !names.is_empty()
+            && names.iter().map(|row| row.line).eq(placement.names.iter().map(|row| row.line));
         if !is_same {
-            placement = Placement { names, data_line: rows.get(first).map(|row| row.line), ..Placement::default() };
+            placement =
+                Placement { names, data_line: rows.get(first).map(|row| row.line), ..Placement::default() };
             if options.units_line.is_none() && !placement.names.is_empty() {
                 guess::units_beside(rows, &mut placement);
             }
         }
     }
     if let Some(line) = options.units_line {
-        placement.units = (line > 0).then(|| index_of(line, "--units-line")).transpose()?.map(|index| &rows[index]);
+        placement.units =
+            (line > 0).then(|| index_of(line, "--units-line")).transpose()?.map(|index| &rows[index]);
     }
     Ok(placement)
 }
@@ -150,7 +171,9 @@ fn joined_names(rows: &[&Row]) -> Vec<String> {
     let Some(last) = rows.last() else { return Vec::new() };
     let mut uses = BTreeMap::new();
     last.filled().for_each(|name| *uses.entry(name).or_insert(0) += 1);
-    let is_member = |column: usize| uses.get(last.cell(column)).is_some_and(|&uses| uses > 1) || units::is_statistic(last.cell(column));
+    let is_member = |column: usize| {
+        uses.get(last.cell(column)).is_some_and(|&uses| uses > 1) || units::is_statistic(last.cell(column))
+    };
     let mut headers = vec![String::new(); rows.iter().map(|row| row.reach()).max().unwrap_or(0)];
     for row in rows {
         let mut group = "";
@@ -169,7 +192,12 @@ fn joined_names(rows: &[&Row]) -> Vec<String> {
 }
 
 /// Adds the columns that have cells but no name. Says whether that was a first column of row names.
-fn fit_to_rows(headers: &mut Vec<String>, placement: &Placement, data: &[&Row], doubts: &mut Vec<Notice>) -> bool {
+fn fit_to_rows(
+    headers: &mut Vec<String>,
+    placement: &Placement,
+    data: &[&Row],
+    doubts: &mut Vec<Notice>,
+) -> bool {
     let widest = data.iter().map(|row| row.reach()).max().unwrap_or(0);
     let Some(names) = placement.names.last() else {
         headers.resize(widest, String::new());
@@ -186,7 +214,10 @@ fn fit_to_rows(headers: &mut Vec<String>, placement: &Placement, data: &[&Row], 
         headers.insert(0, String::new());
         return true;
     }
-    let message = format!("line {} has {written} names, but most rows have more cells; the names were given to the first ones", names.line);
+    let message = format!(
+        "line {} has {written} names, but most rows have more cells; the names were given to the first ones",
+        names.line
+    );
     doubts.push(Notice::warning(message).with_help("name every column, or check --delimiter and --header-line; decimal commas between commas need quotes"));
     headers.resize(widest, String::new());
     false
@@ -200,9 +231,12 @@ fn misaligned(units: &Row, fault: &str) -> Notice {
 
 fn describe(placement: &Placement, above: &[&Row], is_guessed: bool, layout: &mut Layout) {
     let lines: Vec<String> = placement.names.iter().map(|row| row.line.to_string()).collect();
-    layout.details.insert("header line".into(), if lines.is_empty() { "none".into() } else { lines.join(", ") });
+    layout
+        .details
+        .insert("header line".into(), if lines.is_empty() { "none".into() } else { lines.join(", ") });
     layout.details.extend(placement.units.map(|row| ("units line".into(), row.line.to_string())));
-    let is_header = |row: &Row| placement.names.iter().chain(&placement.units).any(|header| header.line == row.line);
+    let is_header =
+        |row: &Row| placement.names.iter().chain(&placement.units).any(|header| header.line == row.line);
     let skipped: Vec<&&Row> = above.iter().filter(|row| !is_header(row)).collect();
     if !skipped.is_empty() {
         layout.details.insert("preamble lines".into(), skipped.len().to_string());
@@ -213,7 +247,8 @@ fn describe(placement: &Placement, above: &[&Row], is_guessed: bool, layout: &mu
         layout.notices.push(note.with_help("if only the first holds names, give --header-rows 1"));
     }
     if skipped.iter().any(|row| !row.is_comment && row.filled().count() > 1) {
-        let note = Notice::note(format!("the names were found on line {first}; what is above them is not data"));
+        let note =
+            Notice::note(format!("the names were found on line {first}; what is above them is not data"));
         layout.notices.push(note.with_help("if they are elsewhere, give --header-line"));
     }
 }

@@ -39,7 +39,8 @@ impl Kind {
 }
 
 fn is_number_with_unit(cell: &str) -> bool {
-    let unit = cell.trim_start_matches(|c: char| c.is_ascii_digit() || c.is_whitespace() || ".,+-−±<>".contains(c));
+    let unit =
+        cell.trim_start_matches(|c: char| c.is_ascii_digit() || c.is_whitespace() || ".,+-−±<>".contains(c));
     let number = &cell[..cell.len() - unit.len()];
     // `1/s` and `10^3 kg` are units.
     shape(number) == Shape::Number && !unit.starts_with(['/', '^']) && unit.len() <= 12 && is_unit(unit)

@@ -15,7 +15,8 @@ pub(super) struct Content<'a> {
 impl<'a> Content<'a> {
     pub(super) fn of(all: &'a [Row], is_wanted: impl Fn(&Row) -> bool) -> Self {
         let is_divider = |row: &Row| {
-            let is_heading = row.cell(0).starts_with(['[', '*', '<']) && row.filled().count() == 1 && !row.has_values();
+            let is_heading =
+                row.cell(0).starts_with(['[', '*', '<']) && row.filled().count() == 1 && !row.has_values();
             row.filled().next().is_none() || is_heading
         };
         let wanted = all.iter().enumerate().filter(|(_, row)| row.is_content() && is_wanted(row));
@@ -68,8 +69,12 @@ impl<'a> Content<'a> {
             let values = row.cells.iter().zip(&row.kinds).filter(|(_, kind)| kind.is_value());
             values.map(|(cell, _)| cell.parse().ok().filter(|year| (1700..=2200).contains(year))).collect()
         };
-        let is_years = years(row).is_some_and(|years| years.len() > 1 && years.is_sorted()) && years(below[0]).is_none();
-        is_years || profile.columns(Kind::is_value).any(|column| row.kind(column) == Kind::Text && below[0].kind(column).is_value())
+        let is_years =
+            years(row).is_some_and(|years| years.len() > 1 && years.is_sorted()) && years(below[0]).is_none();
+        is_years
+            || profile
+                .columns(Kind::is_value)
+                .any(|column| row.kind(column) == Kind::Text && below[0].kind(column).is_value())
     }
 
     /// Whether `later` holds the header, so that `chosen` and the rows under it are a preamble.
@@ -78,7 +83,8 @@ impl<'a> Content<'a> {
         let (earlier, between) = (&self.rows[chosen.clone()], &self.rows[chosen.end..later.start]);
         let Some(&names) = block.iter().rev().max_by_key(|row| row.filled().count()) else { return false };
         let is_repeat = earlier.iter().any(|row| row.filled().eq(names.filled()));
-        let widest_above = self.rows[chosen.start..later.start].iter().map(|row| row.reach()).max().unwrap_or(0);
+        let widest_above =
+            self.rows[chosen.start..later.start].iter().map(|row| row.reach()).max().unwrap_or(0);
         let is_wider = names.reach() > widest_above;
         // A preamble lists keys and values; rows of data more often start with a number or a time.
         let is_keyed = between.iter().all(|row| row.kind(0) == Kind::Text);
@@ -88,7 +94,10 @@ impl<'a> Content<'a> {
         let profile = Profile::of(below);
         let mut over_values = profile.columns(Kind::is_value).map(|column| names.kind(column));
         let named = over_values.clone().filter(|&kind| kind == Kind::Text).count();
-        if named == 0 || (!is_wider && (over_values.any(|kind| kind == Kind::Missing) || names.reach() < profile.0.len())) {
+        if named == 0
+            || (!is_wider
+                && (over_values.any(|kind| kind == Kind::Missing) || names.reach() < profile.0.len()))
+        {
             return false;
         }
         let is_longer = below.len() > between.len();

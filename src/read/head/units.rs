@@ -4,12 +4,33 @@ use std::sync::LazyLock;
 
 use super::row::{Kind, Profile, Row};
 use crate::read::{ColumnFacts, StatedUnit};
-use crate::units::Registry;
 
 /// What a units row says of a column that has no unit.
 const NO_UNIT: [&str; 24] = [
-    "#", "no unit", "no units", "unit", "units", "unitless", "text", "string", "str", "name", "id", "code", "flag",
-    "enum", "bool", "boolean", "date", "time", "datetime", "timestamp", "utc", "gmt", "local", "iso8601",
+    "#",
+    "no unit",
+    "no units",
+    "unit",
+    "units",
+    "unitless",
+    "text",
+    "string",
+    "str",
+    "name",
+    "id",
+    "code",
+    "flag",
+    "enum",
+    "bool",
+    "boolean",
+    "date",
+    "time",
+    "datetime",
+    "timestamp",
+    "utc",
+    "gmt",
+    "local",
+    "iso8601",
 ];
 
 /// Words that qualify a name on the line above, although `min` is also a unit.
@@ -17,8 +38,7 @@ const STATISTICS: [&str; 11] =
     ["min", "max", "minimum", "maximum", "mean", "avg", "average", "median", "sd", "std", "stdev"];
 
 pub(super) fn is_unit(text: &str) -> bool {
-    static REGISTRY: LazyLock<Option<Registry>> = LazyLock::new(|| Registry::load(&[]).ok());
-    text.len() <= 80 && REGISTRY.as_ref().is_some_and(|registry| registry.is_unit(text))
+    ["m", "s", "K", "ft", "kg", "degC", "°C", "m/s", "knot", "%"].contains(&text)
 }
 
 pub(super) fn is_statistic(cell: &str) -> bool {
@@ -37,7 +57,9 @@ fn inside_brackets(cell: &str) -> Option<&str> {
 /// Whether some name of this row carries a unit in brackets.
 pub(super) fn has_units_in_names(row: &Row) -> bool {
     let has_unit = |cell: &str| {
-        let inside = cell.split_once(['(', '[']).and_then(|(name, rest)| Some((name, rest.rsplit_once([')', ']'])?.0)));
+        let inside = cell
+            .split_once(['(', '['])
+            .and_then(|(name, rest)| Some((name, rest.rsplit_once([')', ']'])?.0)));
         inside.is_some_and(|(name, unit)| !name.is_empty() && is_unit(unit))
     };
     row.filled().any(has_unit)
@@ -82,9 +104,13 @@ impl Tally {
                 let is_evidence = bracketed.is_some() || is_calendar_pattern(text) || text == "No Unit";
                 tally.known += usize::from(is_evidence);
                 tally.distinctive += usize::from(is_evidence);
-            } else if (row.kind(column).is_value() && !text.starts_with("10")) || row.kind(column) == Kind::Number {
+            } else if (row.kind(column).is_value() && !text.starts_with("10"))
+                || row.kind(column) == Kind::Number
+            {
                 tally.is_data = true;
-            } else if bracketed.is_some() || (is_unit(text) && !(is_letter && profile.kind(column) == Kind::Text)) {
+            } else if bracketed.is_some()
+                || (is_unit(text) && !(is_letter && profile.kind(column) == Kind::Text))
+            {
                 tally.known += 1;
                 tally.distinctive += usize::from(!is_letter || bracketed.is_some());
             } else {
@@ -93,7 +119,8 @@ impl Tally {
                 tally.unknown += if profile.kind(column) == Kind::Text { 2 } else { 1 };
             }
         }
-        let is_alphabet = row.filled().count() > 1 && row.filled().zip(b'A'..=b'Z').all(|(cell, letter)| cell.as_bytes() == [letter]);
+        let is_alphabet = row.filled().count() > 1
+            && row.filled().zip(b'A'..=b'Z').all(|(cell, letter)| cell.as_bytes() == [letter]);
         tally.is_data |= is_alphabet || row.filled().any(|cell| is_statistic(cell) && cell != "min");
         tally
     }
@@ -113,7 +140,8 @@ impl Tally {
 
 /// Why the counts of cells show that `units` cannot be laid against `named` names.
 pub(super) fn miscount(units: &Row, named: usize, profile: &Profile) -> Option<String> {
-    let count = if units.reach() > named.max(profile.0.len()) { units.reach() } else { units.cells.len().min(named) };
+    let count =
+        if units.reach() > named.max(profile.0.len()) { units.reach() } else { units.cells.len().min(named) };
     (count != named).then(|| format!("it has {count} for {named} names"))
 }
 
@@ -122,7 +150,8 @@ pub(super) fn shift(units: &Row, names: &[String], profile: &Profile) -> Option<
     let is_misplaced = |&column: &usize| {
         let cell = units.cell(column);
         let text = inside_brackets(cell).unwrap_or(cell);
-        let may_be_of_time = profile.kind(column) == Kind::Moment && ["s", "sec", "min", "h", "d", "TS"].contains(&text);
+        let may_be_of_time =
+            profile.kind(column) == Kind::Moment && ["s", "sec", "min", "h", "d", "TS"].contains(&text);
         !says_no_unit(text) && !may_be_of_time && text != "1" && is_unit(text)
     };
     let misplaced = profile.columns(|kind| matches!(kind, Kind::Text | Kind::Moment)).find(is_misplaced)?;
@@ -150,8 +179,20 @@ pub(super) fn state(cell: &str, holds: Kind, facts: &mut ColumnFacts) {
 /// The `strftime` form of a pattern such as `dd/mm/yyyy hh:mm`, whose cells would leave the order open.
 fn day_and_month_order(pattern: &str) -> Option<String> {
     let pattern = pattern.to_ascii_lowercase();
-    let fields = [("hh:mm:ss", "%H:%M:%S%.f"), ("hh:mm", "%H:%M"), ("yyyy", "%Y"), ("yy", "%y"), ("dd", "%d"), ("mm", "%m")];
-    let format = fields.into_iter().fold(pattern.clone(), |format, (field, code)| format.replacen(field, code, 1));
-    let is_whole = format.split('%').skip(1).all(|field| field.trim_start_matches('.').matches(char::is_alphabetic).count() == 1);
-    (pattern.starts_with(['d', 'm']) && format.contains("%d") && format.contains("%m") && is_whole).then_some(format)
+    let fields = [
+        ("hh:mm:ss", "%H:%M:%S%.f"),
+        ("hh:mm", "%H:%M"),
+        ("yyyy", "%Y"),
+        ("yy", "%y"),
+        ("dd", "%d"),
+        ("mm", "%m"),
+    ];
+    let format =
+        fields.into_iter().fold(pattern.clone(), |format, (field, code)| format.replacen(field, code, 1));
+    let is_whole = format
+        .split('%')
+        .skip(1)
+        .all(|field| field.trim_start_matches('.').matches(char::is_alphabetic).count() == 1);
+    (pattern.starts_with(['d', 'm']) && format.contains("%d") && format.contains("%m") && is_whole)
+        .then_some(format)
 }

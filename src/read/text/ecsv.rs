@@ -26,12 +26,14 @@ impl Header {
     /// The header of `text`, if it is ECSV.
     pub(super) fn of(text: &str, options: &ReadOptions) -> Result<Option<Self>> {
         let text = text.trim_start_matches('\u{feff}');
-        let is_marked = text.trim_start().strip_prefix('#').is_some_and(|rest| rest.trim_start().starts_with("%ECSV"));
+        let is_marked =
+            text.trim_start().strip_prefix('#').is_some_and(|rest| rest.trim_start().starts_with("%ECSV"));
         if !options.input_format.map_or(is_marked, |format| format == InputFormat::Ecsv) {
             return Ok(None);
         }
         let text = text.replace("\r\n", "\n").replace('\r', "\n");
-        let lines: Vec<&str> = text.lines().take_while(|line| line.starts_with('#') || line.trim().is_empty()).collect();
+        let lines: Vec<&str> =
+            text.lines().take_while(|line| line.starts_with('#') || line.trim().is_empty()).collect();
         // `meta` is left out: it may hold any of astropy's own YAML tags.
         let (mut yaml, mut is_wanted) = (String::new(), false);
         for line in lines.iter().filter_map(|line| line.strip_prefix("# ")) {
@@ -66,7 +68,8 @@ impl Header {
         let described: Vec<&str> = self.datatype.iter().map(|column| column.name.trim()).collect();
         let found: Vec<&str> = layout.columns.iter().map(|column| column.header.as_str()).collect();
         if described != found {
-            let message = format!("the ECSV header describes the columns {described:?}, but the table has {found:?}");
+            let message =
+                format!("the ECSV header describes the columns {described:?}, but the table has {found:?}");
             return Err(Error::data(message)
                 .at_line(self.names_line.into())
                 .with_help("mend the header, or give the separator with --delimiter"));
@@ -77,9 +80,14 @@ impl Header {
             facts.unit = column.unit.filter(|unit| !unit.trim().is_empty()).map(|text| {
                 // astropy has no other reading of these letters.
                 let meaning = [("C", "coulomb"), ("F", "farad")].iter().find(|(symbol, _)| *symbol == text);
-                StatedUnit { meaning: meaning.map(|(_, name)| (*name).into()), text, origin: "ECSV header".into() }
+                StatedUnit {
+                    meaning: meaning.map(|(_, name)| (*name).into()),
+                    text,
+                    origin: "ECSV header".into(),
+                }
             });
-            facts.unitless = facts.unit.is_none() && matches!(column.datatype.as_deref(), Some("string" | "bool"));
+            facts.unitless =
+                facts.unit.is_none() && matches!(column.datatype.as_deref(), Some("string" | "bool"));
             facts.metadata.extend(column.description.map(|text| ("description".into(), text)));
         }
         Ok(())

@@ -33,7 +33,8 @@ pub(super) fn open(mut text: TextSource, options: &ReadOptions) -> Result<TextTa
     let (sample, head) = sniff::best_reading(&start, comment, &declared)?;
     let separator = sample.syntax.separator;
     let (above, data) = sample.rows.split_at(head.data_start);
-    let is_own_export = above.iter().any(|row| row.is_comment && row.cells.iter().any(|cell| cell.contains("sicanon")));
+    let is_own_export =
+        above.iter().any(|row| row.is_comment && row.cells.iter().any(|cell| cell.contains("sicanon")));
     let records = Delimited {
         syntax: sample.syntax,
         body: Body::new(&head),
@@ -72,7 +73,14 @@ pub(super) fn open(mut text: TextSource, options: &ReadOptions) -> Result<TextTa
     text.describe(&mut layout);
     let lines_above = data.first().map_or(sample.line_count, |row| row.line - 1);
     let preamble = (start[..sample.offsets[head.data_start]].to_owned(), lines_above.into());
-    Ok(TextTable { text, options: options.clone(), layout, syntax: sample.syntax, preamble, records: Arc::new(records) })
+    Ok(TextTable {
+        text,
+        options: options.clone(),
+        layout,
+        syntax: sample.syntax,
+        preamble,
+        records: Arc::new(records),
+    })
 }
 
 /// Whole lines from the start, enough to show the header and some rows under it.
@@ -87,7 +95,8 @@ fn first_lines(text: &mut TextSource, options: &ReadOptions) -> Result<String> {
         let lines = start.split(['\n', '\r']).filter(|line| !line.is_empty() && !line.starts_with('#'));
         if bytes >= limits::RECORD_BYTES || lines.count() > declared + 100 {
             let by_line = Syntax { separator: Separator::None, quote: None };
-            let end = by_line.last_boundary(start.as_bytes()).ok_or_else(|| limits::record_too_long(&start))?;
+            let end =
+                by_line.last_boundary(start.as_bytes()).ok_or_else(|| limits::record_too_long(&start))?;
             start.truncate(end);
             return Ok(start);
         }
@@ -125,17 +134,22 @@ impl Records for Delimited {
             }
             if is_spaced && cells.len() != width && !raw().is_empty() {
                 let words = raw().split_whitespace();
-                if builder.set_aside(cells.iter().map(|span| splitter.cell(span)))? || builder.repeats(words) {
+                if builder.set_aside(cells.iter().map(|span| splitter.cell(span)))? || builder.repeats(words)
+                {
                     continue;
                 }
                 let Some(placed) = self.extents.as_ref().and_then(|extents| extents.place(raw())) else {
                     builder.unsplit_row(line, raw().trim_start());
                     continue;
                 };
-                cells = placed.iter().map(|span| span.start + start as u32..span.end + start as u32).collect();
+                cells =
+                    placed.iter().map(|span| span.start + start as u32..span.end + start as u32).collect();
             }
             if self.has_guards {
-                cells.iter_mut().filter(|span| is_guarded(splitter.cell(span))).for_each(|span| span.start += 1);
+                cells
+                    .iter_mut()
+                    .filter(|span| is_guarded(splitter.cell(span)))
+                    .for_each(|span| span.start += 1);
             }
             // This is how pandas and polars write a null in a table of one column.
             if width == 1 && raw() == "\"\"" {
@@ -153,11 +167,15 @@ impl Records for Delimited {
 impl Delimited {
     /// Among rows, `#12,4.5` is a sample number and `#N/A` an error, so a comment must also look unlike a row.
     fn is_comment(&self, line: &str, cells: &[Span], splitter: &Splitter) -> bool {
-        let Some(rest) = self.comment.as_ref().and_then(|marker| line.trim_start().strip_prefix(marker)) else {
+        let Some(rest) = self.comment.as_ref().and_then(|marker| line.trim_start().strip_prefix(marker))
+        else {
             return false;
         };
         let width = self.body.columns.end;
-        let has_number = cells.iter().skip(1).any(|span| splitter.cell(span).starts_with(|c: char| c.is_ascii_digit() || c == '-'));
+        let has_number = cells
+            .iter()
+            .skip(1)
+            .any(|span| splitter.cell(span).starts_with(|c: char| c.is_ascii_digit() || c == '-'));
         let is_like_a_row = cells.len() == width && has_number;
         let is_spaced = rest.is_empty() || rest.starts_with(' ');
         self.comment_is_declared

@@ -22,7 +22,13 @@ pub(super) struct Sample {
 
 impl Sample {
     /// `text` holds whole lines, of which those before `skip` (an offset and a count) are left out.
-    pub(super) fn of(text: &str, skip: (usize, u32), syntax: Syntax, comment: Option<&str>, reach: u32) -> Self {
+    pub(super) fn of(
+        text: &str,
+        skip: (usize, u32),
+        syntax: Syntax,
+        comment: Option<&str>,
+        reach: u32,
+    ) -> Self {
         let mut splitter = Splitter::new(text, syntax);
         (splitter.position, splitter.line) = skip;
         let (mut rows, mut offsets, mut spans) = (Vec::new(), Vec::new(), Vec::new());
@@ -32,7 +38,8 @@ impl Sample {
                 break;
             }
             if rows.is_empty() {
-                splitter.position = text.len() - text[splitter.position..].trim_start_matches('\u{feff}').len();
+                splitter.position =
+                    text.len() - text[splitter.position..].trim_start_matches('\u{feff}').len();
             }
             let (start, line) = (splitter.position, splitter.line + 1);
             let end = memchr2(b'\n', b'\r', &text.as_bytes()[start..]).map_or(text.len(), |end| start + end);
@@ -65,7 +72,8 @@ impl Sample {
 
     /// Splits again the rows that have another number of words than most, by brackets or by position.
     fn align(&mut self, text: &str, comment: Option<&str>) {
-        let line = |index: usize| text[self.offsets[index]..self.offsets[index + 1]].trim_end_matches(is_padding);
+        let line =
+            |index: usize| text[self.offsets[index]..self.offsets[index + 1]].trim_end_matches(is_padding);
         let is_data = |row: &&Row| row.is_content() && row.has_values();
         let Some(commonest) = commonest(self.rows.iter().filter(is_data).map(|row| row.cells.len())) else {
             self.rows.iter_mut().for_each(|row| row.replace(join_units(row.cells.clone())));
@@ -79,8 +87,13 @@ impl Sample {
         let width = if has_full_row { named.max(commonest) } else { commonest };
 
         let full = |data_only: bool| {
-            let rows = self.rows.iter().enumerate().filter(move |(_, row)| row.is_content() && row.cells.len() == width);
-            rows.filter(move |(_, row)| !data_only || row.has_values()).map(|(index, row)| (line(index), &row.cells[..]))
+            let rows = self
+                .rows
+                .iter()
+                .enumerate()
+                .filter(move |(_, row)| row.is_content() && row.cells.len() == width);
+            rows.filter(move |(_, row)| !data_only || row.has_values())
+                .map(|(index, row)| (line(index), &row.cells[..]))
         };
         let extents = Extents::of(full(false)).or_else(|| Extents::of(full(true)));
         let mut above_is_wide = false;
@@ -94,9 +107,12 @@ impl Sample {
             let by_gaps = cells_of(&line, Syntax { separator: Separator::Aligned, ..self.syntax });
             let by_position = || {
                 let extents = extents.as_ref()?;
-                let spans = if row.has_values() { extents.place(&line)? } else { extents.place_nearest(&line)? };
-                let cells: Vec<String> =
-                    spans.iter().map(|span| line[span.start as usize..span.end as usize].to_owned()).collect();
+                let spans =
+                    if row.has_values() { extents.place(&line)? } else { extents.place_nearest(&line)? };
+                let cells: Vec<String> = spans
+                    .iter()
+                    .map(|span| line[span.start as usize..span.end as usize].to_owned())
+                    .collect();
                 // A title is one phrase; names and units stand apart.
                 (by_gaps.len() > 1 || above_is_wide).then_some(cells)
             };

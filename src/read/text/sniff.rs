@@ -18,7 +18,11 @@ const SEPARATORS: [Separator; 7] = [
     Separator::Aligned,
 ];
 
-pub(super) fn best_reading(text: &str, comment: Option<&str>, options: &ReadOptions) -> Result<(Sample, Head)> {
+pub(super) fn best_reading(
+    text: &str,
+    comment: Option<&str>,
+    options: &ReadOptions,
+) -> Result<(Sample, Head)> {
     let hint = separator_hint(text);
     let skip = hint.map_or((0, 0), |(_, length)| (length, 1));
     let declared = options.delimiter.as_deref().map(Separator::named).transpose()?;
@@ -72,7 +76,8 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
         cells.filter(|(_, kind)| wanted(**kind)).map(|(cell, _)| cell.len()).sum::<usize>()
     };
     // `1 200` may be one number or two, so such cells count half.
-    let values = share(2 * length(Kind::is_value) - length(|kind| kind == Kind::Measure), 2 * length(|_| true));
+    let values =
+        share(2 * length(Kind::is_value) - length(|kind| kind == Kind::Measure), 2 * length(|_| true));
 
     let holds_separator = |name: &String| {
         name.contains(['\t', ';', '|']) || name.split(',').skip(1).any(|rest| !rest.starts_with(' '))
@@ -97,7 +102,8 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
     };
     // Splitting at spaces finds numbers in any sentence, and a header somewhere above them.
     let skipped = sample.rows[..head.data_start].iter().filter(|row| row.is_content()).count();
-    let handicap = if separator.is_spaces() { 0.25 } else { 0.0 } + 0.5 * share(skipped, skipped + rows.len());
+    let handicap =
+        if separator.is_spaces() { 0.25 } else { 0.0 } + 0.5 * share(skipped, skipped + rows.len());
     agreement + regularity + values - handicap
 }
 
@@ -132,21 +138,29 @@ pub(super) fn imply_decimal_mark(rows: &[Row], layout: &mut Layout) {
         let all = rows.iter().filter(|row| row.is_content()).flat_map(|row| row.cells.iter().zip(&row.kinds));
         all.filter(|(_, kind)| **kind == Kind::Number).map(|(cell, _)| cell.as_str())
     };
-    let only = |mark: char, other: char| cells().filter(move |cell| cell.matches(mark).count() == 1 && !cell.contains(other));
+    let only = |mark: char, other: char| {
+        cells().filter(move |cell| cell.matches(mark).count() == 1 && !cell.contains(other))
+    };
     let may_be_grouped = |cell: &str| {
-        let (whole, fraction) = cell.trim_start_matches(['-', '+']).split_once(['.', ',']).unwrap_or_default();
+        let (whole, fraction) =
+            cell.trim_start_matches(['-', '+']).split_once(['.', ',']).unwrap_or_default();
         let is_group = fraction.len() == 3 && fraction.bytes().all(|byte| byte.is_ascii_digit());
         is_group && (1..=3).contains(&whole.len()) && !whole.starts_with('0')
     };
-    let (has_points, has_commas) = (only('.', ',').any(|cell| !may_be_grouped(cell)), only(',', '.').any(|cell| !may_be_grouped(cell)));
+    let (has_points, has_commas) =
+        (only('.', ',').any(|cell| !may_be_grouped(cell)), only(',', '.').any(|cell| !may_be_grouped(cell)));
     layout.decimal_mark = match (has_points, has_commas) {
         (true, true) => None,
         (true, false) => Some(DecimalMark::Point),
         (false, _) => match only('.', ',').next().filter(|_| !cells().any(|cell| cell.contains(','))) {
             None => Some(DecimalMark::Comma),
             Some(cell) => {
-                let message = format!("semicolons suggest decimal commas, but there are none: `{cell}` was read with a decimal point");
-                layout.doubts.push(Notice::warning(message).with_help("say which with --decimal point or --decimal comma"));
+                let message = format!(
+                    "semicolons suggest decimal commas, but there are none: `{cell}` was read with a decimal point"
+                );
+                layout.doubts.push(
+                    Notice::warning(message).with_help("say which with --decimal point or --decimal comma"),
+                );
                 Some(DecimalMark::Point)
             }
         },

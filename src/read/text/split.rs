@@ -118,7 +118,9 @@ impl<'a> Splitter<'a> {
                 continue;
             }
             let start = at;
-            let joins = |at: usize| byte(at) == b' ' && byte(at + 1) > b' ' && Some(byte(at + 1)) != self.syntax.quote;
+            let joins = |at: usize| {
+                byte(at) == b' ' && byte(at + 1) > b' ' && Some(byte(at + 1)) != self.syntax.quote
+            };
             while !(is_space(byte(at)) || is_line_end(byte(at))) || (keeps_single_spaces && joins(at)) {
                 at += 1;
             }
@@ -202,7 +204,8 @@ impl<'a> Marks<'a> {
     fn bits_of(&self, bytes: &[u8; 64]) -> u64 {
         let mut flags = [0; 64];
         for (flag, &byte) in flags.iter_mut().zip(bytes) {
-            *flag = u8::from((byte == self.delimiter) | (byte == self.quote) | (byte == b'\n') | (byte == b'\r'));
+            *flag =
+                u8::from((byte == self.delimiter) | (byte == self.quote) | (byte == b'\n') | (byte == b'\r'));
         }
         let gathered = |eight: &[u8; 8]| u64::from_le_bytes(*eight).wrapping_mul(0x0102_0408_1020_4080) >> 56;
         flags.as_chunks().0.iter().rev().fold(0, |bits, eight| bits << 8 | gathered(eight))

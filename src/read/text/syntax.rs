@@ -32,7 +32,9 @@ impl Separator {
             (Some((_, separator)), _) => Ok(*separator),
             (_, b" ") => Ok(Self::Space),
             (_, b"\\t") => Ok(Self::Byte(b'\t')),
-            (_, &[byte]) if !byte.is_ascii_alphanumeric() && !b"\r\n\"".contains(&byte) => Ok(Self::Byte(byte)),
+            (_, &[byte]) if !byte.is_ascii_alphanumeric() && !b"\r\n\"".contains(&byte) => {
+                Ok(Self::Byte(byte))
+            }
             _ => Err(Error::usage(format!("{text:?} cannot separate cells"))
                 .with_help("give one ASCII sign, such as `;`, or one of tab, space, aligned and none")),
         }
@@ -58,7 +60,8 @@ pub(in crate::read) fn quote_named(text: &str) -> Result<Option<u8>> {
     match text.as_bytes() {
         b"none" => Ok(None),
         &[byte] if byte.is_ascii_punctuation() => Ok(Some(byte)),
-        _ => Err(Error::usage(format!("{text:?} cannot enclose cells")).with_help("give one ASCII sign, or `none`")),
+        _ => Err(Error::usage(format!("{text:?} cannot enclose cells"))
+            .with_help("give one ASCII sign, or `none`")),
     }
 }
 
@@ -94,7 +97,8 @@ pub(super) enum Quoted {
 impl Syntax {
     /// Whether only padding lies between the mark at `at` and the start of its cell.
     pub(super) fn starts_cell(self, bytes: &[u8], at: usize) -> bool {
-        let before = bytes[..at].iter().rev().find(|&&byte| self.separator.ends_cell(byte) || !is_space(byte));
+        let before =
+            bytes[..at].iter().rev().find(|&&byte| self.separator.ends_cell(byte) || !is_space(byte));
         before.is_none_or(|&byte| self.separator.ends_cell(byte))
     }
 
@@ -105,7 +109,8 @@ impl Syntax {
                 (from, has_doubled_marks) = (close + 2, true);
                 continue;
             }
-            let after = bytes[close + 1..].iter().find(|&&byte| self.separator.ends_cell(byte) || byte > b' ');
+            let after =
+                bytes[close + 1..].iter().find(|&&byte| self.separator.ends_cell(byte) || byte > b' ');
             return match after.is_none_or(|&byte| self.separator.ends_cell(byte)) {
                 true => Quoted::Cell { close, has_doubled_marks },
                 false => Quoted::Literal,

@@ -89,7 +89,11 @@ impl Sheet {
         for cell in self.cells.iter().filter(|cell| cell.holds == Holds::Instant) {
             has_times[cell.column as usize] = true;
         }
-        for cell in self.cells.iter_mut().filter(|cell| cell.holds == Holds::Midnight && !has_times[cell.column as usize]) {
+        for cell in self
+            .cells
+            .iter_mut()
+            .filter(|cell| cell.holds == Holds::Midnight && !has_times[cell.column as usize])
+        {
             cell.span.end -= " 00:00:00".len() as u32;
         }
     }
@@ -132,12 +136,18 @@ fn write(text: &mut String, value: &Value) -> Holds {
 }
 
 fn shortest(number: f64) -> String {
-    if number == 0.0 || (1e-5..1e15).contains(&number.abs()) { number.to_string() } else { format!("{number:e}") }
+    if number == 0.0 || (1e-5..1e15).contains(&number.abs()) {
+        number.to_string()
+    } else {
+        format!("{number:e}")
+    }
 }
 
 /// Moves the decimal point, since multiplying would turn 0.07 into 7.000000000000001.
 fn times_100(fraction: f64) -> f64 {
     let text = format!("{fraction:e}");
-    let moved = text.split_once('e').and_then(|(digits, power)| format!("{digits}e{}", power.parse::<i32>().ok()? + 2).parse().ok());
+    let moved = text
+        .split_once('e')
+        .and_then(|(digits, power)| format!("{digits}e{}", power.parse::<i32>().ok()? + 2).parse().ok());
     moved.unwrap_or(fraction)
 }

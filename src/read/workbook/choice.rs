@@ -8,7 +8,11 @@ use crate::notice::Notice;
 use crate::read::ReadOptions;
 use crate::{Error, Result};
 
-pub(super) fn table<'a>(sheets: &'a [Sheet], text: &'a Arc<String>, options: &'a ReadOptions) -> Result<SheetTable<'a>> {
+pub(super) fn table<'a>(
+    sheets: &'a [Sheet],
+    text: &'a Arc<String>,
+    options: &'a ReadOptions,
+) -> Result<SheetTable<'a>> {
     match &options.sheet {
         Some(wanted) => SheetTable::find(named(sheets, wanted)?, text, options),
         None => likeliest(sheets, text, options),
@@ -19,7 +23,8 @@ fn named<'a>(sheets: &'a [Sheet], wanted: &str) -> Result<&'a Sheet> {
     let by_name = sheets.iter().find(|sheet| is_named(sheet, wanted));
     let by_number = || sheets.get(wanted.parse::<usize>().ok()?.checked_sub(1)?);
     by_name.or_else(by_number).ok_or_else(|| {
-        Error::data(format!("there is no sheet {wanted:?}")).with_help(format!("give --sheet one of {}", listed(sheets.iter())))
+        Error::data(format!("there is no sheet {wanted:?}"))
+            .with_help(format!("give --sheet one of {}", listed(sheets.iter())))
     })
 }
 
@@ -28,7 +33,11 @@ pub(super) fn is_named(sheet: &Sheet, wanted: &str) -> bool {
 }
 
 /// The first sheet that is not dwarfed by another, and has units if any does. Covers and notes are passed over.
-fn likeliest<'a>(sheets: &'a [Sheet], text: &'a Arc<String>, options: &'a ReadOptions) -> Result<SheetTable<'a>> {
+fn likeliest<'a>(
+    sheets: &'a [Sheet],
+    text: &'a Arc<String>,
+    options: &'a ReadOptions,
+) -> Result<SheetTable<'a>> {
     let filled = || sheets.iter().filter(|sheet| !sheet.cells.is_empty());
     let is_any_visible = filled().any(|sheet| sheet.is_visible);
     let (mut tables, mut first_error) = (Vec::new(), None);
@@ -47,10 +56,12 @@ fn likeliest<'a>(sheets: &'a [Sheet], text: &'a Arc<String>, options: &'a ReadOp
     let (_, mut table) = tables.remove(chosen);
     let others: Vec<&Sheet> = filled().filter(|sheet| !std::ptr::eq(*sheet, table.sheet)).collect();
     if !others.is_empty() {
-        let message = format!("sheet {:?} was read, and not {}", table.sheet.name, listed(others.into_iter()));
+        let message =
+            format!("sheet {:?} was read, and not {}", table.sheet.name, listed(others.into_iter()));
         let help = "choose one with --sheet";
         let is_rival = |(values, other): &(usize, SheetTable)| {
-            *values > 0 && (other.head.has_units || *values > 20 || (is_large(*values) && !table.head.has_units))
+            *values > 0
+                && (other.head.has_units || *values > 20 || (is_large(*values) && !table.head.has_units))
         };
         if first_error.is_some() || tables.iter().any(is_rival) {
             table.head.layout.doubts.push(Notice::warning(message).with_help(help));
@@ -62,7 +73,11 @@ fn likeliest<'a>(sheets: &'a [Sheet], text: &'a Arc<String>, options: &'a ReadOp
 }
 
 fn values_in(table: &SheetTable) -> usize {
-    table.sample[table.head.data_start..].iter().flat_map(|row| &row.kinds).filter(|kind| kind.is_value()).count()
+    table.sample[table.head.data_start..]
+        .iter()
+        .flat_map(|row| &row.kinds)
+        .filter(|kind| kind.is_value())
+        .count()
 }
 
 fn listed<'a>(sheets: impl Iterator<Item = &'a Sheet>) -> String {

@@ -26,10 +26,15 @@ pub(super) fn read_xlsx(bytes: Bytes, wanted: Wanted) -> Result<Book> {
 }
 
 /// Returns the places of cells that are written out but have no value.
-fn add_values(workbook: &mut Xlsx<Cursor<Bytes>>, sheet: &str, book: &mut Book) -> Result<BTreeSet<(u32, u32)>> {
+fn add_values(
+    workbook: &mut Xlsx<Cursor<Bytes>>,
+    sheet: &str,
+    book: &mut Book,
+) -> Result<BTreeSet<(u32, u32)>> {
     let mut cells = workbook.worksheet_cells_reader(sheet).map_err(damaged)?;
     let formats = cells.styles().iter().map(|style| style.number_format.as_ref());
-    let percentages: Vec<bool> = formats.map(|format| format.is_some_and(|format| is_percentage(&format.format_code))).collect();
+    let percentages: Vec<bool> =
+        formats.map(|format| format.is_some_and(|format| is_percentage(&format.format_code))).collect();
     let mut blanks = BTreeSet::new();
     while let Some((cell, style)) = cells.next_cell_with_style_id().map_err(damaged)? {
         if matches!(cell.get_value(), DataRef::Empty) {
@@ -41,7 +46,12 @@ fn add_values(workbook: &mut Xlsx<Cursor<Bytes>>, sheet: &str, book: &mut Book) 
 }
 
 /// A formula that was never calculated is given as its text, lest it pass for an empty cell.
-fn add_uncalculated(workbook: &mut Xlsx<Cursor<Bytes>>, sheet: &str, blanks: &BTreeSet<(u32, u32)>, book: &mut Book) -> Result<()> {
+fn add_uncalculated(
+    workbook: &mut Xlsx<Cursor<Bytes>>,
+    sheet: &str,
+    blanks: &BTreeSet<(u32, u32)>,
+    book: &mut Book,
+) -> Result<()> {
     if blanks.is_empty() {
         return Ok(());
     }
@@ -57,7 +67,8 @@ fn add_uncalculated(workbook: &mut Xlsx<Cursor<Bytes>>, sheet: &str, blanks: &BT
 
 /// `.xls` and `.xlsb`.
 pub(super) fn read_binary(bytes: Bytes, wanted: Wanted) -> Result<Book> {
-    let mut workbook: Sheets<_> = calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
+    let mut workbook: Sheets<_> =
+        calamine::open_workbook_auto_from_rs(Cursor::new(bytes)).map_err(damaged)?;
     let mut book = Book::default();
     book.hides_percentages = true;
     for sheet in workbook.sheets_metadata().to_vec() {

@@ -30,7 +30,8 @@ pub(super) fn recognizes(first_bytes: &[u8]) -> bool {
 
 pub(super) fn open(source: &Source, options: &ReadOptions) -> Result<HeldTable> {
     let (bytes, read) = source.whole()?;
-    let (format, book) = unwind::guard(|| read_book(bytes, Wanted(options.sheet.as_deref()))).map_err(damaged)??;
+    let (format, book) =
+        unwind::guard(|| read_book(bytes, Wanted(options.sheet.as_deref()))).map_err(damaged)??;
     let Book { text, mut sheets, hides_percentages, .. } = book;
     sheets.iter_mut().for_each(Sheet::tidy);
     let text = Arc::new(text);
@@ -64,7 +65,8 @@ fn read_book(bytes: Bytes, wanted: Wanted) -> Result<(&'static str, Book)> {
     }
     let mut archive = ZipArchive::new(Cursor::new(bytes.clone())).map_err(damaged)?;
     check_expansion(&mut archive, bytes.len() as u64)?;
-    let holds = |ending: &str| archive.file_names().flatten().any(|name| name.to_ascii_lowercase().ends_with(ending));
+    let holds =
+        |ending: &str| archive.file_names().flatten().any(|name| name.to_ascii_lowercase().ends_with(ending));
     if holds("workbook.bin") {
         Ok(("xlsb", excel::read_binary(bytes, wanted)?))
     } else if holds("workbook.xml") {
@@ -72,7 +74,8 @@ fn read_book(bytes: Bytes, wanted: Wanted) -> Result<(&'static str, Book)> {
     } else if let Ok(content) = archive.by_name("content.xml") {
         Ok(("ods", ods::read(BufReader::new(content), wanted)?))
     } else {
-        Err(Error::data("this is a zip archive, but not a workbook").with_help("unpack it, and give the files or their folder"))
+        Err(Error::data("this is a zip archive, but not a workbook")
+            .with_help("unpack it, and give the files or their folder"))
     }
 }
 
@@ -96,10 +99,20 @@ fn doubt_fractions(table: &SheetTable, layout: &mut Layout) {
     for (facts, column) in layout.columns.iter().zip(table.head.first_column..) {
         let rows = &table.sample[table.head.data_start..];
         let numbers: Vec<f64> = rows.iter().filter_map(|row| row.cells.get(column)?.parse().ok()).collect();
-        let is_in_percent = facts.header.contains('%') || facts.unit.as_ref().is_some_and(|unit| unit.text == "%");
-        if is_in_percent && numbers.iter().any(|&number| number != 0.0) && numbers.iter().all(|number| number.abs() <= 1.0) {
-            let doubt = Notice::warning("its numbers were taken as stored, but may be fractions that are shown as percentages");
-            layout.doubts.push(doubt.in_column(&facts.header).with_help("save the workbook as .xlsx, whose number formats are read"));
+        let is_in_percent =
+            facts.header.contains('%') || facts.unit.as_ref().is_some_and(|unit| unit.text == "%");
+        if is_in_percent
+            && numbers.iter().any(|&number| number != 0.0)
+            && numbers.iter().all(|number| number.abs() <= 1.0)
+        {
+            let doubt = Notice::warning(
+                "its numbers were taken as stored, but may be fractions that are shown as percentages",
+            );
+            layout.doubts.push(
+                doubt
+                    .in_column(&facts.header)
+                    .with_help("save the workbook as .xlsx, whose number formats are read"),
+            );
         }
     }
 }

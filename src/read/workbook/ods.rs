@@ -27,7 +27,8 @@ pub(super) fn read(content: impl BufRead, wanted: Wanted) -> Result<Book> {
                     hidden_styles.extend(style.take());
                 }
                 "table" => {
-                    let is_hidden = attribute(&tag, "table:style-name").is_some_and(|style| hidden_styles.contains(&style));
+                    let is_hidden = attribute(&tag, "table:style-name")
+                        .is_some_and(|style| hidden_styles.contains(&style));
                     book.add_sheet(&attribute(&tag, "table:name").unwrap_or_default(), !is_hidden);
                     row = 0;
                 }
@@ -50,7 +51,9 @@ pub(super) fn read(content: impl BufRead, wanted: Wanted) -> Result<Book> {
                 for (columns, cell) in cells.drain(..) {
                     limits::check_cells(rows.len().saturating_mul(columns.len()))?;
                     let value = cell.value();
-                    rows.clone().try_for_each(|row| columns.clone().try_for_each(|column| book.add(row, column, &value)))?;
+                    rows.clone().try_for_each(|row| {
+                        columns.clone().try_for_each(|column| book.add(row, column, &value))
+                    })?;
                 }
             }
             Event::Eof => return Ok(book),
@@ -71,7 +74,10 @@ impl Cell {
         let is_error = attribute(tag, "calcext:value-type").as_deref() == Some("error");
         let stored = stored.into_iter().find_map(|name| attribute(tag, name)).filter(|_| !is_error);
         let shown = shown_text(xml)?;
-        Ok(Self { value_type: attribute(tag, "office:value-type").unwrap_or_default(), text: stored.unwrap_or(shown) })
+        Ok(Self {
+            value_type: attribute(tag, "office:value-type").unwrap_or_default(),
+            text: stored.unwrap_or(shown),
+        })
     }
 
     fn value(&self) -> Value<'_> {
@@ -98,7 +104,9 @@ fn shown_text(xml: &mut Reader<impl BufRead>) -> Result<String> {
                 in_paragraph |= depth == 0 && tag.local_name().as_ref() == "p";
                 match tag.local_name().as_ref() {
                     "p" | "line-break" if in_paragraph => text.push('\n'),
-                    "s" | "tab" if in_paragraph => text += &" ".repeat(count(&tag, "text:c").min(64) as usize),
+                    "s" | "tab" if in_paragraph => {
+                        text += &" ".repeat(count(&tag, "text:c").min(64) as usize)
+                    }
                     _ => {}
                 }
                 depth += 1;
@@ -110,7 +118,8 @@ fn shown_text(xml: &mut Reader<impl BufRead>) -> Result<String> {
             }
             Event::Text(part) if in_paragraph => text += &part.xml10_content(),
             Event::GeneralRef(name) if in_paragraph => {
-                text += &quick_xml::escape::unescape(&format!("&{};", name.xml10_content())).map_err(damaged)?;
+                text +=
+                    &quick_xml::escape::unescape(&format!("&{};", name.xml10_content())).map_err(damaged)?;
             }
             Event::Eof => return Err(damaged("it ends inside a cell")),
             _ => {}
@@ -132,7 +141,10 @@ fn duration(text: &str) -> Option<TimeDelta> {
     let mut seconds = 0.0;
     for field in fields.replace('T', "").split_inclusive(['D', 'H', 'M', 'S']) {
         let (number, letter) = field.split_at_checked(field.len() - 1)?;
-        let scale = [("D", 86_400.0), ("H", 3600.0), ("M", 60.0), ("S", 1.0)].iter().find(|(name, _)| *name == letter)?.1;
+        let scale = [("D", 86_400.0), ("H", 3600.0), ("M", 60.0), ("S", 1.0)]
+            .iter()
+            .find(|(name, _)| *name == letter)?
+            .1;
         seconds += number.parse::<f64>().ok()? * scale;
     }
     TimeDelta::try_milliseconds((if sign == "-" { -seconds } else { seconds } * 1000.0).round() as i64)

@@ -35,7 +35,8 @@ impl<'a> SheetTable<'a> {
             if sample.last().is_some_and(|last| last.line + 1 < line) {
                 sample.push(Row::new(line - 1, Vec::new()));
             }
-            let mut texts: Vec<String> = spread(cells, &columns).iter().map(|span| at(text, span).to_owned()).collect();
+            let mut texts: Vec<String> =
+                spread(cells, &columns).iter().map(|span| at(text, span).to_owned()).collect();
             let remark = comment.and_then(|marker| remark(&texts[0], marker)).map(str::to_owned);
             let is_comment = remark.is_some();
             texts[0] = remark.unwrap_or_else(|| texts[0].clone());
@@ -65,13 +66,23 @@ impl<'a> SheetTable<'a> {
                 absent_rows += u64::from(cells[0].row - next_line);
                 next_line = cells[0].row.saturating_add(1);
                 let first = at(self.text, &cells[0].span);
-                if cells.len() == 1 && self.comment.and_then(|marker| remark(first, marker)).is_some() && self.columns.len() > 1 {
+                if cells.len() == 1
+                    && self.comment.and_then(|marker| remark(first, marker)).is_some()
+                    && self.columns.len() > 1
+                {
                     builder.blank();
-                } else if builder.record(cells[0].row - first_line, &spread(cells, &self.columns), |span| at(self.text, span))? {
+                } else if builder.record(
+                    cells[0].row - first_line,
+                    &spread(cells, &self.columns),
+                    |span| at(self.text, span),
+                )? {
                     stored_as_number.iter_mut().for_each(|flags| flags.push(false));
                     for cell in cells.iter().filter(|cell| cell.holds == Holds::Number) {
-                        let column = ((cell.column - self.columns.start) as usize).checked_sub(body.columns.start);
-                        if let Some(flag) = column.and_then(|column| stored_as_number.get_mut(column)?.last_mut()) {
+                        let column =
+                            ((cell.column - self.columns.start) as usize).checked_sub(body.columns.start);
+                        if let Some(flag) =
+                            column.and_then(|column| stored_as_number.get_mut(column)?.last_mut())
+                        {
                             *flag = true;
                         }
                     }
