@@ -9,13 +9,15 @@ use super::*;
 
 const TABLES: [&str; 3] = ["data", "rejects", "aggregates"];
 
+type Work = dyn Fn(&Folder) -> Result<Committed>;
+
 /// A run, and what the store's tables hold before and after it.
 struct Trial {
     start: FileSystem,
     runs_before: u64,
     before: &'static [&'static str],
     after: &'static [&'static str],
-    run: Box<dyn Fn(&Folder) -> Result<Committed>>,
+    run: Box<Work>,
 }
 
 fn first_run() -> Trial {
