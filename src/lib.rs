@@ -8,6 +8,7 @@ mod convert;
 mod digest;
 mod engine;
 mod error;
+mod export;
 mod notice;
 mod numeric;
 mod plan;
