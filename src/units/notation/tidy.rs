@@ -1,0 +1,96 @@
+//! Undoes what typesetting and wrong encodings do to a unit, so that one grammar reads them all.
+
+use std::borrow::Cow;
+
+use unicode_normalization::UnicodeNormalization;
+
+use super::latex;
+
+const HTML: [(&str, &str); 14] = [
+    ("<sup>", "^("),
+    ("</sup>", ")"),
+    ("<sub>", ""),
+    ("</sub>", ""),
+    ("&deg;", "°"),
+    ("&micro;", "µ"),
+    ("&mu;", "µ"),
+    ("&Omega;", "Ω"),
+    ("&sup2;", "²"),
+    ("&sup3;", "³"),
+    ("&middot;", "·"),
+    ("&minus;", "-"),
+    ("&nbsp;", " "),
+    ("&permil;", "‰"),
+];
+
+/// What a degree sign turns into in another code page or font, when `C` or `F` follows.
+const FALSE_DEGREES: [char; 7] = ['\u{fffd}', '⁰', '¡', 'ø', '░', '∞', 'ｰ'];
+
+/// Plain text: no markup, no mojibake, exponents after `^`, one character for each sign.
+pub(in crate::units) fn tidy(text: &str) -> String {
+    let mut text = text.trim().to_owned();
+    // Text that went through the wrong encoding twice needs two repairs.
+    for _ in 0..2 {
+        text = repaired(&text).unwrap_or(text);
+    }
+    if text.contains(['<', '&']) {
+        text = HTML.iter().fold(text, |text, (markup, plain)| text.replace(markup, plain));
+    }
+    if text.contains(['\\', '$']) {
+        text = latex::to_plain(&text);
+    }
+    for scale in ['C', 'F'] {
+        if let Some(sign) = text.strip_suffix(scale).and_then(|rest| rest.strip_suffix(FALSE_DEGREES)) {
+            text = format!("{sign}°{scale}");
+        }
+    }
+    same_letters(&text).split_whitespace().collect::<Vec<_>>().join(" ")
+}
+
+/// The text, if it is UTF-8 that was read as Windows-1252 or as Mac Roman: `Â°C`, `¬∞C`.
+fn repaired(text: &str) -> Option<String> {
+    if text.is_ascii() {
+        return None;
+    }
+    [(encoding_rs::WINDOWS_1252, "ÂÃÎÏâï"), (encoding_rs::MACINTOSH, "¬√Œ")].iter().find_map(|(encoding, signs)| {
+        let (bytes, _, lossy) = encoding.encode(text);
+        let suspect = !lossy && text.contains(|c| signs.contains(c));
+        String::from_utf8(bytes.into_owned()).ok().filter(|_| suspect)
+    })
+}
+
+/// One character for each set of look-alikes, and superscripts as `^` and digits.
+pub(in crate::units) fn same_letters(text: &str) -> Cow<'_, str> {
+    if text.is_ascii() {
+        return text.into();
+    }
+    let mut plain = String::with_capacity(text.len());
+    let mut raised = false;
+    for c in text.chars() {
+        let is_raised = matches!(c, '⁰' | '¹' | '²' | '³' | '⁴'..='⁻' | '¯' | '˗' | 'ˉ');
+        if is_raised && !raised && !plain.ends_with(['^', '-', '(', '{']) {
+            plain.push('^');
+        }
+        // Some fonts have no raised minus, so `s-¹` is met too.
+        raised = is_raised;
+        match c {
+            'º' | '˚' | '∘' | '◦' | 'ᵒ' | '゜' | '\u{30a}' if !plain.ends_with('A') => plain.push('°'),
+            '−' | '‐'..='―' | '¯' | '˗' | 'ˉ' | '⁻' | '﹣' => plain.push('-'),
+            '·' | '⋅' | '∙' | '•' | '・' | '･' | '‧' | '∗' | '\u{387}' => plain.push('*'),
+            '∕' | '⁄' | '÷' => plain.push('/'),
+            '✕' | '⨯' => plain.push('×'),
+            '′' | '’' | '‘' | '´' => plain.push('\''),
+            '″' | '”' | '“' => plain.push('"'),
+            '∆' => plain.push('Δ'),
+            'С' if plain.ends_with('°') => plain.push('C'),
+            '\u{200b}'..='\u{200f}' | '\u{feff}' | '\u{ad}' => {}
+            _ => plain.push(c),
+        }
+    }
+    let same = |c| match c {
+        'μ' => 'µ',
+        '∕' => '/',
+        _ => c,
+    };
+    plain.nfkc().map(same).collect::<String>().into()
+}

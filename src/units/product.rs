@@ -1,0 +1,155 @@
+//! A unit as it was written, with every word decided: a number times powers of registry units.
+
+use num_rational::BigRational;
+use num_traits::{One, Pow};
+
+use super::UnitError;
+use super::notation::{HIGHEST_POWER, LONGEST_NUMBER_BITS};
+use super::registry::Lexicon;
+use crate::numeric::decimal_text;
+
+/// One registry unit with at most one prefix, both by index.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+pub(super) struct Atom {
+    pub prefix: Option<usize>,
+    pub unit: usize,
+}
+
+impl Atom {
+    pub(super) fn bare(unit: usize) -> Self {
+        Self { prefix: None, unit }
+    }
+}
+
+#[derive(Debug, Clone, PartialEq, Eq)]
+pub(super) struct Product {
+    pub number: BigRational,
+    pub factors: Vec<(Atom, i32)>,
+}
+
+impl Product {
+    pub(super) fn number(number: BigRational) -> Self {
+        Self { number, factors: Vec::new() }
+    }
+
+    pub(super) fn of(atoms: impl IntoIterator<Item = Atom>) -> Self {
+        Self { number: BigRational::one(), factors: atoms.into_iter().map(|atom| (atom, 1)).collect() }
+    }
+
+    /// Multiplies by `other` to the power `exponent`.
+    pub(super) fn times(&mut self, other: &Self, exponent: i32) -> Result<(), UnitError> {
+        if !other.number.is_one() {
+            self.number = checked_product(&self.number, &other.number, exponent)?;
+        }
+        for &(atom, own) in &other.factors {
+            self.factors.push((atom, checked_exponent(own.saturating_mul(exponent))?));
+        }
+        Ok(())
+    }
+
+    /// The atom, if this is one unit to the first power, with or without a number.
+    pub(super) fn lone_atom(&self) -> Option<Atom> {
+        match self.factors[..] {
+            [(atom, 1)] => Some(atom),
+            _ => None,
+        }
+    }
+
+    /// The spelling that the SI's style rules ask for: `W/(m²·K)`.
+    pub(super) fn symbols(&self, lexicon: &Lexicon) -> String {
+        let powers = self.factors.iter().map(|&(atom, exponent)| (lexicon.symbol_of(atom), exponent));
+        let units = match self.factors.iter().all(|(_, exponent)| *exponent < 0) {
+            true => powers.map(|(symbol, exponent)| superscripted(&symbol, exponent)).collect::<Vec<_>>().join("·"),
+            false => quotient(powers, "·", superscripted),
+        };
+        self.after_number(units)
+    }
+
+    /// The same in words: `watt per square metre kelvin`.
+    pub(super) fn names(&self, lexicon: &Lexicon) -> String {
+        let name = |&(atom, exponent): &(Atom, i32)| match (lexicon.name_of(atom), exponent.abs()) {
+            (name, 1) => name,
+            (name, 2) => format!("{name} squared"),
+            (name, 3) => format!("{name} cubed"),
+            (name, power) => format!("{name}^{power}"),
+        };
+        let mut words: Vec<String> = self.factors.iter().filter(|(_, e)| *e > 0).map(name).collect();
+        words.extend(self.factors.iter().filter(|(_, e)| *e < 0).map(|f| format!("per {}", name(f))));
+        self.after_number(words.join(" "))
+    }
+
+    fn after_number(&self, units: String) -> String {
+        let number = number_text(&self.number);
+        match units.is_empty() {
+            true => number,
+            false if self.number.is_one() => units,
+            false if number.contains('/') => format!("({number}) {units}"),
+            false => format!("{number} {units}"),
+        }
+    }
+}
+
+/// A decimal or a fraction, with a power of ten written as one.
+fn number_text(number: &BigRational) -> String {
+    let text = decimal_text(number);
+    match (text.trim_end_matches('0'), text.strip_prefix("0.").map(|places| places.trim_start_matches('0'))) {
+        ("1", _) if text.len() > 1 => superscripted("10", text.len() as i32 - 1),
+        (_, Some("1")) => superscripted("10", 2 - text.len() as i32),
+        _ => text,
+    }
+}
+
+pub(super) fn checked_exponent(exponent: i32) -> Result<i32, UnitError> {
+    match exponent.unsigned_abs() <= HIGHEST_POWER.unsigned_abs() {
+        true => Ok(exponent),
+        false => Err(UnitError::limit("an exponent of the unit", format!("±{HIGHEST_POWER}"))),
+    }
+}
+
+/// `first · second^exponent`, refused before it is worked out if it would be huge.
+pub(super) fn checked_product(
+    first: &BigRational,
+    second: &BigRational,
+    exponent: i32,
+) -> Result<BigRational, UnitError> {
+    let bits = |number: &BigRational| number.numer().bits() + number.denom().bits();
+    if bits(first) + bits(second) * u64::from(exponent.unsigned_abs()) > LONGEST_NUMBER_BITS {
+        return Err(UnitError::limit("the unit's factor", format!("{LONGEST_NUMBER_BITS} bits")));
+    }
+    Ok(first * Pow::pow(second, exponent))
+}
+
+/// The spelling that pint, astropy and UDUNITS all read: `W/(m^2*K)`, `1/s`, `1`.
+pub(super) fn ascii_spelling<'a>(powers: impl Iterator<Item = (&'a str, i32)>) -> String {
+    let power = |symbol: &str, exponent| match exponent {
+        1 => symbol.to_owned(),
+        _ => format!("{symbol}^{exponent}"),
+    };
+    quotient(powers.map(|(symbol, exponent)| (symbol.to_owned(), exponent)), "*", power)
+}
+
+fn quotient(
+    powers: impl Iterator<Item = (String, i32)>,
+    times: &str,
+    power: impl Fn(&str, i32) -> String,
+) -> String {
+    let (mut above, mut below) = (Vec::new(), Vec::new());
+    for (symbol, exponent) in powers.filter(|(_, exponent)| *exponent != 0) {
+        if exponent > 0 { &mut above } else { &mut below }.push(power(&symbol, exponent.abs()));
+    }
+    let above = if above.is_empty() { "1".to_owned() } else { above.join(times) };
+    match below.as_slice() {
+        [] => above,
+        [only] => format!("{above}/{only}"),
+        _ => format!("{above}/({})", below.join(times)),
+    }
+}
+
+fn superscripted(symbol: &str, exponent: i32) -> String {
+    const DIGITS: [char; 10] = ['⁰', '¹', '²', '³', '⁴', '⁵', '⁶', '⁷', '⁸', '⁹'];
+    if exponent == 1 {
+        return symbol.to_owned();
+    }
+    let raise = |c: char| c.to_digit(10).map_or('⁻', |digit| DIGITS[digit as usize]);
+    symbol.chars().chain(exponent.to_string().chars().map(raise)).collect()
+}

@@ -1,0 +1,250 @@
+//! The registry: every unit, prefix and quantity, immutable once loaded.
+//!
+//! Built-in definitions are multiplied out on first use, which keeps start-up short; the tests
+//! resolve them all. A user's extension is checked in full when it loads.
+
+mod lexicon;
+mod schema;
+
+use std::collections::BTreeMap;
+use std::sync::{Arc, LazyLock, OnceLock};
+
+use serde::{Deserialize, Serialize};
+
+pub(super) use lexicon::{Found, Lexicon, Meaning, name_key};
+pub(super) use schema::*;
+
+use super::headers::HeaderIndex;
+use super::quantity::Quantities;
+use super::unit::Unit;
+use crate::{Digest, Error, Result};
+
+struct BuiltInFile {
+    name: &'static str,
+    yaml: &'static str,
+    json: Option<&'static str>,
+}
+
+const FILES: &[BuiltInFile] = include!(concat!(env!("OUT_DIR"), "/registry.rs"));
+
+/// The largest extension, in bytes.
+const LONGEST_EXTENSION: usize = 1 << 20;
+
+/// A user's own registry file. The ledger keeps its text.
+#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+pub(crate) struct Extension {
+    pub name: String,
+    pub text: String,
+}
+
+#[derive(Clone)]
+pub(crate) struct Registry(Arc<Contents>);
+
+#[derive(Default)]
+struct Contents {
+    version: String,
+    extensions: Vec<Extension>,
+    lexicon: Lexicon,
+    quantity_entries: Vec<QuantityEntry>,
+    words: BTreeMap<String, Vec<String>>,
+    ucum: DialectEntry,
+    udunits: DialectEntry,
+    resolved: Vec<OnceLock<Unit>>,
+    quantities: OnceLock<Quantities>,
+    headers: OnceLock<HeaderIndex>,
+}
+
+impl std::fmt::Debug for Registry {
+    fn fmt(&self, f: &mut std::fmt::Formatter<'_>) -> std::fmt::Result {
+        write!(f, "Registry({})", self.version())
+    }
+}
+
+impl Registry {
+    pub(crate) fn built_in() -> &'static Self {
+        static BUILT_IN: LazyLock<Registry> = LazyLock::new(|| Contents::built_in().finish());
+        &BUILT_IN
+    }
+
+    /// The built-in registry with these extensions. Fails if one is malformed, redefines a
+    /// spelling, or defines a unit through itself.
+    pub(crate) fn load(extensions: &[Extension]) -> Result<Self> {
+        // Each is checked before the next is added, so that a fault is laid at the right file.
+        (1..=extensions.len()).try_fold(Self::built_in().clone(), |_, count| {
+            Self::extended(&extensions[..count]).map_err(|error| error.in_file(&extensions[count - 1].name))
+        })
+    }
+
+    fn extended(extensions: &[Extension]) -> Result<Self> {
+        let mut contents = Contents::built_in();
+        let own_units = contents.lexicon.units.len();
+        for extension in extensions {
+            contents.add(extension.parse()?, &extension.name)?;
+        }
+        contents.lexicon.check_prefixed_clashes(own_units)?;
+        contents.extensions = extensions.to_vec();
+        let registry = contents.finish();
+        registry.check(own_units)?;
+        Ok(registry)
+    }
+
+    /// Resolves the units from `first_unit` on, and every quantity.
+    pub(super) fn check(&self, first_unit: usize) -> Result<()> {
+        let units = self.lexicon().units.iter().enumerate().skip(first_unit);
+        for (index, entry) in units.clone() {
+            self.resolve(index, &mut Vec::new()).map_err(|mut error| {
+                error.message = format!("in the definition of `{}`: {error}", entry.name);
+                error
+            })?;
+        }
+        let quantities = Quantities::resolve(self)?;
+        self.0.quantities.get_or_init(|| quantities);
+        let mut implied = units.filter_map(|(_, entry)| entry.quantity.as_deref());
+        implied.try_for_each(|name| self.quantity(name).map(drop))
+    }
+
+    pub(crate) fn version(&self) -> &str {
+        &self.0.version
+    }
+
+    /// The SHA-256 of the name and text of every built-in file and then the text of every
+    /// extension, each preceded by its length in bytes and a colon.
+    pub(crate) fn digest(&self) -> Digest {
+        let built_in = self.files().flat_map(|(name, text)| [name, text]);
+        let mut all = String::new();
+        let mut add = |part: &str| all.push_str(&format!("{}:{part}", part.len()));
+        built_in.for_each(&mut add);
+        self.extensions().iter().for_each(|extension| add(&extension.text));
+        Digest::of(all.as_bytes())
+    }
+
+    pub(crate) fn extensions(&self) -> &[Extension] {
+        &self.0.extensions
+    }
+
+    /// The path under `registry/` and the YAML text of each built-in file.
+    pub(crate) fn files(&self) -> impl Iterator<Item = (&'static str, &'static str)> + use<> {
+        FILES.iter().map(|file| (file.name, file.yaml))
+    }
+
+    /// A list from the `words` of any registry file; empty if there is none.
+    pub(crate) fn words(&self, list: &str) -> &[String] {
+        self.0.words.get(list).map_or(&[], Vec::as_slice)
+    }
+
+    pub(super) fn lexicon(&self) -> &Lexicon {
+        &self.0.lexicon
+    }
+
+    pub(super) fn entry(&self, unit: usize) -> &UnitEntry {
+        &self.0.lexicon.units[unit]
+    }
+
+    pub(super) fn resolved(&self, unit: usize) -> &OnceLock<Unit> {
+        &self.0.resolved[unit]
+    }
+
+    pub(super) fn quantity_entries(&self) -> &[QuantityEntry] {
+        &self.0.quantity_entries
+    }
+
+    pub(super) fn quantities(&self) -> &Quantities {
+        self.0.quantities.get_or_init(|| Quantities::resolve(self).expect("the tests resolve every quantity"))
+    }
+
+    pub(super) fn headers(&self) -> &HeaderIndex {
+        self.0.headers.get_or_init(|| HeaderIndex::of(self.quantity_entries()))
+    }
+
+    pub(super) fn ucum(&self) -> &DialectEntry {
+        &self.0.ucum
+    }
+
+    pub(super) fn udunits(&self) -> &DialectEntry {
+        &self.0.udunits
+    }
+}
+
+impl Extension {
+    fn parse(&self) -> Result<Document> {
+        if self.text.len() > LONGEST_EXTENSION {
+            return Err(Error::unit(format!("a registry file is limited to {LONGEST_EXTENSION} bytes")));
+        }
+        let document: Document = serde_saphyr::from_str(&self.text)
+            .map_err(|cause| Error::unit(format!("this is not a sound registry file: {cause}")))?;
+        let reserved = [
+            ("prefixes", !document.prefixes.is_empty()),
+            ("ucum", document.ucum.is_some()),
+            ("udunits", document.udunits.is_some()),
+            ("si", document.units.iter().any(|unit| unit.si.is_some())),
+        ];
+        match reserved.iter().find(|(_, used)| *used) {
+            Some((key, _)) => Err(Error::unit(format!("only the built-in registry may use the key `{key}`"))),
+            None => Ok(document),
+        }
+    }
+}
+
+impl Contents {
+    fn built_in() -> Self {
+        let mut contents = Self::default();
+        for (name, json) in FILES.iter().filter_map(|file| Some((file.name, file.json?))) {
+            let document = serde_json::from_str(json).map_err(|cause| Error::unit(cause.to_string()));
+            if let Err(error) = document.and_then(|document| contents.add(document, name)) {
+                panic!("registry/{name}: {error}");
+            }
+        }
+        contents
+    }
+
+    fn add(&mut self, document: Document, file: &str) -> Result<()> {
+        if self.version.is_empty() {
+            self.version = document.version.unwrap_or_default();
+        }
+        self.lexicon.prefixes.extend(document.prefixes);
+        for mut unit in document.units {
+            unit.group = document.title.as_deref().unwrap_or(file).to_owned();
+            unit.source = unit.source.or_else(|| document.source.clone());
+            self.lexicon.add_unit(unit)?;
+        }
+        document.shared.into_iter().try_for_each(|shared| self.lexicon.add_shared(shared))?;
+        document.quantities.into_iter().try_for_each(|quantity| self.add_quantity(quantity))?;
+        for (list, words) in document.words {
+            if list == "remarks" {
+                self.lexicon.add_remarks(&words);
+            }
+            self.words.entry(list).or_default().extend(words);
+        }
+        if let Some(ucum) = document.ucum {
+            self.ucum = ucum;
+        }
+        if let Some(udunits) = document.udunits {
+            self.udunits = udunits;
+        }
+        Ok(())
+    }
+
+    fn add_quantity(&mut self, entry: QuantityEntry) -> Result<()> {
+        let defines = entry.unit.is_some() || entry.of.is_some() || entry.sense.is_some();
+        let known = self.quantity_entries.iter_mut().find(|known| known.name.eq_ignore_ascii_case(&entry.name));
+        match known {
+            None => self.quantity_entries.push(entry),
+            Some(_) if defines => {
+                return Err(Error::unit(format!("the quantity `{}` is already defined", entry.name))
+                    .with_help("to add header words to it, give only its `name` and the `words`"));
+            }
+            Some(known) => {
+                known.names.extend(entry.names);
+                known.words.extend(entry.words);
+                known.stems.extend(entry.stems);
+                known.symbols.extend(entry.symbols);
+            }
+        }
+        Ok(())
+    }
+
+    fn finish(mut self) -> Registry {
+        self.resolved.resize_with(self.lexicon.units.len(), OnceLock::new);
+        Registry(Arc::new(self))
+    }
+}
