@@ -1,0 +1,65 @@
+title: Levels, and scales that are kept as they are
+source: ITU-R V.574
+
+units:
+  - {name: decibel-milliwatt, symbols: [dBm, dBmW], is: dB, re: 1 mW}
+  - {name: decibel-watt, symbols: [dBW], is: dB, re: 1 W}
+  - {name: decibel-kilowatt, symbols: [dBkW], is: dB, re: 1 kW}
+  - {name: decibel-volt, symbols: [dBV], is: dB, re: 1 V}
+  - {name: decibel-millivolt, symbols: [dBmV], is: dB, re: 1 mV}
+  - {name: decibel-microvolt, symbols: [dBµV, dBuV], is: dB, re: 1 µV}
+  - {name: decibel-ten-nanovolts, symbols: [dB10nV], is: dB, re: 10 nV, source: UCUM 2.2}
+  - {name: decibel-microampere, symbols: [dBµA, dBuA], is: dB, re: 1 µA}
+  - {name: decibel unloaded, symbols: [dBu], is: dB, re: 0.774596669241483377035853079956479922 V, note: "the root of 0.6 V², to 36 digits"}
+  - {name: decibel of sound pressure level, symbols: [dB SPL], names: [dB SPL, dBSPL, dB (SPL)], is: dB, re: 20 µPa, source: ISO 1683}
+  - {name: decibel of sound power level, symbols: [dB SWL], names: [dB SWL], is: dB, re: 1 pW, source: ISO 1683}
+  - {name: decibel-square metre, symbols: [dBsm], is: dB, re: 1 m^2}
+
+  - {name: A-weighted decibel, symbols: [dBA, dB(A), dB (A), dB A], scale: true, source: IEC 61672-1}
+  - {name: C-weighted decibel, symbols: [dBC, dB(C), dB (C)], scale: true, source: IEC 61672-1}
+  - {name: effective perceived noise decibel, symbols: [EPNdB], scale: true, source: ICAO Annex 16}
+  - {name: decibel of radar reflectivity, symbols: [dBZ], scale: true, source: WMO-No. 8}
+  - {name: decibel isotropic, symbols: [dBi], scale: true}
+  - {name: decibel relative to the carrier, symbols: [dBc], scale: true}
+  - {name: decibel relative to full scale, symbols: [dBFS], scale: true, source: AES17}
+  - {name: decibel-hertz, symbols: [dBHz, dB-Hz], scale: true}
+  - {name: pH scale, symbols: [pH], names: [pH unit, std unit, standard unit], scale: true, source: IUPAC Green Book}
+  - {name: nephelometric turbidity unit, symbols: [NTU], scale: true, source: EPA method 180.1}
+  - {name: formazin nephelometric unit, symbols: [FNU], scale: true, source: ISO 7027}
+  - {name: formazin turbidity unit, symbols: [FTU], scale: true, source: ISO 7027}
+  - {name: Jackson turbidity unit, symbols: [JTU], scale: true, source: Standard Methods 2130}
+  - {name: platinum-cobalt unit, symbols: [PCU], names: [hazen, Pt-Co], scale: true, source: ISO 7887}
+  - {name: practical salinity unit, symbols: [PSU, PSS-78, PSS], names: [psu], scale: true, source: PSS-78}
+  - {name: international unit, symbols: [IU], scale: true, prefixes: [µ, m, k], source: WHO biological standards}
+  - {name: colony-forming unit, symbols: [CFU], names: [cfu, UFC, KBE], scale: true, source: Standard Methods 9215}
+  - {name: plaque-forming unit, symbols: [PFU], scale: true, source: UCUM 2.2}
+  - {name: most probable number, symbols: [MPN], scale: true, source: Standard Methods 9221}
+  - {name: relative fluorescence unit, symbols: [RFU], scale: true, source: instrument usage}
+  - {name: relative light unit, symbols: [RLU], scale: true, source: instrument usage}
+  - {name: absorbance unit, symbols: [Abs, OD], names: [absorbance], scale: true, source: IUPAC Gold Book}
+  - {name: milli-absorbance unit, symbols: [mAU], scale: true, source: IUPAC Gold Book}
+  - {name: arbitrary unit, symbols: [arb. unit], names: [arb unit, arb u, arb, arbitrary], scale: true, source: UCUM 2.2}
+  - {name: atomic unit, scale: true, source: IUPAC Green Book, note: "its size depends on the quantity: write `hartree`, `bohr` or the like"}
+  - {name: analog-to-digital unit, symbols: [ADU], names: [adu], scale: true, source: FITS standard 4.0}
+  - {name: pixel, symbols: [px, pix], scale: true, source: FITS standard 4.0}
+  - {name: magnitude, symbols: [mag, ABmag, mag(AB)], scale: true, prefixes: [m], source: IAU style manual}
+  - {name: decimal exponent, symbols: [dex], scale: true, source: IAU style manual}
+  - {name: Mach number, symbols: [Mach], names: [mach], scale: true, source: ICAO Annex 5, note: "a Mach number is a speed divided by the local speed of sound, which depends on the temperature"}
+  - {name: Beaufort number, symbols: [Bft], names: [beaufort], scale: true, source: WMO-No. 8}
+  - {name: degree Brix, symbols: [°Bx], names: [brix, °brix], scale: true, source: ICUMSA}
+  - {name: degree API, symbols: [°API], names: [deg API], scale: true, source: ASTM D287}
+  - {name: degree Baumé, symbols: [°Bé], names: [°Be], scale: true, source: NBS Circular 59}
+  - {name: degree of German hardness, symbols: [°dH], scale: true, source: DIN 38409-6}
+  - {name: degree south, symbols: [°S, deg S, degrees_S], names: [deg south], scale: true, source: CF conventions, note: "such a column may or may not carry the minus sign already"}
+  - {name: degree west, symbols: [°W, deg W, degrees_W], names: [deg west], scale: true, source: CF conventions, note: "such a column may or may not carry the minus sign already"}
+  - {name: Rockwell C hardness, symbols: [HRC], scale: true, source: ISO 6508-1}
+  - {name: Rockwell B hardness, symbols: [HRB], scale: true, source: ISO 6508-1}
+  - {name: Vickers hardness, symbols: [HV], scale: true, source: ISO 6507-1}
+  - {name: Brinell hardness, symbols: [HBW], scale: true, source: ISO 6506-1}
+  - {name: Shore A hardness, names: [Shore A], scale: true, source: ISO 48-4}
+  - {name: Shore D hardness, names: [Shore D], scale: true, source: ISO 48-4}
+  - {name: Hounsfield unit, symbols: [HU], scale: true, source: DICOM PS3.3}
+  - {name: C-rate, scale: true, source: IEC 61434}
+  - {name: bit, symbols: [bit], scale: true, prefixes: [k, M, G, T, Ki, Mi, Gi, Ti], source: IEC 80000-13}
+  - {name: byte, symbols: [B], is: 8 bit, prefixes: [k, M, G, T, Ki, Mi, Gi, Ti], source: IEC 80000-13}
+  - {name: bit per second (bps), symbols: [bps], is: bit/s, prefixes: [k, M, G], source: IEC 80000-13}
