@@ -38,7 +38,7 @@ shared:
 
   - {symbols: [g], rule: customary, readings: [gram], only_for: {standard gravity: [acceleration], gram-force: [pressure]}}
   - {symbols: [mg], rule: customary, readings: [milligram], only_for: {0.001 g_n: [acceleration]}}
-  - {symbols: [kg], rule: customary, readings: [kilogram], only_for: {kgf: [pressure, torque, thrust]}}
+  - {symbols: [kg], rule: customary, readings: [kilogram], only_for: {kgf: [pressure, torque]}}
   - {symbols: [G], rule: customary, readings: [gauss], only_for: {standard gravity: [acceleration]}}
   - {symbols: [lb], names: [lb, pound], rule: customary, readings: [pound (avoirdupois), pound-force]}
   - {symbols: [nm], rule: customary, readings: [nanometre], only_for: {nautical mile: [distance (long), visibility]}}

@@ -23,6 +23,7 @@ pub use digest::Digest;
 pub use error::{Error, ErrorKind, Result};
 pub use notice::{Notice, Severity};
 pub use numeric::Precision;
+pub use units::Dialect;
 pub use store::{Integrity, Problem, Verification, VerifyOptions, verify};
 
 /// Entry points for this repository's benchmarks and fuzz targets. Not part of the API.

@@ -1,13 +1,154 @@
 //! `sicanon convert`.
 
-use super::Verdict;
-use crate::{Error, Result};
+use num_rational::BigRational;
+use num_traits::Signed;
+use serde::Serialize;
 
+use super::registry_flags::RegistryFlags;
+use super::{Verdict, output};
+use crate::numeric::{Transform, round};
+use crate::read::cell::read_number;
+use crate::units::Registry;
+use crate::{ConvertOptions, Converter, Error, Notice, Precision, Result};
+
+/// Converts one quantity, to SI unless another unit is given.
+///
+/// Examples:
+///   sicanon convert 30 psi
+///   sicanon convert '68 ± 0.9' degF K
+///   sicanon convert -40 C F
+///   sicanon convert 2 'bar(g)' --ambient '1 atm'
+///   sicanon convert 1 lb/ft^3 --exact
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(verbatim_doc_comment)]
+pub(super) struct Args {
+    /// A number, perhaps with its standard uncertainty: 12, -1.5e3, 3/4, '68 ± 0.9', '1.234(5)'
+    #[arg(allow_hyphen_values = true)]
+    value: String,
+    /// The unit that it is in
+    from: String,
+    /// The unit to convert to
+    to: Option<String>,
+    /// What the value measures, such as 'temperature difference'
+    #[arg(long, value_name = "NAME")]
+    quantity: Option<String>,
+    /// Significant digits of the result: 1 to 17, or full
+    #[arg(long, value_name = "N|full", default_value_t)]
+    precision: Precision,
+    /// Print the result as a fraction, without rounding
+    #[arg(long)]
+    exact: bool,
+    /// Print JSON, with the factors and how the unit was read
+    #[arg(long)]
+    json: bool,
+    #[command(flatten)]
+    units: RegistryFlags,
+}
+
+#[derive(Serialize)]
+struct Answer<'a> {
+    /// Null only under `--exact`, when no double can hold it.
+    value: Option<f64>,
+    unit: &'a str,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    u: Option<f64>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    exact_u: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    quantity: Option<&'a str>,
+    source_unit: &'a str,
+    evidence: &'a str,
+    k_s: &'a str,
+    k_t: &'a str,
+    b_s: &'a str,
+    b_t: &'a str,
+    transform: &'a Transform,
+    precision: Precision,
+    registry_version: &'a str,
+}
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        Err(Error::usage("`convert` is not built yet"))
+        let (value, u) = self.number()?;
+        let registry = self.units.load()?;
+        let options = ConvertOptions {
+            precision: self.precision,
+            dialect: self.units.dialect,
+            quantity: self.quantity.clone(),
+            ambient: self.units.ambient.clone(),
+            reference: self.units.reference.clone(),
+            ..ConvertOptions::default()
+        };
+        let converter = Converter::in_registry(&registry, &self.from, self.to.as_deref(), &options)?;
+        let answer = self.answer(&registry, &converter, &value, u.as_ref())?;
+        converter.notices().iter().for_each(output::notice);
+        if answer.value.is_some_and(|value| value != 0.0 && !(1e-308..=1e308).contains(&value.abs())) {
+            output::notice(&Notice::warning("the result is at the edge of a double's range, and not stable"));
+        }
+        if self.json { output::json(&answer) } else { output::result(&answer.line()) }?;
+        Ok(Verdict::Done)
     }
+
+    fn number(&self) -> Result<(BigRational, Option<BigRational>)> {
+        let (value, u) = read_number(&self.value).ok_or_else(|| {
+            let refusal = if self.value.starts_with("--") { Error::usage } else { Error::data };
+            refusal(format!("`{}` is not a number", output::clip(&self.value, 60)))
+                .with_help("write it as in `12.5`, `-1.25e-3`, `3/4` or `68 ± 0.9`")
+        })?;
+        match u.as_ref().is_some_and(Signed::is_negative) {
+            true => Err(Error::data("an uncertainty cannot be negative")),
+            false => Ok((value, u)),
+        }
+    }
+
+    fn answer<'a>(
+        &self,
+        registry: &'a Registry,
+        converter: &'a Converter,
+        value: &BigRational,
+        u: Option<&BigRational>,
+    ) -> Result<Answer<'a>> {
+        let exact = self.exact.then(|| converter.exactly(value, u)).transpose()?;
+        let nearest = |number| round(number, Precision::FULL).map_err(|fault| Error::data(fault.to_string()));
+        let rounded_u = u.map(|u| converter.convert_uncertainty(nearest(value)?, nearest(u)?)).transpose();
+        let (value, u) = match (converter.convert_rational(value), rounded_u) {
+            (value, u) if self.exact => (value.ok(), u.ok().flatten()),
+            (value, u) => (Some(value?), u?),
+        };
+        let conversion = &converter.conversion;
+        Ok(Answer {
+            value,
+            unit: converter.unit(),
+            u,
+            exact: exact.as_ref().map(|(value, _)| value.to_string()),
+            exact_u: exact.and_then(|(_, u)| Some(u?.to_string())),
+            quantity: converter.quantity(),
+            source_unit: converter.reading.unit.spelling(),
+            evidence: &converter.reading.reason,
+            k_s: &conversion.k_s,
+            k_t: &conversion.k_t,
+            b_s: &conversion.b_s,
+            b_t: &conversion.b_t,
+            transform: &conversion.transform,
+            precision: self.precision,
+            registry_version: registry.version(),
+        })
+    }
+}
+
+impl Answer<'_> {
+    fn line(&self) -> String {
+        let value = self.exact.clone().or(self.value.map(shortest)).unwrap_or_default();
+        let u = self.exact_u.clone().or(self.u.map(shortest)).map(|u| format!(" ± {u}")).unwrap_or_default();
+        let unit = if self.unit == "1" { String::new() } else { format!(" {}", self.unit) };
+        let quantity = self.quantity.map(|name| format!(" ({name})")).unwrap_or_default();
+        format!("{value}{u}{unit}{quantity}")
+    }
+}
+
+/// The fewest digits that read back as this double, with an exponent only where zeros would pile up.
+fn shortest(value: f64) -> String {
+    if value == 0.0 || (1e-5..1e15).contains(&value.abs()) { value.to_string() } else { format!("{value:e}") }
 }

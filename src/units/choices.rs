@@ -71,16 +71,22 @@ impl Registry {
             None => Vec::new(),
         };
         let settled = choices.iter().any(|choice| !choice.needs_evidence);
+        let splits = if settled && setting.alone { Vec::new() } else { self.splits(&word.text) };
+        let mut split_needs_evidence = settled;
         let is_capitals = !word.text.chars().any(char::is_lowercase);
         if !settled || is_capitals && (setting.in_table || setting.shouted) {
-            // One letter alone is too often something else: `n`, `k`, `v`.
-            let lone_letter = setting.alone && word.text.chars().count() == 1;
-            let needs_evidence = lone_letter || settled && !setting.shouted;
+            let is_safe = self.words("any case").contains(&word.text.to_lowercase());
+            // `UK`, `CI` and `n` are too often something else.
+            let is_short = setting.alone && word.text.chars().count() <= 2 && !is_safe;
+            // `Nm` is a newton metre before it is a nanometre, but `KPa` is a kilopascal.
+            let yields = !splits.is_empty() && !is_safe && !word.text.starts_with('K') && !is_capitals;
+            let needs_evidence = is_short || yields || settled && !setting.shouted;
             for found in self.lexicon().in_any_case(&word.text).into_iter().filter(|f| Some(*f) != word.found) {
                 let others = match self.meanings(&word.text, found, setting.in_table) {
-                    Err(_) if settled => continue,
+                    Err(_) if needs_evidence => continue,
                     others => others?,
                 };
+                split_needs_evidence |= !needs_evidence;
                 choices.extend(others.into_iter().map(|other| Choice {
                     origin: if other.origin == Origin::Exact { Origin::OtherCase } else { other.origin },
                     needs_evidence: other.needs_evidence || needs_evidence,
@@ -88,10 +94,8 @@ impl Registry {
                 }));
             }
         }
-        if !(settled && setting.alone) {
-            let splits = self.splits(&word.text).into_iter();
-            choices.extend(splits.map(|atoms| Choice::new(Product::of(atoms), Origin::Split, settled)));
-        }
+        let split = |atoms| Choice::new(Product::of(atoms), Origin::Split, split_needs_evidence);
+        choices.extend(splits.into_iter().map(split));
         if choices.is_empty() { Err(self.unknown(&word.text, setting.text)) } else { Ok(choices) }
     }
 

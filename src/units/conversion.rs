@@ -103,6 +103,11 @@ impl Registry {
         })
     }
 
+    /// Whether the two are of one dimension and kind.
+    pub(crate) fn converts(&self, from: &Unit, to: &Unit) -> bool {
+        from.class.turns_to(&to.class, self).is_ok()
+    }
+
     fn quantity_in(&self, context: &Context) -> Result<Option<&Quantity>, UnitError> {
         context.quantity.map(|name| self.find_quantity(name)).transpose()
     }

@@ -26,5 +26,8 @@ pub(crate) use error::{UnitError, UnitErrorKind};
 pub use notation::Dialect;
 pub(crate) use quantity::Quantity;
 pub(crate) use reading::{Evidence, Reading};
-pub(crate) use registry::{Extension, Registry};
+pub(crate) use registry::{Extension, LONGEST_EXTENSION, Registry};
 pub(crate) use unit::Unit;
+
+#[cfg(test)]
+mod tests;

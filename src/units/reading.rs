@@ -79,7 +79,9 @@ impl Registry {
         };
         let mut product = Product::number(written.number.clone());
         for word in &written.words {
-            let Some(meaning) = self.dialect_atom(atoms, &word.text) else {
+            let singular = word.text.strip_suffix('s').filter(|name| name.len() > 3 && dialect == Dialect::Udunits);
+            let plural = || self.dialect_atom(atoms, singular?);
+            let Some(meaning) = self.dialect_atom(atoms, &word.text).or_else(plural) else {
                 let known = atoms.metric.keys().chain(atoms.other.keys()).map(String::as_str);
                 let mut near = near_spellings(&word.text, known.clone());
                 let bracketed = known.filter(|atom| atom.trim_matches(['[', ']']).split('_').next() == Some(&word.text));

@@ -111,7 +111,7 @@ impl Registry {
         }
         if let Some(target) = evidence.target {
             let allowed = |c: &Candidate| {
-                c.restrictions().next().is_none() || self.quantities_of(&target.class).any(|q| c.is_allowed_for(q))
+                c.restrictions().next().is_none() || self.quantities_of(&target.class).any(|q| q.broader.is_empty() && c.is_allowed_for(q))
             };
             let fitting = all.iter().filter(|c| converts(c, &target.class) && allowed(c));
             if let Some(best) = self.best(text, fitting.collect(), false)? {

@@ -59,7 +59,7 @@ fn is_letter(c: char) -> bool {
 }
 
 fn ends_spelling(c: char) -> bool {
-    is_letter(c) || c.is_ascii_digit() || c == ')' || c == '-'
+    is_letter(c) || c.is_ascii_digit() || ")]-".contains(c)
 }
 
 fn starts_with_digit(text: &str) -> bool {

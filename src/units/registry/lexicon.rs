@@ -3,7 +3,7 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use super::{PrefixEntry, SharedEntry, UnitEntry};
+use super::{PrefixEntry, Rule, SharedEntry, UnitEntry};
 use crate::units::error::near_spellings;
 use crate::units::notation::same_letters;
 use crate::units::product::Atom;
@@ -70,7 +70,15 @@ impl Lexicon {
         Ok(())
     }
 
-    pub(super) fn add_shared(&mut self, shared: SharedEntry) -> Result<()> {
+    /// With `may_take_over`, a unit's own symbol may become a shared one, as `C` does.
+    pub(super) fn add_shared(&mut self, shared: SharedEntry, may_take_over: bool) -> Result<()> {
+        for symbol in shared.symbols.iter().filter(|_| may_take_over) {
+            let symbol = same_letters(symbol);
+            let is_reading = |unit: usize| shared.readings.contains(&self.units[unit].name);
+            if matches!(self.symbols.get(&*symbol), Some(Meaning::Atom(atom)) if is_reading(atom.unit)) {
+                self.symbols.remove(&*symbol);
+            }
+        }
         if shared.readings.is_empty() {
             return Err(Error::unit("a shared spelling has no `readings`"));
         }
@@ -115,7 +123,8 @@ impl Lexicon {
     pub(in crate::units) fn check_prefixed_clashes(&self, first_added: usize) -> Result<()> {
         let added = |meaning| matches!(meaning, Meaning::Atom(atom) if atom.unit >= first_added);
         for (spelling, &meaning) in self.symbols.iter().chain(&self.names) {
-            let hidden = self.prefixed(spelling).into_iter().filter(|found| {
+            let is_same = |found: &Found| matches!(found.meaning, Meaning::Atom(a) if self.symbol_of(a) == "kg");
+            let hidden = self.prefixed(spelling).into_iter().filter(|found| !is_same(found)).filter(|found| {
                 added(meaning) || found.usual && (added(found.meaning) || matches!(meaning, Meaning::Atom(_)))
             });
             let others = [self.symbols.get(spelling).copied(), self.by_name(spelling)].into_iter().flatten();
@@ -139,7 +148,7 @@ impl Lexicon {
     /// The meaning of a spelling: as a symbol, else with a usual prefix, else as a name, else with any prefix.
     pub(in crate::units) fn find(&self, text: &str) -> Option<Found> {
         let usual = |meaning| Found { meaning, usual: true };
-        if let Some(&meaning) = self.symbols.get(text) {
+        if let Some(&meaning) = self.symbols.get(text).or_else(|| self.names.get(text)) {
             return Some(usual(meaning));
         }
         let prefixed = self.prefixed(text);
@@ -180,7 +189,7 @@ impl Lexicon {
             let rests = after_symbol.map(|rest| (rest, false)).chain(after_name.map(|rest| (rest, true)));
             for (rest, spelled_out) in rests {
                 let symbol = self.symbols.get(rest).copied();
-                let Some(unit) = symbol.or_else(|| self.by_name(rest)).and_then(|m| self.prefixable(m)) else {
+                let Some(unit) = symbol.or_else(|| self.by_name(rest)).and_then(|m| self.prefixable(rest, m)) else {
                     continue;
                 };
                 let entry = &self.units[unit];
@@ -196,15 +205,20 @@ impl Lexicon {
     }
 
     /// After a prefix, a shared spelling has its first reading: `kcal`, `µF`.
-    fn prefixable(&self, meaning: Meaning) -> Option<usize> {
+    fn prefixable(&self, spelling: &str, meaning: Meaning) -> Option<usize> {
         match meaning {
             Meaning::Atom(atom) => Some(atom.unit),
             Meaning::Shared(index) => {
                 let shared = &self.shared[index];
-                match self.names.get(&name_key(&shared.readings[0])) {
-                    Some(Meaning::Atom(atom)) if shared.rule != super::Rule::Never => Some(atom.unit),
-                    _ => None,
-                }
+                let Some(Meaning::Atom(atom)) = self.names.get(&name_key(&shared.readings[0])) else {
+                    return None;
+                };
+                let takes_prefix = match shared.rule {
+                    Rule::Customary | Rule::Assumed => true,
+                    Rule::Evidence => self.units[atom.unit].symbols.iter().any(|own| own == spelling),
+                    Rule::Never => false,
+                };
+                takes_prefix.then_some(atom.unit)
             }
         }
     }
@@ -215,7 +229,7 @@ impl Lexicon {
         atom.prefix.is_some()
             && rests.any(|rest| match self.symbols.get(rest).copied().or_else(|| self.by_name(rest)) {
                 Some(meaning @ Meaning::Shared(index)) => {
-                    self.shared[index].rule == super::Rule::Assumed && self.prefixable(meaning) == Some(atom.unit)
+                    self.shared[index].rule == Rule::Assumed && self.prefixable(rest, meaning) == Some(atom.unit)
                 }
                 _ => false,
             })
@@ -276,10 +290,16 @@ impl Lexicon {
     }
 
     pub(in crate::units) fn symbol_of(&self, atom: Atom) -> String {
-        match self.units[atom.unit].symbols.first() {
-            Some(symbol) => format!("{}{symbol}", atom.prefix.map_or("", |p| &self.prefixes[p].symbols[0])),
-            None => self.name_of(atom),
-        }
+        let name = self.name_of(atom);
+        let Some(symbol) = self.units[atom.unit].symbols.first() else { return name };
+        let symbol = format!("{}{symbol}", atom.prefix.map_or("", |p| &self.prefixes[p].symbols[0]));
+        // A picohenry is not written `pH`, nor a kilotonne `kt`.
+        let is_taken = match self.symbols.get(&symbol) {
+            Some(Meaning::Shared(index)) => self.shared[*index].readings[0] != name,
+            Some(Meaning::Atom(other)) => *other != atom,
+            None => false,
+        };
+        if is_taken { name } else { symbol }
     }
 
     pub(in crate::units) fn name_of(&self, atom: Atom) -> String {

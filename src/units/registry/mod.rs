@@ -28,7 +28,7 @@ struct BuiltInFile {
 const FILES: &[BuiltInFile] = include!(concat!(env!("OUT_DIR"), "/registry.rs"));
 
 /// The largest extension, in bytes.
-const LONGEST_EXTENSION: usize = 1 << 20;
+pub(crate) const LONGEST_EXTENSION: usize = 1 << 20;
 
 /// A user's own registry file. The ledger keeps its text.
 #[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
@@ -78,11 +78,11 @@ impl Registry {
     fn extended(extensions: &[Extension]) -> Result<Self> {
         let mut contents = Contents::built_in();
         let own_units = contents.lexicon.units.len();
+        contents.extensions = extensions.to_vec();
         for extension in extensions {
             contents.add(extension.parse()?, &extension.name)?;
         }
         contents.lexicon.check_prefixed_clashes(own_units)?;
-        contents.extensions = extensions.to_vec();
         let registry = contents.finish();
         registry.check(own_units)?;
         Ok(registry)
@@ -207,7 +207,9 @@ impl Contents {
             unit.source = unit.source.or_else(|| document.source.clone());
             self.lexicon.add_unit(unit)?;
         }
-        document.shared.into_iter().try_for_each(|shared| self.lexicon.add_shared(shared))?;
+        for shared in document.shared {
+            self.lexicon.add_shared(shared, self.extensions.is_empty())?;
+        }
         document.quantities.into_iter().try_for_each(|quantity| self.add_quantity(quantity))?;
         for (list, words) in document.words {
             if list == "remarks" {
@@ -215,7 +217,18 @@ impl Contents {
             }
             self.words.entry(list).or_default().extend(words);
         }
-        if let Some(ucum) = document.ucum {
+        if let Some(mut ucum) = document.ucum {
+            for atom in std::mem::take(&mut ucum.scales) {
+                self.lexicon.add_unit(UnitEntry {
+                    name: format!("UCUM {atom}"),
+                    symbols: vec![atom.clone()],
+                    scale: true,
+                    source: Some("UCUM 2.2".to_owned()),
+                    group: "Scales that only UCUM writes".to_owned(),
+                    ..UnitEntry::default()
+                })?;
+                ucum.other.insert(atom.clone(), atom);
+            }
             self.ucum = ucum;
         }
         if let Some(udunits) = document.udunits {

@@ -131,6 +131,8 @@ pub(in crate::units) enum Sense {
     Difference,
     /// A force times an arm, which is no energy.
     Moment,
+    /// Of a gas at reference conditions.
+    Standard,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Deserialize)]
@@ -151,4 +153,6 @@ pub(in crate::units) struct DialectEntry {
     /// Atoms that take a prefix.
     pub metric: BTreeMap<String, String>,
     pub other: BTreeMap<String, String>,
+    /// Atoms that a procedure defines, and that have no everyday spelling.
+    pub scales: Vec<String>,
 }
