@@ -4,7 +4,9 @@ use num_rational::BigRational;
 use num_traits::{Signed, ToPrimitive};
 
 use crate::numeric::{Fault, Kernel, Transform, parse_exact, stands_for};
-use crate::units::{Context, Conversion, Dialect, Evidence, Extension, Reading, Registry, UnitError, UnitErrorKind};
+use crate::units::{
+    Context, Conversion, Dialect, Evidence, Extension, Reading, Registry, UnitError, UnitErrorKind,
+};
 use crate::{Error, Notice, Precision, Result};
 
 /// A value, with its standard uncertainty if that is known.
@@ -155,7 +157,9 @@ impl Converter {
         let declared = options.quantity.as_deref().map(|name| registry.quantity(name)).transpose()?;
         let evidence = Evidence { declared, ..Evidence::default() };
         let (reading, target) = match to {
-            Some(to) => read_pair(registry, from, to, options.dialect, evidence).map(|(a, b)| (a, Some(b)))?,
+            Some(to) => {
+                read_pair(registry, from, to, options.dialect, evidence).map(|(a, b)| (a, Some(b)))?
+            }
             None => (registry.read_unit(from, options.dialect, &evidence)?, None),
         };
         let context = Context {
@@ -166,7 +170,9 @@ impl Converter {
         };
         let mut conversion = match &target {
             Some(target) => registry.between(&reading.unit, &target.unit, &context)?,
-            None if reading.unit.scale_name().is_some() => registry.between(&reading.unit, &reading.unit, &context)?,
+            None if reading.unit.scale_name().is_some() => {
+                registry.between(&reading.unit, &reading.unit, &context)?
+            }
             None => registry.to_si(&reading.unit, &context)?,
         };
         if let Some(to) = to {
@@ -260,7 +266,11 @@ impl Converter {
     }
 
     fn refusal(&self, fault: Fault) -> Error {
-        Error::data(format!("cannot convert `{}` to `{}`: {fault}", self.reading.unit.spelling(), self.unit()))
+        Error::data(format!(
+            "cannot convert `{}` to `{}`: {fault}",
+            self.reading.unit.spelling(),
+            self.unit()
+        ))
     }
 }
 
@@ -293,7 +303,8 @@ fn read_pair(
         return first;
     }
     let unsettled = registry.read_unit(to, dialect, &Evidence { in_table: true, ..evidence }).err();
-    let readings = unsettled.filter(|error| error.kind == UnitErrorKind::Ambiguous).map(|error| error.candidates);
+    let readings =
+        unsettled.filter(|error| error.kind == UnitErrorKind::Ambiguous).map(|error| error.candidates);
     let others = readings.iter().flatten().map(|reading| from_target(reading));
     std::iter::once(from_source()).chain(others).find(agrees).unwrap_or(first)
 }

@@ -81,7 +81,8 @@ impl Registry {
             // `Nm` is a newton metre before it is a nanometre, but `KPa` is a kilopascal.
             let yields = !splits.is_empty() && !is_safe && !word.text.starts_with('K') && !is_capitals;
             let needs_evidence = is_short || yields || settled && !setting.shouted;
-            for found in self.lexicon().in_any_case(&word.text).into_iter().filter(|f| Some(*f) != word.found) {
+            for found in self.lexicon().in_any_case(&word.text).into_iter().filter(|f| Some(*f) != word.found)
+            {
                 let others = match self.meanings(&word.text, found, setting.in_table) {
                     Err(_) if needs_evidence => continue,
                     others => others?,
@@ -122,7 +123,8 @@ impl Registry {
             choices.push(Choice::new(self.shared_reading(reading)?, origin, needs_evidence));
         }
         for (reading, only_for) in &shared.only_for {
-            choices.push(Choice { only_for, ..Choice::new(self.shared_reading(reading)?, Origin::Exact, true) });
+            choices
+                .push(Choice { only_for, ..Choice::new(self.shared_reading(reading)?, Origin::Exact, true) });
         }
         Ok(choices)
     }
@@ -177,7 +179,11 @@ impl Registry {
     }
 
     /// The meaning of a word in a strict dialect: an atom, or a prefix on one that takes it.
-    pub(super) fn dialect_atom(&self, atoms: &DialectEntry, word: &str) -> Option<Result<Product, UnitError>> {
+    pub(super) fn dialect_atom(
+        &self,
+        atoms: &DialectEntry,
+        word: &str,
+    ) -> Option<Result<Product, UnitError>> {
         if let Some(meaning) = atoms.metric.get(word).or(atoms.other.get(word)) {
             return Some(self.definition(meaning));
         }
@@ -193,13 +199,15 @@ impl Registry {
     pub(super) fn unknown(&self, word: &str, text: &str) -> UnitError {
         let error = UnitError::unknown(word, text, self.lexicon().near(word));
         match self.lexicon().has_two_prefixes(word) && word.chars().count() <= 4 {
-            true => error.with_help("a unit takes one prefix at most, and multiples of mass are built on the gram"),
+            true => error
+                .with_help("a unit takes one prefix at most, and multiples of mass are built on the gram"),
             false => error,
         }
     }
 
     pub(super) fn never_guessed(&self, word: &str, shared: &SharedEntry) -> UnitError {
-        let readings: Result<Vec<Product>, _> = shared.readings.iter().map(|r| self.shared_reading(r)).collect();
+        let readings: Result<Vec<Product>, _> =
+            shared.readings.iter().map(|r| self.shared_reading(r)).collect();
         readings.map_or_else(|error| error, |readings| self.ambiguous(word, readings.iter()))
     }
 
@@ -212,12 +220,18 @@ impl Registry {
                 let found = self.lexicon().find(&self.lexicon().symbol_of(atom)).map(|found| found.meaning);
                 matches!(found, Some(Meaning::Shared(i)) if self.lexicon().shared[i].rule != Rule::Customary)
             };
-            let spelling = if symbols == text || reading.factors.iter().any(in_doubt) { &names } else { &symbols };
-            described.push(if *spelling == names { format!("`{names}`") } else { format!("{names} (`{symbols}`)") });
+            let spelling =
+                if symbols == text || reading.factors.iter().any(in_doubt) { &names } else { &symbols };
+            described.push(if *spelling == names {
+                format!("`{names}`")
+            } else {
+                format!("{names} (`{symbols}`)")
+            });
             candidates.push(spelling.clone());
         }
         let message = format!("`{text}` may mean {}", or_list(&described));
-        let error = UnitError::new(UnitErrorKind::Ambiguous, message).with_help("write the one that you mean");
+        let error =
+            UnitError::new(UnitErrorKind::Ambiguous, message).with_help("write the one that you mean");
         UnitError { candidates, ..error }
     }
 }

@@ -57,7 +57,8 @@ impl Class {
             return Err(Obstacle::Kind);
         }
         let cycles = |class: &Self| -> i32 {
-            let hertz = class.kinds.iter().filter(|(unit, _)| registry.entry(*unit).si.as_deref() == Some("Hz"));
+            let hertz =
+                class.kinds.iter().filter(|(unit, _)| registry.entry(*unit).si.as_deref() == Some("Hz"));
             hertz.map(|(_, power)| power).sum()
         };
         match other.angle - self.angle {

@@ -58,7 +58,9 @@ impl Registry {
         let quantity = quantity.filter(|quantity| unit.class.turns_to(&quantity.class, self).is_ok());
         let target = match quantity {
             Some(quantity) => self.unit_of(&self.definition(&quantity.si_unit)?)?,
-            None => Unit { scale: One::one(), offset: Zero::zero(), level: None, quantity: None, ..unit.clone() },
+            None => {
+                Unit { scale: One::one(), offset: Zero::zero(), level: None, quantity: None, ..unit.clone() }
+            }
         };
         let spelling = quantity.map_or_else(|| self.si_spelling(&unit), |quantity| quantity.si_unit.clone());
         self.between(&unit, &Unit { spelling, ..target }, context)
@@ -73,7 +75,8 @@ impl Registry {
         if let Some(quantity) = asked {
             self.check_measures(&from, quantity)?;
             if quantity.sense == Some(Sense::Moment) && self.si_spelling(&to) == "J" {
-                let message = format!("`{}` is a unit of energy, which a {} is not", to.spelling, quantity.name);
+                let message =
+                    format!("`{}` is a unit of energy, which a {} is not", to.spelling, quantity.name);
                 return Err(UnitError::mismatch(message).with_help("a torque is in `N*m`, never in joules"));
             }
         }
@@ -87,9 +90,13 @@ impl Registry {
             k_s *= Pow::pow(self.unit_of(&self.definition("2 pi")?)?.scale, turns);
         }
         let zeros = self.zeros(&from, &to, asked, context)?;
-        let transform = self.level_transform(&Unit { scale: k_s.clone(), ..from }, &to)?.unwrap_or_else(|| {
-            Transform::Affine { scale: &k_s / &to.scale, offset: (&zeros.source - &zeros.target) / &to.scale }
-        });
+        let transform =
+            self.level_transform(&Unit { scale: k_s.clone(), ..from }, &to)?.unwrap_or_else(|| {
+                Transform::Affine {
+                    scale: &k_s / &to.scale,
+                    offset: (&zeros.source - &zeros.target) / &to.scale,
+                }
+            });
         Ok(Conversion {
             transform,
             dimension: to.dimension(),
@@ -123,11 +130,18 @@ impl Registry {
         }
     }
 
-    fn zeros(&self, from: &Unit, to: &Unit, asked: Option<&Quantity>, context: &Context) -> Result<Zeros, UnitError> {
+    fn zeros(
+        &self,
+        from: &Unit,
+        to: &Unit,
+        asked: Option<&Quantity>,
+        context: &Context,
+    ) -> Result<Zeros, UnitError> {
         let (source, target) = (self.implied_quantity(from)?, self.implied_quantity(to)?);
         let sense = |quantity: Option<&Quantity>| quantity.and_then(|quantity| quantity.sense);
         let senses = [sense(asked), sense(source), sense(target)];
-        let named = |wanted: Sense| [asked, source, target].into_iter().flatten().find(|q| q.sense == Some(wanted));
+        let named =
+            |wanted: Sense| [asked, source, target].into_iter().flatten().find(|q| q.sense == Some(wanted));
         let mut zeros = Zeros {
             source: BigRational::zero(),
             target: BigRational::zero(),
@@ -138,7 +152,10 @@ impl Registry {
             return Ok(zeros);
         }
         if let Some(difference) = named(Sense::Difference) {
-            if from.has_offset() || to.has_offset() || named(Sense::Absolute).or(named(Sense::Gauge)).is_some() {
+            if from.has_offset()
+                || to.has_offset()
+                || named(Sense::Absolute).or(named(Sense::Gauge)).is_some()
+            {
                 let (from, to, name) = (&from.spelling, &to.spelling, &difference.name);
                 return Err(UnitError::mismatch(format!("`{from}` to `{to}` mixes a {name} with a reading"))
                     .with_help(format!("if both are differences, declare the quantity as `{name}`")));
@@ -192,8 +209,13 @@ impl Registry {
         let declared = Some(self.find_quantity("absolute pressure")?);
         let (number, reading) = self.read_quantity(text, &Evidence { declared, ..Evidence::default() })?;
         let sense = self.implied_quantity(&reading.unit)?.and_then(|quantity| quantity.sense);
-        if !number.is_positive() || reading.unit.level.is_some() || sense.is_some_and(|s| s != Sense::Absolute) {
-            return Err(UnitError::mismatch(format!("an ambient pressure is absolute and positive, and `{text}` is not")));
+        if !number.is_positive()
+            || reading.unit.level.is_some()
+            || sense.is_some_and(|s| s != Sense::Absolute)
+        {
+            return Err(UnitError::mismatch(format!(
+                "an ambient pressure is absolute and positive, and `{text}` is not"
+            )));
         }
         Ok(number * reading.unit.scale)
     }
@@ -208,8 +230,14 @@ impl Registry {
             return Ok(());
         }
         let (found, wanted) = (self.what_it_measures(unit), &quantity.name);
-        let message = format!("`{}` measures {found}, not {wanted}, whose unit is `{}`", unit.spelling, quantity.si_unit);
-        Err(UnitError { help: self.bridge(unit.dimension(), quantity.dimension), ..UnitError::mismatch(message) })
+        let message = format!(
+            "`{}` measures {found}, not {wanted}, whose unit is `{}`",
+            unit.spelling, quantity.si_unit
+        );
+        Err(UnitError {
+            help: self.bridge(unit.dimension(), quantity.dimension),
+            ..UnitError::mismatch(message)
+        })
     }
 
     fn what_it_measures(&self, unit: &Unit) -> String {
@@ -222,15 +250,17 @@ impl Registry {
 
     fn obstacle_error(&self, obstacle: Obstacle, from: &Unit, to: &Unit) -> UnitError {
         let sides = [from, to].map(|unit| format!("`{}` ({})", unit.spelling, self.what_it_measures(unit)));
-        let refusal = |why: &str| UnitError::mismatch(format!("cannot convert {} to {}: {why}", sides[0], sides[1]));
+        let refusal =
+            |why: &str| UnitError::mismatch(format!("cannot convert {} to {}: {why}", sides[0], sides[1]));
         match obstacle {
             Obstacle::Scale(scale) if from.class.scales.iter().any(|(unit, _)| *unit == scale) => {
                 self.scale_error(scale, from, &format!("`{}`", to.spelling))
             }
             Obstacle::Scale(scale) => self.scale_error(scale, to, &format!("`{}`", from.spelling)),
-            Obstacle::Dimension => {
-                UnitError { help: self.bridge(from.dimension(), to.dimension()), ..refusal("the dimensions differ") }
-            }
+            Obstacle::Dimension => UnitError {
+                help: self.bridge(from.dimension(), to.dimension()),
+                ..refusal("the dimensions differ")
+            },
             Obstacle::Kind => refusal("they share a dimension, but are different kinds of quantity"),
             Obstacle::Angle => refusal("they are different kinds of quantity, since one counts an angle")
                 .with_help("write `Hz` or `rpm` for turns in a time, and `rad` or `sr` for an angle"),
@@ -240,20 +270,31 @@ impl Registry {
     fn scale_error(&self, scale: usize, unit: &Unit, other: &str) -> UnitError {
         let entry = self.entry(scale);
         if entry.scale {
-            let message = format!("`{}` ({}) is a scale of its own, and has no equal in {other}", unit.spelling, entry.name);
+            let message = format!(
+                "`{}` ({}) is a scale of its own, and has no equal in {other}",
+                unit.spelling, entry.name
+            );
             return UnitError { help: entry.note.clone(), ..UnitError::mismatch(message) };
         }
-        let message = format!("`{}` is a logarithmic ratio, and has no equal in {other} without a reference", unit.spelling);
-        let help = self.is_bare_level(unit).then(|| "state it, as in `--reference '20 uPa'` or `dB re 1 mW`".into());
+        let message = format!(
+            "`{}` is a logarithmic ratio, and has no equal in {other} without a reference",
+            unit.spelling
+        );
+        let help =
+            self.is_bare_level(unit).then(|| "state it, as in `--reference '20 uPa'` or `dB re 1 mW`".into());
         UnitError { help, ..UnitError::new(UnitErrorKind::NeedsReference, message) }
     }
 
     /// What lies between two dimensions, if it has a name.
     fn bridge(&self, from: Dimension, to: Dimension) -> Option<String> {
         if from != to && from.mul(to) == Some(Dimension::NONE) {
-            return Some("each is the reciprocal of the other; a pipeline takes `reciprocal: true`".to_owned());
+            return Some(
+                "each is the reciprocal of the other; a pipeline takes `reciprocal: true`".to_owned(),
+            );
         }
-        let named = |dimension: Option<Dimension>| self.commonest_quantity(dimension.filter(|d| *d != Dimension::NONE)?);
+        let named = |dimension: Option<Dimension>| {
+            self.commonest_quantity(dimension.filter(|d| *d != Dimension::NONE)?)
+        };
         let missing = named(to.div(from)).or(named(from.div(to)))?;
         Some(format!("they differ by a factor of {} (`{}`)", missing.name, missing.si_unit))
     }

@@ -18,7 +18,8 @@ impl Registry {
 
     /// The level whose step is the bare level `step`.
     pub(super) fn level(&self, step: &Unit, reference: Unit) -> Result<Unit, UnitError> {
-        let is_linear = reference.level.is_none() && reference.class.scales.is_empty() && !reference.has_offset();
+        let is_linear =
+            reference.level.is_none() && reference.class.scales.is_empty() && !reference.has_offset();
         if !self.is_bare_level(step) || !is_linear || !reference.scale.is_positive() {
             let message = "a level needs a step such as `dB` and a positive reference such as `1 mW`";
             return Err(UnitError::new(UnitErrorKind::Syntax, message));
@@ -62,8 +63,9 @@ impl Registry {
                     unit.spelling,
                     self.describe(unit.dimension())
                 );
-                return Err(UnitError::new(UnitErrorKind::NeedsReference, message)
-                    .with_help("add the quantity with `level: power` or `level: root-power` in a `--registry` file"));
+                return Err(UnitError::new(UnitErrorKind::NeedsReference, message).with_help(
+                    "add the quantity with `level: power` or `level: root-power` in a `--registry` file",
+                ));
             }
         };
         Ok(Some(BigRational::from_integer(per_decade.into()) / decibels))
@@ -80,8 +82,12 @@ impl Registry {
             _ if !(from.offset.is_zero() && to.offset.is_zero()) => {
                 return Err(UnitError::mismatch("a level does not convert to or from a unit with an offset"));
             }
-            (Some(per_decade), None) => Some(Transform::FromLevel { reference: &from.scale / &to.scale, per_decade }),
-            (None, Some(per_decade)) => Some(Transform::ToLevel { reference: &to.scale / &from.scale, per_decade }),
+            (Some(per_decade), None) => {
+                Some(Transform::FromLevel { reference: &from.scale / &to.scale, per_decade })
+            }
+            (None, Some(per_decade)) => {
+                Some(Transform::ToLevel { reference: &to.scale / &from.scale, per_decade })
+            }
             (Some(from_steps), Some(to_steps)) => Some(Transform::Affine {
                 offset: log10(&(&from.scale / &to.scale))? * &to_steps,
                 scale: to_steps / from_steps,

@@ -59,7 +59,10 @@ impl Product {
     pub(super) fn symbols(&self, lexicon: &Lexicon) -> String {
         let powers = self.factors.iter().map(|&(atom, exponent)| (lexicon.symbol_of(atom), exponent));
         let units = match self.factors.iter().all(|(_, exponent)| *exponent < 0) {
-            true => powers.map(|(symbol, exponent)| superscripted(&symbol, exponent)).collect::<Vec<_>>().join("·"),
+            true => powers
+                .map(|(symbol, exponent)| superscripted(&symbol, exponent))
+                .collect::<Vec<_>>()
+                .join("·"),
             false => quotient(powers, "·", superscripted),
         };
         self.after_number(units)

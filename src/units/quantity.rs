@@ -75,7 +75,11 @@ fn resolve(registry: &Registry, entry: &QuantityEntry, earlier: &[Quantity]) -> 
             let (sense, level, run_together, broader) = (None, None, false, Vec::new());
             Quantity { name, dimension, si_unit, class, terms, sense, level, run_together, broader }
         }
-        _ => return Err(fault("give either its `unit`, or the broader quantity that it is a case `of`".into())),
+        _ => {
+            return Err(fault(
+                "give either its `unit`, or the broader quantity that it is a case `of`".into(),
+            ));
+        }
     };
     Ok(Quantity {
         name: entry.name.clone(),
@@ -97,7 +101,8 @@ impl Registry {
         let key = name_key(name);
         let exact = entries.iter().position(|entry| entry.name == name);
         let loose = || entries.iter().position(|entry| name_key(&entry.name) == key);
-        let alias = || entries.iter().position(|entry| entry.names.iter().any(|alias| name_key(alias) == key));
+        let alias =
+            || entries.iter().position(|entry| entry.names.iter().any(|alias| name_key(alias) == key));
         if let Some(index) = exact.or_else(loose).or_else(alias) {
             return Ok(&all[index]);
         }
@@ -156,7 +161,8 @@ impl Registry {
         let spelling = self.spell_terms(terms);
         let written_alike = |quantity: &&Quantity| {
             quantity.si_unit == spelling
-                || quantity.terms.len() == terms.len() && terms.iter().all(|term| quantity.terms.contains(term))
+                || quantity.terms.len() == terms.len()
+                    && terms.iter().all(|term| quantity.terms.contains(term))
         };
         same().find(written_alike).or_else(|| same().next())
     }

@@ -46,7 +46,12 @@ impl Registry {
         }
     }
 
-    pub(crate) fn read_unit(&self, text: &str, dialect: Dialect, evidence: &Evidence) -> Result<Reading, UnitError> {
+    pub(crate) fn read_unit(
+        &self,
+        text: &str,
+        dialect: Dialect,
+        evidence: &Evidence,
+    ) -> Result<Reading, UnitError> {
         notation::check_length(text)?;
         let text = text.trim();
         let mut reading = match dialect {
@@ -59,14 +64,20 @@ impl Registry {
     }
 
     /// Reads a number and its unit, as in `101325 Pa`. A number alone has the unit one.
-    pub(crate) fn read_quantity(&self, text: &str, evidence: &Evidence) -> Result<(BigRational, Reading), UnitError> {
+    pub(crate) fn read_quantity(
+        &self,
+        text: &str,
+        evidence: &Evidence,
+    ) -> Result<(BigRational, Reading), UnitError> {
         notation::check_length(text)?;
         let text = text.trim();
         let numeric = text.find(|c: char| !c.is_ascii_digit() && !"+-−.eE".contains(c)).unwrap_or(text.len());
         let mut ends = (1..=numeric).rev().filter(|end| text.is_char_boundary(*end));
-        let Some((number, unit)) = ends.find_map(|end| Some((exact_number(&text[..end]).ok()?, text[end..].trim())))
+        let Some((number, unit)) =
+            ends.find_map(|end| Some((exact_number(&text[..end]).ok()?, text[end..].trim())))
         else {
-            let error = UnitError::new(UnitErrorKind::Syntax, format!("`{text}` does not start with a number"));
+            let error =
+                UnitError::new(UnitErrorKind::Syntax, format!("`{text}` does not start with a number"));
             return Err(error.with_help("write a number and its unit, as in `101325 Pa`"));
         };
         Ok((number, self.read_unit(if unit.is_empty() { "1" } else { unit }, Dialect::Everyday, evidence)?))
@@ -79,12 +90,14 @@ impl Registry {
         };
         let mut product = Product::number(written.number.clone());
         for word in &written.words {
-            let singular = word.text.strip_suffix('s').filter(|name| name.len() > 3 && dialect == Dialect::Udunits);
+            let singular =
+                word.text.strip_suffix('s').filter(|name| name.len() > 3 && dialect == Dialect::Udunits);
             let plural = || self.dialect_atom(atoms, singular?);
             let Some(meaning) = self.dialect_atom(atoms, &word.text).or_else(plural) else {
                 let known = atoms.metric.keys().chain(atoms.other.keys()).map(String::as_str);
                 let mut near = near_spellings(&word.text, known.clone());
-                let bracketed = known.filter(|atom| atom.trim_matches(['[', ']']).split('_').next() == Some(&word.text));
+                let bracketed =
+                    known.filter(|atom| atom.trim_matches(['[', ']']).split('_').next() == Some(&word.text));
                 near.splice(..0, bracketed.take(3).map(str::to_owned));
                 near.dedup();
                 let mut error = UnitError::unknown(&word.text, text, near);
@@ -111,7 +124,8 @@ impl Registry {
 
     /// Reads a pressure with an ending that says gauge or absolute: `kPa(g)`, `inHg abs`.
     fn read_marked(&self, text: &str, evidence: &Evidence) -> Option<Reading> {
-        let mut marks = self.quantity_entries().iter().flat_map(|entry| entry.marks.iter().map(move |m| (entry, m)));
+        let mut marks =
+            self.quantity_entries().iter().flat_map(|entry| entry.marks.iter().map(move |m| (entry, m)));
         marks.find_map(|(entry, mark)| {
             let cut = text.len().checked_sub(mark.len())?;
             let rest = text.get(..cut).filter(|_| text[cut..].eq_ignore_ascii_case(mark))?;
@@ -119,7 +133,8 @@ impl Registry {
             let quantity = self.find_quantity(&entry.name).ok()?;
             // `kg/cm²g` is a pressure, but `kg/m² a` is a mass per area and year.
             let format = Some(quantity).filter(|_| !mark.eq_ignore_ascii_case("a"));
-            let (mut reading, ..) = self.read_product(rest, &Evidence { format, declared: None, ..*evidence }).ok()?;
+            let (mut reading, ..) =
+                self.read_product(rest, &Evidence { format, declared: None, ..*evidence }).ok()?;
             let fits = reading.unit.level.is_none() && self.si_spelling(&reading.unit) == quantity.si_unit;
             reading.unit.quantity = Some(quantity.name.clone());
             reading.unit.spelling += &format!(" {}", entry.marks[0]);
@@ -129,14 +144,20 @@ impl Registry {
     }
 
     /// The reading, with the product and the words that it was made from.
-    pub(super) fn read_product(&self, text: &str, evidence: &Evidence) -> Result<(Reading, Product, Written), UnitError> {
+    pub(super) fn read_product(
+        &self,
+        text: &str,
+        evidence: &Evidence,
+    ) -> Result<(Reading, Product, Written), UnitError> {
         let written = self.parse_typed(text, Mode::Typed)?;
         let alone = matches!(&written.words[..], [word] if word.exponent() == 1);
         let setting = Setting { text, in_table: evidence.in_table, alone, shouted: false };
-        let divided = written.has_underscore.then(|| self.parse_typed(text, Mode::UnderscoreDivides)).transpose()?;
+        let divided =
+            written.has_underscore.then(|| self.parse_typed(text, Mode::UnderscoreDivides)).transpose()?;
         let attempt = |setting| {
             let mut all = self.candidates(&written, setting)?;
-            if let Some(divided) = divided.as_ref().filter(|_| written.words.iter().all(|w| w.exponent() > 0)) {
+            if let Some(divided) = divided.as_ref().filter(|_| written.words.iter().all(|w| w.exponent() > 0))
+            {
                 all.extend(self.candidates(divided, setting)?);
             }
             let (best, ground) = self.select(text, &all, evidence)?;
@@ -161,7 +182,8 @@ impl Registry {
 
     /// Whether the text is in capitals that are not simply SI symbols, as `J/T` is.
     fn may_be_shouted(&self, text: &str, written: &Written) -> bool {
-        let is_si = |word: &Word| self.lexicon().units.iter().any(|unit| unit.si.as_ref() == Some(&word.text));
+        let is_si =
+            |word: &Word| self.lexicon().units.iter().any(|unit| unit.si.as_ref() == Some(&word.text));
         written.words.len() > 1 && !text.chars().any(char::is_lowercase) && !written.words.iter().all(is_si)
     }
 
@@ -179,10 +201,12 @@ impl Registry {
         let substances = self.words("substances");
         let mut words: Vec<Word> = Vec::new();
         for mut word in std::mem::take(&mut written.words) {
-            let follows_portion = words.first().is_some_and(|first| is_portion(first) && first.exponent() == 1)
-                && words.last().is_some_and(|last| {
-                    last.outer == word.outer && (is_portion(last) || dimension(last) == Some(Dimension::VOLUME))
-                });
+            let follows_portion =
+                words.first().is_some_and(|first| is_portion(first) && first.exponent() == 1)
+                    && words.last().is_some_and(|last| {
+                        last.outer == word.outer
+                            && (is_portion(last) || dimension(last) == Some(Dimension::VOLUME))
+                    });
             if follows_portion && word.own == 1 && substances.contains(&word.text) {
                 written.remarks.push(word.text);
                 continue;
@@ -190,9 +214,14 @@ impl Registry {
             if word.found.is_none() && words.is_empty() {
                 let mut portions = substances.iter().filter_map(|substance| {
                     let unit = word.text.strip_suffix(substance.as_str())?;
-                    Some((Word { text: unit.to_owned(), found: self.lexicon().find(unit), ..word.clone() }, substance))
+                    Some((
+                        Word { text: unit.to_owned(), found: self.lexicon().find(unit), ..word.clone() },
+                        substance,
+                    ))
                 });
-                if let Some((portion, substance)) = portions.find(|(unit, _)| is_portion(unit) && unit.own == 1) {
+                if let Some((portion, substance)) =
+                    portions.find(|(unit, _)| is_portion(unit) && unit.own == 1)
+                {
                     written.remarks.push(substance.clone());
                     word = portion;
                 }
@@ -203,15 +232,24 @@ impl Registry {
     }
 
     /// In `Wind (10 m)` the brackets hold a condition; only a fraction of ten or a thousand may be a unit.
-    fn check_amount(&self, text: &str, written: &Written, best: &Candidate, evidence: &Evidence) -> Result<(), UnitError> {
+    fn check_amount(
+        &self,
+        text: &str,
+        written: &Written,
+        best: &Candidate,
+        evidence: &Evidence,
+    ) -> Result<(), UnitError> {
         let mut stated = evidence.declared.iter().chain(&evidence.format).chain(evidence.named);
         let scales = ["0.1", "0.01", "0.001", "1000", "1000000"].map(exact_number);
         let is_scale = scales.contains(&Ok(written.number.clone())) && !written.words.is_empty();
         let is_bare_divisor = written.words.is_empty() && text.starts_with('/');
         match written.starts_with_amount || is_bare_divisor {
             true if is_scale && stated.any(|quantity| best.class.is_case_of(&quantity.class)) => Ok(()),
-            true => Err(UnitError::new(UnitErrorKind::Unknown, format!("`{text}` looks like a value, not a unit"))
-                .with_help("if it is the unit, declare it, or write its number as a power of ten")),
+            true => Err(UnitError::new(
+                UnitErrorKind::Unknown,
+                format!("`{text}` looks like a value, not a unit"),
+            )
+            .with_help("if it is the unit, declare it, or write its number as a power of ten")),
             false => Ok(()),
         }
     }
@@ -220,7 +258,9 @@ impl Registry {
         let names = best.product.names(self.lexicon());
         let reason = match ground {
             Ground::OnlyReading => "its only reading".to_owned(),
-            Ground::Declared(quantity) => format!("{names}, since the declared quantity is {}", quantity.name),
+            Ground::Declared(quantity) => {
+                format!("{names}, since the declared quantity is {}", quantity.name)
+            }
             Ground::Format(quantity) => format!("{names}, since the format says {}", quantity.name),
             Ground::Target => format!("{names}, since that converts to the target"),
             Ground::Named(quantity) => format!("{names}, since the name speaks of {}", quantity.name),
@@ -234,9 +274,11 @@ impl Registry {
             Origin::Split => unasked && choice.needs_evidence,
             _ => false,
         });
-        let notes: Vec<String> =
-            taken.map(|(word, c)| format!("`{word}` is taken as {}", c.product.names(self.lexicon()))).collect();
-        let guessed = [Origin::Split, Origin::OtherCase, Origin::RarePrefix].iter().any(|origin| best.has(*origin));
+        let notes: Vec<String> = taken
+            .map(|(word, c)| format!("`{word}` is taken as {}", c.product.names(self.lexicon())))
+            .collect();
+        let guessed =
+            [Origin::Split, Origin::OtherCase, Origin::RarePrefix].iter().any(|origin| best.has(*origin));
         Ok(Reading {
             assumed: Some(notes.join("; ")).filter(|notes| !notes.is_empty()),
             plain: !guessed,
@@ -250,7 +292,8 @@ impl Registry {
         let marked = implied.filter(|quantity| quantity.sense.is_some());
         if let Some(declared) = evidence.declared {
             self.check_measures(unit, declared)?;
-            let narrower = marked.filter(|marked| declared.sense.is_none() && marked.sense != Some(Sense::Absolute));
+            let narrower =
+                marked.filter(|marked| declared.sense.is_none() && marked.sense != Some(Sense::Absolute));
             return Ok(Some(narrower.unwrap_or(declared).name.clone()));
         }
         let in_joules = self.si_spelling(unit) == "J";

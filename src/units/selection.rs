@@ -52,18 +52,28 @@ impl Candidate<'_> {
 
     /// Whether it rests on a guess that only a known quantity can bear out.
     fn is_loose(&self) -> bool {
-        let one_letter = |(word, choice): &(String, Choice)| choice.origin == Origin::OtherCase && word.len() == 1;
+        let one_letter =
+            |(word, choice): &(String, Choice)| choice.origin == Origin::OtherCase && word.len() == 1;
         self.has(Origin::Split) && self.choices.len() < 3 || self.choices.iter().any(one_letter)
     }
 }
 
 impl Registry {
-    pub(super) fn candidates(&self, written: &Written, setting: Setting) -> Result<Vec<Candidate<'_>>, UnitError> {
-        let mut choices = written.words.iter().map(|word| self.choices(word, setting)).collect::<Result<Vec<_>, _>>()?;
-        let count = |all: &[Vec<Choice>]| all.iter().fold(1usize, |count, some| count.saturating_mul(some.len()));
+    pub(super) fn candidates(
+        &self,
+        written: &Written,
+        setting: Setting,
+    ) -> Result<Vec<Candidate<'_>>, UnitError> {
+        let mut choices =
+            written.words.iter().map(|word| self.choices(word, setting)).collect::<Result<Vec<_>, _>>()?;
+        let count =
+            |all: &[Vec<Choice>]| all.iter().fold(1usize, |count, some| count.saturating_mul(some.len()));
         if count(&choices) > MOST_CANDIDATES {
             let has_default = |some: &Vec<Choice>| some.iter().any(|choice| !choice.needs_evidence);
-            choices.iter_mut().filter(|some| has_default(some)).for_each(|some| some.retain(|c| !c.needs_evidence));
+            choices
+                .iter_mut()
+                .filter(|some| has_default(some))
+                .for_each(|some| some.retain(|c| !c.needs_evidence));
         }
         if count(&choices) > MOST_CANDIDATES {
             return Err(UnitError::limit("the number of ways to read the unit", MOST_CANDIDATES));
@@ -88,7 +98,8 @@ impl Registry {
 
     /// Whether a whole symbol was split into a unit that is there already, as `ms` in `µm²/ms`.
     fn splits_needlessly(&self, candidate: &Candidate) -> bool {
-        let optional = candidate.choices.iter().filter(|(_, c)| c.origin == Origin::Split && c.needs_evidence);
+        let optional =
+            candidate.choices.iter().filter(|(_, c)| c.origin == Origin::Split && c.needs_evidence);
         optional.flat_map(|(_, choice)| &choice.product.factors).any(|(piece, _)| {
             let same = |(atom, _): &&(_, i32)| self.dimension_of(*atom) == self.dimension_of(*piece);
             candidate.product.factors.iter().filter(same).count() > 1
@@ -103,7 +114,9 @@ impl Registry {
     ) -> Result<(&'c Candidate<'r>, Ground<'e>), UnitError> {
         let converts = |candidate: &Candidate, class: &Class| candidate.class.turns_to(class, self).is_ok();
         let stated = [(evidence.declared, Ground::Declared as fn(_) -> _), (evidence.format, Ground::Format)];
-        for (quantity, ground) in stated.into_iter().filter_map(|(quantity, ground)| Some((quantity?, ground))) {
+        for (quantity, ground) in
+            stated.into_iter().filter_map(|(quantity, ground)| Some((quantity?, ground)))
+        {
             let fitting = all.iter().filter(|c| converts(c, &quantity.class) && c.is_allowed_for(quantity));
             if let Some(best) = self.best(text, fitting.collect(), true)? {
                 return Ok((best, ground(quantity)));
@@ -111,7 +124,8 @@ impl Registry {
         }
         if let Some(target) = evidence.target {
             let allowed = |c: &Candidate| {
-                c.restrictions().next().is_none() || self.quantities_of(&target.class).any(|q| q.broader.is_empty() && c.is_allowed_for(q))
+                c.restrictions().next().is_none()
+                    || self.quantities_of(&target.class).any(|q| q.broader.is_empty() && c.is_allowed_for(q))
             };
             let fitting = all.iter().filter(|c| converts(c, &target.class) && allowed(c));
             if let Some(best) = self.best(text, fitting.collect(), false)? {
@@ -135,19 +149,24 @@ impl Registry {
         let part_fits = |c: &Candidate, q: &Quantity| {
             let mut contested = c.choices.iter().filter(|(_, choice)| choice.origin == Origin::Contested);
             c.stretch() == 0
-                && contested.any(|(_, choice)| self.class_of(&choice.product).is_ok_and(|class| class == q.class))
+                && contested
+                    .any(|(_, choice)| self.class_of(&choice.product).is_ok_and(|class| class == q.class))
         };
         for test in [&fits as &dyn Fn(&Candidate, &Quantity) -> bool, &part_fits] {
             let fitting: Vec<&Candidate> = all.iter().filter(|c| named.iter().any(|q| test(c, q))).collect();
             // A special reading wins unless the name also speaks of something that it is not for.
             let is_special = |c: &&Candidate| {
                 let mut backed = named.iter().filter(|q| fitting.iter().any(|other| test(other, q)));
-                let is_broader = |q: &Quantity| named.iter().any(|narrow| test(c, narrow) && narrow.is_a(&q.name));
+                let is_broader =
+                    |q: &Quantity| named.iter().any(|narrow| test(c, narrow) && narrow.is_a(&q.name));
                 c.restrictions().next().is_some() && backed.all(|q| is_broader(q))
             };
             let special_wins = fitting.iter().any(is_special);
             if let Some(best) = self.best(text, fitting, special_wins)? {
-                return Ok(named.iter().find(|quantity| test(best, quantity)).map(|quantity| (best, *quantity)));
+                return Ok(named
+                    .iter()
+                    .find(|quantity| test(best, quantity))
+                    .map(|quantity| (best, *quantity)));
             }
         }
         Ok(None)
@@ -212,13 +231,15 @@ impl Registry {
 
     /// The error for a text that could be a unit, but that nothing marks as one.
     fn unsupported(&self, text: &str, all: &[Candidate]) -> UnitError {
-        let Some(nearest) = all.iter().min_by_key(|candidate| (candidate.is_loose(), candidate.stretch())) else {
+        let Some(nearest) = all.iter().min_by_key(|candidate| (candidate.is_loose(), candidate.stretch()))
+        else {
             return self.unknown(text, text);
         };
         if nearest.has(Origin::RarePrefix) {
             let names = nearest.product.names(self.lexicon());
             let message = format!("`{text}` would mean {names}, which is too rare to take on trust");
-            let error = UnitError::new(UnitErrorKind::Unknown, message).with_help("declare the unit if it is right");
+            let error =
+                UnitError::new(UnitErrorKind::Unknown, message).with_help("declare the unit if it is right");
             return UnitError { candidates: vec![names], ..error };
         }
         let is_guess = |choice: &Choice| matches!(choice.origin, Origin::Split | Origin::OtherCase);

@@ -77,7 +77,8 @@ impl Registry {
             return Ok(unit);
         }
         if let Some(start) = chain.iter().position(|earlier| *earlier == index) {
-            let names: Vec<&str> = chain[start..].iter().chain([&index]).map(|&i| &*self.entry(i).name).collect();
+            let names: Vec<&str> =
+                chain[start..].iter().chain([&index]).map(|&i| &*self.entry(i).name).collect();
             let message = format!("the definitions form a cycle: {}", names.join(" → "));
             return Err(UnitError::new(UnitErrorKind::Syntax, message));
         }
@@ -105,8 +106,9 @@ impl Registry {
                 unit.kept = true;
             }
             (None, None) => {
-                return Err(UnitError::new(UnitErrorKind::Syntax, "there is none")
-                    .with_help("give `is`, as in `is: 1.7018 m`, or `scale: true` if it converts to nothing"));
+                return Err(UnitError::new(UnitErrorKind::Syntax, "there is none").with_help(
+                    "give `is`, as in `is: 1.7018 m`, or `scale: true` if it converts to nothing",
+                ));
             }
         }
         if entry.own_kind {
@@ -141,11 +143,14 @@ impl Registry {
 
     /// Reads a definition: an optional decimal or fraction, then known spellings, none of them in doubt.
     pub(super) fn definition(&self, text: &str) -> Result<Product, UnitError> {
-        let (first, rest) = text.split_once(' ').unwrap_or((text, "1"));
+        let (first, rest) = text.split_once(' ').unwrap_or((text, ""));
         let leading = first.starts_with(|c: char| c.is_ascii_digit()).then(|| parse_exact(first).ok());
         let (number, units) = leading.flatten().map_or((BigRational::one(), text), |number| (number, rest));
         if !number.is_positive() {
             return Err(UnitError::syntax(text, "its number is not positive"));
+        }
+        if units.is_empty() && !text.is_empty() {
+            return Ok(Product::number(number));
         }
         let written = notation::parse(self, units, Dialect::Everyday, notation::Mode::Definition)?;
         let mut product = Product::number(number * written.number);
@@ -153,7 +158,9 @@ impl Registry {
             let meaning = match word.found.map(|found| found.meaning) {
                 Some(Meaning::Atom(atom)) => Product::of([atom]),
                 Some(Meaning::Shared(index)) => match &self.lexicon().shared[index] {
-                    shared if shared.rule == Rule::Never => return Err(self.never_guessed(&word.text, shared)),
+                    shared if shared.rule == Rule::Never => {
+                        return Err(self.never_guessed(&word.text, shared));
+                    }
                     shared => self.shared_reading(&shared.readings[0])?,
                 },
                 None => return Err(self.unknown(&word.text, text)),
@@ -171,7 +178,10 @@ impl Registry {
             match word.found.map(|found| found.meaning) {
                 Some(Meaning::Atom(atom)) => product.times(&Product::of([atom]), word.exponent())?,
                 Some(Meaning::Shared(_)) => {
-                    return Err(UnitError::syntax(text, format!("`{}` has several readings itself", word.text)));
+                    return Err(UnitError::syntax(
+                        text,
+                        format!("`{}` has several readings itself", word.text),
+                    ));
                 }
                 None => return Err(self.unknown(&word.text, text)),
             }
@@ -215,7 +225,10 @@ impl Registry {
             if let Some(step) = &factor.level {
                 if exponent != 1 || unit.level.is_some() {
                     let spelling = product.symbols(self.lexicon());
-                    return Err(UnitError::syntax(&spelling, "a level cannot be a divisor, a power or a product"));
+                    return Err(UnitError::syntax(
+                        &spelling,
+                        "a level cannot be a divisor, a power or a product",
+                    ));
                 }
                 let number = std::mem::replace(&mut unit.scale, BigRational::one());
                 unit.level = Some(step * prefix * &product.number);

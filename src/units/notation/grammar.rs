@@ -48,14 +48,22 @@ pub(super) fn parse(lexed: Lexed, dialect: Dialect, mode: Mode) -> Result<Writte
     if let [Token::Number(..), Token::Per, Token::Number(..), Token::Word(word, _), ..] = &lexed.tokens[..]
         && !numbers_anywhere
     {
-        return Err(Fault::syntax(format!("brackets must show whether `{word}` is above or below the solidus")));
+        return Err(Fault::syntax(format!(
+            "brackets must show whether `{word}` is above or below the solidus"
+        )));
     }
     let mut parser = Parser { tokens: lexed.tokens.into_iter().peekable(), left_to_right, numbers_anywhere };
     let Part { number, words } = parser.unit(0)?;
     if parser.tokens.next().is_some() {
         return Err(Fault::syntax("a bracket is closed that was not opened"));
     }
-    Ok(Written { number, words, starts_with_amount, has_underscore: lexed.has_underscore, remarks: lexed.remarks })
+    Ok(Written {
+        number,
+        words,
+        starts_with_amount,
+        has_underscore: lexed.has_underscore,
+        remarks: lexed.remarks,
+    })
 }
 
 impl Parser {
@@ -92,7 +100,9 @@ impl Parser {
 
     fn power(&mut self, depth: usize) -> Result<Part, Fault> {
         let mut before = 1;
-        while let Some(Token::PowerOfNext(power)) = self.tokens.next_if(|t| matches!(t, Token::PowerOfNext(_))) {
+        while let Some(Token::PowerOfNext(power)) =
+            self.tokens.next_if(|t| matches!(t, Token::PowerOfNext(_)))
+        {
             before = checked_exponent(before * power)?;
         }
         let mut primary = Part::one();

@@ -3,8 +3,22 @@
 
 /// Macros that only choose a font or open a unit.
 const STYLES: [&str; 16] = [
-    "si", "unit", "mathrm", "text", "textrm", "rm", "mathit", "mathsf", "mbox", "operatorname", "left",
-    "right", "ensuremath", "mathregular", "mathdefault", "textnormal",
+    "si",
+    "unit",
+    "mathrm",
+    "text",
+    "textrm",
+    "rm",
+    "mathit",
+    "mathsf",
+    "mbox",
+    "operatorname",
+    "left",
+    "right",
+    "ensuremath",
+    "mathregular",
+    "mathdefault",
+    "textnormal",
 ];
 
 const SIGNS: [(&str, &str); 19] = [

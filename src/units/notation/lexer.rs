@@ -44,7 +44,8 @@ struct Lexer<'a> {
 
 pub(super) fn lex(registry: &Registry, text: &str, dialect: Dialect, mode: Mode) -> Result<Lexed, Fault> {
     let strict = dialect != Dialect::Everyday;
-    let mut lexer = Lexer { lexicon: registry.lexicon(), whole: text, rest: text, strict, mode, out: Lexed::default() };
+    let mut lexer =
+        Lexer { lexicon: registry.lexicon(), whole: text, rest: text, strict, mode, out: Lexed::default() };
     if let Some(found) = lexer.lexicon.find(text).filter(|_| !strict && text.ends_with(ends_spelling)) {
         return Ok(Lexed { tokens: vec![Token::Word(text.to_owned(), Some(found))], ..Lexed::default() });
     }
@@ -78,7 +79,8 @@ impl Lexer<'_> {
         let after = &self.rest[c.len_utf8()..];
         let last = self.out.tokens.last();
         let after_unit = matches!(last, Some(Token::Word(..) | Token::Close));
-        let after_ten = matches!(last, Some(Token::Number(ten, _)) if *ten == BigRational::from_integer(10.into()));
+        let after_ten =
+            matches!(last, Some(Token::Number(ten, _)) if *ten == BigRational::from_integer(10.into()));
         let signed = matches!(c, '-' | '+') && starts_with_digit(after);
         let dotted_number = c == '.' && starts_with_digit(after) && !after_unit;
         match c {
@@ -87,7 +89,9 @@ impl Lexer<'_> {
             '*' if after_ten && !self.strict && starts_with_digit(after.trim_start_matches(['-', '+'])) => {
                 self.power(after)
             }
-            _ if signed && (after_unit && !(spaced && self.strict) || after_ten && !spaced) => self.power(self.rest),
+            _ if signed && (after_unit && !(spaced && self.strict) || after_ten && !spaced) => {
+                self.power(self.rest)
+            }
             _ if c.is_ascii_digit() && after_unit && !spaced => self.power(self.rest),
             _ if c.is_ascii_digit() || dotted_number => self.number(false),
             '×' | 'x' | 'X' | '*' if !self.strict && self.is_multiplier(c, after) => {
@@ -98,7 +102,9 @@ impl Lexer<'_> {
                 let (remark, rest) = after.split_once('}').unwrap_or((after, ""));
                 self.out.remarks.push(remark.to_owned());
                 let stands_alone = !after_unit && !matches!(last, Some(Token::Power(_) | Token::Number(..)));
-                self.out.tokens.extend(stands_alone.then(|| Token::Number(BigRational::from_integer(1.into()), true)));
+                self.out
+                    .tokens
+                    .extend(stands_alone.then(|| Token::Number(BigRational::from_integer(1.into()), true)));
                 self.rest = rest;
                 Ok(())
             }
@@ -146,11 +152,14 @@ impl Lexer<'_> {
 
     fn underscore(&mut self) {
         let before = self.out.tokens.len();
-        let follows_unit = matches!(self.out.tokens.last(), Some(Token::Word(..) | Token::Power(_) | Token::Close));
+        let follows_unit =
+            matches!(self.out.tokens.last(), Some(Token::Word(..) | Token::Power(_) | Token::Close));
         if self.rest.starts_with(is_letter) {
             self.word();
         }
-        if follows_unit && matches!(self.out.tokens.get(before), Some(Token::Word(..) | Token::PowerOfNext(_))) {
+        if follows_unit
+            && matches!(self.out.tokens.get(before), Some(Token::Word(..) | Token::PowerOfNext(_)))
+        {
             self.out.has_underscore = true;
             if self.mode == Mode::UnderscoreDivides {
                 self.out.tokens.insert(before, Token::Per);
@@ -160,7 +169,8 @@ impl Lexer<'_> {
 
     fn power(&mut self, text: &str) -> Result<(), Fault> {
         let text = text.trim_start();
-        let closer = [('(', ')'), ('{', '}'), ('[', ']')].into_iter().find(|(open, _)| text.starts_with(*open));
+        let closer =
+            [('(', ')'), ('{', '}'), ('[', ']')].into_iter().find(|(open, _)| text.starts_with(*open));
         let inner = if closer.is_some() { text[1..].trim_start() } else { text };
         let sign = usize::from(inner.starts_with(['-', '+']));
         let (digits, mut after) = inner.split_at(sign + run_length(&inner[sign..], |c| c.is_ascii_digit()));
@@ -176,8 +186,10 @@ impl Lexer<'_> {
             let unclosed = || Fault::syntax(format!("an exponent lacks its `{close}`"));
             after = after.trim_start().strip_prefix(close).ok_or_else(unclosed)?;
         }
-        let power = digits.parse().ok().filter(|power: &i32| power.unsigned_abs() <= HIGHEST_NUMBER_POWER as u32);
-        let too_high = || UnitError::limit(format!("the exponent {digits}"), format!("±{}", super::HIGHEST_POWER));
+        let power =
+            digits.parse().ok().filter(|power: &i32| power.unsigned_abs() <= HIGHEST_NUMBER_POWER as u32);
+        let too_high =
+            || UnitError::limit(format!("the exponent {digits}"), format!("±{}", super::HIGHEST_POWER));
         self.push(Token::Power(power.ok_or_else(too_high)?), after)
     }
 
@@ -196,7 +208,9 @@ impl Lexer<'_> {
         let (number, after) = text.split_at(length);
         if length > mantissa && &text[..mantissa] == "10" && !self.strict && self.mode != Mode::Definition {
             let power = &text[mantissa + 1..length];
-            return Err(Fault::syntax(format!("`{number}` may mean 10^{power} or ten times that; write it with `^`")));
+            return Err(Fault::syntax(format!(
+                "`{number}` may mean 10^{power} or ten times that; write it with `^`"
+            )));
         }
         match parse_exact(number) {
             Ok(value) if value.is_zero() => Err(Fault::syntax("it has a factor of zero")),
@@ -223,7 +237,9 @@ impl Lexer<'_> {
                     (_, Some(keyword)) if known.is_none_or(|(length, _)| length <= letters) => {
                         (letters + usize::from(text[letters..].starts_with(['.', '-'])), keyword)
                     }
-                    (Some((length, found)), _) => (length, Token::Word(text[..length].to_owned(), Some(found))),
+                    (Some((length, found)), _) => {
+                        (length, Token::Word(text[..length].to_owned(), Some(found)))
+                    }
                     (None, _) => (letters, Token::Word(text[..letters].to_owned(), None)),
                 }
             }
@@ -271,7 +287,8 @@ impl Lexer<'_> {
     }
 
     fn skip_bracketed_remark(&mut self, after: &str) -> bool {
-        let length = self.remark_length(after).filter(|&n| !self.strict && after[n..].starts_with([')', ']']));
+        let length =
+            self.remark_length(after).filter(|&n| !self.strict && after[n..].starts_with([')', ']']));
         if let Some(length) = length {
             self.out.remarks.push(after[..length].to_owned());
             self.rest = &self.rest[length + 2..];
@@ -284,7 +301,10 @@ impl Lexer<'_> {
 fn strict_word(text: &str) -> (usize, Token) {
     let run = &text[..run_length(text, |c| is_letter(c) || c == '_' || c.is_ascii_digit())];
     let word = run.trim_end_matches(|c: char| c.is_ascii_digit());
-    (word.len(), if word.eq_ignore_ascii_case("per") { Token::Per } else { Token::Word(word.to_owned(), None) })
+    (
+        word.len(),
+        if word.eq_ignore_ascii_case("per") { Token::Per } else { Token::Word(word.to_owned(), None) },
+    )
 }
 
 fn keyword(word: &str) -> Option<Token> {

@@ -111,7 +111,12 @@ pub(super) fn check_length(text: &str) -> Result<(), UnitError> {
 }
 
 /// Parses everyday or UDUNITS notation.
-pub(super) fn parse(registry: &Registry, text: &str, dialect: Dialect, mode: Mode) -> Result<Written, UnitError> {
+pub(super) fn parse(
+    registry: &Registry,
+    text: &str,
+    dialect: Dialect,
+    mode: Mode,
+) -> Result<Written, UnitError> {
     check_length(text)?;
     let plain = if mode == Mode::Definition { same_letters(text) } else { tidy(text).into() };
     check_length(&plain)?;

@@ -52,11 +52,13 @@ fn repaired(text: &str) -> Option<String> {
     if text.is_ascii() {
         return None;
     }
-    [(encoding_rs::WINDOWS_1252, "ÂÃÎÏâï"), (encoding_rs::MACINTOSH, "¬√Œ")].iter().find_map(|(encoding, signs)| {
-        let (bytes, _, lossy) = encoding.encode(text);
-        let suspect = !lossy && text.contains(|c| signs.contains(c));
-        String::from_utf8(bytes.into_owned()).ok().filter(|_| suspect)
-    })
+    [(encoding_rs::WINDOWS_1252, "ÂÃÎÏâï"), (encoding_rs::MACINTOSH, "¬√Œ")].iter().find_map(
+        |(encoding, signs)| {
+            let (bytes, _, lossy) = encoding.encode(text);
+            let suspect = !lossy && text.contains(|c| signs.contains(c));
+            String::from_utf8(bytes.into_owned()).ok().filter(|_| suspect)
+        },
+    )
 }
 
 /// One character for each set of look-alikes, and superscripts as `^` and digits.
@@ -74,7 +76,9 @@ pub(in crate::units) fn same_letters(text: &str) -> Cow<'_, str> {
         // Some fonts have no raised minus, so `s-¹` is met too.
         raised = is_raised;
         match c {
-            'º' | '˚' | '∘' | '◦' | 'ᵒ' | '゜' | '\u{30a}' if !plain.ends_with('A') => plain.push('°'),
+            'º' | '˚' | '∘' | '◦' | 'ᵒ' | '゜' | '\u{30a}' if !plain.ends_with('A') => {
+                plain.push('°')
+            }
             '−' | '‐'..='―' | '¯' | '˗' | 'ˉ' | '⁻' | '﹣' => plain.push('-'),
             '·' | '⋅' | '∙' | '•' | '・' | '･' | '‧' | '∗' | '\u{387}' => plain.push('*'),
             '∕' | '⁄' | '÷' => plain.push('/'),

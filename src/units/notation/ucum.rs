@@ -19,11 +19,19 @@ struct Parser<'a> {
 pub(in crate::units) fn parse_ucum(text: &str) -> Result<Written, UnitError> {
     check_length(text)?;
     if let Some(c) = text.chars().find(|c| !c.is_ascii_graphic()) {
-        return Err(UnitError::syntax(text, format!("UCUM allows no `{c}`, only printable ASCII without spaces")));
+        return Err(UnitError::syntax(
+            text,
+            format!("UCUM allows no `{c}`, only printable ASCII without spaces"),
+        ));
     }
     let number = exact_number("1")?;
-    let written =
-        Written { number, words: Vec::new(), starts_with_amount: false, has_underscore: false, remarks: Vec::new() };
+    let written = Written {
+        number,
+        words: Vec::new(),
+        starts_with_amount: false,
+        has_underscore: false,
+        remarks: Vec::new(),
+    };
     let mut parser = Parser { rest: text, written };
     let first = if parser.take('/') { -1 } else { 1 };
     parser.term(1, first, 0).map_err(|fault| fault.in_unit(text))?;
@@ -81,14 +89,21 @@ impl Parser<'_> {
         self.rest = rest;
         let letters = text.trim_end_matches(|c: char| c.is_ascii_digit());
         let symbol = letters.strip_suffix(['+', '-']).filter(|_| letters != text).unwrap_or(letters);
-        let too_high = || UnitError::limit(format!("the exponent in `{text}`"), format!("±{}", super::HIGHEST_POWER));
+        let too_high =
+            || UnitError::limit(format!("the exponent in `{text}`"), format!("±{}", super::HIGHEST_POWER));
         let exponent = || match &text[symbol.len()..] {
             "" => Ok(1),
-            digits => digits.parse().ok().filter(|n: &i32| n.unsigned_abs() <= HIGHEST_NUMBER_POWER as u32).ok_or_else(too_high),
+            digits => digits
+                .parse()
+                .ok()
+                .filter(|n: &i32| n.unsigned_abs() <= HIGHEST_NUMBER_POWER as u32)
+                .ok_or_else(too_high),
         };
         let (number, power) = match symbol {
             _ if text.is_empty() => return Err(Fault::syntax("a unit is missing after a sign or a bracket")),
-            _ if text.bytes().all(|digit| digit == b'0') => return Err(Fault::syntax("it has a factor of zero")),
+            _ if text.bytes().all(|digit| digit == b'0') => {
+                return Err(Fault::syntax("it has a factor of zero"));
+            }
             _ if letters.is_empty() => (text, 1),
             "10*" | "10^" => ("10", exponent()?),
             _ => {

@@ -59,9 +59,14 @@ impl Lexicon {
             return Err(Error::unit("a unit has no `name`"));
         }
         let is_prefix = |symbol: &&String| self.prefixes.iter().any(|prefix| prefix.symbols[0] == **symbol);
-        if let Some(stray) = unit.prefixes.iter().find(|symbol| !self.prefixes.is_empty() && !is_prefix(symbol)) {
-            return Err(Error::unit(format!("`{stray}`, in the prefixes of `{}`, is not a prefix", unit.name))
-                .with_help("list prefixes by symbol, as in `prefixes: [µ, m, k]`"));
+        if let Some(stray) =
+            unit.prefixes.iter().find(|symbol| !self.prefixes.is_empty() && !is_prefix(symbol))
+        {
+            return Err(Error::unit(format!(
+                "`{stray}`, in the prefixes of `{}`, is not a prefix",
+                unit.name
+            ))
+            .with_help("list prefixes by symbol, as in `prefixes: [µ, m, k]`"));
         }
         let meaning = Meaning::Atom(Atom::bare(self.units.len()));
         let names = std::iter::once(&unit.name).chain(&unit.names);
@@ -123,19 +128,26 @@ impl Lexicon {
     pub(in crate::units) fn check_prefixed_clashes(&self, first_added: usize) -> Result<()> {
         let added = |meaning| matches!(meaning, Meaning::Atom(atom) if atom.unit >= first_added);
         for (spelling, &meaning) in self.symbols.iter().chain(&self.names) {
-            let is_same = |found: &Found| matches!(found.meaning, Meaning::Atom(a) if self.symbol_of(a) == "kg");
-            let hidden = self.prefixed(spelling).into_iter().filter(|found| !is_same(found)).filter(|found| {
-                added(meaning) || found.usual && (added(found.meaning) || matches!(meaning, Meaning::Atom(_)))
-            });
+            let is_same =
+                |found: &Found| matches!(found.meaning, Meaning::Atom(a) if self.symbol_of(a) == "kg");
+            let hidden =
+                self.prefixed(spelling).into_iter().filter(|found| !is_same(found)).filter(|found| {
+                    added(meaning)
+                        || found.usual && (added(found.meaning) || matches!(meaning, Meaning::Atom(_)))
+                });
             let others = [self.symbols.get(spelling).copied(), self.by_name(spelling)].into_iter().flatten();
             let others = others.filter(|other| *other != meaning && (added(meaning) || added(*other)));
             match hidden.map(|found| found.meaning).chain(others).next() {
-                Some(other) if added(other) && !added(meaning) => self.refuse_clash(spelling, Some(meaning))?,
+                Some(other) if added(other) && !added(meaning) => {
+                    self.refuse_clash(spelling, Some(meaning))?
+                }
                 other => self.refuse_clash(spelling, other)?,
             }
         }
         for unit in &self.units[first_added..] {
-            for spelling in unit.prefixes.iter().flat_map(|p| unit.symbols.iter().map(move |s| format!("{p}{s}"))) {
+            for spelling in
+                unit.prefixes.iter().flat_map(|p| unit.symbols.iter().map(move |s| format!("{p}{s}")))
+            {
                 if let [first, second, ..] = self.prefixed(&spelling)[..] {
                     let earlier = if added(first.meaning) { second } else { first };
                     self.refuse_clash(&spelling, Some(earlier.meaning))?;
@@ -189,7 +201,8 @@ impl Lexicon {
             let rests = after_symbol.map(|rest| (rest, false)).chain(after_name.map(|rest| (rest, true)));
             for (rest, spelled_out) in rests {
                 let symbol = self.symbols.get(rest).copied();
-                let Some(unit) = symbol.or_else(|| self.by_name(rest)).and_then(|m| self.prefixable(rest, m)) else {
+                let Some(unit) = symbol.or_else(|| self.by_name(rest)).and_then(|m| self.prefixable(rest, m))
+                else {
                     continue;
                 };
                 let entry = &self.units[unit];
@@ -229,7 +242,8 @@ impl Lexicon {
         atom.prefix.is_some()
             && rests.any(|rest| match self.symbols.get(rest).copied().or_else(|| self.by_name(rest)) {
                 Some(meaning @ Meaning::Shared(index)) => {
-                    self.shared[index].rule == Rule::Assumed && self.prefixable(rest, meaning) == Some(atom.unit)
+                    self.shared[index].rule == Rule::Assumed
+                        && self.prefixable(rest, meaning) == Some(atom.unit)
                 }
                 _ => false,
             })
@@ -274,9 +288,11 @@ impl Lexicon {
     }
 
     pub(in crate::units) fn near(&self, typed: &str) -> Vec<String> {
-        let own = self.units.iter().flat_map(|unit| unit.symbols.iter().chain(&unit.names).chain([&unit.name]));
+        let own =
+            self.units.iter().flat_map(|unit| unit.symbols.iter().chain(&unit.names).chain([&unit.name]));
         let shared = self.shared.iter().flat_map(|shared| shared.symbols.iter().chain(&shared.names));
-        let prefixed: Vec<String> = self.usual_atoms().flat_map(|a| [self.symbol_of(a), self.name_of(a)]).collect();
+        let prefixed: Vec<String> =
+            self.usual_atoms().flat_map(|a| [self.symbol_of(a), self.name_of(a)]).collect();
         let known = own.chain(shared).chain(&prefixed).map(String::as_str);
         near_spellings(typed, known.filter(|spelling| *spelling != typed))
     }
@@ -285,7 +301,11 @@ impl Lexicon {
     pub(in crate::units) fn usual_atoms(&self) -> impl Iterator<Item = Atom> {
         self.units.iter().enumerate().flat_map(|(unit, entry)| {
             let listed = |(_, prefix): &(usize, &PrefixEntry)| entry.prefixes.contains(&prefix.symbols[0]);
-            self.prefixes.iter().enumerate().filter(listed).map(move |(index, _)| Atom { prefix: Some(index), unit })
+            self.prefixes
+                .iter()
+                .enumerate()
+                .filter(listed)
+                .map(move |(index, _)| Atom { prefix: Some(index), unit })
         })
     }
 

@@ -239,7 +239,8 @@ impl Contents {
 
     fn add_quantity(&mut self, entry: QuantityEntry) -> Result<()> {
         let defines = entry.unit.is_some() || entry.of.is_some() || entry.sense.is_some();
-        let known = self.quantity_entries.iter_mut().find(|known| known.name.eq_ignore_ascii_case(&entry.name));
+        let known =
+            self.quantity_entries.iter_mut().find(|known| known.name.eq_ignore_ascii_case(&entry.name));
         match known {
             None => self.quantity_entries.push(entry),
             Some(_) if defines => {
