@@ -29,25 +29,32 @@ impl<'a> Cursor<'a> {
         Some(found)
     }
 
+    #[inline]
     pub(super) fn one_of(&mut self, wanted: &[char]) -> Option<char> {
         let next = self.rest.chars().next().filter(|next| wanted.contains(next))?;
         self.rest = &self.rest[next.len_utf8()..];
         Some(next)
     }
 
+    #[inline]
     pub(super) fn expect(&mut self, wanted: char) -> Option<()> {
         self.rest = self.rest.strip_prefix(wanted)?;
         Some(())
     }
 
+    #[inline]
     pub(super) fn eat(&mut self, wanted: char) -> bool {
         self.expect(wanted).is_some()
     }
 
     /// Consumes the first of `wanted` that comes next, in any ASCII letter case.
+    #[inline]
     pub(super) fn eat_any(&mut self, wanted: &[&str]) -> bool {
-        let comes_next =
-            |text: &&&str| self.rest.get(..text.len()).is_some_and(|s| s.eq_ignore_ascii_case(text));
+        let Some(first) = self.rest.as_bytes().first() else { return false };
+        let comes_next = |text: &&&str| {
+            first.eq_ignore_ascii_case(&text.as_bytes()[0])
+                && self.rest.get(..text.len()).is_some_and(|next| next.eq_ignore_ascii_case(text))
+        };
         let found = wanted.iter().find(comes_next);
         self.rest = &self.rest[found.map_or(0, |text| text.len())..];
         found.is_some()
@@ -60,11 +67,14 @@ impl<'a> Cursor<'a> {
     }
 
     /// Consumes any spaces, and says whether there were some.
+    #[inline]
     pub(super) fn spaces(&mut self) -> bool {
-        !self.take_while(char::is_whitespace).is_empty()
+        let may_be_space = self.rest.as_bytes().first().is_some_and(|byte| !byte.is_ascii_graphic());
+        may_be_space && !self.take_while(char::is_whitespace).is_empty()
     }
 
     /// A run of digits, which may be empty.
+    #[inline]
     pub(super) fn digits(&mut self) -> &'a str {
         let (digits, rest) = self.rest.split_at(self.rest.bytes().take_while(u8::is_ascii_digit).count());
         self.rest = rest;
@@ -72,6 +82,7 @@ impl<'a> Cursor<'a> {
     }
 
     /// A whole run of `fewest` to `most` digits, as a number. `most` is at most 9.
+    #[inline]
     pub(super) fn field(&mut self, fewest: usize, most: usize) -> Option<u32> {
         self.attempt(|ahead| {
             let digits = ahead.digits();

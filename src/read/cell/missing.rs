@@ -27,6 +27,11 @@ impl<'a> MissingCodes<'a> {
     }
 
     #[inline]
+    pub(super) fn numbers(&self) -> &[f64] {
+        &self.numbers
+    }
+
+    #[inline]
     pub(super) fn has_text(&self, text: &str) -> bool {
         self.texts.contains(&text)
     }
@@ -51,8 +56,13 @@ pub(super) fn is_nan(text: &str) -> bool {
 /// Whether this is a usual way to write "no value". Among text it stays text: `NA` is also Namibia.
 ///
 /// `ND`, `nil` and `trace` are not here, since they say something about the value.
-#[inline]
+#[inline(always)]
 pub(super) fn is_placeholder(text: &str) -> bool {
+    let rules_it_out = |first: &u8| first.is_ascii_alphabetic() && !matches!(first | 0x20, b'n' | b'm');
+    !text.as_bytes().first().is_some_and(rules_it_out) && is_listed_placeholder(text)
+}
+
+fn is_listed_placeholder(text: &str) -> bool {
     let is_any = |words: &[&str]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
     match text.as_bytes().first() {
         Some(b'n' | b'N') => is_any(&["na", "n/a", "n.a.", "n.a", "nat", "null", "none"]) || is_nan(text),

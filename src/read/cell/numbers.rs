@@ -2,7 +2,7 @@
 
 use num_rational::BigRational;
 
-use super::number::{Measurement, Unreadable};
+use super::number::{Clean, Measurement, Unreadable};
 use super::surveyor::{Cell, Surveyor};
 use super::{CellOptions, Survey};
 use crate::read::{DecimalMark, TextCells};
@@ -27,12 +27,16 @@ pub(crate) fn read_numbers(cells: &TextCells, mark: DecimalMark, options: &CellO
     let mut surveyor = Surveyor::new(cells, options);
     let mut numbers = Numbers::default();
     let mut values = vec![f64::NAN; cells.len()];
-    for (row, value) in values.iter_mut().enumerate() {
-        match surveyor.observe(row) {
-            Cell::Clean(clean) if surveyor.accepts(clean, mark) => *value = clean.value,
-            Cell::Missing | Cell::Placeholder => {}
-            _ => *value = numbers.annotate(row, surveyor.measurement(row, mark), options),
-        }
+    let mut row = 0;
+    while row < values.len() {
+        row += surveyor.run_of_numbers(row, mark, &mut values[row..], Clean::double);
+        let Some(slot) = values.get_mut(row) else { break };
+        *slot = match surveyor.observe(row) {
+            Cell::Missing | Cell::Placeholder => f64::NAN,
+            Cell::Clean(clean) if surveyor.accepts(clean, mark) && clean.double().is_some() => clean.value,
+            cell => numbers.annotate(row, surveyor.measurement(row, cell, mark), options),
+        };
+        row += 1;
     }
     (Numbers { values, ..numbers }, surveyor.finish())
 }
@@ -48,9 +52,9 @@ pub(crate) fn read_clock_durations(
     for row in 0..cells.len() {
         let reading = match surveyor.observe(row) {
             Cell::Missing | Cell::Placeholder => Ok(None),
-            _ => Measurement::read_clock_duration(cells.get(row)).map(Some).or_else(|reason| {
+            cell => Measurement::read_clock_duration(cells.get(row)).map(Some).or_else(|reason| {
                 let is_nothing = |reading: &Measurement| reading.is_bare() && reading.value == 0.0;
-                let number = surveyor.measurement(row, mark).ok();
+                let number = surveyor.measurement(row, cell, mark).ok();
                 number.filter(|number| number.as_ref().is_none_or(is_nothing)).ok_or(reason)
             }),
         };
@@ -62,7 +66,6 @@ pub(crate) fn read_clock_durations(
 
 impl Numbers {
     /// Keeps all that a cell says beside its value, and gives the value.
-    #[inline(never)]
     fn annotate(
         &mut self,
         row: usize,

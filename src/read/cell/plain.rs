@@ -2,16 +2,16 @@
 
 use std::sync::Arc;
 
-use arrow_array::builder::{BooleanBuilder, StringBuilder};
+use arrow_array::builder::BooleanBuilder;
 use arrow_array::types::{
     Date32Type, Float64Type, Int64Type, Time64MicrosecondType, Time64NanosecondType,
     TimestampMicrosecondType, TimestampNanosecondType,
 };
-use arrow_array::{ArrayRef, ArrowPrimitiveType, PrimitiveArray};
-use arrow_buffer::NullBufferBuilder;
+use arrow_array::{ArrayRef, ArrowPrimitiveType, PrimitiveArray, StringArray};
+use arrow_buffer::{NullBufferBuilder, OffsetBuffer};
 
 use super::moment::{Kind, SECONDS_PER_DAY, Stamp};
-use super::number::{Measurement, Spelling};
+use super::number::{Clean, Measurement, Spelling};
 use super::surveyor::{Cell, Surveyor, boolean};
 use super::{CellOptions, DateOrder, PlainType, Survey};
 use crate::read::{DecimalMark, TextCells};
@@ -49,15 +49,21 @@ struct Column<'a> {
 
 impl Column<'_> {
     fn text(&mut self) -> ArrayRef {
-        let bytes = self.cells.spans.iter().map(ExactSizeIterator::len).sum();
-        let mut builder = StringBuilder::with_capacity(self.cells.len(), bytes);
-        for row in 0..self.cells.len() {
-            match self.surveyor.observe(row) {
-                Cell::Missing => builder.append_null(),
-                _ => builder.append_value(self.cells.get(row)),
+        let mut nulls = NullBufferBuilder::new(self.cells.len());
+        while nulls.len() < self.cells.len() {
+            nulls.append_n_non_nulls(self.surveyor.run_of_words(nulls.len()));
+            if nulls.len() < self.cells.len() {
+                nulls.append(!matches!(self.surveyor.observe(nulls.len()), Cell::Missing));
             }
         }
-        Arc::new(builder.finish())
+        let nulls = nulls.finish();
+        let is_null = |row| nulls.as_ref().is_some_and(|nulls| nulls.is_null(row));
+        let spans = self.cells.spans.iter().enumerate();
+        let spans =
+            spans.map(|(row, span)| if is_null(row) { 0..0 } else { span.start as usize..span.end as usize });
+        let offsets = OffsetBuffer::<i32>::from_lengths(spans.clone().map(|span| span.len()));
+        let values = gather(self.cells.text.as_bytes(), spans, offsets[self.cells.len()] as usize);
+        Arc::new(StringArray::new(offsets, values.into(), nulls))
     }
 
     fn booleans(&mut self) -> ArrayRef {
@@ -70,34 +76,48 @@ impl Column<'_> {
     }
 
     fn integers(&mut self, mark: DecimalMark) -> ArrayRef {
-        self.primitive::<Int64Type>(|surveyor, row, cell| {
-            let (magnitude, value) = match cell {
-                Cell::Clean(clean) if clean.spelling == Spelling::Integer => (clean.integer, clean.value),
-                _ => bare(surveyor, row, mark).and_then(|bare| Some((bare.integer()?, bare.value)))?,
-            };
-            i64::try_from(magnitude).ok().map(|size| if value < 0.0 { -size } else { size })
-        })
+        let signed = |size: u64, value: f64| {
+            i64::try_from(size).ok().map(|size| if value < 0.0 { -size } else { size })
+        };
+        let quick =
+            |clean: Clean| signed(clean.integer, clean.value).filter(|_| clean.spelling == Spelling::Integer);
+        self.primitive::<Int64Type>(
+            |surveyor, row, slots| surveyor.run_of_numbers(row, mark, slots, quick),
+            |surveyor, row, cell| match cell {
+                Cell::Clean(clean) if clean.spelling == Spelling::Integer => quick(clean),
+                _ => bare(surveyor, row, cell, mark).and_then(|bare| signed(bare.integer()?, bare.value)),
+            },
+        )
     }
 
     fn floats(&mut self, mark: DecimalMark) -> ArrayRef {
-        self.primitive::<Float64Type>(|surveyor, row, cell| match cell {
-            Cell::Clean(clean) if surveyor.accepts(clean, mark) => Some(clean.value),
-            _ => bare(surveyor, row, mark).filter(Measurement::fits_double).map(|bare| bare.value),
-        })
+        self.primitive::<Float64Type>(
+            |surveyor, row, slots| surveyor.run_of_numbers(row, mark, slots, Clean::double),
+            |surveyor, row, cell| match cell {
+                Cell::Clean(clean) if surveyor.accepts(clean, mark) => clean.double(),
+                _ => bare(surveyor, row, cell, mark).filter(Measurement::fits_double).map(|bare| bare.value),
+            },
+        )
     }
 
     fn dates(&mut self, order: DateOrder) -> ArrayRef {
-        self.primitive::<Date32Type>(|surveyor, row, cell| {
-            let date = stamp(surveyor, row, cell, order).filter(|stamp| stamp.kind == Kind::Date)?;
-            i32::try_from(date.seconds / SECONDS_PER_DAY).ok()
-        })
+        let days = |date: Stamp| i32::try_from(date.seconds / SECONDS_PER_DAY).ok();
+        self.primitive::<Date32Type>(
+            |surveyor, row, slots| surveyor.run_of_moments(row, Kind::Date, slots, days),
+            |surveyor, row, cell| {
+                days(surveyor.stamp(row, cell, order).filter(|stamp| stamp.kind == Kind::Date)?)
+            },
+        )
     }
 
     fn times<T: ArrowPrimitiveType<Native = i64>, const TICK: u32>(&mut self) -> ArrayRef {
-        self.primitive::<T>(|surveyor, row, cell| {
-            let time = stamp(surveyor, row, cell, DateOrder::DayFirst);
-            ticks::<TICK>(time.filter(|stamp| stamp.kind == Kind::TimeOfDay)?)
-        })
+        self.primitive::<T>(
+            |_, _, _| 0,
+            |surveyor, row, cell| {
+                let time = surveyor.stamp(row, cell, DateOrder::DayFirst);
+                ticks::<TICK>(time.filter(|stamp| stamp.kind == Kind::TimeOfDay)?)
+            },
+        )
     }
 
     fn timestamps<T: ArrowPrimitiveType<Native = i64>, const TICK: u32>(
@@ -105,43 +125,60 @@ impl Column<'_> {
         order: DateOrder,
         utc: bool,
     ) -> ArrayRef {
-        self.primitive::<T>(|surveyor, row, cell| {
-            let stamp = stamp(surveyor, row, cell, order)?;
-            ticks::<TICK>(match (stamp.kind, utc) {
-                (Kind::Utc, true) | (Kind::Date | Kind::Local, false) => stamp,
-                (Kind::Date | Kind::Local, true) => surveyor.zone?.place(stamp).ok()?,
-                (Kind::Utc | Kind::TimeOfDay, _) => return None,
-            })
-        })
+        let kind = if utc { Kind::Utc } else { Kind::Local };
+        self.primitive::<T>(
+            |surveyor, row, slots| surveyor.run_of_moments(row, kind, slots, ticks::<TICK>),
+            |surveyor, row, cell| {
+                let stamp = surveyor.stamp(row, cell, order)?;
+                ticks::<TICK>(match (stamp.kind, utc) {
+                    (Kind::Utc, true) | (Kind::Date | Kind::Local, false) => stamp,
+                    (Kind::Date | Kind::Local, true) => surveyor.zone?.place(stamp).ok()?,
+                    (Kind::Utc | Kind::TimeOfDay, _) => return None,
+                })
+            },
+        )
     }
 
-    #[inline(always)]
+    /// Takes turns between a `run` of easy cells and the one cell that stopped it.
     fn primitive<T: ArrowPrimitiveType>(
         &mut self,
+        run: impl Fn(&mut Surveyor, usize, &mut [T::Native]) -> usize,
         read: impl Fn(&Surveyor, usize, Cell) -> Option<T::Native>,
     ) -> ArrayRef {
         let mut values = vec![T::Native::default(); self.cells.len()];
-        let mut nulls = NullBufferBuilder::new(self.cells.len());
-        for (row, slot) in values.iter_mut().enumerate() {
-            let value = match self.surveyor.observe(row) {
-                Cell::Missing | Cell::Placeholder => None,
-                cell => read(&self.surveyor, row, cell),
-            };
-            nulls.append(value.is_some());
-            *slot = value.unwrap_or_default();
+        let mut nulls = NullBufferBuilder::new(values.len());
+        while nulls.len() < values.len() {
+            nulls.append_n_non_nulls(run(&mut self.surveyor, nulls.len(), &mut values[nulls.len()..]));
+            let row = nulls.len();
+            if let Some(slot) = values.get_mut(row) {
+                let cell = self.surveyor.observe(row);
+                let value = read(&self.surveyor, row, cell);
+                nulls.append(value.is_some());
+                *slot = value.unwrap_or_default();
+            }
         }
         let array = PrimitiveArray::<T>::new(values.into(), nulls.finish());
         Arc::new(array.with_data_type(self.plain_type.data_type()))
     }
 }
 
-fn bare(surveyor: &Surveyor, row: usize, mark: DecimalMark) -> Option<Measurement> {
-    surveyor.measurement(row, mark).ok()?.filter(Measurement::is_bare)
+/// Joins parts of `text`, which are `total` bytes in all. A short one is copied as a block, whose excess the next covers.
+fn gather(text: &[u8], spans: impl Iterator<Item = std::ops::Range<usize>>, total: usize) -> Vec<u8> {
+    const BLOCK: usize = 16;
+    let (mut joined, mut end) = (vec![0; total + BLOCK], 0);
+    for span in spans {
+        match text[span.start..].first_chunk::<BLOCK>() {
+            Some(block) if span.len() <= BLOCK => joined[end..end + BLOCK].copy_from_slice(block),
+            _ => joined[end..end + span.len()].copy_from_slice(&text[span.clone()]),
+        }
+        end += span.len();
+    }
+    joined.truncate(total);
+    joined
 }
 
-#[inline(always)]
-fn stamp(surveyor: &Surveyor, row: usize, cell: Cell, order: DateOrder) -> Option<Stamp> {
-    if let Cell::Iso(stamp) = cell { Some(stamp) } else { surveyor.stamp(row, order) }
+fn bare(surveyor: &Surveyor, row: usize, cell: Cell, mark: DecimalMark) -> Option<Measurement> {
+    surveyor.measurement(row, cell, mark).ok()?.filter(Measurement::is_bare)
 }
 
 /// The count of ticks of `TICK` nanoseconds, if it is whole and fits.

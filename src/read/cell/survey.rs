@@ -26,9 +26,7 @@ pub(crate) struct Survey {
     pub sexagesimal: u64,
     /// Cells written `h:mm:ss`, which do not count as numbers.
     pub clock_durations: u64,
-    /// Numbers with text after them that has the form of a unit.
-    pub with_unit: u64,
-    /// How often each such text occurs. Past [`MOST_UNITS`], only the first in alphabetical order.
+    /// How often each text with the form of a unit follows a number. Past [`MOST_UNITS`], only the first in alphabetical order.
     pub units: BTreeMap<String, u64>,
     /// The start of the first filled cell that is no number.
     pub first_text: Option<String>,
@@ -72,8 +70,8 @@ impl Survey {
         self.has_qualifier |= later.has_qualifier;
         self.sexagesimal += later.sexagesimal;
         self.clock_durations += later.clock_durations;
-        self.with_unit += later.with_unit;
-        later.units.into_iter().for_each(|(unit, count)| self.count_unit(unit, count));
+
+        later.units.into_iter().for_each(|(unit, count)| self.count_unit(&unit, count));
         self.first_text = self.first_text.take().or(later.first_text);
         self.beyond_double |= later.beyond_double;
         self.largest_integer = self.largest_integer.max(later.largest_integer);
@@ -136,8 +134,14 @@ impl Survey {
     }
 
     /// A unit among the alphabetically first of a column is among the first of each piece, so its count is whole.
-    pub(super) fn count_unit(&mut self, unit: String, count: u64) {
-        *self.units.entry(unit).or_default() += count;
+    pub(super) fn count_unit(&mut self, unit: &str, count: u64) {
+        if let Some(total) = self.units.get_mut(unit) {
+            *total += count;
+        } else if self.units.len() < MOST_UNITS
+            || self.units.last_key_value().is_some_and(|(last, _)| unit < last.as_str())
+        {
+            self.units.insert(unit.to_owned(), count);
+        }
         if self.units.len() > MOST_UNITS {
             self.units.pop_last();
         }

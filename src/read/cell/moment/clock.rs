@@ -51,7 +51,7 @@ impl Clock {
         if !is_designated {
             // SAS puts a colon between date and time, and file names an underscore.
             let has_dash = cursor.eat_any(&["- "]);
-let is_separated = cursor.eat_any(&["at ", ":", "_"]) || has_dash || has_comma || is_spaced;
+            let is_separated = cursor.eat_any(&["at ", ":", "_"]) || has_dash || has_comma || is_spaced;
             let mut ahead = *cursor;
             let is_basic = matches!(ahead.digits().len(), 4 | 6) && !has_dash;
             // Without the `T`, `15.20` is twenty past three in half of Europe.
@@ -63,6 +63,9 @@ let is_separated = cursor.eat_any(&["at ", ":", "_"]) || has_dash || has_comma |
 
     pub(super) fn scan_with_zone(cursor: &mut Cursor) -> Option<Self> {
         let fields = Fields::scan(cursor)?;
+        if cursor.is_done() {
+            return fields.clock(None);
+        }
         let mut clock = fields.clock(cursor.attempt(half_of_day))?;
         clock.offset = cursor.attempt(zone::scan_offset);
         if clock.offset.is_some() {

@@ -4,28 +4,78 @@ use chrono::NaiveDate;
 
 use super::{Kind, Stamp, seconds_at_midnight};
 
+const EACH_BYTE: u64 = 0x0101_0101_0101_0101;
+
 /// Reads `YYYY-MM-DD`, or `YYYY-MM-DDThh:mm:ss` with any decimals and offset.
-#[inline(always)]
 pub(in crate::read::cell) fn read_iso(text: &[u8]) -> Option<Stamp> {
-    let [c1, c2, y1, y2, b'-', m1, m2, b'-', d1, d2, ref rest @ ..] = *text else { return None };
-    let year = pair(c1, c2, 99)? * 100 + pair(y1, y2, 99)?;
-    let midnight =
-        seconds_at_midnight(NaiveDate::from_ymd_opt(year as i32, pair(m1, m2, 12)?, pair(d1, d2, 31)?)?);
-    let [b'T' | b' ', h1, h2, b':', m1, m2, b':', s1, s2, ref rest @ ..] = *rest else {
-        return rest.is_empty().then_some(Stamp { kind: Kind::Date, seconds: midnight, nanoseconds: 0 });
-    };
-    let time = pair(h1, h2, 23)? * 3600 + pair(m1, m2, 59)? * 60 + pair(s1, s2, 59)?;
-    let (nanoseconds, rest) = decimals(rest)?;
-    let (kind, offset) = match *rest {
-        [] => (Kind::Local, 0),
-        [b'Z'] | [b'+', b'0', b'0', b'0', b'0'] | [b'+', b'0', b'0', b':', b'0', b'0'] => (Kind::Utc, 0),
-        [sign @ (b'+' | b'-'), h1, h2, m1, m2] | [sign @ (b'+' | b'-'), h1, h2, b':', m1, m2] => {
-            let size = i64::from(pair(h1, h2, 14)? * 3600 + pair(m1, m2, 59)? * 60);
-            (Kind::Utc, if sign == b'-' { -size } else { size })
+    IsoReader::default().read(text)
+}
+
+/// Remembers the last date, which in a log is nearly always the next one too.
+pub(in crate::read::cell) struct IsoReader {
+    date: [u8; 10],
+    midnight: i64,
+}
+
+impl Default for IsoReader {
+    fn default() -> Self {
+        Self { date: *b"1970-01-01", midnight: 0 }
+    }
+}
+
+impl IsoReader {
+    #[inline(always)]
+    pub(in crate::read::cell) fn read(&mut self, text: &[u8]) -> Option<Stamp> {
+        let (&date, rest) = text.split_first_chunk()?;
+        if date != self.date {
+            *self = Self { date, midnight: midnight(date)? };
         }
-        _ => return None,
-    };
-    Some(Stamp { kind, seconds: midnight + i64::from(time) - offset, nanoseconds })
+        let [b'T' | b' ', rest @ ..] = rest else {
+            return rest.is_empty().then_some(Stamp {
+                kind: Kind::Date,
+                seconds: self.midnight,
+                nanoseconds: 0,
+            });
+        };
+        let (&time, rest) = rest.split_first_chunk()?;
+        let (nanoseconds, rest) = decimals(rest)?;
+        let (kind, offset) = match rest {
+            b"" => (Kind::Local, 0),
+            b"Z" => (Kind::Utc, 0),
+            _ => (Kind::Utc, offset(rest)?),
+        };
+        Some(Stamp { kind, seconds: self.midnight + time_of_day(time)? - offset, nanoseconds })
+    }
+}
+
+#[inline]
+fn midnight(date: [u8; 10]) -> Option<i64> {
+    let [c1, c2, y1, y2, b'-', m1, m2, b'-', d1, d2] = date else { return None };
+    let year = pair(c1, c2, 99)? * 100 + pair(y1, y2, 99)?;
+    NaiveDate::from_ymd_opt(year as i32, pair(m1, m2, 12)?, pair(d1, d2, 31)?).map(seconds_at_midnight)
+}
+
+/// Checks and reads all of `hh:mm:ss` at once.
+#[inline(always)]
+fn time_of_day(time: [u8; 8]) -> Option<i64> {
+    const ZERO: u64 = u64::from_le_bytes(*b"00:00:00");
+    const LARGEST: u64 = u64::from_le_bytes(*b"29:59:59") ^ ZERO;
+    let digits = u64::from_le_bytes(time) ^ ZERO;
+    let too_large = (digits.wrapping_add(EACH_BYTE * 0x7f - LARGEST) | digits) & (EACH_BYTE * 0x80);
+    let [hours, _, _, minutes, _, _, seconds, _] =
+        digits.wrapping_mul(10).wrapping_add(digits >> 8).to_le_bytes().map(i64::from);
+    (too_large == 0 && hours < 24).then_some(hours * 3600 + minutes * 60 + seconds)
+}
+
+#[inline(always)]
+fn offset(text: &[u8]) -> Option<i64> {
+    let ([sign, h1, h2, m1, m2] | [sign, h1, h2, b':', m1, m2]) = *text else { return None };
+    let size = i64::from(pair(h1, h2, 14)? * 3600 + pair(m1, m2, 59)? * 60);
+    match sign {
+        b'+' => Some(size),
+        b'-' => Some(-size),
+        _ => None,
+    }
 }
 
 #[inline(always)]

@@ -12,7 +12,7 @@ use serde::{Deserialize, Serialize};
 
 use self::clock::Clock;
 use self::date::Date;
-pub(super) use self::iso::read_iso;
+pub(super) use self::iso::{IsoReader, read_iso};
 pub(super) use self::pattern::Pattern;
 pub(super) use self::tally::Moments;
 pub(super) use self::zone::Zone;
@@ -44,6 +44,25 @@ pub(super) struct Stamp {
     /// Since the start of 1970, or since midnight for a time of day.
     pub seconds: i64,
     pub nanoseconds: u32,
+}
+
+impl Stamp {
+    /// Nanoseconds since 1970 fill 64 bits in the years 1677 and 2262. A day is kept in hand for offsets.
+    const NANOSECOND_RANGE: u64 = (i64::MAX / 1_000_000_000 - SECONDS_PER_DAY) as u64;
+
+    fn needs_nanoseconds(self) -> bool {
+        !self.nanoseconds.is_multiple_of(1000)
+    }
+
+    fn is_past_nanoseconds(self) -> bool {
+        self.seconds.unsigned_abs() > Self::NANOSECOND_RANGE
+    }
+
+    /// Whether it fits a timestamp of either resolution.
+    #[inline(always)]
+    pub(super) fn is_ordinary(self) -> bool {
+        !self.needs_nanoseconds() && !self.is_past_nanoseconds()
+    }
 }
 
 /// Why something written like a date is no one moment.
@@ -79,14 +98,20 @@ impl Written {
     /// Reads any of the built-in forms.
     pub(super) fn scan(text: &str) -> Option<Self> {
         let mut cursor = Cursor::new(text);
-        if let Some((clock, proof)) = cursor.attempt(Clock::scan_alone) {
+        let could_be_time =
+            text.bytes().find(|byte| !byte.is_ascii_digit()).is_some_and(|byte| b"T:".contains(&byte));
+        if could_be_time && let Some((clock, proof)) = cursor.attempt(Clock::scan_alone) {
             return Some(Self { date: None, clock: Some(clock), proof });
         }
-        let (date, clock) = cursor.attempt(date::with_clock_inside).or_else(|| {
-            let date = Date::scan(&mut cursor)?;
-            Some((date, cursor.attempt(Clock::scan_after_date)))
-        })?;
-        let proof = if text.contains('_') { Proof::NeedsName } else { Proof::Plain };
+        let (date, clock) = match Date::scan(&mut cursor) {
+            Some(date) if cursor.is_done() => (date, None),
+            Some(date) if let Some(clock) = cursor.attempt(Clock::scan_after_date) => (date, Some(clock)),
+            _ => {
+                cursor = Cursor::new(text);
+                date::with_clock_inside(&mut cursor)?
+            }
+        };
+        let proof = if text.as_bytes().contains(&b'_') { Proof::NeedsName } else { Proof::Plain };
         cursor.is_done().then_some(Self { date: Some(date), clock, proof })
     }
 

@@ -4,9 +4,6 @@ use super::{DateOrder, Kind, Misfit, Proof, Stamp, Zone};
 use crate::notice::Notice;
 use crate::read::cell::PlainType;
 
-/// Nanoseconds since 1970 fill 64 bits after this many seconds, in the years 1677 and 2262. A day is kept in hand for offsets.
-const NANOSECOND_RANGE: u64 = (i64::MAX / 1_000_000_000 - super::SECONDS_PER_DAY) as u64;
-
 #[derive(Debug, Clone, Default, PartialEq)]
 pub(in crate::read::cell) struct Moments {
     /// Whether each [`Kind`] was seen.
@@ -24,18 +21,16 @@ pub(in crate::read::cell) struct Moments {
 }
 
 impl Moments {
-    /// Notes a cell that is the same in both orders and needs no zone.
-    #[inline(always)]
-    pub(in crate::read::cell) fn note_plain(&mut self, stamp: Stamp) {
+    /// Notes ISO cells that need no zone and are [`Stamp::is_ordinary`].
+    pub(in crate::read::cell) fn note_ordinary(&mut self, kind: Kind) {
         self.proofs[Proof::Plain as usize] = true;
-        self.note_stamp(stamp);
+        self.kinds[kind as usize] = true;
     }
 
-    #[inline(always)]
     fn note_stamp(&mut self, stamp: Stamp) {
         self.kinds[stamp.kind as usize] = true;
-        self.needs_nanoseconds |= !stamp.nanoseconds.is_multiple_of(1000);
-        self.is_past_nanoseconds |= stamp.seconds.unsigned_abs() > NANOSECOND_RANGE;
+        self.needs_nanoseconds |= stamp.needs_nanoseconds();
+        self.is_past_nanoseconds |= stamp.is_past_nanoseconds();
     }
 
     pub(in crate::read::cell) fn note(

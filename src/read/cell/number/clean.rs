@@ -1,5 +1,7 @@
 //! The quick way to read a number as programs print it. It agrees with the full grammar or gives nothing.
 
+use std::ops::Range;
+
 use super::LARGEST_SAFE_INTEGER;
 use super::numeral::DOUBLE_DIGITS;
 use crate::read::DecimalMark;
@@ -27,6 +29,25 @@ pub(in crate::read::cell) enum Spelling {
     OpenComma,
 }
 
+impl Spelling {
+    pub(in crate::read::cell) const ALL: [Self; 6] =
+        [Self::Integer, Self::Unmarked, Self::Point, Self::Comma, Self::OpenPoint, Self::OpenComma];
+
+    #[inline]
+    pub(in crate::read::cell) fn is_open(self) -> bool {
+        matches!(self, Self::OpenPoint | Self::OpenComma)
+    }
+
+    /// Whether a number, read with its own sign as the decimal mark, is right in a column with this mark.
+    #[inline]
+    pub(in crate::read::cell) fn suits(self, mark: DecimalMark) -> bool {
+        match mark {
+            DecimalMark::Point => !matches!(self, Self::Comma | Self::OpenComma),
+            DecimalMark::Comma => !matches!(self, Self::Point | Self::OpenPoint),
+        }
+    }
+}
+
 /// `-?digits([.,]digits)?(e[+-]?digits)?`, which a double holds without loss unless it is an integer.
 #[derive(Debug, Clone, Copy)]
 pub(in crate::read::cell) struct Clean {
@@ -40,29 +61,33 @@ pub(in crate::read::cell) struct Clean {
 }
 
 impl Clean {
-    /// Reads `text[start..end]`. The bytes after it are only there to let eight be loaded at once.
+    /// Reads `text[span]`. The bytes after it are only there to let eight be loaded at once.
     #[inline(always)]
-    pub(in crate::read::cell) fn read(text: &[u8], start: usize, end: usize) -> Option<Self> {
+    pub(in crate::read::cell) fn read(text: &[u8], span: &Range<u32>) -> Option<Self> {
+        let (start, end) = (span.start as usize, span.end as usize);
         let negative = text.get(start) == Some(&b'-');
         let start = start + usize::from(negative);
         let unsigned = text.get(start..end)?;
         if !unsigned.first()?.is_ascii_digit() {
             return None;
         }
-        let word = text[start..].first_chunk().filter(|_| unsigned.len() <= 8);
-        let short = word.and_then(|word| Self::short(u64::from_le_bytes(*word), unsigned.len()));
-        let mut clean = short.or_else(|| Self::long(unsigned))?;
+        // Closures would not always be inlined here, which doubles the time.
+        let mut clean = if unsigned.len() <= 8
+            && let Some(word) = text[start..].first_chunk()
+            && let Some(short) = Self::short(u64::from_le_bytes(*word), unsigned.len())
+        {
+            short
+        } else {
+            Self::long(unsigned)?
+        };
         clean.value = f64::from_bits(clean.value.to_bits() | u64::from(negative) << 63);
         Some(clean)
     }
 
-    /// Whether `value` is right in a column with this mark.
-    #[inline]
-    pub(in crate::read::cell) fn suits(&self, mark: DecimalMark) -> bool {
-        match mark {
-            DecimalMark::Point => !matches!(self.spelling, Spelling::Comma | Spelling::OpenComma),
-            DecimalMark::Comma => !matches!(self.spelling, Spelling::Point | Spelling::OpenPoint),
-        }
+    /// The value, unless it is an integer that may have been rounded.
+    #[inline(always)]
+    pub(in crate::read::cell) fn double(self) -> Option<f64> {
+        (self.integer <= LARGEST_SAFE_INTEGER).then_some(self.value)
     }
 
     /// Reads the low `length` bytes of `word` all at once, so that no branch depends on the length.
@@ -92,7 +117,7 @@ impl Clean {
         })
     }
 
-    #[inline]
+    #[inline(always)]
     fn long(text: &[u8]) -> Option<Self> {
         let mut digits = 0;
         let (whole_digits, rest) = append_digits(&mut digits, text);
@@ -114,12 +139,9 @@ impl Clean {
         if is_too_long || whole_digits > 15 || (mark.is_some() && places == 0) {
             return None;
         }
-        let power = exponent - places as i32;
-        let value = match POWERS_OF_TEN.get(power.unsigned_abs() as usize) {
-            // Both operands are exact, so the one rounding gives the nearest double.
-            Some(scale) if digits <= LARGEST_SAFE_INTEGER && power < 0 => digits as f64 / scale,
-            Some(scale) if digits <= LARGEST_SAFE_INTEGER => digits as f64 * scale,
-            _ => nearest(text, whole_digits, mark).filter(|value| value.is_normal())?,
+        let value = match scaled(digits, exponent - places as i32) {
+            Some(value) => value,
+            None => nearest(text, whole_digits, mark).filter(|value| value.is_normal())?,
         };
         let could_be_grouped = places == 3 && whole_digits <= 3 && !starts_with_zero && rest.is_empty();
         let spelling = mark.map_or(Spelling::Unmarked, |mark| marked(mark, could_be_grouped));
@@ -132,11 +154,23 @@ impl Clean {
     }
 }
 
+/// The double nearest to `digits × 10^power`, if both factors are exact, so that there is only one rounding.
+#[inline(always)]
+pub(super) fn scaled(digits: u64, power: i32) -> Option<f64> {
+    let scale =
+        POWERS_OF_TEN.get(power.unsigned_abs() as usize).filter(|_| digits <= LARGEST_SAFE_INTEGER)?;
+    let digits = digits as i64 as f64;
+    Some(if power < 0 { digits / scale } else { digits * scale })
+}
+
 #[inline(always)]
 fn marked(mark: u8, could_be_grouped: bool) -> Spelling {
-    const SPELLINGS: [[Spelling; 2]; 2] =
-        [[Spelling::Point, Spelling::OpenPoint], [Spelling::Comma, Spelling::OpenComma]];
-    SPELLINGS[usize::from(mark == b',')][usize::from(could_be_grouped)]
+    match (mark == b',', could_be_grouped) {
+        (false, false) => Spelling::Point,
+        (true, false) => Spelling::Comma,
+        (false, true) => Spelling::OpenPoint,
+        (true, true) => Spelling::OpenComma,
+    }
 }
 
 /// The number whose digits are the bytes of `word`, lowest byte first: pairs, then fours, then all eight.

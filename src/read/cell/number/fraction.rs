@@ -12,6 +12,9 @@ const LARGEST_IMPROPER_DENOMINATOR: u32 = 16;
 const LARGEST_IMPROPER_NUMERATOR: u32 = 99;
 
 pub(super) fn scan(cursor: &mut Cursor) -> Option<BigRational> {
+    if cursor.rest.bytes().all(|byte| byte.is_ascii() && byte != b'/') {
+        return None;
+    }
     cursor.attempt(|cursor| {
         let negative = cursor.sign() == Some(true);
         let (whole, (numerator, denominator)) =

@@ -67,9 +67,11 @@ fn unbracketed(mut cursor: Cursor, mark: DecimalMark) -> Result<Written, Unreada
     if let Some(pair) = cursor.attempt(|cursor| concise(cursor, value.numeral()?, mark)) {
         return with_unit(pair, cursor);
     }
-    let plus_minus = PLUS_MINUS.iter().find_map(|sign| cursor.rest.split_once(sign));
-    if let Some((value_unit, uncertainty)) = plus_minus {
-        return uncertain(value, unit(value_unit)?, Cursor::new(uncertainty.trim_start()), mark);
+    let mut after = cursor;
+    let value_unit = after.take_while(|c| !matches!(c, '±' | '+'));
+    if after.eat_any(PLUS_MINUS) {
+        after.spaces();
+        return uncertain(value, unit(value_unit)?, after, mark);
     }
     if is_range_end(cursor, mark) {
         return Err(Unreadable::Range);
@@ -186,7 +188,8 @@ fn holds_a_number(unit: &str) -> bool {
             .any(|operator| before.trim_end().ends_with(operator));
         let base = before.trim_end_matches(['-', '−', '+', '^', '*']);
         let is_factor = matches!(base, "x" | "X");
- let is_power = digits.len() == 1 && !is_factor && base.ends_with(|c: char| c.is_alphabetic() || c == ')');
+        let is_power =
+            digits.len() == 1 && !is_factor && base.ends_with(|c: char| c.is_alphabetic() || c == ')');
         if !follows_operator && !is_power {
             return true;
         }

@@ -16,6 +16,7 @@ use self::amount::Amount;
 pub(super) use self::clean::{Clean, Spelling};
 pub(super) use self::sexagesimal::is_clock_duration;
 pub(super) use self::unreadable::Unreadable;
+use super::moment;
 use crate::read::DecimalMark;
 
 /// Every whole number up to this one is a double.
@@ -42,6 +43,11 @@ pub(super) struct Measurement {
 impl Measurement {
     pub(super) fn read(text: &str, mark: DecimalMark) -> Result<Self, Unreadable> {
         let written = grammar::parse(&narrowed(text)?, mark)?;
+        // `1983年8月5日` has the form of a number and a unit with powers.
+        let has_digits = |unit: &String| unit.bytes().any(|byte| byte.is_ascii_digit());
+        if written.unit.as_ref().is_some_and(has_digits) && moment::is_moment(text) {
+            return Err(Unreadable::NotNumber);
+        }
         Ok(Self {
             value: written.amount.nearest()?,
             uncertainty: written.uncertainty.as_ref().map(Amount::nearest).transpose()?,
@@ -94,6 +100,11 @@ impl Measurement {
         self.amount.numeral()?.integer()
     }
 
+    /// Whether its decimal mark could not have grouped digits instead, which spares a second reading.
+    pub(super) fn proves_its_mark(&self) -> bool {
+        self.amount.numeral().is_some_and(|numeral| matches!(numeral.places, Some(1 | 2)))
+    }
+
     pub(super) fn is_padded(&self) -> bool {
         self.amount.numeral().is_some_and(|numeral| numeral.padded)
     }
@@ -132,13 +143,14 @@ fn narrowed(text: &str) -> Result<Cow<'_, str>, Unreadable> {
     if text.len() > LONGEST_CELL {
         return Err(Unreadable::TooLong);
     }
-    if text.is_ascii() {
-        return Ok(text.trim().into());
-    }
+
     let narrow = |c: char| match c {
         '！'..='～' => char::from_u32(u32::from(c) - u32::from('！') + u32::from('!')),
         '\u{200b}'..='\u{200f}' | '\u{202a}'..='\u{202e}' | '\u{2060}' | '\u{feff}' => None,
         _ => Some(c),
     };
+    if text.is_ascii() || text.chars().all(|c| narrow(c) == Some(c)) {
+        return Ok(text.trim().into());
+    }
     Ok(text.chars().filter_map(narrow).collect::<String>().trim().to_owned().into())
 }

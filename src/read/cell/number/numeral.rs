@@ -2,7 +2,7 @@
 
 use std::fmt;
 
-use super::{LARGEST_SAFE_INTEGER, Unreadable};
+use super::{LARGEST_SAFE_INTEGER, Unreadable, clean};
 use crate::read::DecimalMark;
 use crate::read::cell::cursor::{Cursor, SPACES};
 
@@ -74,7 +74,16 @@ impl Numeral {
         (self.places.is_none() && self.power.is_none()).then(|| self.digits.parse().unwrap_or(u64::MAX))
     }
 
+    /// The power of ten of the last digit.
+    fn exponent(&self) -> i32 {
+        self.power.map_or(0, |power| power.exponent) - self.places.unwrap_or(0) as i32
+    }
+
     pub(super) fn nearest(&self) -> Result<f64, Unreadable> {
+        let quick = self.digits.parse().ok().and_then(|digits| clean::scaled(digits, self.exponent()));
+        if let Some(size) = quick {
+            return Ok(if self.negative { -size } else { size });
+        }
         match fast_float2::parse::<f64, _>(self.to_string()) {
             Ok(value) if value == 0.0 && !self.is_zero() => Err(Unreadable::TooSmall),
             Ok(value) if value.is_finite() => Ok(value),
@@ -97,8 +106,7 @@ impl Numeral {
 impl fmt::Display for Numeral {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let sign = if self.negative { "-" } else { "" };
-        let exponent = i64::from(self.power.map_or(0, |power| power.exponent));
-        write!(f, "{sign}{}e{}", self.digits, exponent - self.places.unwrap_or(0) as i64)
+        write!(f, "{sign}{}e{}", self.digits, self.exponent())
     }
 }
 

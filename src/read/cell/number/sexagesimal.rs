@@ -23,6 +23,7 @@ pub(super) fn angle(text: &str) -> Option<BigRational> {
     let degrees = Field::scan(&mut cursor, 3)?;
     let has_degree_sign = cursor.attempt(|cursor| symbol(cursor, DEGREE_SIGNS)).is_some();
     let is_lettered = text[..text.len() - cursor.rest.len()].ends_with(['d', 'D']);
+    let separator = cursor.rest.chars().next();
     let minutes = cursor.attempt(|cursor| sixtieths(cursor, &degrees, MINUTE_SIGNS));
     let seconds = minutes.and_then(|last| cursor.attempt(|cursor| sixtieths(cursor, &last, SECOND_SIGNS)));
     // `1d 12m` is a duration, and `S` is south, so letters make an angle only as all three of `d m s`.
@@ -31,8 +32,14 @@ pub(super) fn angle(text: &str) -> Option<BigRational> {
     }
     cursor.spaces();
     let point = leading_point.or_else(|| cursor.one_of(&COMPASS_POINTS));
-    let signs_of_an_angle = [has_degree_sign, minutes.is_some(), point.is_some()];
-    if !cursor.is_done() || signs_of_an_angle.iter().filter(|&&seen| seen).count() < 2 {
+    // Without a degree sign it takes more to tell a position from a label such as `S12-30` or `E1 2`.
+    let is_precise = seconds.is_some() || minutes.is_some_and(|minutes| !minutes.decimals.is_empty());
+    let is_angle = match (has_degree_sign, separator) {
+        (true, _) => minutes.is_some() || point.is_some(),
+        (false, Some('-')) => is_precise && point.is_some() && leading_point.is_none(),
+        (false, _) => is_precise && point.is_some(),
+    };
+    if !cursor.is_done() || !is_angle {
         return None;
     }
     let size = [(minutes, 60), (seconds, 3600)]

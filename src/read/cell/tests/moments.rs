@@ -113,9 +113,18 @@ fn what_no_timestamp_holds_stays_text_with_its_reason() {
 
 #[test]
 fn codes_that_look_like_moments_stay_text_without_a_word() {
-    for text in
-        ["T10", "T1001", "19830825_0001", "1:10", "15:20.3", "1.2.10", "1234-56-78", "12:00Z", "2024-01-15 15.20", "May"]
-    {
+    for text in [
+        "T10",
+        "T1001",
+        "19830825_0001",
+        "1:10",
+        "15:20.3",
+        "1.2.10",
+        "1234-56-78",
+        "12:00Z",
+        "2024-01-15 15.20",
+        "May",
+    ] {
         assert_eq!(kept_as_text(&[text], &CellOptions::default()), None);
     }
 }

@@ -27,6 +27,10 @@ fn local_moment() -> impl Strategy<Value = String> {
     "(03|10|27|31)/(03|10|27)/(2024|24)( 0[1-3]:30(Z| CET)?)?|2024(03|10)(27|31)(0230)?|[0-9]{1,2}:[0-5]0"
 }
 
+fn named_date() -> impl Strategy<Value = String> {
+    "[0-9]{1,2}[ /]?Aug[ /]?(83|1983)|1983[ /]?Aug[ /]?[0-9]{1,2}|1983年[0-9]月[0-9]日|(19)?830825T[0-9]{1,2}"
+}
+
 fn jumble() -> impl Strategy<Value = String> {
     "([0-9]{1,4}|[-+−.,:/ ()<%°′″±×^³½eDTZNSm]|10|Aug|NA|true|１){0,9}"
 }
@@ -38,6 +42,7 @@ fn column() -> impl Strategy<Value = Vec<String>> {
         of(number().boxed()),
         of(iso_moment().boxed()),
         of(local_moment().boxed()),
+        of("[NSa][0-9 A-]{0,18}|true|none".boxed()),
         of(prop_oneof![number(), iso_moment(), local_moment(), jumble()].boxed()),
     ]
 }
@@ -47,7 +52,7 @@ proptest! {
 
     #[test]
     fn the_quick_number_path_agrees_with_the_grammar(text in prop_oneof![number(), jumble()], after in "[0-9.]{0,9}") {
-        if let Some(clean) = Clean::read(format!("{text}{after}").as_bytes(), 0, text.len()) {
+        if let Some(clean) = Clean::read(format!("{text}{after}").as_bytes(), &(0..text.len() as u32)) {
             let readings = [Point, Comma].map(|mark| Measurement::read(&text, mark).ok());
             let is_read = match clean.spelling {
                 Spelling::Point => [true, false],
@@ -55,7 +60,7 @@ proptest! {
                 _ => [true, true],
             };
             prop_assert_eq!(readings.each_ref().map(Option::is_some), is_read);
-            let reading = readings[usize::from(!clean.suits(Point))].as_ref().unwrap();
+            let reading = readings[usize::from(!clean.spelling.suits(Point))].as_ref().unwrap();
             prop_assert_eq!(clean.value.to_bits(), reading.value.to_bits());
             prop_assert_eq!((clean.integer, clean.padded), (reading.integer().unwrap_or(0), reading.is_padded()));
             prop_assert!(reading.is_bare() && (reading.integer().is_some() || reading.fits_double()));
@@ -91,6 +96,12 @@ proptest! {
         cells in column(),
     ) {
         probes::cell::column(&[vec![format, zone, code], cells].concat().join("\n"));
+    }
+
+    #[test]
+    fn no_date_is_also_a_number(text in prop_oneof![iso_moment(), local_moment(), named_date(), jumble()]) {
+        let is_number = [Point, Comma].iter().any(|&mark| Measurement::read(&text, mark).is_ok());
+        prop_assert!(!is_number || Written::scan(&text).is_none());
     }
 
     #[test]
