@@ -103,13 +103,11 @@ impl Written {
         if could_be_time && let Some((clock, proof)) = cursor.attempt(Clock::scan_alone) {
             return Some(Self { date: None, clock: Some(clock), proof });
         }
-        let (date, clock) = match Date::scan(&mut cursor) {
-            Some(date) if cursor.is_done() => (date, None),
-            Some(date) if let Some(clock) = cursor.attempt(Clock::scan_after_date) => (date, Some(clock)),
-            _ => {
-                cursor = Cursor::new(text);
-                date::with_clock_inside(&mut cursor)?
-            }
+        let starts_with_name = !text.starts_with(|c: char| c.is_ascii_digit());
+        let (date, clock) = if starts_with_name && let Some(both) = cursor.attempt(date::with_clock_inside) {
+            both
+        } else {
+            (Date::scan(&mut cursor)?, cursor.attempt(Clock::scan_after_date))
         };
         let proof = if text.as_bytes().contains(&b'_') { Proof::NeedsName } else { Proof::Plain };
         cursor.is_done().then_some(Self { date: Some(date), clock, proof })

@@ -190,7 +190,11 @@ fn holds_a_number(unit: &str) -> bool {
         let is_factor = matches!(base, "x" | "X");
         let is_power =
             digits.len() == 1 && !is_factor && base.ends_with(|c: char| c.is_alphabetic() || c == ')');
-        if !follows_operator && !is_power {
+        // `ft3in` and `h5m`, but not `cmH2O` or `m2K/W`.
+        let starts_smaller_unit = before.ends_with(char::is_lowercase)
+            && cursor.rest.trim_start().starts_with(char::is_lowercase)
+            && !unit.contains(['/', '-', '−']);
+        if !follows_operator && (!is_power || starts_smaller_unit) {
             return true;
         }
     }

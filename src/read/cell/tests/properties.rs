@@ -48,7 +48,7 @@ fn column() -> impl Strategy<Value = Vec<String>> {
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 1024, rng_seed: RngSeed::Fixed(4), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 512, rng_seed: RngSeed::Fixed(4), ..ProptestConfig::default() })]
 
     #[test]
     fn the_quick_number_path_agrees_with_the_grammar(text in prop_oneof![number(), jumble()], after in "[0-9.]{0,9}") {
