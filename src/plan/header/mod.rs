@@ -1,0 +1,252 @@
+//! Splits a header into a name and a unit.
+//!
+//! [`forms`] lists each way that the text could be cut; this module weighs them. A cut is made only
+//! where the text is marked as a unit, cannot be a word, or agrees with the quantity that the name gives.
+
+mod endings;
+mod forms;
+#[cfg(test)]
+mod tests;
+
+use std::collections::BTreeSet;
+
+use self::forms::{Cut, Form};
+use super::basis;
+use super::clues::Clues;
+use super::words::{self, Vocabulary};
+use crate::units::{UnitError, UnitErrorKind};
+
+/// What a header says.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct Header {
+    /// The header without its unit.
+    pub name: String,
+    pub unit: Option<UnitText>,
+    /// Bracketed text that was taken as a part of the name, though it might be a unit that we do not know.
+    pub passed_over: Option<String>,
+}
+
+/// Text that stands for a unit, known or not.
+#[derive(Debug, Clone, PartialEq)]
+pub(super) struct UnitText {
+    pub text: String,
+    pub origin: &'static str,
+    /// Why it is not to be converted, even if it parses.
+    pub doubt: Option<String>,
+}
+
+/// How sure it is that a cut has found the unit, weakest first.
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord)]
+enum Weight {
+    Unknown,
+    Doubtful(String),
+    Known,
+    Agrees,
+}
+
+/// Reads the headers of one table.
+pub(super) struct HeaderReader<'a> {
+    vocabulary: &'a Vocabulary<'a>,
+    solidus_starts_unit: bool,
+    /// Every header's words, and those of its text before any bracket.
+    neighbours: BTreeSet<Vec<String>>,
+    first_words: BTreeSet<&'a str>,
+}
+
+impl<'a> HeaderReader<'a> {
+    pub(super) fn new(vocabulary: &'a Vocabulary<'a>, headers: &[&'a str], solidus_starts_unit: bool) -> Self {
+        let before_unit = |header: &&'a str| header.split(['(', '[', '/', ',']).next().unwrap_or_default().trim();
+        let first_words: BTreeSet<&str> = headers.iter().map(before_unit).collect();
+        let neighbours = headers.iter().chain(&first_words).map(|header| words::split(header)).collect();
+        Self { vocabulary, solidus_starts_unit, neighbours, first_words }
+    }
+
+    /// `numeric` is false for a column that holds text and no number; only a marked unit counts there.
+    pub(super) fn read(&self, header: &str, clues: &Clues, numeric: bool) -> Header {
+        let mut best: Option<(Weight, Cut)> = None;
+        let mut passed_over = None;
+        for cut in forms::cuts(header, self.solidus_starts_unit) {
+            let cut = self.without_basis(cut);
+            match self.weigh(&cut, &clues.named(&cut.name), numeric) {
+                Some(weight) if best.as_ref().is_none_or(|(so_far, _)| weight > *so_far) => best = Some((weight, cut)),
+                None if cut.form == Form::Round && self.might_be_unit(&cut.unit) => passed_over = Some(cut.unit),
+                _ => {}
+            }
+        }
+        if numeric && best.as_ref().is_none_or(|(weight, _)| *weight == Weight::Unknown) {
+            best = self.ending(header, clues).map(|cut| (Weight::Known, cut)).or(best);
+        }
+        let Some((weight, cut)) = best else {
+            return Header { name: header.to_owned(), unit: None, passed_over };
+        };
+        let doubt = match weight {
+            Weight::Doubtful(doubt) => Some(doubt),
+            _ => None,
+        };
+        let origin = if cut.form == Form::Ending { "name ending" } else { "header" };
+        let name = if cut.name.is_empty() { header.to_owned() } else { cut.name };
+        Header { name, unit: Some(UnitText { text: cut.unit, origin, doubt }), passed_over: None }
+    }
+
+    /// Moves a basis into the name, so that `as N` and `as NO3` never merge.
+    fn without_basis(&self, cut: Cut) -> Cut {
+        match basis::split(&cut.unit, self.vocabulary) {
+            (unit, Some(basis)) => Cut { name: format!("{} ({basis})", cut.name), unit, form: cut.form },
+            _ => cut,
+        }
+    }
+
+    fn weigh(&self, cut: &Cut, clues: &Clues, numeric: bool) -> Option<Weight> {
+        let registry = self.vocabulary.registry();
+        if self.is_argument(cut) || self.is_element(cut) {
+            return None;
+        }
+        let reading = clues.read(registry, &cut.unit);
+        let agrees = reading.as_ref().ok().and_then(|reading| clues.agrees(registry, reading.unit.dimension()));
+        if is_no_unit(&cut.unit, self.vocabulary) && agrees != Some(true) {
+            return None;
+        }
+        let reading = match reading {
+            Ok(reading) => reading,
+            Err(error) => return self.weigh_unread(cut, &error).filter(|_| numeric),
+        };
+        if let Some(number) = leading_number(&cut.unit) {
+            return weigh_with_number(cut, number, agrees);
+        }
+        if agrees == Some(true) {
+            return Some(Weight::Agrees);
+        }
+        let marked = cut.form == Form::Square;
+        let convincing = match cut.form {
+            Form::Square | Form::FormatSolidus => true,
+            Form::Round | Form::SpacedSolidus => reading.plain || !looks_like_a_word(&cut.unit),
+            Form::Comma => has_unit_signs(&cut.unit) || (reading.plain && self.is_unmistakable(&cut.unit)),
+            Form::TightSolidus | Form::Ending => false,
+        };
+        if !convincing || !(numeric || marked) {
+            return None;
+        }
+        if agrees == Some(false) && !marked {
+            if self.vocabulary.has("word before unit", &cut.unit) {
+                return None;
+            }
+            if self.vocabulary.has("label or unit", &cut.unit) {
+                let doubt = format!("`{}` may be a label, since it is no unit of what the name says", cut.unit);
+                return Some(Weight::Doubtful(doubt));
+            }
+        }
+        Some(Weight::Known)
+    }
+
+    /// Text that does not read as a unit is reported as one only where it was plainly meant as one.
+    fn weigh_unread(&self, cut: &Cut, error: &UnitError) -> Option<Weight> {
+        if leading_number(&cut.unit).is_some() && cut.form != Form::Square {
+            return None;
+        }
+        let is_symbol = !matches!(error.kind, UnitErrorKind::Unknown | UnitErrorKind::Syntax | UnitErrorKind::Limit);
+        let is_misspelt = || {
+            let near = |known: &String| strsim::damerau_levenshtein(known, &cut.unit) <= 1 + cut.unit.len() / 8;
+            cut.unit.len() >= 4 && error.candidates.iter().any(near)
+        };
+        let has_a_known_part = || {
+            let mut parts = cut.unit.split(|c: char| !c.is_alphabetic()).filter(|part| !part.is_empty());
+            !cut.unit.contains(':') && parts.any(|part| self.vocabulary.registry().is_unit(part))
+        };
+        match cut.form {
+            Form::TightSolidus | Form::Ending => None,
+            Form::Comma => (is_symbol && cut.unit.len() > 1).then_some(Weight::Known),
+            _ if is_symbol => Some(Weight::Known),
+            Form::Square => Some(Weight::Unknown),
+            _ => (is_misspelt() || (has_unit_signs(&cut.unit) && has_a_known_part())).then_some(Weight::Unknown),
+        }
+    }
+
+    /// `u(T)` and `log(m)`: the bracket holds another column's name, or a function's argument.
+    fn is_argument(&self, cut: &Cut) -> bool {
+        let first = words::split(cut.name.split([' ', '[', '(', '/', ',']).next().unwrap_or_default());
+        let is = |list| self.vocabulary.is(list, &first);
+        let of_a_column = (is("uncertainty") || is("uncertainty symbol")) && self.first_words.contains(cut.unit.as_str());
+        cut.form == Form::Round && (of_a_column || (is("logarithm") && !cut.name.contains([' ', '('])))
+    }
+
+    /// `Magnesium (Mg)` and `Ca / Mg`.
+    fn is_element(&self, cut: &Cut) -> bool {
+        let elements = || self.vocabulary.pairs("element");
+        let name = words::split(&cut.name);
+        let is_symbol = |text: &str| elements().any(|(_, symbol)| symbol == text);
+        match cut.form {
+            Form::Round => {
+                let about_it = elements().any(|(word, symbol)| symbol == cut.unit && name.iter().any(|w| w == word));
+                about_it && self.vocabulary.registry().quantities_named_in(&cut.name).iter().all(|quantity| {
+                    let reading = Clues::default().named(quantity.name()).read(self.vocabulary.registry(), &cut.unit);
+                    !reading.is_ok_and(|reading| reading.unit.dimension() == quantity.dimension())
+                })
+            }
+            Form::SpacedSolidus => is_symbol(&cut.name) && is_symbol(&cut.unit) && cut.name.len() + cut.unit.len() > 2,
+            _ => false,
+        }
+    }
+
+    fn might_be_unit(&self, text: &str) -> bool {
+        text.starts_with(char::is_alphabetic)
+            && text.chars().count() > 1
+            && !text.contains(' ')
+            && !is_no_unit(text, self.vocabulary)
+            && !self.first_words.contains(text)
+            && !self.vocabulary.registry().is_unit(text)
+    }
+}
+
+/// Whether text in a unit's place is a label, a legend of codes or the pattern of a date.
+pub(super) fn is_no_unit(text: &str, vocabulary: &Vocabulary) -> bool {
+    let lower = text.to_lowercase();
+    let only_date_letters = lower.chars().all(|c| "ymdhst-/.: ".contains(c));
+    let is_date_pattern = only_date_letters && ["yy", "dd", "hh", "ss"].iter().any(|pair| lower.contains(pair));
+    let is_index = text != "1" && text.chars().all(|c| c.is_ascii_digit());
+    text.is_empty()
+        || is_index
+        || is_date_pattern
+        || text.contains('=')
+        || lower.starts_with("utc")
+        || lower.starts_with("gmt")
+        || vocabulary.has("not a unit", &lower)
+}
+
+/// The plain number that opens `400K` or `0.1 °C`. The `1` of `1/K` and a power of ten written as one are not such.
+fn leading_number(text: &str) -> Option<f64> {
+    let length = text.find(|c: char| !c.is_ascii_digit() && c != '.')?;
+    let rest = &text[length..];
+    let is_exponent = rest.starts_with(['e', 'E']) && rest[1..].starts_with(|c: char| c.is_ascii_digit() || "+-".contains(c));
+    let next = rest.trim_start().chars().next()?;
+    let before_a_symbol = (next.is_alphabetic() || "°%℃".contains(next)) && !is_exponent;
+    // `10s deg` counts in tens.
+    let in_tens = rest.starts_with("s ") || rest.starts_with("'s");
+    text[..length].parse().ok().filter(|_| before_a_symbol && !in_tens)
+}
+
+/// `Mass (1000 t)` counts in thousands, but `Resistivity (400 K)` and `Wind speed (10 m)` state a condition.
+fn weigh_with_number(cut: &Cut, number: f64, agrees: Option<bool>) -> Option<Weight> {
+    let is_power_of_ten = format!("{number:e}").starts_with("1e");
+    match agrees {
+        Some(true) if is_power_of_ten => Some(Weight::Agrees),
+        None if is_power_of_ten && cut.form == Form::Square => Some(Weight::Known),
+        None if is_power_of_ten && !(1.0..=100.0).contains(&number) => {
+            Some(Weight::Doubtful(format!("`{}` may be a unit with a factor, or a condition", cut.unit)))
+        }
+        _ => None,
+    }
+}
+
+fn has_unit_signs(text: &str) -> bool {
+    text.contains(['/', '^', '°', 'º', '℃', '℉', 'µ', 'μ', '%', '‰', '·', '*', '²', '³', '⁻', 'Ω', 'Ω', 'Å'])
+}
+
+/// Letters alone, cased as a word is: `dry`, `Hall`, `AUT`, but not `mAh`.
+fn looks_like_a_word(text: &str) -> bool {
+    let is_word = |word: &str| {
+        let rest = || word.chars().skip(1);
+        word.chars().all(char::is_alphabetic)
+            && (rest().all(char::is_lowercase) || word.chars().all(char::is_uppercase))
+    };
+    text.chars().count() > 2 && text.split(' ').all(is_word)
+}
