@@ -1,7 +1,9 @@
 //! The evidence about one column, and the SI conversion that it selects for a unit's text.
 
+use num_rational::BigRational;
 use serde::{Deserialize, Serialize};
 
+use crate::numeric::Transform;
 use crate::units::{Context, Conversion, Dialect, Dimension, Evidence, Reading, Registry, Unit, UnitError};
 
 /// What is known about a column besides the text of its unit.
@@ -42,6 +44,26 @@ pub(crate) enum Resolved {
     Convertible(Box<Choice>),
     /// Known, and kept as it is: `pH`, `NTU`.
     Scale(String),
+}
+
+impl Choice {
+    pub(crate) fn is_gauge(&self) -> bool {
+        self.conversion.quantity.as_deref() == Some("gauge pressure")
+    }
+
+    pub(super) fn is_percent(&self) -> bool {
+        let hundredth = BigRational::new(1.into(), 100.into());
+        self.is_ratio && self.conversion.transform == Transform::scaling(hundredth)
+    }
+}
+
+impl Resolved {
+    pub(crate) fn into_choice(self) -> Option<Choice> {
+        match self {
+            Self::Convertible(choice) => Some(*choice),
+            Self::Scale(_) => None,
+        }
+    }
 }
 
 impl Clues {

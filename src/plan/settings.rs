@@ -77,6 +77,19 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 
+impl Declared {
+    /// Takes on what `other` says, for a column that the user has named in two ways.
+    pub(super) fn add(&mut self, other: &Self) {
+        let set = |field: &mut Option<String>, value: &Option<String>| *field = value.clone().or(field.take());
+        set(&mut self.unit, &other.unit);
+        set(&mut self.quantity, &other.quantity);
+        set(&mut self.unit_column, &other.unit_column);
+        set(&mut self.uncertainty_of, &other.uncertainty_of);
+        self.missing.extend(other.missing.iter().cloned());
+        self.keep |= other.keep;
+    }
+}
+
 impl Settings {
     pub(crate) fn column(&mut self, name: &str) -> &mut Declared {
         self.columns.entry(name.trim().to_owned()).or_default()

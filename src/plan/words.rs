@@ -40,10 +40,12 @@ pub(crate) struct Vocabulary<'a> {
     phrases: BTreeMap<&'static str, Vec<Vec<String>>>,
 }
 
-const PHRASE_LISTS: [&str; 17] = [
+const PHRASE_LISTS: [&str; 19] = [
     "uncertainty",
     "uncertainty symbol",
-    "uncertainty prefix",
+    "relative uncertainty",
+    "identifier",
+    "count",
     "upper uncertainty",
     "lower uncertainty",
     "upper side",
@@ -90,6 +92,17 @@ impl<'a> Vocabulary<'a> {
     /// Whether `words` are, in whole, a phrase of the list.
     pub(super) fn is(&self, list: &str, words: &[String]) -> bool {
         self.phrases(list).iter().any(|phrase| phrase == words)
+    }
+
+    pub(super) fn without(&self, list: &str, mut words: Vec<String>) -> Vec<String> {
+        words.retain(|word| !self.is(list, std::slice::from_ref(word)));
+        words
+    }
+
+    /// Whether a name says that its cells identify or count things.
+    pub(super) fn names_a_label(&self, name: &str) -> bool {
+        let words = split(name);
+        ["identifier", "count", "date part"].iter().any(|list| self.find(list, &words).is_some_and(|at| at.end == words.len()))
     }
 
     /// Whether a list has this text, letter for letter.

@@ -26,11 +26,18 @@ pub(super) struct Header {
     pub passed_over: Option<String>,
 }
 
+impl Header {
+    pub(super) fn whole(header: &str) -> Self {
+        Self { name: header.to_owned(), unit: None, passed_over: None }
+    }
+}
+
 /// Text that stands for a unit, known or not.
 #[derive(Debug, Clone, PartialEq)]
 pub(super) struct UnitText {
     pub text: String,
-    pub origin: &'static str,
+    /// Whether it is only the last word of the name.
+    pub is_ending: bool,
     /// Why it is not to be converted, even if it parses.
     pub doubt: Option<String>,
 }
@@ -55,8 +62,7 @@ pub(super) struct HeaderReader<'a> {
 
 impl<'a> HeaderReader<'a> {
     pub(super) fn new(vocabulary: &'a Vocabulary<'a>, headers: &[&'a str], solidus_starts_unit: bool) -> Self {
-        let before_unit = |header: &&'a str| header.split(['(', '[', '/', ',']).next().unwrap_or_default().trim();
-        let first_words: BTreeSet<&str> = headers.iter().map(before_unit).collect();
+        let first_words: BTreeSet<&str> = headers.iter().map(|header| before_unit(header)).collect();
         let neighbours = headers.iter().chain(&first_words).map(|header| words::split(header)).collect();
         Self { vocabulary, solidus_starts_unit, neighbours, first_words }
     }
@@ -77,15 +83,15 @@ impl<'a> HeaderReader<'a> {
             best = self.ending(header, clues).map(|cut| (Weight::Known, cut)).or(best);
         }
         let Some((weight, cut)) = best else {
-            return Header { name: header.to_owned(), unit: None, passed_over };
+            return Header { passed_over, ..Header::whole(header) };
         };
         let doubt = match weight {
             Weight::Doubtful(doubt) => Some(doubt),
             _ => None,
         };
-        let origin = if cut.form == Form::Ending { "name ending" } else { "header" };
+        let is_ending = cut.form == Form::Ending;
         let name = if cut.name.is_empty() { header.to_owned() } else { cut.name };
-        Header { name, unit: Some(UnitText { text: cut.unit, origin, doubt }), passed_over: None }
+        Header { name, unit: Some(UnitText { text: cut.unit, is_ending, doubt }), passed_over: None }
     }
 
     /// Moves a basis into the name, so that `as N` and `as NO3` never merge.
@@ -195,6 +201,11 @@ impl<'a> HeaderReader<'a> {
             && !self.first_words.contains(text)
             && !self.vocabulary.registry().is_unit(text)
     }
+}
+
+/// The text before anything that could set off a unit.
+pub(super) fn before_unit(header: &str) -> &str {
+    header.split(['(', '[', '/', ',']).next().unwrap_or_default().trim()
 }
 
 /// Whether text in a unit's place is a label, a legend of codes or the pattern of a date.

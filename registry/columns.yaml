@@ -1,0 +1,101 @@
+# Words that say what a column is, apart from what it measures. Unless a list says otherwise, a phrase
+# matches whole words, without regard to case, accents or separators.
+words:
+  uncertainty:
+    [uncertainty, uncertainties, uncert, unc, err, error, errors, stderr, std err, std error, standard error,
+     std, stdev, stddev, std dev, st dev, standard deviation, std deviation, sd, s d, sem, "±", plus minus,
+     plusminus, rand err, random error, stat err, sys err, syst err, standard uncertainty, 1sigma, 1 sigma, 1sd,
+     fehler, unsicherheit, messunsicherheit, standardabweichung, stabw, incertitude, erreur, ecart type,
+     incertidumbre, desviacion estandar, incerteza, erro, desvio padrao, incertezza, errore, 误差, 誤差, 不确定度,
+     不確かさ, 标准差, 標準偏差, погрешность]
+  # These count only as the first or last word, since each also stands for something else.
+  uncertainty symbol: [u, uc, se, sigma, sig, σ]
+  # Letter for letter, before the name of the column to the left.
+  uncertainty prefix: [d, e, s, u, δ, Δ, ∆, delta, Delta]
+  upper uncertainty: [errp, errplus, errhi, errhigh, errup, uerr, perr, err1, uncp]
+  lower uncertainty: [errn, errm, errminus, errlo, errlow, errdown, lerr, merr, nerr, err2, uncm]
+  upper side: [upper, up, plus, "+", hi, high, pos, positive, max]
+  lower side: [lower, down, minus, "-", lo, low, neg, negative, min]
+  relative uncertainty: [rsd, relerr, relunc, urel, ur]
+  relative: [rel, relative, frac, fractional, relativ, relativer, relativo, relativa]
+  # Left out when two names are compared.
+  filler: [value, values, val, measure, measured, measurement, avg, average, mean, of, the, in, "on", wert, valeur, valor]
+
+  difference:
+    [Δ, "∆", delta, dt, deltat, diff, difference, differential, rise, drop, anomaly, anomalies, anom, residual,
+     residuals, resid, deviation, departure, offset, bias, drift, increment, increase, decrease, spread, span,
+     amplitude, tolerance, accuracy, precision, resolution, noise, rms, rmse, mae, iqr, mad, fwhm, hysteresis,
+     superheat, subcooling, supercooling, undercooling, overshoot, deg days, degree days, hdd, cdd, gdd, lmtd,
+     warming, fluctuation, variability, perturbation, correction, change in, change of, diurnal range,
+     differenz, abweichung, anstieg, temperaturdifferenz, temperaturanstieg, ecart, diferencia, anomalia,
+     diferenca, differenza, 温差, 温度差, 温升, разность]
+  # A difference, unless the next word names a quantity: `phase change temperature`.
+  difference after: [change, range, step, shift, swing, gain, margin, depression, variation, gradient]
+  logarithm: [log, log10, log2, lg, ln]
+  date part:
+    [year, yr, yy, yyyy, month, mon, mo, mm, day, dd, doy, day of year, hour, hr, hh, minute, mn, jahr, monat, tag,
+     stunde, annee, mois, jour, heure, ano, mes, dia, hora, 年, 月, 日]
+  identifier:
+    [id, name, code, label, sample, specimen, site, station, serial, model, part, batch, lot, room, seat, apartment,
+     apt, address, well, type, class, grade, category, group, version, run, cell, slot, position code, key, sku]
+  count: ["n", "no", nr, num, number, count, index, idx]
+
+  # In lower case. Text in a unit's place that is no unit, unless the name's quantity says that it is.
+  not a unit:
+    ["-", "--", "---", "#", "?", "–", "—", n/a, na, none, nan, "null", unitless, no unit, no units, dimensionless, dry,
+     wet, raw, net, gross, total, tot, mean, avg, average, max, median, est, calc, exp, obs, sim, fit, ref, abs, rel,
+     std, sd, err, old, new, top, left, right, up, down, high, low, hot, cold, out, "on", "off", all, set, act, id,
+     flag, code, text, string, name, date, time, local, y/n, yes/no, m/f, t/f, true/false, bool, boolean, int, integer,
+     float, enum, index, ts, rn, smp, pred, "true", "false", am, pm, ac, dc, as, at, is, it, to, of, or, by, if, "no", us,
+     count, counts, number, num, "n", copy, optional]
+  # Letter for letter. Units that are also words, and are read as words when the name says another quantity.
+  word before unit: [min, Min, in, In, l, s, g, aq, a, b, c, d, h, t, day, year, month, hour, cal, Cal, mil, point]
+  # Letter for letter. Units that are also labels, and raise a doubt when the name says another quantity.
+  label or unit: [A, B, C, D, F, G, H, J, K, L, M, "N", P, R, S, T, U, V, W]
+
+  # In lower case. Endings that cannot be words, and so are units whatever the name says.
+  ending:
+    [ft, feet, km, cm, mm, um, µm, kg, mg, ug, µg, lb, lbs, lbf, lbm, oz, psi, psia, psig, psid, kpa, mpa, gpa, hpa,
+     mbar, barg, bara, inhg, mmhg, torr, degc, degf, degk, celsius, fahrenheit, kelvin, °c, °f, ℃, ℉, mph, kph, kmh,
+     kmph, mps, fps, fpm, kts, knots, kn, rpm, hz, khz, mhz, ghz, kw, kwh, mwh, wh, mah, kj, kcal, btu, ml, gal,
+     gallons, litres, liters, gpm, gph, cfs, cfm, lpm, sccm, ppm, ppb, pct, percent, "%", ohm, ohms, kohm, volts, amps,
+     watts, meters, metres, kilometers, kilometres, miles, inches, grams, kilograms, pounds, tonnes, seconds, secs,
+     msec, usec, nsec, minutes, mins, hrs, radians, mrad, ev, kev, mev, gev, dbm, ntu, psu, mol, mmol, umol, µmol,
+     m2, m3, cm2, cm3, km2, ft2, ft3, sqft, acres, hectares, nmi]
+  # Words that may follow an ending: `alt_ft_msl`.
+  after ending: [avg, mean, max, min, std, sd, err, error, unc, u, msl, agl, raw, total]
+  # An ending is a label when the same name with the other ending stands beside it.
+  ending pair:
+    [a b, b a, c b, c a, d c, f e, g r, g b, h g, l r, s p, n s, s n, w e, m f, f m, v h, h v, v u, k j, j k, j i,
+     min max, in out, t s]
+
+  unit column:
+    [unit, units, uom, unit code, unit name, unit symbol, unit label, unit of measure, unit of measurement,
+     units of measure, measure unit code, measurement unit, valueuom, einheit, unite, unidad, unidades, unidade, unita,
+     单位, 単位]
+  # Columns that a bare `unit` column applies to.
+  value column:
+    [result, results, reading, amount, quantity, magnitude, concentration, conc, level, observation, obs, valuenum,
+     numeric, min, max, minimum, maximum, median, limit, lod, loq, mdl, detection limit, reporting limit, lower limit,
+     upper limit, ergebnis, messwert, resultat, resultado, 值, 値]
+  # Columns that name what each row measures.
+  label column:
+    [parameter, parameter name, param, characteristic, characteristic name, property, property name, variable,
+     variable name, quantity, measurand, analyte, determinand, metric, what, measurement, measurement type,
+     observed property, test, test name, signal, channel, messgrosse, parametro, parametre]
+
+  # In lower case. A condition that follows a unit.
+  basis:
+    [dry, wet, dw, ww, fw, dry wt, dry wt., wet wt, wet wt., dry weight, wet weight, fresh weight, dry basis, wet basis,
+     dry matter, dry mass, db, wb, stp, ntp, satp, lhv, hhv, lipid, lipid wt, total, dissolved, filtered, unfiltered]
+  # Letter for letter. What an amount is counted as.
+  analyte: [CaCO3, HCO3, NO3, NO2, NH4, NH3, PO4, P2O5, K2O, SO4, SiO2, CO2e, CO2eq, CO2, CH4, N2O, O2, Cl2, "N", P, C, S]
+  # A name and its symbol, for those symbols that are also units or that appear in ratios.
+  element:
+    [hydrogen H, boron B, carbon C, nitrogen N, oxygen O, fluorine F, sodium Na, magnesium Mg, aluminium Al,
+     aluminum Al, silicon Si, phosphorus P, sulfur S, sulphur S, chlorine Cl, chloride Cl, potassium K, calcium Ca,
+     titanium Ti, vanadium V, chromium Cr, manganese Mn, iron Fe, cobalt Co, nickel Ni, copper Cu, zinc Zn, gallium Ga,
+     arsenic As, selenium Se, rubidium Rb, strontium Sr, zirconium Zr, molybdenum Mo, silver Ag, cadmium Cd, indium In,
+     tin Sn, antimony Sb, tellurium Te, barium Ba, neodymium Nd, promethium Pm, samarium Sm, thulium Tm, tungsten W,
+     platinum Pt, gold Au, mercury Hg, lead Pb, bismuth Bi, radium Ra, thorium Th, protactinium Pa, uranium U,
+     lithium Li]

@@ -1,0 +1,48 @@
+//! A column whose header has no unit, but whose cells do: `2 kg`, `3 lb`, `47°30′36″S`.
+
+use std::collections::BTreeMap;
+
+use super::column::{Column, Draft, Kind};
+use super::finding::settle;
+use super::survey::Inquiry;
+use super::{Choice, Planner, Resolved, Units};
+
+impl Planner<'_> {
+    /// `None` if the cells are plain numbers, or labels such as `12A` that only look like quantities.
+    pub(super) fn units_in_cells(&self, column: &Column, draft: &Draft, inquiry: &Inquiry) -> Option<Draft> {
+        let survey = inquiry.cells(column.index);
+        let measured = |choice, covers_bare_cells| Draft {
+            kind: Kind::Measured(Units::Column { choice, clues: draft.clues.clone(), covers_bare_cells }),
+            ..draft.clone()
+        };
+        if survey.sexagesimal > 0 {
+            return Some(measured(self.known(&draft.clues, "deg", "cells in degrees and minutes")?, true));
+        }
+
+        let registry = self.vocabulary.registry();
+        let mut kinds: BTreeMap<String, Vec<(Choice, u64)>> = BTreeMap::new();
+        for (text, &count) in &survey.units {
+            if let Ok(Resolved::Convertible(choice)) = draft.clues.resolve(registry, text, "in the cell") {
+                kinds.entry(choice.conversion.unit.clone()).or_default().push((*choice, count));
+            }
+        }
+        let cells_of = |kind: &&Vec<(Choice, u64)>| kind.iter().map(|(_, count)| count).sum::<u64>();
+        let commonest = kinds.values().max_by_key(cells_of)?;
+        let (choice, _) = commonest.iter().max_by_key(|(_, count)| count)?;
+        let agrees = draft.clues.agrees(registry, choice.conversion.dimension);
+        let is_a_letter = |text: &str| text.len() == 1 && text.chars().all(char::is_alphabetic);
+        let may_be_labels = commonest.iter().all(|(choice, _)| is_a_letter(&choice.text))
+            || self.vocabulary.names_a_label(&draft.name);
+        if (may_be_labels && agrees != Some(true)) || cells_of(&commonest) * 4 < survey.filled {
+            return None;
+        }
+        let doubt = if agrees == Some(false) {
+            format!("its cells are in `{}`, which is no unit of what its name says", choice.text)
+        } else if cells_of(&commonest) * 2 <= survey.filled {
+            format!("only some of its cells are in `{}` or a unit of that kind", choice.text)
+        } else {
+            return Some(measured(choice.clone(), false));
+        };
+        Some(draft.clone().unconverted(doubt, settle(column, &choice.text)))
+    }
+}

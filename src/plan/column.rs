@@ -1,0 +1,139 @@
+//! One column of a source: what is known before its cells are seen, and the draft of its treatment.
+
+use arrow_schema::DataType;
+
+use super::header::Header;
+use super::pairing::Tie;
+use super::survey::Inquiry;
+use super::{Clues, Declared, RowUnits, Sign, Units};
+use crate::Notice;
+use crate::read::ColumnFacts;
+use crate::read::cell::CellOptions;
+
+pub(super) struct Column<'a> {
+    pub index: usize,
+    pub facts: &'a ColumnFacts,
+    pub declared: Declared,
+    pub cells: CellOptions,
+    pub clues: Clues,
+    /// The header, read as that of a column of numbers.
+    pub header: Header,
+}
+
+/// What a column's cells are, on the whole.
+#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+pub(super) enum Content {
+    Blank,
+    Numbers,
+    /// Text, with a few numbers in it.
+    FewNumbers,
+    /// `h:mm:ss`
+    Clock,
+    Text,
+    /// Moments, lists and other types that have no unit.
+    Other,
+}
+
+impl Content {
+    pub(super) fn is_numeric(self) -> bool {
+        matches!(self, Self::Numbers | Self::Blank)
+    }
+}
+
+impl Column<'_> {
+    /// Whether the cells are text, in a text file or in a typed one.
+    pub(super) fn holds_text(&self) -> bool {
+        self.facts.data_type.as_ref().is_none_or(|data_type| value_type(data_type).is_string())
+    }
+
+    pub(super) fn content(&self, inquiry: &Inquiry) -> Content {
+        match self.facts.data_type.as_ref().map(value_type) {
+            Some(DataType::Null) => return Content::Blank,
+            Some(data_type) if data_type.is_numeric() => return Content::Numbers,
+            _ if !self.holds_text() => return Content::Other,
+            _ => {}
+        }
+        let survey = inquiry.cells(self.index);
+        match survey.numbers {
+            0 if survey.clock_durations > 0 => Content::Clock,
+            0 if survey.first_text.is_none() => Content::Blank,
+            0 => Content::Text,
+            numbers if survey.first_text.is_some() && numbers * 4 < survey.filled => Content::FewNumbers,
+            _ => Content::Numbers,
+        }
+    }
+
+    /// A flag that sets something for this column, ready to paste into a shell.
+    pub(super) fn flag(&self, flag: &str, value: Option<&str>) -> String {
+        let name = if self.facts.header.is_empty() { self.fallback_name() } else { self.facts.header.clone() };
+        let argument = value.map_or(name.clone(), |value| format!("{name}={value}"));
+        let is_plain = argument.chars().all(|c| c.is_ascii_alphanumeric() || "_=./".contains(c));
+        if is_plain { format!("{flag} {argument}") } else { format!("{flag} '{}'", argument.replace('\'', r"'\''")) }
+    }
+
+    pub(super) fn fallback_name(&self) -> String {
+        format!("column_{}", self.index + 1)
+    }
+}
+
+fn value_type(data_type: &DataType) -> &DataType {
+    match data_type {
+        DataType::Dictionary(_, values) => values,
+        other => other,
+    }
+}
+
+/// A column's treatment so far. Later stages may replace it, and its remarks with it.
+#[derive(Clone)]
+pub(super) struct Draft {
+    pub index: usize,
+    /// The header without its unit.
+    pub name: String,
+    pub clues: Clues,
+    pub kind: Kind,
+    /// The text that was taken for its unit, and where that was found.
+    pub unit: Option<(String, String)>,
+    pub sign: Sign,
+    pub uncertainty_of: Option<usize>,
+    pub side: Option<&'static str>,
+    pub doubts: Vec<Notice>,
+    pub notices: Vec<Notice>,
+}
+
+#[derive(Clone)]
+pub(super) enum Kind {
+    /// It has no unit.
+    Plain,
+    /// With the reason.
+    Unconverted(String),
+    Scale(String),
+    Measured(Units),
+    /// An uncertainty that is converted together with its value.
+    Tied(Tie),
+    /// The units of other columns, and whether any has a basis.
+    UnitLabels(RowUnits, bool),
+}
+
+impl Draft {
+    pub(super) fn plain(column: &Column) -> Self {
+        Self {
+            index: column.index,
+            name: column.facts.header.clone(),
+            clues: column.clues.clone(),
+            kind: Kind::Plain,
+            unit: None,
+            sign: Sign::ByUnit,
+            uncertainty_of: None,
+            side: None,
+            doubts: Vec::new(),
+            notices: Vec::new(),
+        }
+    }
+
+    pub(super) fn unconverted(mut self, reason: impl Into<String>, help: impl Into<String>) -> Self {
+        let reason = reason.into();
+        self.doubts.push(Notice::warning(format!("not converted: {reason}")).with_help(help));
+        self.kind = Kind::Unconverted(reason);
+        self
+    }
+}

@@ -1,0 +1,230 @@
+//! Finds the uncertainty columns, and the value that each belongs to.
+
+mod marker;
+
+use self::marker::Marker;
+use super::column::{Column, Draft, Kind};
+use super::finding::settle;
+use super::survey::Inquiry;
+use super::{Choice, Clues, Planner, Resolved, Sign, Units, key, words};
+use crate::numeric::Transform;
+use crate::{Error, Notice, Result};
+
+/// How an uncertainty's numbers relate to its value's. [`Planner::assemble`] makes [`Units`] of it.
+#[derive(Clone)]
+pub(super) enum Tie {
+    SameUnit,
+    Ratio(Box<Choice>),
+}
+
+impl Planner<'_> {
+    pub(super) fn pair_uncertainties(&self, drafts: &mut [Draft], inquiry: &Inquiry) -> Result<()> {
+        let markers: Vec<Option<Marker>> = drafts.iter().map(|draft| self.marker(&draft.name)).collect();
+        let names: Vec<Vec<String>> = drafts.iter().map(|draft| words::split(&draft.name)).collect();
+        for column in self.columns.iter().filter(|column| !column.declared.keep) {
+            let index = column.index;
+            let marker = markers[index].as_ref();
+            let stated = match (column.declared.uncertainty_of.as_deref(), &column.facts.uncertainty_of) {
+                (Some("none"), _) => continue,
+                (Some(name), _) => Some(self.find_one(name, "--uncertainty")?),
+                (None, Some(name)) => self.find(name).into_iter().find(|&value| value != index),
+                // An earlier run has already said which of its columns are uncertainties.
+                (None, None) if column.clues.literal => continue,
+                (None, None) => None,
+            };
+            let values = match (stated, marker) {
+                (Some(value), _) => vec![value],
+                (None, Some(marker)) if !self.is_a_component(marker, &names) => {
+                    self.values_named(index, marker, &markers, &names, drafts)
+                }
+                (None, _) => self.value_after_prefix(column, drafts, inquiry).into_iter().collect(),
+            };
+            if values.is_empty() || !column.content(inquiry).is_numeric() {
+                continue;
+            }
+            let side = match column.facts.metadata.get(key::UNCERTAINTY_SIDE) {
+                Some(side) => ["upper", "lower"].into_iter().find(|known| known == side),
+                None => marker.and_then(|marker| marker.side),
+            };
+            if stated.is_none() && side != Some("lower") && inquiry.is_plainly_signed(index) {
+                continue;
+            }
+            let relative = marker.is_some_and(|marker| marker.relative) && !column.clues.literal;
+            let mut paired = None;
+            for &value in values.iter().filter(|&&value| value != index && drafts[value].uncertainty_of.is_none()) {
+                if paired.is_none() && self.columns[value].content(inquiry).is_numeric() {
+                    let draft = self.as_uncertainty(column, &drafts[index], &drafts[value], relative, inquiry)?;
+                    paired = draft.map(|draft| Draft { uncertainty_of: Some(value), side, ..draft });
+                }
+            }
+            match paired {
+                Some(draft) => {
+                    let sign = if side == Some("lower") { Sign::Dropped } else { Sign::Uncertainty };
+                    drafts[index] = Draft { sign, ..draft };
+                }
+                None if column.declared.uncertainty_of.is_some() => {
+                    let value = &self.columns[values[0]].facts.header;
+                    let message = format!("its unit does not fit {value:?}, whose uncertainty it is declared to be");
+                    return Err(Error::unit(message).in_column(&column.facts.header));
+                }
+                None => {}
+            }
+        }
+        Ok(())
+    }
+
+    /// `wind_u` beside `wind_v`.
+    fn is_a_component(&self, marker: &Marker, names: &[Vec<String>]) -> bool {
+        let v = ["v".to_owned()];
+        let is_sibling = |name: &Vec<String>| {
+            name.strip_suffix(&v).or_else(|| name.strip_prefix(&v)).is_some_and(|rest| rest == marker.value)
+        };
+        marker.is_symbol && names.iter().any(is_sibling)
+    }
+
+    /// The columns that may be the value, nearest before it first.
+    fn values_named(
+        &self,
+        index: usize,
+        marker: &Marker,
+        markers: &[Option<Marker>],
+        names: &[Vec<String>],
+        drafts: &[Draft],
+    ) -> Vec<usize> {
+        let core = |words: &[String]| self.vocabulary.without("filler", words.to_vec());
+        let wanted = core(&marker.value);
+        let others = || (0..index).rev().chain(index + 1..names.len());
+        let is_value = |&other: &usize| markers[other].as_ref().is_none_or(|marker| marker.is_symbol);
+        if wanted.is_empty() {
+            // A bare `error` after a counter is more likely a status code.
+            let has_unit = |&other: &usize| !matches!(drafts[other].kind, Kind::Plain);
+            let is_no_unit_column = |&other: &usize| !matches!(drafts[other].kind, Kind::UnitLabels(..));
+            return (0..index).rev().filter(is_no_unit_column).find(is_value).filter(has_unit).into_iter().collect();
+        }
+        let exact = |&other: &usize| {
+            names[other] == marker.value || words::split(&self.columns[other].facts.header) == marker.value
+        };
+        let alike = |&other: &usize| core(&names[other]) == wanted;
+        let mut found: Vec<usize> = others().filter(exact).chain(others().filter(is_value).filter(alike)).collect();
+        if found.is_empty() && !marker.is_symbol && drafts[index].unit.is_some() {
+            // `Bridge 1 Std. Dev.` belongs to `Bridge 1 Resistance`, if nothing else of that dimension could be meant.
+            let dimension = |at: usize| choice_of(&drafts[at]).map(|choice| choice.conversion.dimension);
+            let fits = |&other: &usize| names[other].starts_with(&wanted) && dimension(other) == dimension(index);
+            found = others().filter(is_value).filter(fits).collect();
+            found.truncate(usize::from(found.len() == 1));
+        }
+        found
+    }
+
+    /// `dS` or `e_Vmag`, straight after its value. So short a mark counts only without a unit, which a step would have.
+    fn value_after_prefix(&self, column: &Column, drafts: &[Draft], inquiry: &Inquiry) -> Option<usize> {
+        let value = column.index.checked_sub(1)?;
+        let draft = &drafts[column.index];
+        let prefix = draft.name.strip_suffix(&drafts[value].name)?.trim_end_matches(['_', ' ']);
+        let is_marked = self.vocabulary.has("uncertainty prefix", prefix) && matches!(draft.kind, Kind::Plain);
+        let has_unit = matches!(drafts[value].kind, Kind::Measured(_));
+        (is_marked && has_unit && inquiry.cells(column.index).negatives == 0).then_some(value)
+    }
+
+    /// The column's draft as the uncertainty of `value`, or `None` if its unit does not fit.
+    fn as_uncertainty(
+        &self,
+        column: &Column,
+        own: &Draft,
+        value: &Draft,
+        relative: bool,
+        inquiry: &Inquiry,
+    ) -> Result<Option<Draft>> {
+        let mut draft = Draft { doubts: Vec::new(), notices: Vec::new(), ..own.clone() };
+        let Kind::Measured(value_units) = &value.kind else {
+            // Neither is converted, so the pair is only marked.
+            return Ok(own.unit.is_none().then(|| own.clone()).filter(|own| matches!(own.kind, Kind::Plain)));
+        };
+        let value_choice = choice_of(value);
+        let tied = |draft: Draft, tie| Ok(Some(Draft { kind: Kind::Tied(tie), ..draft }));
+        match (&own.kind, &own.unit) {
+            (Kind::Plain, _) if relative => {
+                let reason = "it is a relative uncertainty, which may be a fraction or a percentage";
+                return Ok(Some(draft.unconverted(reason, format!("{} (or 1)", settle(column, "%")))));
+            }
+            (Kind::Plain, _) => return self.inherit(column, draft, value, value_units, inquiry),
+            (Kind::Measured(Units::Rows(units)), _) => {
+                let units = super::RowUnits { clues: Clues { spread: true, ..units.clues.clone() }, ..units.clone() };
+                return Ok(Some(Draft { kind: Kind::Measured(Units::Rows(units)), ..draft }));
+            }
+            (Kind::Measured(Units::Column { choice, .. }), None) if choice.is_ratio => {}
+            (Kind::Measured(_) | Kind::Unconverted(_), Some(_)) => {}
+            _ => return Ok(None),
+        }
+
+        let own_choice = choice_of(own);
+        if let Some(ratio) = own_choice.filter(|choice| choice.is_ratio || relative && choice.conversion.unit == "1") {
+            let in_another_unit = value_choice.is_none_or(|value| {
+                value.conversion.unit != "1" || (value.read_as != ratio.read_as && ratio.is_percent())
+            });
+            if relative || in_another_unit {
+                if let Some(value) = value_choice.filter(|value| value.has_offset) {
+                    let assumed = format!("assumed to be a percentage of the reading as typed, in {}", value.text);
+                    draft.notices.push(Notice::note(assumed));
+                }
+                return tied(draft, Tie::Ratio(Box::new(ratio.clone())));
+            }
+        }
+        let (Some(value_choice), Some((text, _))) = (value_choice, &own.unit) else { return Ok(None) };
+        if !is_affine(value_choice) && (text == "dB" || *text == value_choice.text) {
+            return tied(draft, Tie::SameUnit);
+        }
+        draft.clues = Clues { spread: true, like: Some(value_choice.read_as.clone()), ..own.clues.named(&value.name) };
+        let registry = self.vocabulary.registry();
+        let fits = matches!(
+            draft.clues.resolve(registry, text, ""),
+            Ok(Resolved::Convertible(choice)) if choice.conversion.dimension == value_choice.conversion.dimension
+        );
+        if !fits {
+            return Ok(None);
+        }
+        let mut draft = self.measure(column, draft, inquiry)?;
+        // The pair shares one spelling of its SI unit. Degrees and radians share only a dimension.
+        if let Kind::Measured(Units::Column { choice, .. }) = &mut draft.kind
+            && (value_choice.conversion.unit == "degree") == (choice.conversion.unit == "degree")
+        {
+            choice.conversion.unit.clone_from(&value_choice.conversion.unit);
+        }
+        Ok(Some(draft))
+    }
+
+    /// Gives an uncertainty that has no unit its value's.
+    fn inherit(
+        &self,
+        column: &Column,
+        mut draft: Draft,
+        value: &Draft,
+        units: &Units,
+        inquiry: &Inquiry,
+    ) -> Result<Option<Draft>> {
+        let origin = format!("the unit of {:?}", value.name);
+        let varies = self.columns[value.index].holds_text() && !inquiry.cells(value.index).units.is_empty();
+        match units {
+            Units::Column { choice, clues, .. } if is_affine(choice) && !varies => {
+                draft.clues = Clues { spread: true, ..clues.clone() };
+                draft.unit = Some((choice.text.clone(), origin));
+                let mut draft = self.measure(column, draft, inquiry)?;
+                // The value has already said what was assumed.
+                draft.notices.clear();
+                Ok(Some(draft))
+            }
+            _ => Ok(Some(Draft { kind: Kind::Tied(Tie::SameUnit), ..draft })),
+        }
+    }
+}
+
+fn choice_of(draft: &Draft) -> Option<&Choice> {
+    match &draft.kind {
+        Kind::Measured(Units::Column { choice, .. }) => Some(choice),
+        _ => None,
+    }
+}
+
+fn is_affine(choice: &Choice) -> bool {
+    matches!(choice.conversion.transform, Transform::Affine { .. })
+}

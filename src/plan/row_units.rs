@@ -1,0 +1,158 @@
+//! Units given row by row, in a column of their own.
+
+use serde::{Deserialize, Serialize};
+
+use super::column::{Column, Content, Draft, Kind};
+use super::survey::Inquiry;
+use super::{Clues, Planner, Resolved, Units, Vocabulary, basis, key, words};
+use crate::units::UnitError;
+use crate::{Notice, Result};
+
+/// Where to find each row's unit, and how to read it.
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct RowUnits {
+    pub unit_column: usize,
+    /// A column that names what each row measures, and so is evidence as a header is.
+    pub label_column: Option<usize>,
+    pub clues: Clues,
+}
+
+impl RowUnits {
+    /// Reads one distinct unit, and gives its basis beside it.
+    pub(crate) fn resolve(
+        &self,
+        vocabulary: &Vocabulary,
+        text: &str,
+        label: &str,
+    ) -> (Result<Resolved, UnitError>, Option<String>) {
+        let mut clues = self.clues.clone();
+        if !label.is_empty() {
+            clues.name = label.to_owned();
+            clues.spread |= vocabulary.names_a_spread(label);
+        }
+        let (unit, basis) = basis::split(text, vocabulary);
+        let resolved = clues.resolve(vocabulary.registry(), &unit, "unit column");
+        // One column cannot be marked for some of its rows, so the basis keeps gauge apart from absolute.
+        let gauge = match &resolved {
+            Ok(Resolved::Convertible(choice)) => choice.is_gauge().then(|| "gauge".to_owned()),
+            _ => None,
+        };
+        (resolved, gauge.into_iter().chain(basis).reduce(|gauge, basis| format!("{gauge}, {basis}")))
+    }
+}
+
+impl Planner<'_> {
+    pub(super) fn find_row_units(&self, drafts: &mut [Draft], inquiry: &Inquiry) -> Result<()> {
+        let mut declared = vec![Vec::new(); drafts.len()];
+        for column in &self.columns {
+            let stored = || self.find(column.facts.metadata.get(key::UNIT_COLUMN)?).first().copied();
+            let named = column.declared.unit_column.as_ref().map(|name| self.find_one(name, "--unit-column"));
+            if let Some(unit_column) = named.transpose()?.or_else(stored) {
+                declared[unit_column].push(column.index);
+            }
+        }
+        for (unit_column, values) in declared.iter().enumerate().filter(|(_, values)| !values.is_empty()) {
+            let units = self.row_units(unit_column, values[0], drafts);
+            self.link(units, values, drafts, inquiry);
+        }
+        for column in &self.columns {
+            let Some(stem) = self.unit_column_stem(column, &drafts[column.index]) else { continue };
+            let values = self.values_for(column.index, &stem, drafts, inquiry);
+            let Some(&first) = values.first() else { continue };
+            let units = self.row_units(column.index, first, drafts);
+            if self.holds_units(&units, inquiry) {
+                self.link(units, &values, drafts, inquiry);
+            }
+        }
+        Ok(())
+    }
+
+    /// What is left of `result_unit` or `Limit/MeasureUnitCode` without the words for a unit.
+    fn unit_column_stem(&self, column: &Column, draft: &Draft) -> Option<Vec<String>> {
+        let mut words = words::split(&column.facts.header);
+        let at = self.vocabulary.find("unit column", &words)?;
+        let at_an_end = at.start == 0 || words[at.end..].iter().all(|word| word.parse::<u32>().is_ok());
+        let is_free = matches!(draft.kind, Kind::Plain) && !column.declared.keep && column.holds_text();
+        words.drain(at);
+        (at_an_end && is_free).then(|| self.vocabulary.without("filler", words))
+    }
+
+    fn values_for(&self, unit_column: usize, stem: &[String], drafts: &[Draft], inquiry: &Inquiry) -> Vec<usize> {
+        let free = |column: &&Column| {
+            column.index != unit_column
+                && matches!(drafts[column.index].kind, Kind::Plain)
+                && !column.declared.keep
+                && !column.facts.unitless
+        };
+        let holds_numbers =
+            |column: &&Column| matches!(column.content(inquiry), Content::Numbers | Content::FewNumbers | Content::Blank);
+        let is_its_value = |column: &&Column| {
+            let words = words::split(&column.facts.header);
+            let own = self.vocabulary.without("filler", words.clone());
+            let after_stem = own.strip_prefix(stem).is_some_and(|rest| self.vocabulary.is("value column", rest));
+            !words.is_empty() && (own == stem || after_stem)
+        };
+        let named = self.columns.iter().filter(free).filter(is_its_value).filter(holds_numbers);
+        let mut values: Vec<usize> = named.map(|column| column.index).collect();
+        // `value, unit, value, unit`: each unit column has the values since the one before it.
+        let header = &self.columns[unit_column].facts.header;
+        if self.columns.iter().filter(|column| &column.facts.header == header).count() > 1 {
+            values.retain(|&value| value + 1 == unit_column);
+        }
+        if values.is_empty() && stem.iter().all(|word| word.parse::<u32>().is_ok()) {
+            let is_measured = |column: &&Column| {
+                !self.vocabulary.names_a_label(&column.facts.header) && column.content(inquiry) == Content::Numbers
+            };
+            let is_value = |column: &&Column| self.marker(&column.facts.header).is_none();
+            let before = self.columns[..unit_column].iter().rev().take(2).find(is_value);
+            values.extend(before.filter(free).filter(is_measured).map(|column| column.index));
+        }
+        values
+    }
+
+    fn row_units(&self, unit_column: usize, value: usize, drafts: &[Draft]) -> RowUnits {
+        let clues = drafts[value].clues.clone();
+        let name = words::split(&clues.name);
+        let says_nothing = self.vocabulary.is("value column", &self.vocabulary.without("filler", name.clone()))
+            || self.vocabulary.without("filler", name).is_empty();
+        let is_label = |column: &&Column| {
+            column.holds_text() && self.vocabulary.is("label column", &words::split(&column.facts.header))
+        };
+        let label_column = self.columns.iter().find(is_label).filter(|_| says_nothing).map(|column| column.index);
+        RowUnits { unit_column, label_column, clues }
+    }
+
+    /// A column named `unit` may also hold the letters of engines or apartments.
+    fn holds_units(&self, units: &RowUnits, inquiry: &Inquiry) -> bool {
+        let registry = self.vocabulary.registry();
+        let is_convincing = |text: &String| {
+            let (unit, _) = basis::split(text, self.vocabulary);
+            let is_letter = unit.len() == 1 && unit.chars().all(|c| c.is_ascii_uppercase());
+            let agrees = || {
+                let reading = units.clues.read(registry, &unit);
+                reading.is_ok_and(|reading| units.clues.agrees(registry, reading.unit.dimension()) == Some(true))
+            };
+            // `A`, `B`, `C` count things, but no one's labels start at `K`.
+            let counts_things = is_letter && unit.as_str() < "J" && units.label_column.is_none() && !agrees();
+            registry.is_unit(&unit) && !counts_things && !unit.starts_with(|c: char| c.is_ascii_digit())
+        };
+        inquiry.labels(units.unit_column).keys().any(is_convincing)
+    }
+
+    fn link(&self, units: RowUnits, values: &[usize], drafts: &mut [Draft], inquiry: &Inquiry) {
+        let has_basis = |text: &String| units.resolve(self.vocabulary, text, "").1.is_some();
+        let any_basis = inquiry.labels(units.unit_column).keys().any(has_basis);
+        let unit_column = &self.columns[units.unit_column];
+        for (place, &value) in values.iter().enumerate() {
+            let column = &self.columns[value];
+            let mut own = units.clone();
+            own.clues.spread = drafts[value].clues.spread;
+            drafts[value] = Draft { kind: Kind::Measured(Units::Rows(own)), ..Draft::plain(column) };
+            if place > 0 && column.declared.unit_column.is_none() && !column.facts.metadata.contains_key(key::UNIT_COLUMN) {
+                let note = Notice::note(format!("taken to have the units in {:?}", unit_column.facts.header));
+                drafts[value].notices.push(note.with_help(format!("if not: {}", column.flag("--keep", None))));
+            }
+        }
+        drafts[unit_column.index] = Draft { kind: Kind::UnitLabels(units, any_basis), ..Draft::plain(unit_column) };
+    }
+}
