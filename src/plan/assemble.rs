@@ -27,7 +27,7 @@ impl Planner<'_> {
         let mut names = Names::default();
         let mut main_names = vec![String::new(); drafts.len()];
         // A column that keeps its header has the first claim on it.
-        let is_renamed = |draft: &&Draft| matches!(draft.kind, Kind::Measured(_) | Kind::Tied(_));
+        let is_renamed = |draft: &&Draft| draft.is_converted();
         for draft in drafts.iter().filter(|draft| !is_renamed(draft)).chain(drafts.iter().filter(is_renamed)) {
             let column = &self.columns[draft.index];
             let name = if is_renamed(&draft) { &draft.name } else { &column.facts.header };
@@ -82,8 +82,7 @@ impl Planner<'_> {
         };
         if column.holds_text() {
             let survey = inquiry.cells(column.index);
-            let (mark, doubt) = survey.decimal_mark(&column.cells);
-            draft.doubts.extend(doubt);
+            let (mark, _) = survey.decimal_mark(&column.cells);
             let is_clock = column.content(inquiry) == Content::Clock;
             measure.notation = if is_clock { Notation::Clock(mark) } else { Notation::Decimal(mark) };
             measure.adds_uncertainty = survey.has_uncertainty;
@@ -160,7 +159,8 @@ fn has_marked_numbers(column: &Column, inquiry: &Inquiry) -> bool {
     }
     let survey = inquiry.cells(column.index);
     let only_numbers = survey.first_text.is_none() && survey.units.is_empty() && survey.sexagesimal == 0;
-    only_numbers && !survey.beyond_double && (survey.has_uncertainty || survey.has_qualifier)
+    let is_marked = survey.has_uncertainty || survey.has_qualifier;
+    is_marked && only_numbers && !survey.beyond_double && column.decimal_doubt(inquiry).is_none()
 }
 
 fn added_outputs(main: &Output, action: &Action, kind: &Kind, names: &mut Names) -> Vec<Output> {

@@ -47,8 +47,21 @@ pub(crate) enum Resolved {
 }
 
 impl Choice {
+    /// The evidence, with the reading if the text does not show it.
+    pub(crate) fn reasoning(&self) -> String {
+        if self.read_as == self.text { self.evidence.clone() } else { format!("read as `{}`: {}", self.read_as, self.evidence) }
+    }
+
     pub(crate) fn is_gauge(&self) -> bool {
         self.conversion.quantity.as_deref() == Some("gauge pressure")
+    }
+
+    /// Whether numbers in both units may share a column once they are converted.
+    pub(crate) fn merges_with(&self, other: &Self, registry: &Registry) -> bool {
+        let (one, other) = (&self.conversion, &other.conversion);
+        // An angle, a position and a ratio have one dimension, and only their SI spellings differ.
+        let is_alike = one.unit == other.unit || one.dimension != Dimension::NONE;
+        one.dimension == other.dimension && is_alike && registry.may_merge(one.quantity.as_deref(), other.quantity.as_deref())
     }
 
     pub(super) fn is_percent(&self) -> bool {

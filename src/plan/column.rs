@@ -63,6 +63,10 @@ impl Column<'_> {
         }
     }
 
+    pub(super) fn decimal_doubt(&self, inquiry: &Inquiry) -> Option<Notice> {
+        self.holds_text().then(|| inquiry.cells(self.index).decimal_mark(&self.cells).1).flatten()
+    }
+
     /// A flag that sets something for this column, ready to paste into a shell.
     pub(super) fn flag(&self, flag: &str, value: Option<&str>) -> String {
         let name = if self.facts.header.is_empty() { self.fallback_name() } else { self.facts.header.clone() };
@@ -128,6 +132,10 @@ impl Draft {
             doubts: Vec::new(),
             notices: Vec::new(),
         }
+    }
+
+    pub(super) fn is_converted(&self) -> bool {
+        matches!(self.kind, Kind::Measured(_) | Kind::Tied(_))
     }
 
     pub(super) fn unconverted(mut self, reason: impl Into<String>, help: impl Into<String>) -> Self {

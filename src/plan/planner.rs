@@ -91,9 +91,20 @@ impl<'a> Planner<'a> {
         let draft = |column| self.draft(column, &inquiry).map_err(|error| error.in_column(&column.facts.header));
         let mut drafts: Vec<Draft> = self.columns.iter().map(draft).collect::<Result<_>>()?;
         self.find_row_units(&mut drafts, &inquiry)?;
+        self.spare_ambiguous_numbers(&mut drafts, &inquiry);
         self.pair_uncertainties(&mut drafts, &inquiry)?;
+        self.spare_ambiguous_numbers(&mut drafts, &inquiry);
         let plan = self.assemble(drafts, &inquiry);
         Ok(Plan { watched: inquiry.into_questions(), ..plan })
+    }
+
+    /// Leaves a column of `7,870` as it is, since a wrong guess would be off by a thousand.
+    fn spare_ambiguous_numbers(&self, drafts: &mut [Draft], inquiry: &Inquiry) {
+        for (column, draft) in self.columns.iter().zip(drafts).filter(|(_, draft)| draft.is_converted()) {
+            if let Some(doubt) = column.decimal_doubt(inquiry) {
+                *draft = draft.clone().unconverted(doubt.message, doubt.help.unwrap_or_default());
+            }
+        }
     }
 }
 

@@ -143,6 +143,13 @@ impl Planner<'_> {
         let has_basis = |text: &String| units.resolve(self.vocabulary, text, "").1.is_some();
         let any_basis = inquiry.labels(units.unit_column).keys().any(has_basis);
         let unit_column = &self.columns[units.unit_column];
+        // If one of the values has to stay as it is, so do their units.
+        if let Some(doubt) = values.iter().find_map(|&value| self.columns[value].decimal_doubt(inquiry)) {
+            for &value in values {
+                drafts[value] = drafts[value].clone().unconverted(&doubt.message, doubt.help.clone().unwrap_or_default());
+            }
+            return;
+        }
         for (place, &value) in values.iter().enumerate() {
             let column = &self.columns[value];
             let mut own = units.clone();

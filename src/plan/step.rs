@@ -72,6 +72,14 @@ impl Step {
             _ => None,
         }
     }
+
+    /// The unit of an uncertainty that is a ratio of its value.
+    pub(crate) fn ratio(&self) -> Option<&Choice> {
+        match &self.measure()?.units {
+            Units::RatioOfValue { ratio, .. } => Some(ratio),
+            _ => None,
+        }
+    }
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -129,6 +137,16 @@ pub(crate) enum Units {
     OfValue(Box<Step>),
     /// An uncertainty that is a ratio of this step's value.
     RatioOfValue { value: Box<Step>, ratio: Choice },
+}
+
+impl Units {
+    /// The step of the value that this uncertainty is converted together with.
+    pub(crate) fn value(&self) -> Option<&Step> {
+        match self {
+            Self::OfValue(value) | Self::RatioOfValue { value, .. } => Some(value),
+            _ => None,
+        }
+    }
 }
 
 /// What a negative result means.

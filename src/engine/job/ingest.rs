@@ -1,0 +1,135 @@
+//! Brings sources into a run: skipped if the store has them already, converted if not.
+
+use std::collections::BTreeSet;
+
+use super::Job;
+use crate::engine::parts::StoreSink;
+use crate::engine::program::Product;
+use crate::engine::source::Order;
+use crate::engine::{InMemory, Recipe, Report, Source, SourceStatus, SourceSummary};
+use crate::store::{Area, Event, NewFile};
+use crate::{Digest, Error, ErrorKind, Result, read};
+
+/// A file below this size has few pieces, so several such files are converted side by side.
+const SMALL_FILE: u64 = 4 << 20;
+/// So many at most, so that a bad file stops the run soon.
+const SMALL_FILES_AT_ONCE: usize = 512;
+
+enum Taken {
+    Skipped,
+    Converted(Vec<NewFile>, Box<Report>),
+}
+
+impl Job<'_> {
+    /// Gives the reports of the sources that were converted.
+    pub(crate) fn ingest(&mut self, sources: &[(Source, &dyn Recipe)]) -> Result<Vec<Report>> {
+        let sized: Vec<_> = sources.iter().map(|(source, recipe)| (source, *recipe, source.size())).collect();
+        self.engine.watcher.expect(sized.iter().map(|(.., size)| size).sum());
+        let mut taken = Vec::with_capacity(sources.len());
+        let groups = sized.chunk_by(|a, b| a.2.max(b.2) < SMALL_FILE).flat_map(|group| group.chunks(SMALL_FILES_AT_ONCE));
+        for group in groups {
+            let take = |&(source, recipe, size): &(&Source, &dyn Recipe, u64)| self.take(source, recipe, size);
+            let results = if let [large] = group { vec![take(large)] } else { self.engine.workers.map(group, take) };
+            for result in results {
+                taken.push(match result {
+                    Err(error) if !self.may_leave_out(&error) => return Err(error),
+                    result => result,
+                });
+            }
+        }
+
+        let is_new = |(_, taken): &(_, &Result<Taken>)| matches!(taken, Ok(Taken::Converted(..)));
+        let superseded: BTreeSet<&str> = sources.iter().zip(&taken).filter(is_new).map(|((source, _), _)| &*source.name).collect();
+        let mut schema = self.schema_without(&superseded)?;
+        let mut reports = Vec::new();
+        for ((source, recipe), taken) in sources.iter().zip(taken) {
+            let registry = self.engine.vocabulary.registry();
+            let admitted = taken.and_then(|taken| match &taken {
+                Taken::Converted(files, _) => {
+                    let columns = files.iter().find(|file| file.area == Area::Data).map_or(&[][..], |file| &file.columns);
+                    schema.admit(&source.name, columns, registry).map(|()| taken)
+                }
+                Taken::Skipped => Ok(taken),
+            });
+            match admitted {
+                Ok(Taken::Skipped) => self.skip(source),
+                Ok(Taken::Converted(files, report)) => {
+                    self.add(files, &report, *recipe)?;
+                    reports.push(*report);
+                }
+                Err(error) if self.may_leave_out(&error) => self.leave_out(source, &error),
+                Err(error) => return Err(error),
+            }
+        }
+        Ok(reports)
+    }
+
+    /// Records the source as read and stages its rejects, but leaves its rows to the caller.
+    pub(crate) fn read(&mut self, source: &Source, recipe: &dyn Recipe) -> Result<InMemory> {
+        let (mut sink, report) = self.convert(source, recipe, Product::Arrays)?;
+        let (schema, batches) = (sink.schema.clone(), std::mem::take(&mut sink.batches));
+        let files = sink.finish()?;
+        self.add(files, &report, recipe)?;
+        Ok(InMemory { schema, batches, rejects: Vec::new(), report })
+    }
+
+    /// Whether the store has this source with the same bytes and settings.
+    pub(crate) fn is_unchanged(&self, source: &Source, recipe: &dyn Recipe) -> Result<bool> {
+        let Some(known) = self.state().source(&source.name) else { return Ok(false) };
+        Ok(known.settings_digest == self.settings_digest(recipe)? && known.size == source.size() && known.sha256 == source.digest()?)
+    }
+
+    pub(crate) fn skip(&mut self, source: &Source) {
+        if let Some(sha256) = self.state().source(&source.name).map(|known| known.sha256) {
+            self.events.push(Event::SourceSkipped { source: source.name.clone(), sha256 });
+            self.sources.push(SourceSummary::unread(&source.name, SourceStatus::Skipped, None));
+        }
+    }
+
+    fn take(&self, source: &Source, recipe: &dyn Recipe, size: u64) -> Result<Taken> {
+        self.engine.watcher.may_go_on()?;
+        if self.is_unchanged(source, recipe)? {
+            self.engine.watcher.advance(size);
+            return Ok(Taken::Skipped);
+        }
+        let (sink, report) = self.convert(source, recipe, Product::Parquet(recipe.settings().compression))?;
+        Ok(Taken::Converted(sink.finish()?, Box::new(report)))
+    }
+
+    fn convert(&self, source: &Source, recipe: &dyn Recipe, product: Product) -> Result<(StoreSink<'_>, Report)> {
+        let settings = recipe.settings();
+        let table = read::open(&source.input, &source.name, &settings.read).map_err(|error| error.in_file(&source.name))?;
+        let order = Order { name: &source.name, recipe, product, is_stored: true };
+        let open_sink = |program: &_| Ok(StoreSink::new(&self.writer, program, settings.compression));
+        let (sink, report) = self.engine.convert(table, order, open_sink)?;
+        report.judge(settings.strict)?;
+        Ok((sink, report))
+    }
+
+    fn add(&mut self, files: Vec<NewFile>, report: &Report, recipe: &dyn Recipe) -> Result<()> {
+        self.compression = recipe.settings().compression;
+        self.files.extend(files);
+        self.events.extend(report.ledger_events(self.settings_digest(recipe)?));
+        let warnings = report.notices().into_iter().map(Event::Warning);
+        warnings.chain(report.events.iter().cloned()).for_each(|event| self.record(event));
+        self.sources.push(report.summary());
+        Ok(())
+    }
+
+    /// A user's own units count as settings. A new built-in registry does not, or each upgrade would read all again.
+    fn settings_digest(&self, recipe: &dyn Recipe) -> Result<Digest> {
+        let extensions = self.engine.vocabulary.registry().extensions().iter();
+        let extend = |digest: Digest, text: &str| Digest::of(format!("{digest}{text}").as_bytes());
+        Ok(extensions.fold(recipe.digest()?, |digest, extension| extend(digest, &extension.text)))
+    }
+
+    fn may_leave_out(&self, error: &Error) -> bool {
+        self.keep_going && !matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Store)
+    }
+
+    fn leave_out(&mut self, source: &Source, error: &Error) {
+        self.engine.watcher.failure(error);
+        self.events.push(Event::SourceFailed { source: source.name.clone(), message: error.to_string() });
+        self.sources.push(SourceSummary::unread(&source.name, SourceStatus::Failed, Some(error.to_string())));
+    }
+}

@@ -1,0 +1,76 @@
+//! Converting a table without a store.
+
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
+
+use super::program::{PieceOutput, Product, Rows};
+use super::source::{Order, Sink};
+use super::{Engine, Recipe, Report, Source, rejects};
+use crate::Result;
+use crate::plan::{Plan, Planner};
+use crate::read::{self, Layout, Table};
+
+/// A converted table.
+pub(crate) struct InMemory {
+    pub schema: SchemaRef,
+    pub batches: Vec<RecordBatch>,
+    /// As `rejects/` would hold them. Empty if a store has taken them.
+    pub rejects: Vec<RecordBatch>,
+    pub report: Report,
+}
+
+struct MemorySink {
+    source: String,
+    schema: SchemaRef,
+    batches: Vec<RecordBatch>,
+    rejects: Vec<RecordBatch>,
+}
+
+impl Sink for MemorySink {
+    fn accept(&mut self, first_row: u64, output: PieceOutput) -> Result<()> {
+        if let Rows::Arrays(batch) = output.rows {
+            self.batches.push(batch);
+        }
+        if !output.rejects.is_empty() {
+            self.rejects.push(rejects::batch(&self.source, first_row, &output.rejects)?);
+        }
+        Ok(())
+    }
+}
+
+struct Discard;
+
+impl Sink for Discard {
+    fn accept(&mut self, _: u64, _: PieceOutput) -> Result<()> {
+        Ok(())
+    }
+}
+
+impl Engine<'_> {
+    /// Converts a table, and fails as a strict recipe demands.
+    pub(crate) fn in_memory(&self, table: Box<dyn Table>, name: &str, recipe: &dyn Recipe) -> Result<InMemory> {
+        let order = Order { name, recipe, product: Product::Arrays, is_stored: false };
+        let (sink, report) = self.convert(table, order, |program| {
+            Ok(MemorySink { source: name.to_owned(), schema: program.schema.clone(), batches: Vec::new(), rejects: Vec::new() })
+        })?;
+        report.judge(recipe.settings().strict)?;
+        Ok(InMemory { schema: sink.schema, batches: sink.batches, rejects: sink.rejects, report })
+    }
+
+    /// Converts a table and keeps only the report, which is not judged.
+    pub(crate) fn survey(&self, table: Box<dyn Table>, name: &str, recipe: &dyn Recipe) -> Result<Report> {
+        let order = Order { name, recipe, product: Product::Arrays, is_stored: false };
+        Ok(self.convert(table, order, |_| Ok(Discard))?.1)
+    }
+
+    /// The plan that a source's first piece calls for. Later rows may change its types and added columns.
+    pub(crate) fn preview(&self, source: &Source, recipe: &dyn Recipe) -> Result<(Layout, Plan)> {
+        let preview = || {
+            let table = read::open(&source.input, &source.name, &recipe.settings().read)?;
+            let planner = Planner::new(table.layout(), recipe.settings(), &self.vocabulary)?;
+            let (plan, _) = self.first_plan(table.layout(), &planner, recipe, &mut *table.pass()?)?;
+            Ok((table.layout().clone(), plan))
+        };
+        preview().map_err(|error: crate::Error| error.in_file(&source.name))
+    }
+}

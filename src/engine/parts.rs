@@ -1,0 +1,162 @@
+//! Writes a source's rows, rejects and audited values as staged files.
+
+use std::sync::Arc;
+
+use arrow_array::RecordBatch;
+use arrow_schema::{Schema, SchemaRef};
+
+use super::program::{PieceOutput, Program, Rows};
+use super::source::Sink;
+use super::write::{Chunk, Compression, Encoder, FileWriter};
+use super::{rejects, values};
+use crate::Result;
+use crate::plan::key;
+use crate::store::{Area, NewFile, StagedFile, StoredColumn, Writer};
+
+/// A part ends with the piece that brings it to this many rows. The places depend on the source alone.
+pub(crate) const ROWS_PER_PART: usize = 1_000_000;
+
+/// The files of one source in one area.
+pub(super) struct Parts<'a> {
+    writer: &'a Writer,
+    encoder: Arc<Encoder>,
+    area: Area,
+    source: Option<String>,
+    columns: Vec<StoredColumn>,
+    open: Option<(FileWriter<StagedFile>, usize)>,
+    done: Vec<NewFile>,
+    /// Whether to go on in a new part when one is full.
+    splits: bool,
+}
+
+impl<'a> Parts<'a> {
+    pub(super) fn new(writer: &'a Writer, area: Area, source: Option<&str>, schema: &Schema, encoder: Arc<Encoder>) -> Self {
+        let (source, columns) = (source.map(str::to_owned), stored_columns(schema));
+        let splits = !matches!(area, Area::Aggregate(_));
+        Self { writer, encoder, area, source, columns, open: None, done: Vec::new(), splits }
+    }
+
+    pub(super) fn of_batches(writer: &'a Writer, area: Area, source: Option<&str>, schema: SchemaRef, compression: Compression) -> Result<Self> {
+        Ok(Self::new(writer, area, source, &schema, Arc::new(Encoder::new(schema.clone(), compression)?)))
+    }
+
+    /// Makes one file, however long.
+    pub(super) fn unsplit(self) -> Self {
+        Self { splits: false, ..self }
+    }
+
+    fn start(&mut self) -> Result<&mut (FileWriter<StagedFile>, usize)> {
+        let open = match self.open.take() {
+            Some(open) => open,
+            None => (self.encoder.start(self.writer.stage()?)?, 0),
+        };
+        Ok(self.open.insert(open))
+    }
+
+    fn append(&mut self, chunks: Vec<Chunk>, rows: usize) -> Result<()> {
+        if rows == 0 {
+            return Ok(());
+        }
+        let (file, held) = self.start()?;
+        file.append(chunks)?;
+        *held += rows;
+        if *held >= ROWS_PER_PART && self.splits { self.close() } else { Ok(()) }
+    }
+
+    pub(super) fn append_batch(&mut self, batch: &RecordBatch) -> Result<()> {
+        let chunks = batch.columns().iter().enumerate().map(|(field, array)| self.encoder.encode(field, array));
+        self.append(chunks.collect::<Result<_>>()?, batch.num_rows())
+    }
+
+    fn close(&mut self) -> Result<()> {
+        if let Some((file, _)) = self.open.take() {
+            let written = file.finish()?;
+            self.done.push(NewFile {
+                staged: written.sink.close()?,
+                area: self.area.clone(),
+                source: self.source.clone(),
+                part: self.done.len() as u32,
+                rows: written.rows,
+                size: written.size,
+                sha256: written.sha256,
+                columns: self.columns.clone(),
+            });
+        }
+        Ok(())
+    }
+
+    /// A table without rows still gets a file, which holds its columns.
+    pub(super) fn finish(mut self) -> Result<Vec<NewFile>> {
+        if self.done.is_empty() && matches!(self.area, Area::Data | Area::Aggregate(_)) {
+            self.start()?;
+        }
+        self.close()?;
+        Ok(self.done)
+    }
+}
+
+pub(super) fn stored_columns(schema: &Schema) -> Vec<StoredColumn> {
+    let column = |field: &arrow_schema::FieldRef| StoredColumn {
+        name: field.name().clone(),
+        data_type: field.data_type().to_string(),
+        unit: field.metadata().get(key::UNIT).cloned(),
+        quantity: field.metadata().get(key::QUANTITY).cloned(),
+    };
+    schema.fields().iter().map(column).collect()
+}
+
+/// Takes one source into a store. Rows that were not encoded are kept in memory instead.
+pub(super) struct StoreSink<'a> {
+    writer: &'a Writer,
+    source: String,
+    compression: Compression,
+    pub schema: SchemaRef,
+    pub batches: Vec<RecordBatch>,
+    data: Option<Parts<'a>>,
+    rejects: Option<Parts<'a>>,
+    values: Option<Parts<'a>>,
+}
+
+impl<'a> StoreSink<'a> {
+    pub(super) fn new(writer: &'a Writer, program: &Program, compression: Compression) -> Self {
+        let parts = |area, schema: &Schema, encoder| Parts::new(writer, area, Some(program.source), schema, encoder);
+        Self {
+            writer,
+            source: program.source.to_owned(),
+            compression,
+            schema: program.schema.clone(),
+            batches: Vec::new(),
+            data: program.encoder.clone().map(|encoder| parts(Area::Data, &program.schema, encoder)),
+            rejects: None,
+            values: program.values_encoder.clone().map(|encoder| parts(Area::Values, &values::schema(), encoder)),
+        }
+    }
+
+    pub(super) fn finish(self) -> Result<Vec<NewFile>> {
+        let mut files = Vec::new();
+        for parts in [self.data, self.rejects, self.values].into_iter().flatten() {
+            files.extend(parts.finish()?);
+        }
+        Ok(files)
+    }
+}
+
+impl Sink for StoreSink<'_> {
+    fn accept(&mut self, first_row: u64, output: PieceOutput) -> Result<()> {
+        match output.rows {
+            Rows::Encoded(chunks, rows) => self.data.as_mut().map_or(Ok(()), |data| data.append(chunks, rows))?,
+            Rows::Arrays(batch) => self.batches.push(batch),
+        }
+        if !output.rejects.is_empty() {
+            let parts = match self.rejects.take() {
+                Some(parts) => parts,
+                None => Parts::of_batches(self.writer, Area::Rejects, Some(&self.source), rejects::schema(), self.compression)?,
+            };
+            self.rejects.insert(parts).append_batch(&rejects::batch(&self.source, first_row, &output.rejects)?)?;
+        }
+        if let Some(values) = &mut self.values {
+            output.values.into_iter().try_for_each(|(chunks, rows)| values.append(chunks, rows))?;
+        }
+        Ok(())
+    }
+}

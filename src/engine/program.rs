@@ -1,0 +1,156 @@
+//! A plan made ready to run, and its work on one piece.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use arrow_array::{RecordBatch, RecordBatchOptions};
+use arrow_schema::SchemaRef;
+
+use super::knowledge::Knowledge;
+use super::piece::OpenPiece;
+use super::runner::{Column, Runner, StepResult, Target};
+use super::tally::Tally;
+use super::write::{Chunk, Compression, Encoder};
+use super::{Engine, Reject, Shaper, values};
+use crate::Result;
+use crate::plan::{Plan, Planner, Watch};
+
+const SURPLUS: &str = "the row has more cells than the header has names";
+
+/// What a program makes of a piece.
+#[derive(Clone, Copy, PartialEq)]
+pub(super) enum Product {
+    Arrays,
+    Parquet(Compression),
+}
+
+pub(super) struct Program<'a> {
+    pub source: &'a str,
+    pub schema: SchemaRef,
+    pub encoder: Option<Arc<Encoder>>,
+    pub values_encoder: Option<Arc<Encoder>>,
+    pub shaper: Option<Box<dyn Shaper + 'a>>,
+    pub engine: &'a Engine<'a>,
+    pub watched: &'a BTreeSet<Watch>,
+    pub runners: Vec<Runner<'a>>,
+    planner: &'a Planner<'a>,
+}
+
+/// The rows of one piece.
+pub(super) enum Rows {
+    Arrays(RecordBatch),
+    Encoded(Vec<Chunk>, usize),
+}
+
+/// What is written of one piece.
+pub(super) struct PieceOutput {
+    pub rows: Rows,
+    /// In row order.
+    pub rejects: Vec<Reject>,
+    /// Row groups for `--audit values`, with their lengths.
+    pub values: Vec<(Vec<Chunk>, usize)>,
+}
+
+impl<'a> Program<'a> {
+    pub(super) fn new(
+        source: &'a str,
+        plan: &'a Plan,
+        planner: &'a Planner<'a>,
+        shaper: Option<Box<dyn Shaper + 'a>>,
+        product: Product,
+        values: Option<Compression>,
+        engine: &'a Engine<'a>,
+    ) -> Result<Self> {
+        let schema = shaper.as_ref().map_or_else(|| Arc::new(plan.schema()), |shaper| shaper.schema());
+        let encoder = |schema, compression| Encoder::new(schema, compression).map(Arc::new);
+        let mut field = 0;
+        let runner = |step| {
+            let runner = Runner::new(step, field, &engine.vocabulary);
+            field += step.outputs.len();
+            runner
+        };
+        Ok(Self {
+            source,
+            encoder: match product {
+                Product::Parquet(compression) => Some(encoder(schema.clone(), compression)?),
+                Product::Arrays => None,
+            },
+            values_encoder: values.map(|compression| encoder(values::schema(), compression)).transpose()?,
+            schema,
+            shaper,
+            engine,
+            watched: &plan.watched,
+            runners: plan.steps.iter().map(runner).collect(),
+            planner,
+        })
+    }
+
+    /// `first_row` is how many rows of the source precede the piece.
+    pub(super) fn run(&self, piece: &OpenPiece, first_row: u64) -> Result<(PieceOutput, Vec<Tally>, Knowledge)> {
+        let workers = self.engine.workers;
+        // Each column is encoded as soon as it is converted, unless a shaper needs them all.
+        let target = Target { piece, first_row, encoder: self.encoder.as_deref().filter(|_| self.shaper.is_none()) };
+        let run = |runner: &Runner| runner.run(self, &target).map_err(|error| error.in_column(&runner.step.header));
+        let results: Vec<StepResult> = workers.map(&self.runners, run).into_iter().collect::<Result<_>>()?;
+
+        let surplus = piece.batch.surplus.iter().cloned();
+        let mut rejects: Vec<Reject> =
+            surplus.map(|(row, text)| Reject { row, column: String::new(), text, reason: SURPLUS.to_owned() }).collect();
+        let (mut arrays, mut chunks, mut values, mut tallies) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut knowledge = Knowledge::default();
+        for (runner, result) in self.runners.iter().zip(results) {
+            for column in result.columns {
+                match column {
+                    Column::Array(array) => arrays.push(array),
+                    Column::Encoded(chunk) => chunks.push(chunk),
+                }
+            }
+            knowledge.cells.extend(result.survey.map(|survey| (runner.step.input, survey)));
+            rejects.extend(result.rejects);
+            values.extend(result.values);
+            tallies.push(result.tally);
+        }
+        self.answer_the_rest(piece, &mut knowledge)?;
+
+        let mut count = piece.rows();
+        if let Some(shaper) = &self.shaper {
+            let shaped = workers.run(|| shaper.shape(first_row, count, arrays))?;
+            count = shaped.columns.first().map_or(count, |column| column.len());
+            rejects.extend(shaped.rejects);
+            arrays = shaped.columns;
+        }
+        rejects.sort_by_key(|reject| reject.row);
+        let rows = match &self.encoder {
+            Some(_) if self.shaper.is_none() => Rows::Encoded(chunks, count),
+            Some(encoder) => {
+                let fields: Vec<_> = arrays.iter().enumerate().collect();
+                let chunks = workers.map(&fields, |(field, array)| encoder.encode(*field, array));
+                Rows::Encoded(chunks.into_iter().collect::<Result<_>>()?, count)
+            }
+            None => {
+                let options = RecordBatchOptions::new().with_row_count(Some(count));
+                Rows::Arrays(RecordBatch::try_new_with_options(self.schema.clone(), arrays, &options)?)
+            }
+        };
+        Ok((PieceOutput { rows, rejects, values }, tallies, knowledge))
+    }
+
+    /// Surveys the watched columns that no step has surveyed on its way.
+    fn answer_the_rest(&self, piece: &OpenPiece, knowledge: &mut Knowledge) -> Result<()> {
+        let mut unanswered = Vec::new();
+        for &watch in self.watched {
+            match watch {
+                Watch::Labels(column) => drop(knowledge.labels.insert(column, piece.labels(column)?.counts())),
+                Watch::Cells(column) if !knowledge.cells.contains_key(&column) => unanswered.push(column),
+                Watch::Cells(_) => {}
+            }
+        }
+        if !unanswered.is_empty() {
+            let surveys = self.engine.workers.map(&unanswered, |&column| piece.survey(column, self.planner.cell_options(column)));
+            for (column, survey) in unanswered.into_iter().zip(surveys) {
+                knowledge.cells.insert(column, survey?);
+            }
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,61 @@
+//! Ways to write a column of a Parquet source without decoding and encoding each of its rows.
+//!
+//! Each gives the values that the plain path would, or declines.
+
+use arrow_array::ArrayRef;
+use arrow_schema::DataType;
+
+use super::measure::Converter;
+use super::piece::OpenPiece;
+use super::tally::{Counts, Tally};
+use super::typed;
+use super::write::{Chunk, Encoder};
+use crate::Result;
+use crate::read::cell::Survey;
+
+/// Converts only the dictionary, if every entry has a result.
+pub(super) fn by_dictionary(
+    converter: &Converter,
+    piece: &OpenPiece,
+    encoder: &Encoder,
+    field: usize,
+) -> Result<Option<(Chunk, Tally, Option<Survey>)>> {
+    let Some(group) = piece.encoded.as_ref().filter(|_| converter.reads_typed_numbers_in_one_unit()) else {
+        return Ok(None);
+    };
+    let mut seen = None;
+    let mut convert = |dictionary: &ArrayRef| {
+        let numbers = typed::numbers(dictionary, &converter.step.cells.missing).ok()?;
+        let survey = typed::survey(&numbers);
+        let converted = converter.convert(numbers, *dictionary.data_type() == DataType::Float64, piece).ok()?;
+        seen = Some((converted.tally, survey));
+        (!converted.has_nulls).then_some(converted.values)
+    };
+    let chunk = encoder.map_dictionary(field, group, converter.step.input, &mut convert)?;
+    let (Some(chunk), Some((of_entries, mut survey))) = (chunk, seen) else { return Ok(None) };
+
+    let counts = Counts { rows: piece.rows() as u64, nulls: chunk.nulls(), rejected: 0 };
+    let mut tally = of_entries.without_counts();
+    tally.count(&converter.table.uniform().units[0], counts);
+    (survey.numbers, survey.filled) = (counts.numbers(), counts.numbers());
+    // A dictionary says whether there are negative numbers, but not how many.
+    Ok(Some((chunk, tally, (survey.negatives == 0).then_some(survey))))
+}
+
+/// Copies the encoded column, if it has been looked at and `result` is what it holds.
+pub(super) fn by_copying(
+    source: &ArrayRef,
+    result: &ArrayRef,
+    piece: &OpenPiece,
+    encoder: &Encoder,
+    field: usize,
+    converter: &Converter,
+) -> Result<Option<Chunk>> {
+    let is_identity = converter.table.uniform().units[0].choice().is_some_and(|choice| choice.conversion.transform.is_identity());
+    let keeps_signs = converter.measure.sign != crate::plan::Sign::Dropped;
+    let is_same = source.data_type() == result.data_type() && source.null_count() == result.null_count();
+    match &piece.encoded {
+        Some(group) if is_identity && keeps_signs && is_same => encoder.copy(field, group, converter.step.input),
+        _ => Ok(None),
+    }
+}
