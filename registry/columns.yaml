@@ -35,6 +35,7 @@ words:
   date part:
     [year, yr, yy, yyyy, month, mon, mo, mm, day, dd, doy, day of year, hour, hr, hh, minute, mn, jahr, monat, tag,
      stunde, annee, mois, jour, heure, ano, mes, dia, hora, 年, 月, 日]
+  date: [date, datetime, timestamp, yyyymmdd, datum, fecha, 日期, 日付]
   identifier:
     [id, name, code, label, sample, specimen, site, station, serial, model, part, batch, lot, room, seat, apartment,
      apt, address, well, type, class, grade, category, group, version, run, cell, slot, position code, key, sku]

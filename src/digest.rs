@@ -32,7 +32,10 @@ impl Digest {
 
 impl fmt::Display for Digest {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        self.0.iter().try_for_each(|byte| write!(f, "{byte:02x}"))
+        // A run writes several digests for each source of its store, and formatting byte by byte would show.
+        let digit = |at: usize| b"0123456789abcdef"[usize::from(self.0[at / 2] >> (4 - 4 * (at % 2)) & 15)];
+        let hex: [u8; 64] = std::array::from_fn(digit);
+        f.write_str(str::from_utf8(&hex).map_err(|_| fmt::Error)?)
     }
 }
 

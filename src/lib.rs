@@ -9,6 +9,7 @@ mod digest;
 mod engine;
 mod error;
 mod export;
+mod normalizer;
 mod notice;
 mod numeric;
 mod plan;
@@ -18,9 +19,14 @@ mod uncertainty;
 mod units;
 mod unwind;
 
+pub use {arrow_array, arrow_schema};
+
 pub use convert::*;
 pub use digest::Digest;
+pub use engine::write::Compression;
+pub use engine::{ColumnSummary, SourceStatus, SourceSummary, Summary};
 pub use error::{Error, ErrorKind, Result};
+pub use normalizer::{Normalized, NormalizedStream, Normalizer};
 pub use notice::{Notice, Severity};
 pub use numeric::Precision;
 pub use units::Dialect;

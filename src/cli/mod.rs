@@ -1,10 +1,16 @@
 //! Flags and printing only.
 
 mod convert;
+mod inspect;
 mod log;
+mod normalize;
 mod output;
+mod progress;
 mod registry_flags;
 mod run;
+mod run_flags;
+mod summary;
+mod table_flags;
 mod units;
 mod verify;
 
@@ -24,7 +30,9 @@ struct Cli {
 
 #[derive(Subcommand)]
 enum Command {
+    Normalize(normalize::Args),
     Run(run::Args),
+    Inspect(inspect::Args),
     Convert(convert::Args),
     Verify(verify::Args),
     Log(log::Args),
@@ -42,7 +50,9 @@ enum Verdict {
 impl Command {
     fn run(self) -> Result<Verdict> {
         match self {
+            Self::Normalize(args) => args.run(),
             Self::Run(args) => args.run(),
+            Self::Inspect(args) => args.run(),
             Self::Convert(args) => args.run(),
             Self::Verify(args) => args.run(),
             Self::Log(args) => args.run(),

@@ -22,7 +22,7 @@ impl Source {
         Ok(Self { name, input: Input::Bytes(bytes.into()) })
     }
 
-    pub(super) fn size(&self) -> u64 {
+    pub(crate) fn size(&self) -> u64 {
         match &self.input {
             Input::Path(path) => path.metadata().map_or(0, |metadata| metadata.len()),
             Input::Bytes(bytes) => bytes.len() as u64,

@@ -8,7 +8,7 @@ use super::sentinels::Range;
 use super::tally::{Counts, Tally};
 use super::unit_table::{Assigned, RowUnit, Treatment, UnitTable};
 use crate::Result;
-use crate::numeric::{Fault, Transform, count_long, percent_of};
+use crate::numeric::{Fault, Transform, count_long, is_long, percent_of};
 use crate::plan::{Measure, Notation, Sign, Step, Units, Vocabulary};
 use crate::read::cell::Numbers;
 
@@ -107,7 +107,7 @@ impl<'a> Converter<'a> {
         }
         for (row, exact) in exact.iter() {
             let unit = assigned.unit(*row);
-            tally.shortened |= exact.is_integer() && self.rounds(unit).is_some();
+            tally.shortened |= self.rounds(unit).is_some_and(|digits| is_long(exact, digits));
             match self.convert_exact(exact, unit) {
                 Ok(result) => values[*row] = result,
                 Err(reason) => faults.push((*row, reason)),
@@ -228,8 +228,7 @@ fn has_typed_digits_beyond(digits: u8, values: &[f64], are_doubles: bool) -> boo
         let sample = &values[..values.len().min(DIGITS_SAMPLE)];
         count_long(sample, digits) * 2 > sample.len() as u64
     } else {
-        let is_long_integer = |value: &f64| (1e15..=9_007_199_254_740_992.0).contains(&value.abs()) && value % 1000.0 != 0.0;
-        count_long(values, digits) > 0 || (digits < 16 && values.iter().take(DIGITS_SAMPLE).any(is_long_integer))
+        count_long(values, digits) > 0
     }
 }
 

@@ -3,53 +3,33 @@
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
-use arrow_array::types::{Decimal128Type, Decimal256Type, Float32Type, Float64Type, Int64Type, UInt64Type};
 use arrow_array::{Array, ArrayRef, BooleanArray, Float64Array};
 use arrow_buffer::{BooleanBuffer, NullBuffer};
 use arrow_cast::cast;
 use arrow_cast::display::array_value_to_string;
 use arrow_schema::DataType;
-use num_bigint::BigInt;
 use num_rational::BigRational;
-use num_traits::{Signed, ToPrimitive};
+use num_traits::Signed;
 
 use crate::Result;
-use crate::numeric::{Fault, widen};
+use crate::numeric::{Fault, Widened, widen};
 use crate::read::TextCells;
 use crate::read::cell::{Numbers, Survey};
 
 /// Up to here, a double holds every integer.
 const LARGEST_EXACT: u128 = 1 << 53;
-/// Below this, a decimal's digits survive a double.
-const TYPED_LIMIT: u128 = 1_000_000_000_000_000;
 
 /// The numbers that an array stands for. Nulls, NaNs and the `missing` codes are all NaN.
 pub(super) fn numbers(array: &ArrayRef, missing: &[String]) -> Result<Numbers> {
+    if let DataType::Dictionary(_, values) = array.data_type() {
+        return numbers(&cast(array, values)?, missing);
+    }
     let mut numbers = Numbers::default();
-    numbers.values = match array.data_type() {
-        DataType::Dictionary(_, values) => return self::numbers(&cast(array, values)?, missing),
-        DataType::Null => vec![f64::NAN; array.len()],
-        DataType::Float64 => array.as_primitive::<Float64Type>().values().to_vec(),
-        DataType::Float32 | DataType::Float16 => {
-            cast(array, &DataType::Float32)?.as_primitive::<Float32Type>().values().iter().map(|&v| widen(v)).collect()
-        }
-        DataType::Int64 => scaled(array.as_primitive::<Int64Type>().values().iter().map(|&v| v.into()), 0, &mut numbers),
-        DataType::UInt64 => scaled(array.as_primitive::<UInt64Type>().values().iter().map(|&v| v.into()), 0, &mut numbers),
-        &(DataType::Decimal32(_, scale) | DataType::Decimal64(_, scale) | DataType::Decimal128(_, scale)) => {
-            let wide = cast(array, &DataType::Decimal128(38, scale))?;
-            scaled(wide.as_primitive::<Decimal128Type>().values().iter().copied(), scale, &mut numbers)
-        }
-        &DataType::Decimal256(_, scale) => {
-            let digits = array.as_primitive::<Decimal256Type>().values().iter();
-            let big = digits.map(|digits| BigInt::from_signed_bytes_le(&digits.to_le_bytes()));
-            big.enumerate().map(|(row, digits)| exactly(row, digits, scale, &mut numbers)).collect()
-        }
-        _ => cast(array, &DataType::Float64)?.as_primitive::<Float64Type>().values().to_vec(),
+    (numbers.values, numbers.exact) = match Widened::of(array) {
+        Some(Widened { values, exact }) => (values, exact),
+        None => (vec![f64::NAN; array.len()], Vec::new()),
     };
     let values = &mut numbers.values;
-    if let Some(nulls) = array.nulls() {
-        (!nulls.inner()).set_indices().for_each(|row| values[row] = f64::NAN);
-    }
     for code in codes(missing, array.data_type()) {
         values.iter_mut().for_each(|value| *value = if *value == code { f64::NAN } else { *value });
     }
@@ -68,27 +48,6 @@ fn codes(missing: &[String], data_type: &DataType) -> impl Iterator<Item = f64> 
     let narrow = *data_type == DataType::Float32;
     let parsed = missing.iter().filter_map(|text| text.trim().parse::<f64>().ok());
     parsed.map(move |code| if narrow { widen(code as f32) } else { code })
-}
-
-fn scaled(digits: impl Iterator<Item = i128>, scale: i8, numbers: &mut Numbers) -> Vec<f64> {
-    let limit = match scale {
-        0 => LARGEST_EXACT + 1,
-        1..=22 => TYPED_LIMIT,
-        _ => 0,
-    };
-    // Powers of ten up to the 22nd are doubles, so the quotient is rounded once.
-    let divisor = 10_u128.pow(scale.clamp(0, 22) as u32) as f64;
-    let value = |(row, digits): (usize, i128)| {
-        if digits.unsigned_abs() < limit { digits as i64 as f64 / divisor } else { exactly(row, digits.into(), scale, numbers) }
-    };
-    digits.enumerate().map(value).collect()
-}
-
-fn exactly(row: usize, digits: BigInt, scale: i8, numbers: &mut Numbers) -> f64 {
-    let exact = BigRational::from(digits) / BigRational::from(BigInt::from(10)).pow(scale.into());
-    let near = exact.to_f64().unwrap_or(f64::INFINITY);
-    numbers.exact.push((row, exact));
-    near
 }
 
 pub(super) fn survey(numbers: &Numbers) -> Survey {

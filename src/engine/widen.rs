@@ -39,10 +39,7 @@ pub(super) fn may_exceed_a_double(data_type: &DataType) -> bool {
 }
 
 pub(super) fn exceeds_a_double(array: &ArrayRef) -> Result<bool> {
-    let is_lost = |(_, exact): &(usize, num_rational::BigRational)| {
-        num_traits::ToPrimitive::to_f64(exact).and_then(crate::numeric::stands_for).as_ref() != Some(exact)
-    };
-    Ok(typed::numbers(array, &[])?.exact.iter().any(is_lost))
+    Ok(!typed::numbers(array, &[])?.exact.is_empty())
 }
 
 /// The array as a store holds it once its column has the type `to`.

@@ -9,6 +9,7 @@ use super::pairing::Tie;
 use super::survey::Inquiry;
 use super::{Action, Measure, Notation, Output, Plan, Planner, Step, Units, key};
 use crate::Notice;
+use crate::read::cell::CellOptions;
 
 /// Keys that describe a column's numbers, and so may be untrue of what we make of them.
 const OWN_KEYS: [&str; 8] = [
@@ -42,7 +43,11 @@ impl Planner<'_> {
             let action = self.action(column, draft, value, inquiry);
             let main = self.output(column, draft, &action, &main_names, value);
             let added = added_outputs(&main, &action, &draft.kind, &mut names);
-            let (header, cells) = (column.facts.header.clone(), column.cells.clone());
+            let in_percent = match &draft.kind {
+                Kind::Measured(Units::Column { choice, .. }) => Some(choice.is_percent()),
+                _ => None,
+            };
+            let (header, cells) = (column.facts.header.clone(), CellOptions { in_percent, ..column.cells.clone() });
             let outputs = [main].into_iter().chain(added).collect();
             steps.insert(draft.index, Step { input: draft.index, header, cells, action, outputs, silent: false });
         }
@@ -64,9 +69,14 @@ impl Planner<'_> {
             (Kind::Tied(Tie::Ratio(ratio)), Some(value)) => Units::RatioOfValue { value, ratio: (**ratio).clone() },
             (Kind::Plain | Kind::Scale(_), _) if has_marked_numbers(column, inquiry) => Units::None,
             _ if column.facts.data_type.is_some() => return Action::Copy,
-            _ if inquiry.cells(column.index).filled == 0 => return Action::Blank,
+            _ if inquiry.cells(column.index).is_blank() => return Action::Blank,
             _ => {
-                let (plain_type, doubt) = inquiry.cells(column.index).plain_type(&column.cells);
+                let survey = inquiry.cells(column.index);
+                let (plain_type, doubt) = if self.vocabulary.names_a_date(&column.facts.header) {
+                    survey.calendar_type(&column.cells)
+                } else {
+                    survey.plain_type(&column.cells)
+                };
                 // The cells stay as they were written, so even a strict run loses nothing by going on.
                 draft.notices.extend(doubt);
                 return Action::Type(plain_type);
@@ -82,7 +92,8 @@ impl Planner<'_> {
         };
         if column.holds_text() {
             let survey = inquiry.cells(column.index);
-            let (mark, _) = survey.decimal_mark(&column.cells);
+            let (mark, note) = survey.decimal_mark(&column.cells);
+            draft.notices.extend(note);
             let is_clock = column.content(inquiry) == Content::Clock;
             measure.notation = if is_clock { Notation::Clock(mark) } else { Notation::Decimal(mark) };
             measure.adds_uncertainty = survey.has_uncertainty;

@@ -80,13 +80,13 @@ impl Resolved {
 }
 
 impl Clues {
-    pub(crate) fn read<'a>(&self, registry: &'a Registry, text: &str) -> Result<Reading<'a>, UnitError> {
+    pub(crate) fn read(&self, registry: &Registry, text: &str) -> Result<Reading, UnitError> {
         let quantity = |name: &Option<String>| name.as_deref().and_then(|name| registry.quantity(name).ok());
         let like = self.like_unit(registry);
         let evidence = Evidence {
             declared: quantity(&self.declared_quantity),
             format: quantity(&self.format_quantity),
-            named: registry.quantities_named_in(&self.name),
+            named: &registry.quantities_named_in(&self.name),
             target: like.as_ref(),
             in_table: !self.literal,
         };
@@ -105,7 +105,7 @@ impl Clues {
             return Ok(Resolved::Scale(scale.to_owned()));
         }
         let context = Context {
-            quantity: reading.quantity,
+            quantity: reading.quantity.as_deref(),
             spread: self.spread,
             ambient: self.ambient.as_deref(),
             reference: self.reference.as_deref(),
@@ -115,7 +115,7 @@ impl Clues {
         let remark = if as_difference { "; a difference or spread, so no offset" } else { "" };
         Ok(Resolved::Convertible(Box::new(Choice {
             text: text.to_owned(),
-            read_as: reading.unit.spelling(),
+            read_as: reading.unit.spelling().to_owned(),
             evidence: format!("{origin}; {}{remark}", reading.reason),
             assumed: reading.assumed,
             is_ratio: reading.unit.is_ratio(),
@@ -129,7 +129,7 @@ impl Clues {
         let stated = [&self.declared_quantity, &self.format_quantity];
         let stated = stated.into_iter().flatten().filter_map(|name| registry.quantity(name).ok());
         let dimensions: Vec<Dimension> =
-            stated.chain(registry.quantities_named_in(&self.name)).map(|quantity| quantity.dimension()).collect();
+            stated.chain(registry.quantities_named_in(&self.name)).map(|quantity| quantity.dimension).collect();
         (!dimensions.is_empty()).then(|| dimensions.contains(&dimension))
     }
 

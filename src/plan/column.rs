@@ -6,7 +6,7 @@ use super::header::Header;
 use super::pairing::Tie;
 use super::survey::Inquiry;
 use super::{Clues, Declared, RowUnits, Sign, Units};
-use crate::Notice;
+use crate::{Notice, Severity};
 use crate::read::ColumnFacts;
 use crate::read::cell::CellOptions;
 
@@ -64,7 +64,7 @@ impl Column<'_> {
     }
 
     pub(super) fn decimal_doubt(&self, inquiry: &Inquiry) -> Option<Notice> {
-        self.holds_text().then(|| inquiry.cells(self.index).decimal_mark(&self.cells).1).flatten()
+        self.holds_text().then(|| inquiry.cells(self.index).decimal_mark(&self.cells).1).flatten().filter(|notice| notice.severity == Severity::Warning)
     }
 
     /// A flag that sets something for this column, ready to paste into a shell.

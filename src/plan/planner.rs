@@ -131,6 +131,7 @@ fn cell_options(facts: &ColumnFacts, layout: &Layout, settings: &Settings) -> Ce
         missing: settings.missing.iter().chain(&facts.missing).cloned().collect(),
         date_format: facts.date_format.clone().or_else(|| settings.date_format.clone()),
         timezone: facts.timezone.clone().or_else(|| zone_in(&facts.header)).or_else(|| settings.timezone.clone()),
+        in_percent: None,
     }
 }
 

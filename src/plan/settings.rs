@@ -5,8 +5,9 @@ use std::collections::BTreeMap;
 use serde::{Deserialize, Serialize};
 
 use crate::engine::write::Compression;
+use crate::read::cell::CellOptions;
 use crate::read::{DecimalMark, ReadOptions};
-use crate::units::Dialect;
+use crate::units::{Dialect, Evidence, Registry};
 use crate::{Error, Precision, Result};
 
 /// How sources are read and converted. Unset keys are left out of its JSON, so that a setting added
@@ -93,6 +94,27 @@ impl Declared {
 impl Settings {
     pub(crate) fn column(&mut self, name: &str) -> &mut Declared {
         self.columns.entry(name.trim().to_owned()).or_default()
+    }
+
+    /// Takes `TEXT` for all columns, or `COLUMN=TEXT` for one.
+    pub(crate) fn add_missing(&mut self, code: &str) {
+        match code.rsplit_once('=') {
+            Some((name, code)) if !name.is_empty() && !code.is_empty() => self.column(name).missing.push(code.to_owned()),
+            _ => self.missing.push(code.to_owned()),
+        }
+    }
+
+    /// Finds what is wrong whatever the sources are.
+    pub(crate) fn check(&self, registry: &Registry) -> Result<()> {
+        let (date_format, timezone) = (self.date_format.clone(), self.timezone.clone());
+        CellOptions { date_format, timezone, ..CellOptions::default() }.check()?;
+        if let Some(ambient) = &self.ambient {
+            registry.ambient_pascals(ambient)?;
+        }
+        if let Some(reference) = &self.reference {
+            registry.read_quantity(reference, &Evidence::default())?;
+        }
+        Ok(())
     }
 
     pub(crate) fn to_json(&self) -> Result<serde_json::Value> {

@@ -40,12 +40,13 @@ pub(crate) struct Vocabulary<'a> {
     phrases: BTreeMap<&'static str, Vec<Vec<String>>>,
 }
 
-const PHRASE_LISTS: [&str; 19] = [
+const PHRASE_LISTS: [&str; 20] = [
     "uncertainty",
     "uncertainty symbol",
     "relative uncertainty",
     "identifier",
     "count",
+    "date",
     "upper uncertainty",
     "lower uncertainty",
     "upper side",
@@ -97,6 +98,11 @@ impl<'a> Vocabulary<'a> {
     pub(super) fn without(&self, list: &str, mut words: Vec<String>) -> Vec<String> {
         words.retain(|word| !self.is(list, std::slice::from_ref(word)));
         words
+    }
+
+    pub(super) fn names_a_date(&self, name: &str) -> bool {
+        let words = split(name);
+        self.is("date part", &words) || self.find("date", &words).is_some()
     }
 
     /// Whether a name says that its cells identify or count things.

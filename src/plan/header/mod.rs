@@ -184,8 +184,8 @@ impl<'a> HeaderReader<'a> {
             Form::Round => {
                 let about_it = elements().any(|(word, symbol)| symbol == cut.unit && name.iter().any(|w| w == word));
                 about_it && self.vocabulary.registry().quantities_named_in(&cut.name).iter().all(|quantity| {
-                    let reading = Clues::default().named(quantity.name()).read(self.vocabulary.registry(), &cut.unit);
-                    !reading.is_ok_and(|reading| reading.unit.dimension() == quantity.dimension())
+                    let reading = Clues::default().named(&quantity.name).read(self.vocabulary.registry(), &cut.unit);
+                    !reading.is_ok_and(|reading| reading.unit.dimension() == quantity.dimension)
                 })
             }
             Form::SpacedSolidus => is_symbol(&cut.name) && is_symbol(&cut.unit) && cut.name.len() + cut.unit.len() > 2,
