@@ -1,0 +1,69 @@
+use super::HeaderReader;
+use crate::plan::{Clues, Vocabulary};
+use crate::units::Registry;
+
+/// The name and unit of the first header, read beside the others.
+fn split(headers: &[&str]) -> (String, Option<String>) {
+    let registry = Registry::load(&[]).unwrap();
+    let vocabulary = Vocabulary::new(&registry);
+    let header = HeaderReader::new(&vocabulary, headers, false).read(headers[0], &Clues::default(), true);
+    (header.name, header.unit.map(|unit| unit.text))
+}
+
+#[track_caller]
+fn all_split(cases: &[(&str, &str, &str)]) {
+    let wrong = |&(header, name, unit): &(&str, &str, &str)| {
+        let found = split(&[header]);
+        (found != (name.to_owned(), Some(unit.to_owned()))).then(|| format!("{header}: {found:?}"))
+    };
+    assert_eq!(cases.iter().filter_map(wrong).collect::<Vec<_>>(), [""; 0]);
+}
+
+#[test]
+fn a_marked_unit_is_taken_off() {
+    all_split(&[
+        ("length [ft]", "length", "ft"),
+        ("mass (lb)", "mass", "lb"),
+        ("T / degC", "T", "degC"),
+        ("Temp, °F", "Temp", "°F"),
+        ("I/mA", "I", "mA"),
+        ("k / (W/(m K))", "k", "W/(m K)"),
+        ("Density (l, kg/m3)", "Density (l)", "kg/m3"),
+        ("n (10^19 cm^-3)", "n", "10^19 cm^-3"),
+        ("Mass (dry) [g]", "Mass (dry)", "g"),
+        ("Nitrate (mg/L as N)", "Nitrate (as N)", "mg/L"),
+        ("温度（℃）", "温度", "℃"),
+        ("u(T) [mK]", "u(T)", "mK"),
+    ]);
+}
+
+#[test]
+fn an_ending_is_a_unit_if_it_is_no_word_or_the_name_agrees() {
+    all_split(&[
+        ("alt_ft", "alt", "ft"),
+        ("body_mass_g", "body_mass", "g"),
+        ("flow_m3_s", "flow", "m3/s"),
+        ("speed_km_per_h", "speed", "km per h"),
+        ("Length in mm", "Length", "mm"),
+        ("pressureKPa", "pressure", "KPa"),
+        ("tempC", "temp", "C"),
+    ]);
+}
+
+#[test]
+fn words_labels_ratios_and_conditions_stay_in_the_name() {
+    let names = [
+        "t_min", "logged_in", "Ca/Mg", "C/N", "Na/K", "Mass (dry)", "Sample (batch 2)", "Resist. (400K)",
+        "Magnesium (Mg)", "Date (yyyy-mm-dd)", "Sex (M/F)", "plan_b", "vitamin_c", "Wind speed (10 m)", "x[0]",
+        "Price (max)", "ox/red",
+    ];
+    let cut: Vec<_> = names.iter().map(|name| split(&[name])).filter(|(_, unit)| unit.is_some()).collect();
+    assert_eq!(cut, []);
+}
+
+#[test]
+fn neighbours_show_that_an_ending_or_a_bracket_is_no_unit() {
+    assert_eq!(split(&["current_a", "current_b"]).1, None);
+    assert_eq!(split(&["current_a", "voltage_v"]).1.as_deref(), Some("a"));
+    assert_eq!(split(&["u(m)", "m [g]"]).1, None);
+}

@@ -1,0 +1,100 @@
+//! Finding and reading each column's unit.
+
+use super::{normalize, refusal};
+
+#[test]
+fn units_come_from_headers_a_units_row_or_a_flag() {
+    let run = normalize("id,length [in],T / degC,alt\na,12,-252.87,1000\n", &["--unit", "alt=ft"]);
+    assert_eq!(run.table.names(), ["id", "length", "T", "alt"]);
+    run.has("length", "m", &[0.3048]);
+    run.has("T", "K", &[20.28]);
+    run.has("alt", "m", &[304.8]);
+    assert_eq!(run.table.meta("length", "source_column"), "length [in]");
+    assert_eq!(run.table.meta("length", "source_unit"), "in");
+    normalize("depth,speed\nft,knot\n100,3600\n", &[]).has("speed", "m/s", &[1852.0]);
+}
+
+#[test]
+fn the_name_settles_a_symbol_and_nothing_else_does() {
+    let run = normalize("air temp (C),charge (C),k (W/mK),x7 (C)\n25,25,2,25\n", &[]);
+    run.has("air temp", "K", &[298.15]);
+    run.has("charge", "C", &[25.0]);
+    run.has("k", "W/(m*K)", &[2.0]);
+    assert!(run.table.meta("x7 (C)", "unconverted").contains("coulomb"));
+    run.says("--unit 'x7 (C)=");
+    normalize("x7 (C)\n25\n", &["--quantity", "x7=temperature"]).has("x7", "K", &[298.15]);
+}
+
+#[test]
+fn an_unknown_unit_passes_through_or_fails_a_strict_run() {
+    let run = normalize("d [metrs]\n2\n", &[]);
+    assert_eq!(run.table.texts("d [metrs]"), ["2"]);
+    assert_eq!(run.table.meta("d [metrs]", "unit"), "");
+    run.says("metre");
+    assert!(refusal(1, "d [metrs]\n2\n", &["--strict"]).starts_with("error: in.csv, column \"d [metrs]\": not converted"));
+}
+
+#[test]
+fn a_flag_in_a_message_is_safe_to_paste() {
+    normalize("it's $(x) [zork]\n2\n", &[]).says(r"--unit 'it'\''s $(x) [zork]=");
+}
+
+#[test]
+fn a_wrong_declaration_is_an_error() {
+    assert!(refusal(2, "depth\n1\n", &["--unit", "dpeth=ft"]).contains("the nearest is \"depth\""));
+    assert!(refusal(1, "depth\n1\n", &["--unit", "depth=zork"]).contains("zork"));
+    assert!(refusal(1, "depth [kg]\n1\n", &["--quantity", "depth=length"]).contains("column \"depth [kg]\""));
+}
+
+#[test]
+fn a_header_and_a_units_row_that_disagree_are_not_converted() {
+    let run = normalize("depth [ft],speed\nm,knot\n100,1\n", &[]);
+    assert_eq!(run.table.meta("depth [ft]", "unconverted"), "its header says `ft`, but its units row says `m`");
+}
+
+#[test]
+fn differences_take_no_offset_and_gauge_pressure_is_marked() {
+    let csv = "ΔT (°F),T (°F),p (barg)\n9,32,2\n";
+    let run = normalize(csv, &[]);
+    run.has("ΔT", "K", &[5.0]);
+    run.has("T", "K", &[273.15]);
+    run.has("p", "Pa", &[200_000.0]);
+    assert_eq!(run.table.meta("ΔT", "quantity"), "temperature difference");
+    assert_eq!(run.table.meta("p", "quantity"), "gauge pressure");
+    normalize(csv, &["--ambient", "101325 Pa"]).has("p", "Pa", &[301_325.0]);
+}
+
+#[test]
+fn scales_logarithms_and_date_parts_stay_as_they_are() {
+    let run = normalize("year,day,hour (h),turbidity (NTU),log10 p (bar)\n2020,3,14,4,2\n", &[]);
+    assert_eq!(run.table.names(), ["year", "day", "hour (h)", "turbidity (NTU)", "log10 p (bar)"]);
+    assert_eq!(run.table.meta("turbidity (NTU)", "scale"), "NTU");
+    assert_eq!(run.table.texts("log10 p (bar)"), ["2"]);
+}
+
+#[test]
+fn names_that_clash_or_are_missing_get_their_own() {
+    let run = normalize("T (°C),T (°F),,T\n10,212,1,x\n", &[]);
+    assert_eq!(run.table.names(), ["T_2", "T_3", "column_3", "T"]);
+}
+
+#[test]
+fn each_row_may_have_its_own_unit() {
+    let csv = "parameter,value,error,unit\nnitrate,2,0.5,mg/L as N\nwater temperature,20,0.2,C\n\
+               line pressure,2,0.1,barg\nother,5,1,blorps\n";
+    let run = normalize(csv, &[]);
+    run.has("value", "", &[0.002, 293.15, 200_000.0, 5.0]);
+    run.has("error", "", &[0.0005, 0.2, 10_000.0, 1.0]);
+    assert_eq!(run.table.texts("unit"), ["kg/m^3", "K", "Pa", "blorps"]);
+    assert_eq!(run.table.texts("unit_basis"), ["as N", "null", "gauge", "null"]);
+    run.says("1 row kept as written");
+    assert!(refusal(1, csv, &["--strict"]).contains("blorps"));
+}
+
+#[test]
+fn a_column_called_unit_may_hold_labels() {
+    let run = normalize("output,unit\n5,A\n6,B\n7,C\n", &[]);
+    assert_eq!(run.table.texts("unit"), ["A", "B", "C"]);
+    assert_eq!(run.table.texts("output"), ["5", "6", "7"]);
+    normalize("a,b\n2,km\n", &["--unit-column", "a=b"]).has("a", "", &[2000.0]);
+}
