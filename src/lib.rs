@@ -29,8 +29,8 @@ pub use error::{Error, ErrorKind, Result};
 pub use normalizer::{Normalized, NormalizedStream, Normalizer};
 pub use notice::{Notice, Severity};
 pub use numeric::Precision;
-pub use units::Dialect;
 pub use store::{Integrity, Problem, Verification, VerifyOptions, verify};
+pub use units::Dialect;
 
 /// Entry points for this repository's benchmarks and fuzz targets. Not part of the API.
 #[doc(hidden)]

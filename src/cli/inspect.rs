@@ -36,7 +36,9 @@ impl Args {
         let (settings, registry) = self.table.resolve()?;
         let source = match &self.file {
             path if path == Path::new("-") => Source::standard_input()?,
-            path if path.is_dir() => return Err(Error::usage(format!("{} is a folder; inspect takes one file", path.display()))),
+            path if path.is_dir() => {
+                return Err(Error::usage(format!("{} is a folder; inspect takes one file", path.display())));
+            }
             path => Source { name: path.display().to_string(), input: Input::Path(path.clone()) },
         };
         let (workers, progress) = (Workers::new(self.threads)?, Progress::new());
@@ -67,7 +69,8 @@ impl Args {
 
 fn text(report: &Report) -> String {
     let table = report.summary();
-    let mut facts = vec![vec!["source".to_owned(), table.name], vec!["format".to_owned(), report.layout.format.clone()]];
+    let mut facts =
+        vec![vec!["source".to_owned(), table.name], vec!["format".to_owned(), report.layout.format.clone()]];
     facts.extend(report.layout.details.iter().map(|(name, value)| vec![name.clone(), value.clone()]));
     facts.push(vec!["rows".to_owned(), table.rows.to_string()]);
     let columns: String = table.columns.iter().map(column).collect();
@@ -75,7 +78,11 @@ fn text(report: &Report) -> String {
 }
 
 fn column(column: &ColumnSummary) -> String {
-    let renamed = if column.name == column.source_column { String::new() } else { format!(" becomes {:?}", column.name) };
+    let renamed = if column.name == column.source_column {
+        String::new()
+    } else {
+        format!(" becomes {:?}", column.name)
+    };
     let treatment = summary::treatment(column).unwrap_or_else(|| format!("no unit, {}", column.data_type));
     let details = [
         column.unconverted.clone(),

@@ -40,7 +40,8 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let (settings, registry) = self.table.resolve()?;
-        let settings = Settings { strict: self.strict, audit: self.audit, compression: self.compression, ..settings };
+        let settings =
+            Settings { strict: self.strict, audit: self.audit, compression: self.compression, ..settings };
         let (store, options) = (&self.run.output, self.run.options());
         let sources = find_sources(&self.paths, &options.root(store)?, Some(store))?;
         let done = normalize(sources, store, &settings, &registry, &options, &Progress::new())?;

@@ -57,9 +57,13 @@ impl Watcher for Progress {
 impl Drop for Progress {
     fn drop(&mut self) {
         self.bar.finish_and_clear();
-        let hidden = |seen: &mut BTreeMap<_, u64>| seen.values().map(|count| count.saturating_sub(MOST_REPEATS)).sum();
+        let hidden =
+            |seen: &mut BTreeMap<_, u64>| seen.values().map(|count| count.saturating_sub(MOST_REPEATS)).sum();
         if let Ok(hidden @ 1..) = self.seen.get_mut().map(hidden) {
-            let message = format!("{} the same of other sources; the ledger has them all", counted(hidden, "more message") + " said");
+            let message = format!(
+                "{} the same of other sources; the ledger has them all",
+                counted(hidden, "more message") + " said"
+            );
             output::notice(&Notice::note(message));
         }
     }

@@ -29,6 +29,11 @@ pub(super) struct RunFlags {
 
 impl RunFlags {
     pub(super) fn options(&self) -> RunOptions {
-        RunOptions { threads: self.threads, keep_going: self.keep_going, sign: self.sign.clone(), root: self.root.clone() }
+        RunOptions {
+            threads: self.threads,
+            keep_going: self.keep_going,
+            sign: self.sign.clone(),
+            root: self.root.clone(),
+        }
     }
 }

@@ -11,7 +11,11 @@ const MOST_COLUMNS: usize = 40;
 const NAME_WIDTH: usize = 44;
 
 pub(super) fn report(summary: &Summary, store: &Path, json: bool) -> Result<Verdict> {
-    if json { output::json(summary)? } else { output::result(&text(summary, store))? }
+    if json {
+        output::json(summary)?
+    } else {
+        output::result(&text(summary, store))?
+    }
     let any_failed = summary.sources.iter().any(|source| source.status == SourceStatus::Failed);
     Ok(if any_failed { Verdict::Failed } else { Verdict::Done })
 }
@@ -21,7 +25,11 @@ fn text(summary: &Summary, store: &Path) -> String {
     let mut text = String::new();
     let mut previous: Option<&SourceSummary> = None;
     for source in with(SourceStatus::Read).take(MOST_SOURCES) {
-        let rejected = if source.rejected > 0 { format!(", {} rejected", counted(source.rejected, "cell")) } else { String::new() };
+        let rejected = if source.rejected > 0 {
+            format!(", {} rejected", counted(source.rejected, "cell"))
+        } else {
+            String::new()
+        };
         text += &format!("{}: {}{rejected}\n", source.name, counted(source.rows, "row"));
         let lines = |source: &SourceSummary| source.columns.iter().filter_map(line).collect::<Vec<_>>();
         if previous.is_none_or(|previous| lines(previous) != lines(source)) {
@@ -68,7 +76,9 @@ pub(super) fn treatment(column: &ColumnSummary) -> Option<String> {
     let what = match column {
         ColumnSummary { unconverted: Some(_), .. } => "not converted".to_owned(),
         ColumnSummary { scale: Some(scale), .. } => format!("stays on the {scale} scale"),
-        ColumnSummary { unit: Some(unit), source_unit: Some(from), .. } if from != unit => format!("{from} → {unit}"),
+        ColumnSummary { unit: Some(unit), source_unit: Some(from), .. } if from != unit => {
+            format!("{from} → {unit}")
+        }
         ColumnSummary { unit: Some(unit), .. } => unit.clone(),
         ColumnSummary { unit_column: Some(units), .. } => format!("to SI row by row, units in {units}"),
         _ => return None,

@@ -3,7 +3,7 @@
 use super::registry_flags::RegistryFlags;
 use crate::plan::Settings;
 use crate::read::{DecimalMark, ReadOptions};
-use crate::units::Registry;
+use crate::units::{Dialect, Registry};
 use crate::{Precision, Result};
 
 #[derive(clap::Args)]
@@ -41,7 +41,7 @@ pub(super) struct TableFlags {
     #[arg(long, value_name = "N|full", default_value_t, help_heading = "Options")]
     precision: Precision,
 
-    #[command(flatten, next_help_heading = "Units")]
+    #[command(flatten)]
     registry: RegistryFlags,
     #[command(flatten, next_help_heading = "Files")]
     read: ReadOptions,
@@ -62,7 +62,7 @@ impl TableFlags {
         let registry = self.registry.load()?;
         let mut settings = Settings {
             precision: self.precision,
-            dialect: self.registry.dialect,
+            dialect: Some(self.registry.dialect).filter(|dialect| *dialect != Dialect::Everyday),
             ambient: self.registry.ambient,
             reference: self.registry.reference,
             read: self.read,
@@ -72,9 +72,15 @@ impl TableFlags {
             ..Settings::default()
         };
         self.unit.into_iter().for_each(|(name, unit)| settings.column(&name).unit = Some(unit));
-        self.quantity.into_iter().for_each(|(name, quantity)| settings.column(&name).quantity = Some(quantity));
-        self.unit_column.into_iter().for_each(|(name, units)| settings.column(&name).unit_column = Some(units));
-        self.uncertainty_of.into_iter().for_each(|(name, value)| settings.column(&name).uncertainty_of = Some(value));
+        self.quantity
+            .into_iter()
+            .for_each(|(name, quantity)| settings.column(&name).quantity = Some(quantity));
+        self.unit_column
+            .into_iter()
+            .for_each(|(name, units)| settings.column(&name).unit_column = Some(units));
+        self.uncertainty_of
+            .into_iter()
+            .for_each(|(name, value)| settings.column(&name).uncertainty_of = Some(value));
         self.keep.iter().for_each(|name| settings.column(name).keep = true);
         self.missing.iter().for_each(|text| settings.add_missing(text));
         settings.check(&registry)?;

@@ -38,19 +38,28 @@ pub(super) struct DataFile<'a> {
 }
 
 fn type_of(column: &StoredColumn) -> Result<DataType> {
-    let unknown = |cause| Error::store("its type is not known to this version").caused_by(cause).in_column(&column.name);
+    let unknown = |cause| {
+        Error::store("its type is not known to this version").caused_by(cause).in_column(&column.name)
+    };
     column.data_type.parse().map_err(unknown)
 }
 
 impl TableSchema {
     /// Adds a file's columns, or none of them.
-    pub(super) fn admit(&mut self, source: &str, columns: &[StoredColumn], registry: &Registry) -> Result<()> {
+    pub(super) fn admit(
+        &mut self,
+        source: &str,
+        columns: &[StoredColumn],
+        registry: &Registry,
+    ) -> Result<()> {
         let mut changed = Vec::new();
         for column in columns {
             let (unit, quantity) = (column.unit.clone(), column.quantity.clone());
             let new = Merged { data_type: type_of(column)?, unit, quantity, source: source.to_owned() };
             let merged = match self.0.get(&column.name) {
-                Some(known) => known.merge(new, registry).map_err(|error| error.in_column(&column.name).in_file(source))?,
+                Some(known) => known
+                    .merge(new, registry)
+                    .map_err(|error| error.in_column(&column.name).in_file(source))?,
                 None => new,
             };
             changed.push((column.name.clone(), merged));
@@ -71,8 +80,13 @@ impl TableSchema {
                     (false, _) => {}
                     (true, None) => merged.data_type = DataType::Utf8,
                     (true, Some(_)) => {
-                        let error = Error::data("its integers are too long for the doubles that other sources have there");
-                        return Err(error.in_column(&column.name).in_file(file.source.unwrap_or_default()).with_help(OWN_STORE));
+                        let error = Error::data(
+                            "its integers are too long for the doubles that other sources have there",
+                        );
+                        return Err(error
+                            .in_column(&column.name)
+                            .in_file(file.source.unwrap_or_default())
+                            .with_help(OWN_STORE));
                     }
                 }
             }
@@ -82,15 +96,25 @@ impl TableSchema {
 
     pub(super) fn fits(&self, columns: &[StoredColumn]) -> bool {
         columns.iter().all(|column| {
-            self.0.get(&column.name).is_none_or(|merged| merged.unit == column.unit && merged.data_type.to_string() == column.data_type)
+            self.0.get(&column.name).is_none_or(|merged| {
+                merged.unit == column.unit && merged.data_type.to_string() == column.data_type
+            })
         })
     }
 
     /// Stages a copy of the file with the table's types and unit spellings.
-    pub(super) fn rewrite(&self, file: &DataFile, writer: &Writer, compression: Compression) -> Result<Vec<NewFile>> {
+    pub(super) fn rewrite(
+        &self,
+        file: &DataFile,
+        writer: &Writer,
+        compression: Compression,
+    ) -> Result<Vec<NewFile>> {
         let batches = read_stored(file.path)?;
-        let schema = Arc::new(Schema::new(batches.schema().fields().iter().map(|field| self.field(field)).collect::<Vec<_>>()));
-        let mut parts = Parts::of_batches(writer, Area::Data, file.source, schema.clone(), compression)?.unsplit();
+        let schema = Arc::new(Schema::new(
+            batches.schema().fields().iter().map(|field| self.field(field)).collect::<Vec<_>>(),
+        ));
+        let mut parts =
+            Parts::of_batches(writer, Area::Data, file.source, schema.clone(), compression)?.unsplit();
         for batch in batches {
             let batch = batch?;
             let columns = batch.columns().iter().zip(schema.fields()).map(|(array, field)| {
@@ -124,12 +148,18 @@ impl Merged {
             _ => {}
         }
         if !self.has_the_kind_of(&new, registry) {
-            let message = format!("it is {}, but in {} it is {}", new.described(), self.source, self.described());
-            let help = if self.unit.is_some() && new.unit.is_none() { "declare its unit with --unit, or rename it" } else { OWN_STORE };
+            let message =
+                format!("it is {}, but in {} it is {}", new.described(), self.source, self.described());
+            let help = if self.unit.is_some() && new.unit.is_none() {
+                "declare its unit with --unit, or rename it"
+            } else {
+                OWN_STORE
+            };
             return Err(Error::unit(message).with_help(help));
         }
         let data_type = wider(&self.data_type, &new.data_type).ok_or_else(|| {
-            let message = format!("its type is {}, but in {} it is {}", new.data_type, self.source, self.data_type);
+            let message =
+                format!("its type is {}, but in {} it is {}", new.data_type, self.source, self.data_type);
             Error::data(message).with_help(OWN_STORE)
         })?;
         Ok(Self { data_type, quantity: self.quantity.clone().or(new.quantity), ..self.clone() })
@@ -137,13 +167,17 @@ impl Merged {
 
     fn has_the_kind_of(&self, other: &Self, registry: &Registry) -> bool {
         let read = |unit: &Option<String>| {
-            Clues { literal: true, ..Clues::default() }.resolve(registry, unit.as_deref()?, "").ok()?.into_choice()
+            Clues { literal: true, ..Clues::default() }
+                .resolve(registry, unit.as_deref()?, "")
+                .ok()?
+                .into_choice()
         };
         let respells = || match (read(&self.unit), read(&other.unit)) {
             (Some(one), Some(other)) => one.merges_with(&other, registry),
             _ => false,
         };
-        (self.unit == other.unit || respells()) && registry.may_merge(self.quantity.as_deref(), other.quantity.as_deref())
+        (self.unit == other.unit || respells())
+            && registry.may_merge(self.quantity.as_deref(), other.quantity.as_deref())
     }
 
     fn described(&self) -> String {

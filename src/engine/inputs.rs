@@ -17,7 +17,9 @@ impl Source {
     /// Standard input is named by its content, so that a second table does not supersede the first.
     pub(crate) fn standard_input() -> Result<Self> {
         let mut bytes = Vec::new();
-        io::stdin().read_to_end(&mut bytes).map_err(|cause| Error::io("read", Path::new("standard input"), cause))?;
+        io::stdin()
+            .read_to_end(&mut bytes)
+            .map_err(|cause| Error::io("read", Path::new("standard input"), cause))?;
         let name = format!("stdin-{}", &Digest::of(&bytes).to_string()[..16]);
         Ok(Self { name, input: Input::Bytes(bytes.into()) })
     }
@@ -72,7 +74,10 @@ fn source(file: PathBuf, root: &Path) -> Result<Source> {
     }
     // A pipe can be read only once, and a table may need several readings.
     let bytes = std::fs::read(&file).map_err(|cause| Error::io("read", &file, cause))?;
-    Ok(Source { name: format!("pipe-{}", &Digest::of(&bytes).to_string()[..16]), input: Input::Bytes(bytes.into()) })
+    Ok(Source {
+        name: format!("pipe-{}", &Digest::of(&bytes).to_string()[..16]),
+        input: Input::Bytes(bytes.into()),
+    })
 }
 
 fn expand(path: &Path, store: Option<&Path>) -> Result<Vec<PathBuf>> {
@@ -82,14 +87,21 @@ fn expand(path: &Path, store: Option<&Path>) -> Result<Vec<PathBuf>> {
         (Ok(metadata), _) if metadata.is_dir() => walk(path, store, &mut BTreeSet::new(), &mut files)?,
         (Ok(_), _) => files.push(path.to_owned()),
         (Err(_), Some(pattern)) => {
-            let options = glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
-            let invalid = |cause| Error::usage(format!("`{pattern}` is no file and no valid glob")).caused_by(cause);
+            let options =
+                glob::MatchOptions { require_literal_leading_dot: true, ..glob::MatchOptions::new() };
+            let invalid =
+                |cause| Error::usage(format!("`{pattern}` is no file and no valid glob")).caused_by(cause);
             for entry in glob::glob_with(pattern, options).map_err(invalid)? {
-                let found = entry.map_err(|cause| Error::io("list", &cause.path().to_owned(), cause.into_error()))?;
+                let found =
+                    entry.map_err(|cause| Error::io("list", &cause.path().to_owned(), cause.into()))?;
                 if store.is_some_and(|store| resolved(&found).is_ok_and(|found| found.starts_with(store))) {
                     continue;
                 }
-                if found.is_dir() { walk(&found, store, &mut BTreeSet::new(), &mut files)? } else { files.push(found) }
+                if found.is_dir() {
+                    walk(&found, store, &mut BTreeSet::new(), &mut files)?
+                } else {
+                    files.push(found)
+                }
             }
             if files.is_empty() {
                 return Err(Error::new(ErrorKind::Io, format!("no file matches `{pattern}`")));
@@ -100,7 +112,12 @@ fn expand(path: &Path, store: Option<&Path>) -> Result<Vec<PathBuf>> {
     Ok(files)
 }
 
-fn walk(folder: &Path, store: Option<&Path>, seen: &mut BTreeSet<PathBuf>, files: &mut Vec<PathBuf>) -> Result<()> {
+fn walk(
+    folder: &Path,
+    store: Option<&Path>,
+    seen: &mut BTreeSet<PathBuf>,
+    files: &mut Vec<PathBuf>,
+) -> Result<()> {
     let listing = |cause| Error::io("list", folder, cause);
     let real = folder.canonicalize().map_err(listing)?;
     let is_store = store == Some(&real) || folder.join("audit/000001.parquet").exists();
@@ -110,7 +127,9 @@ fn walk(folder: &Path, store: Option<&Path>, seen: &mut BTreeSet<PathBuf>, files
     }
     if is_store {
         let help = format!("to read its table again, give {}", folder.join("data").display());
-        return Err(Error::usage(format!("{} is a store, not a folder of tables", folder.display())).with_help(help));
+        return Err(
+            Error::usage(format!("{} is a store, not a folder of tables", folder.display())).with_help(help)
+        );
     }
     let entries = folder.read_dir().and_then(|entries| entries.map(|entry| Ok(entry?.path())).collect());
     let mut entries: Vec<PathBuf> = entries.map_err(listing)?;
@@ -148,8 +167,10 @@ fn relative_name(file: &Path, root: &Path) -> Result<String> {
         return Err(Error::usage(message).with_help("give --root, the folder that sources are named from"));
     }
     let up = root.components().skip(shared).map(|_| Component::ParentDir);
-    let parts: Option<Vec<&str>> = up.chain(file.components().skip(shared)).map(|part| part.as_os_str().to_str()).collect();
-    let not_unicode = || Error::usage(format!("the name of {} is not Unicode", file.display())).with_help("rename it");
+    let parts: Option<Vec<&str>> =
+        up.chain(file.components().skip(shared)).map(|part| part.as_os_str().to_str()).collect();
+    let not_unicode =
+        || Error::usage(format!("the name of {} is not Unicode", file.display())).with_help("rename it");
     parts.map(|parts| parts.join("/")).ok_or_else(not_unicode)
 }
 
@@ -161,7 +182,9 @@ mod tests {
     fn a_folder_gives_its_tables_in_order_and_once() {
         let scratch = tempfile::tempdir().unwrap();
         let root = scratch.path();
-        for file in ["in/b.csv", "in/a/z.csv", "in/.hidden.csv", "in/photo.jpg", "in/old/audit/000001.parquet"] {
+        for file in
+            ["in/b.csv", "in/a/z.csv", "in/.hidden.csv", "in/photo.jpg", "in/old/audit/000001.parquet"]
+        {
             std::fs::create_dir_all(root.join(file).parent().unwrap()).unwrap();
             std::fs::write(root.join(file), "x\n1\n").unwrap();
         }

@@ -48,7 +48,12 @@ pub(super) struct FirstLook<'a> {
 }
 
 impl<'a> FirstLook<'a> {
-    pub(super) fn new(piece: &'a OpenPiece, planner: &'a Planner<'a>, columns: usize, workers: &Workers) -> Self {
+    pub(super) fn new(
+        piece: &'a OpenPiece,
+        planner: &'a Planner<'a>,
+        columns: usize,
+        workers: &Workers,
+    ) -> Self {
         // Every column of text will be asked about, so those are surveyed side by side.
         let survey = |&column: &usize| match piece.batch.columns.get(column) {
             Some(Cells::Text(text)) => OnceCell::from(Survey::of(text, planner.cell_options(column))),
@@ -61,10 +66,12 @@ impl<'a> FirstLook<'a> {
 
 impl Surveys for FirstLook<'_> {
     fn cells(&self, column: usize) -> &Survey {
-        self.cells[column].get_or_init(|| self.piece.survey(column, self.planner.cell_options(column)).unwrap_or_default())
+        self.cells[column]
+            .get_or_init(|| self.piece.survey(column, self.planner.cell_options(column)).unwrap_or_default())
     }
 
     fn labels(&self, column: usize) -> &LabelCounts {
-        self.labels[column].get_or_init(|| self.piece.labels(column).map(|labels| labels.counts()).unwrap_or_default())
+        self.labels[column]
+            .get_or_init(|| self.piece.labels(column).map(|labels| labels.counts()).unwrap_or_default())
     }
 }

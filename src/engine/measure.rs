@@ -40,11 +40,21 @@ impl<'a> Converter<'a> {
     pub(super) fn new(step: &'a Step, vocabulary: &'a Vocabulary<'a>) -> Option<Self> {
         let measure = step.measure()?;
         let value = measure.units.value().and_then(|value| Self::new(value, vocabulary)).map(Box::new);
-        Some(Self { step, measure, table: UnitTable::new(&measure.units, measure.precision, vocabulary), value })
+        Some(Self {
+            step,
+            measure,
+            table: UnitTable::new(&measure.units, measure.precision, vocabulary),
+            value,
+        })
     }
 
     /// `are_doubles` says that the source holds the numbers as doubles, whose digits no one may have typed.
-    pub(super) fn convert(&self, mut numbers: Numbers, are_doubles: bool, piece: &OpenPiece) -> Result<Converted> {
+    pub(super) fn convert(
+        &self,
+        mut numbers: Numbers,
+        are_doubles: bool,
+        piece: &OpenPiece,
+    ) -> Result<Converted> {
         let mut tally = Tally::default();
         tally.range = Range::of(&numbers.values);
         self.check_signs(&mut numbers);
@@ -70,7 +80,9 @@ impl<'a> Converter<'a> {
     fn check_signs(&self, numbers: &mut Numbers) {
         match self.measure.sign {
             Sign::Uncertainty => {
-                reject_negatives(&mut numbers.values, NEGATIVE_UNCERTAINTY, &mut numbers.unreadable, |row| row);
+                reject_negatives(&mut numbers.values, NEGATIVE_UNCERTAINTY, &mut numbers.unreadable, |row| {
+                    row
+                });
                 numbers.exact.retain(|(_, exact)| !exact.is_negative());
             }
             Sign::Dropped => {
@@ -81,7 +93,13 @@ impl<'a> Converter<'a> {
         }
     }
 
-    fn convert_alone(&self, numbers: &mut Numbers, assigned: &Assigned, are_doubles: bool, tally: &mut Tally) {
+    fn convert_alone(
+        &self,
+        numbers: &mut Numbers,
+        assigned: &Assigned,
+        are_doubles: bool,
+        tally: &mut Tally,
+    ) {
         let Numbers { values, uncertainties, qualifiers, exact, unreadable: faults, .. } = numbers;
         let mut spoilt = Vec::new();
         for (row, u) in uncertainties.iter_mut().filter(|(row, _)| !values[*row].is_nan()) {
@@ -90,7 +108,10 @@ impl<'a> Converter<'a> {
                 Err(fault) => spoilt.push((*row, format!("its uncertainty: {fault}"))),
             }
         }
-        qualifiers.iter_mut().filter(|(row, _)| reverses_order(assigned.unit(*row))).for_each(|(_, sign)| *sign = reversed(sign));
+        qualifiers
+            .iter_mut()
+            .filter(|(row, _)| reverses_order(assigned.unit(*row)))
+            .for_each(|(_, sign)| *sign = reversed(sign));
         exact.iter().for_each(|(row, _)| values[*row] = f64::NAN);
 
         match &assigned.of_row {
@@ -128,11 +149,14 @@ impl<'a> Converter<'a> {
         row: impl Fn(usize) -> usize,
     ) {
         if let Treatment::Refuse(reason) = &unit.treatment {
-            faults.extend((0..values.len()).filter(|&at| !values[at].is_nan()).map(|at| (row(at), reason.clone())));
+            faults.extend(
+                (0..values.len()).filter(|&at| !values[at].is_nan()).map(|at| (row(at), reason.clone())),
+            );
             values.fill(f64::NAN);
             return;
         }
-        tally.shortened |= self.rounds(unit).is_some_and(|digits| has_typed_digits_beyond(digits, values, are_doubles));
+        tally.shortened |=
+            self.rounds(unit).is_some_and(|digits| has_typed_digits_beyond(digits, values, are_doubles));
         let outcome = unit.kernel.apply_all(values);
         tally.extreme |= outcome.extreme > 0;
         faults.extend(outcome.faults.into_iter().map(|(at, fault)| (row(at), fault.to_string())));
@@ -156,11 +180,17 @@ impl<'a> Converter<'a> {
     }
 
     fn has_floor(&self, unit: &RowUnit) -> bool {
-        self.measure.sign == Sign::ByUnit && unit.choice().is_some_and(|choice| choice.conversion.is_temperature_reading)
+        self.measure.sign == Sign::ByUnit
+            && unit.choice().is_some_and(|choice| choice.conversion.is_temperature_reading)
     }
 
     /// Converts uncertainties that depend on their values, and gives the values' units.
-    fn convert_beside(&self, value: &Converter, numbers: &mut Numbers, piece: &OpenPiece) -> Result<Assigned> {
+    fn convert_beside(
+        &self,
+        value: &Converter,
+        numbers: &mut Numbers,
+        piece: &OpenPiece,
+    ) -> Result<Assigned> {
         let cells = piece.cells(value.step.input)?;
         let (readings, _) = piece::numbers(&cells, value.measure.notation, &value.step.cells)?;
         let assigned = value.table.assign(&value.measure.units, &readings, piece)?;
@@ -168,25 +198,36 @@ impl<'a> Converter<'a> {
         for (row, text) in &numbers.units {
             if text != ratio.map_or(&assigned.unit(*row).text, |ratio| &ratio.text) {
                 numbers.values[*row] = f64::NAN;
-                numbers.unreadable.push((*row, format!("`{text}` after the number is not this column's unit")));
+                numbers
+                    .unreadable
+                    .push((*row, format!("`{text}` after the number is not this column's unit")));
             }
         }
         let fraction = ratio.and_then(|ratio| scale(&ratio.conversion.transform));
         let factor = |unit: &std::sync::Arc<RowUnit>| {
-            let scale = unit.choice().map_or(Some(BigRational::from_integer(1.into())), |choice| scale(&choice.conversion.transform));
+            let scale = unit.choice().map_or(Some(BigRational::from_integer(1.into())), |choice| {
+                scale(&choice.conversion.transform)
+            });
             Some(scale? * fraction.as_ref()?)
         };
         let factors: Vec<Option<BigRational>> = assigned.units.iter().map(factor).collect();
         for (row, u) in numbers.values.iter_mut().enumerate().filter(|(_, u)| !u.is_nan()) {
             let (unit, reading) = (assigned.unit(row), readings.values[row]);
-            let is_linear = unit.choice().is_none_or(|choice| choice.conversion.transform.for_spreads().is_some());
+            let is_linear =
+                unit.choice().is_none_or(|choice| choice.conversion.transform.for_spreads().is_some());
             let result = match (&unit.treatment, &fraction, &factors[assigned.index(row)]) {
                 (Treatment::Refuse(_), ..) => Err("its value has no unit that could be used".to_owned()),
-                (_, None, _) if is_linear => unit.kernel.apply_spread(0.0, *u).map_err(|fault| fault.to_string()),
+                (_, None, _) if is_linear => {
+                    unit.kernel.apply_spread(0.0, *u).map_err(|fault| fault.to_string())
+                }
                 _ if reading.is_nan() => Err("it has no value to be the uncertainty of".to_owned()),
                 (_, None, _) => unit.kernel.apply_spread(reading, *u).map_err(|fault| fault.to_string()),
-                (_, Some(_), Some(factor)) => percent_of(reading, *u, factor, self.measure.precision).map_err(|fault| fault.to_string()),
-                (_, Some(fraction), None) => self.ratio_of_result(unit, reading, *u, fraction).map_err(|fault| fault.to_string()),
+                (_, Some(_), Some(factor)) => {
+                    percent_of(reading, *u, factor, self.measure.precision).map_err(|fault| fault.to_string())
+                }
+                (_, Some(fraction), None) => {
+                    self.ratio_of_result(unit, reading, *u, fraction).map_err(|fault| fault.to_string())
+                }
             };
             *u = result.unwrap_or_else(|reason| {
                 numbers.unreadable.push((row, reason));
@@ -197,7 +238,13 @@ impl<'a> Converter<'a> {
     }
 
     /// A percentage of a level or of a reciprocal is one of the result.
-    fn ratio_of_result(&self, unit: &RowUnit, reading: f64, ratio: f64, fraction: &BigRational) -> Result<f64, Fault> {
+    fn ratio_of_result(
+        &self,
+        unit: &RowUnit,
+        reading: f64,
+        ratio: f64,
+        fraction: &BigRational,
+    ) -> Result<f64, Fault> {
         percent_of(unit.kernel.apply(reading)?, ratio, fraction, self.measure.precision)
     }
 
@@ -213,7 +260,12 @@ fn scale(transform: &Transform) -> Option<BigRational> {
     }
 }
 
-fn reject_negatives(values: &mut [f64], reason: &str, faults: &mut Vec<(usize, String)>, row: impl Fn(usize) -> usize) {
+fn reject_negatives(
+    values: &mut [f64],
+    reason: &str,
+    faults: &mut Vec<(usize, String)>,
+    row: impl Fn(usize) -> usize,
+) {
     if values.iter().fold(false, |any, &value| any | (value < 0.0)) {
         for (at, value) in values.iter_mut().enumerate().filter(|(_, value)| **value < 0.0) {
             *value = f64::NAN;

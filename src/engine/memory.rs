@@ -48,10 +48,20 @@ impl Sink for Discard {
 
 impl Engine<'_> {
     /// Converts a table, and fails as a strict recipe demands.
-    pub(crate) fn in_memory(&self, table: Box<dyn Table>, name: &str, recipe: &dyn Recipe) -> Result<InMemory> {
+    pub(crate) fn in_memory(
+        &self,
+        table: Box<dyn Table>,
+        name: &str,
+        recipe: &dyn Recipe,
+    ) -> Result<InMemory> {
         let order = Order { name, recipe, product: Product::Arrays, is_stored: false };
         let (sink, report) = self.convert(table, order, |program| {
-            Ok(MemorySink { source: name.to_owned(), schema: program.schema.clone(), batches: Vec::new(), rejects: Vec::new() })
+            Ok(MemorySink {
+                source: name.to_owned(),
+                schema: program.schema.clone(),
+                batches: Vec::new(),
+                rejects: Vec::new(),
+            })
         })?;
         report.judge(recipe.settings().strict)?;
         Ok(InMemory { schema: sink.schema, batches: sink.batches, rejects: sink.rejects, report })

@@ -16,7 +16,8 @@ pub(crate) fn normalize(
     options: &RunOptions,
     watcher: &dyn Watcher,
 ) -> Result<Summary> {
-    let sources: Vec<(Source, &dyn Recipe)> = sources.into_iter().map(|source| (source, settings as _)).collect();
+    let sources: Vec<(Source, &dyn Recipe)> =
+        sources.into_iter().map(|source| (source, settings as _)).collect();
     let started = RunStarted::new("normalize", settings.to_json()?, None, registry);
     Job::run(store, started, registry, options, watcher, |job| {
         if sources.is_empty() {
@@ -26,7 +27,9 @@ pub(crate) fn normalize(
         let reports = job.ingest(&sources)?;
         match refuse_unknown_names(&reports) {
             // Tonight's files may lack a column that earlier ones had, or that a failed one has.
-            Err(error) if !is_first || reports.len() < sources.len() => job.record(Event::Warning(Notice::warning(error.to_string()))),
+            Err(error) if !is_first || reports.len() < sources.len() => {
+                job.record(Event::Warning(Notice::warning(error.to_string())))
+            }
             checked => checked?,
         }
         Ok(())
@@ -39,7 +42,13 @@ pub(crate) fn refuse_unknown_names(reports: &[Report]) -> Result<()> {
     let is_unknown_to_all = |name: &&String| others.iter().all(|report| report.unknown_names.contains(name));
     let Some(name) = first.unknown_names.iter().find(is_unknown_to_all) else { return Ok(()) };
     let headers = reports.iter().flat_map(|report| &report.layout.columns).map(|column| &column.header);
-    let likeness = |header: &&String| (strsim::jaro_winkler(&header.to_lowercase(), &name.to_lowercase()) * 1e6) as u64;
-    let help = headers.max_by_key(likeness).map(|header| format!("the nearest is {header:?}; `inspect` lists them all"));
-    Err(help.into_iter().fold(Error::usage(format!("a column {name:?} is declared, but no source that was read has it")), Error::with_help))
+    let likeness =
+        |header: &&String| (strsim::jaro_winkler(&header.to_lowercase(), &name.to_lowercase()) * 1e6) as u64;
+    let help = headers
+        .max_by_key(likeness)
+        .map(|header| format!("the nearest is {header:?}; `inspect` lists them all"));
+    Err(help.into_iter().fold(
+        Error::usage(format!("a column {name:?} is declared, but no source that was read has it")),
+        Error::with_help,
+    ))
 }

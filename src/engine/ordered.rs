@@ -44,8 +44,10 @@ fn abandoned() -> Error {
 impl Place<'_> {
     /// Waits until all earlier items have passed the stage.
     pub(super) fn in_turn<R>(&self, stage: Stage, work: impl FnOnce() -> Result<R>) -> Result<R> {
-        let is_void = |progress: &Progress| progress.failure.as_ref().is_some_and(|(index, _)| *index < self.index);
-        let must_wait = |progress: &mut Progress| progress.turns[stage as usize] != self.index && !is_void(progress);
+        let is_void =
+            |progress: &Progress| progress.failure.as_ref().is_some_and(|(index, _)| *index < self.index);
+        let must_wait =
+            |progress: &mut Progress| progress.turns[stage as usize] != self.index && !is_void(progress);
         let waited = self.shared.changed.wait_while(lock(&self.shared.progress), must_wait);
         if is_void(&waited.unwrap_or_else(PoisonError::into_inner)) {
             return Err(abandoned());

@@ -30,13 +30,25 @@ pub(super) struct Parts<'a> {
 }
 
 impl<'a> Parts<'a> {
-    pub(super) fn new(writer: &'a Writer, area: Area, source: Option<&str>, schema: &Schema, encoder: Arc<Encoder>) -> Self {
+    pub(super) fn new(
+        writer: &'a Writer,
+        area: Area,
+        source: Option<&str>,
+        schema: &Schema,
+        encoder: Arc<Encoder>,
+    ) -> Self {
         let (source, columns) = (source.map(str::to_owned), stored_columns(schema));
         let splits = !matches!(area, Area::Aggregate(_));
         Self { writer, encoder, area, source, columns, open: None, done: Vec::new(), splits }
     }
 
-    pub(super) fn of_batches(writer: &'a Writer, area: Area, source: Option<&str>, schema: SchemaRef, compression: Compression) -> Result<Self> {
+    pub(super) fn of_batches(
+        writer: &'a Writer,
+        area: Area,
+        source: Option<&str>,
+        schema: SchemaRef,
+        compression: Compression,
+    ) -> Result<Self> {
         Ok(Self::new(writer, area, source, &schema, Arc::new(Encoder::new(schema.clone(), compression)?)))
     }
 
@@ -64,7 +76,8 @@ impl<'a> Parts<'a> {
     }
 
     pub(super) fn append_batch(&mut self, batch: &RecordBatch) -> Result<()> {
-        let chunks = batch.columns().iter().enumerate().map(|(field, array)| self.encoder.encode(field, array));
+        let chunks =
+            batch.columns().iter().enumerate().map(|(field, array)| self.encoder.encode(field, array));
         self.append(chunks.collect::<Result<_>>()?, batch.num_rows())
     }
 
@@ -119,7 +132,8 @@ pub(super) struct StoreSink<'a> {
 
 impl<'a> StoreSink<'a> {
     pub(super) fn new(writer: &'a Writer, program: &Program, compression: Compression) -> Self {
-        let parts = |area, schema: &Schema, encoder| Parts::new(writer, area, Some(program.source), schema, encoder);
+        let parts =
+            |area, schema: &Schema, encoder| Parts::new(writer, area, Some(program.source), schema, encoder);
         Self {
             writer,
             source: program.source.to_owned(),
@@ -128,7 +142,10 @@ impl<'a> StoreSink<'a> {
             batches: Vec::new(),
             data: program.encoder.clone().map(|encoder| parts(Area::Data, &program.schema, encoder)),
             rejects: None,
-            values: program.values_encoder.clone().map(|encoder| parts(Area::Values, &values::schema(), encoder)),
+            values: program
+                .values_encoder
+                .clone()
+                .map(|encoder| parts(Area::Values, &values::schema(), encoder)),
         }
     }
 
@@ -144,15 +161,27 @@ impl<'a> StoreSink<'a> {
 impl Sink for StoreSink<'_> {
     fn accept(&mut self, first_row: u64, output: PieceOutput) -> Result<()> {
         match output.rows {
-            Rows::Encoded(chunks, rows) => self.data.as_mut().map_or(Ok(()), |data| data.append(chunks, rows))?,
+            Rows::Encoded(chunks, rows) => {
+                self.data.as_mut().map_or(Ok(()), |data| data.append(chunks, rows))?
+            }
             Rows::Arrays(batch) => self.batches.push(batch),
         }
         if !output.rejects.is_empty() {
             let parts = match self.rejects.take() {
                 Some(parts) => parts,
-                None => Parts::of_batches(self.writer, Area::Rejects, Some(&self.source), rejects::schema(), self.compression)?,
+                None => Parts::of_batches(
+                    self.writer,
+                    Area::Rejects,
+                    Some(&self.source),
+                    rejects::schema(),
+                    self.compression,
+                )?,
             };
-            self.rejects.insert(parts).append_batch(&rejects::batch(&self.source, first_row, &output.rejects)?)?;
+            self.rejects.insert(parts).append_batch(&rejects::batch(
+                &self.source,
+                first_row,
+                &output.rejects,
+            )?)?;
         }
         if let Some(values) = &mut self.values {
             output.values.into_iter().try_for_each(|(chunks, rows)| values.append(chunks, rows))?;

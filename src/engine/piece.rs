@@ -83,7 +83,11 @@ pub(super) fn cell_text(cells: &Cells, row: usize) -> String {
 }
 
 /// A column's numbers, and its survey where reading them gives one for nothing.
-pub(super) fn numbers(cells: &Cells, notation: Notation, options: &CellOptions) -> Result<(Numbers, Option<Survey>)> {
+pub(super) fn numbers(
+    cells: &Cells,
+    notation: Notation,
+    options: &CellOptions,
+) -> Result<(Numbers, Option<Survey>)> {
     let (numbers, survey) = match notation {
         Notation::Typed => return Ok((typed::numbers(&as_array(cells), &options.missing)?, None)),
         Notation::Decimal(mark) => cell::read_numbers(&*as_text(cells)?, mark, options),

@@ -86,17 +86,25 @@ impl<'a> Program<'a> {
     }
 
     /// `first_row` is how many rows of the source precede the piece.
-    pub(super) fn run(&self, piece: &OpenPiece, first_row: u64) -> Result<(PieceOutput, Vec<Tally>, Knowledge)> {
+    pub(super) fn run(
+        &self,
+        piece: &OpenPiece,
+        first_row: u64,
+    ) -> Result<(PieceOutput, Vec<Tally>, Knowledge)> {
         let workers = self.engine.workers;
         // Each column is encoded as soon as it is converted, unless a shaper needs them all.
-        let target = Target { piece, first_row, encoder: self.encoder.as_deref().filter(|_| self.shaper.is_none()) };
-        let run = |runner: &Runner| runner.run(self, &target).map_err(|error| error.in_column(&runner.step.header));
+        let target =
+            Target { piece, first_row, encoder: self.encoder.as_deref().filter(|_| self.shaper.is_none()) };
+        let run =
+            |runner: &Runner| runner.run(self, &target).map_err(|error| error.in_column(&runner.step.header));
         let results: Vec<StepResult> = workers.map(&self.runners, run).into_iter().collect::<Result<_>>()?;
 
         let surplus = piece.batch.surplus.iter().cloned();
-        let mut rejects: Vec<Reject> =
-            surplus.map(|(row, text)| Reject { row, column: String::new(), text, reason: SURPLUS.to_owned() }).collect();
-        let (mut arrays, mut chunks, mut values, mut tallies) = (Vec::new(), Vec::new(), Vec::new(), Vec::new());
+        let mut rejects: Vec<Reject> = surplus
+            .map(|(row, text)| Reject { row, column: String::new(), text, reason: SURPLUS.to_owned() })
+            .collect();
+        let (mut arrays, mut chunks, mut values, mut tallies) =
+            (Vec::new(), Vec::new(), Vec::new(), Vec::new());
         let mut knowledge = Knowledge::default();
         for (runner, result) in self.runners.iter().zip(results) {
             for column in result.columns {
@@ -140,13 +148,18 @@ impl<'a> Program<'a> {
         let mut unanswered = Vec::new();
         for &watch in self.watched {
             match watch {
-                Watch::Labels(column) => drop(knowledge.labels.insert(column, piece.labels(column)?.counts())),
+                Watch::Labels(column) => {
+                    drop(knowledge.labels.insert(column, piece.labels(column)?.counts()))
+                }
                 Watch::Cells(column) if !knowledge.cells.contains_key(&column) => unanswered.push(column),
                 Watch::Cells(_) => {}
             }
         }
         if !unanswered.is_empty() {
-            let surveys = self.engine.workers.map(&unanswered, |&column| piece.survey(column, self.planner.cell_options(column)));
+            let surveys = self
+                .engine
+                .workers
+                .map(&unanswered, |&column| piece.survey(column, self.planner.cell_options(column)));
             for (column, survey) in unanswered.into_iter().zip(surveys) {
                 knowledge.cells.insert(column, survey?);
             }

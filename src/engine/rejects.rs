@@ -25,7 +25,9 @@ pub(super) fn schema() -> SchemaRef {
 
 /// Rows count from 1 in the source. `first_row` is how many precede the piece.
 pub(super) fn batch(source: &str, first_row: u64, rejects: &[Reject]) -> Result<RecordBatch> {
-    let texts = |get: fn(&Reject) -> &str| -> ArrayRef { Arc::new(StringArray::from_iter_values(rejects.iter().map(get))) };
+    let texts = |get: fn(&Reject) -> &str| -> ArrayRef {
+        Arc::new(StringArray::from_iter_values(rejects.iter().map(get)))
+    };
     let rows = rejects.iter().map(|reject| (first_row + reject.row as u64 + 1) as i64);
     let columns: Vec<ArrayRef> = vec![
         Arc::new(StringArray::from_iter_values(rejects.iter().map(|_| source))),

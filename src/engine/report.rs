@@ -75,9 +75,14 @@ impl Report {
             doubt.help.iter().fold(error, Error::with_help)
         } else if let Some(FirstReject { row, line, reject }) = &self.findings.first_reject {
             let more = and_more(self.findings.rejected - 1, "cell");
-            let error = Error::data(format!("{:?} is rejected: {}{more}", clipped(&reject.text), reject.reason)).at_row(*row);
+            let error =
+                Error::data(format!("{:?} is rejected: {}{more}", clipped(&reject.text), reject.reason))
+                    .at_row(*row);
             let error = line.iter().copied().fold(error, Error::at_line);
-            let error = Some(&reject.column).filter(|name| !name.is_empty()).into_iter().fold(error, Error::in_column);
+            let error = Some(&reject.column)
+                .filter(|name| !name.is_empty())
+                .into_iter()
+                .fold(error, Error::in_column);
             error.with_help("mend the cell, or declare it missing with --missing; a run that is not strict keeps it in rejects/")
         } else {
             return Ok(());
@@ -93,7 +98,11 @@ impl Report {
             notices.extend(remarks(step, tally).into_iter().map(|notice| notice.in_column(&step.header)));
         }
         if let Some(FirstReject { row, reject, .. }) = &self.findings.first_reject {
-            let place = if reject.column.is_empty() { String::new() } else { format!(", column {:?}", reject.column) };
+            let place = if reject.column.is_empty() {
+                String::new()
+            } else {
+                format!(", column {:?}", reject.column)
+            };
             let count = counted(self.findings.rejected, "cell");
             let first = format!("row {row}{place}, {:?}: {}", clipped(&reject.text), reject.reason);
             notices.push(Notice::warning(format!("{count} rejected; the first is in {first}")));
@@ -114,11 +123,15 @@ impl Report {
         let (source, size, sha256) = (self.name.clone(), self.size, self.sha256);
         let mut events = vec![Event::SourceRead { source, size, sha256, rows, settings_digest, detail }];
         for (step, tally) in self.steps() {
-            let mut used: Vec<_> = tally.units().filter_map(|(unit, counts)| Some((unit.choice()?, counts))).collect();
+            let mut used: Vec<_> =
+                tally.units().filter_map(|(unit, counts)| Some((unit.choice()?, counts))).collect();
             if let (true, Some(choice)) = (used.is_empty(), column_choice(step)) {
                 used.push((choice, Counts::default()));
             }
-            events.extend(used.into_iter().map(|(choice, counts)| Event::Conversion(self.conversion(step, choice, counts))));
+            events.extend(
+                used.into_iter()
+                    .map(|(choice, counts)| Event::Conversion(self.conversion(step, choice, counts))),
+            );
         }
         events
     }
@@ -132,7 +145,9 @@ impl Report {
             column: step.name().to_owned(),
             source_column: step.header.clone(),
             rows: counts.rows,
-            source_unit: step.ratio().map_or(choice.text.clone(), |ratio| format!("{} of {}", ratio.text, choice.text)),
+            source_unit: step
+                .ratio()
+                .map_or(choice.text.clone(), |ratio| format!("{} of {}", ratio.text, choice.text)),
             target_unit: factors.unit.clone(),
             k_s: factors.k_s.clone(),
             k_t: factors.k_t.clone(),
@@ -148,13 +163,19 @@ impl Report {
 
     pub(crate) fn summary(&self) -> SourceSummary {
         let columns = self.steps().flat_map(|(step, tally)| {
-            let mut columns: Vec<ColumnSummary> = step.outputs.iter().map(|output| column(step, output)).collect();
+            let mut columns: Vec<ColumnSummary> =
+                step.outputs.iter().map(|output| column(step, output)).collect();
             columns[0].evidence = evidence(step);
             columns[0].rejected = tally.total().rejected;
             columns
         });
         let (rows, rejected) = (self.findings.rows, self.findings.rejected);
-        SourceSummary { rows, rejected, columns: columns.collect(), ..SourceSummary::unread(&self.name, SourceStatus::Read, None) }
+        SourceSummary {
+            rows,
+            rejected,
+            columns: columns.collect(),
+            ..SourceSummary::unread(&self.name, SourceStatus::Read, None)
+        }
     }
 }
 
@@ -189,7 +210,9 @@ fn evidence(step: &Step) -> Option<String> {
         Units::Column { choice, .. } => Some(choice.reasoning()),
         Units::Rows(_) => Some("a unit in each row".to_owned()),
         Units::OfValue(value) => Some(format!("in the unit of {:?}, without any offset", value.name())),
-        Units::RatioOfValue { value, ratio } => Some(format!("`{}` of {:?} as it was typed", ratio.text, value.name())),
+        Units::RatioOfValue { value, ratio } => {
+            Some(format!("`{}` of {:?} as it was typed", ratio.text, value.name()))
+        }
     }
 }
 
@@ -205,9 +228,16 @@ fn unknown_units(step: &Step, tally: &Tally) -> Option<Notice> {
     let mut unknown: Vec<(u64, &str)> = tally.units().filter_map(reason).collect();
     unknown.sort_by_key(|(rows, _)| std::cmp::Reverse(*rows));
     let total = unknown.iter().map(|(rows, _)| rows).sum();
-    let listed = unknown.iter().take(MOST_LISTED).map(|(rows, reason)| format!("\n  {}: {reason}", counted(*rows, "row")));
+    let listed = unknown
+        .iter()
+        .take(MOST_LISTED)
+        .map(|(rows, reason)| format!("\n  {}: {reason}", counted(*rows, "row")));
     let more = and_more(unknown.len().saturating_sub(MOST_LISTED) as u64, "unit");
-    let message = format!("{} kept as written, with their units:{}{more}", counted(total, "row"), listed.collect::<String>());
+    let message = format!(
+        "{} kept as written, with their units:{}{more}",
+        counted(total, "row"),
+        listed.collect::<String>()
+    );
     let help = "--registry FILE adds units, and --quantity COLUMN=QUANTITY settles an ambiguous one";
     (total > 0).then(|| Notice::warning(message).with_help(help).in_column(&step.header))
 }
@@ -215,11 +245,14 @@ fn unknown_units(step: &Step, tally: &Tally) -> Option<Notice> {
 fn remarks(step: &Step, tally: &Tally) -> Vec<Notice> {
     let mut remarks = Vec::new();
     if let Some(measure) = step.measure().filter(|_| tally.shortened) {
-        let message = format!("its numbers have more than the {} digits that their results keep", measure.precision);
+        let message =
+            format!("its numbers have more than the {} digits that their results keep", measure.precision);
         remarks.push(Notice::warning(message).with_help("--precision full keeps all that a double can hold"));
     }
     if tally.extreme {
-        remarks.push(Notice::warning("stability: some results are beyond 1e308 or below 1e-308, where a double's range ends"));
+        remarks.push(Notice::warning(
+            "stability: some results are beyond 1e308 or below 1e-308, where a double's range ends",
+        ));
     }
     for code in tally.range.likely_codes() {
         let code = if code.abs() < 1e15 { code.to_string() } else { format!("{code:e}") };
@@ -228,7 +261,11 @@ fn remarks(step: &Step, tally: &Tally) -> Vec<Notice> {
     }
     let is_own_unit = |choice: &&Choice| column_choice(step).is_none_or(|own| own.text != choice.text);
     if step.measure().is_some_and(|measure| measure.units.value().is_none()) {
-        remarks.extend(tally.units().filter_map(|(unit, _)| unit.choice().filter(is_own_unit)?.assumed.as_ref().map(Notice::note)));
+        remarks.extend(
+            tally.units().filter_map(|(unit, _)| {
+                unit.choice().filter(is_own_unit)?.assumed.as_ref().map(Notice::note)
+            }),
+        );
     }
     remarks
 }

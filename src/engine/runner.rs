@@ -58,7 +58,9 @@ pub(super) struct StepResult {
 impl<'a> Runner<'a> {
     pub(super) fn new(step: &'a Step, field: usize, vocabulary: &'a Vocabulary<'a>) -> Self {
         let work = match &step.action {
-            Action::SpellUnits(units) => Work::SpellUnits(units, UnitTable::new(&Units::None, Precision::FULL, vocabulary)),
+            Action::SpellUnits(units) => {
+                Work::SpellUnits(units, UnitTable::new(&Units::None, Precision::FULL, vocabulary))
+            }
             _ => Converter::new(step, vocabulary).map_or(Work::Keep, Work::Convert),
         };
         Self { step, field, work }
@@ -83,7 +85,8 @@ impl<'a> Runner<'a> {
     fn keep(&self, piece: &OpenPiece, encoder: Option<&Encoder>) -> Result<StepResult> {
         let Step { input, cells: options, action, .. } = self.step;
         let mut result = StepResult::default();
-        if let (Some(encoder), Some(group), Action::Copy, true) = (encoder, &piece.encoded, action, options.missing.is_empty())
+        if let (Some(encoder), Some(group), Action::Copy, true) =
+            (encoder, &piece.encoded, action, options.missing.is_empty())
             && let Some(chunk) = encoder.copy(self.field, group, *input)?
         {
             result.columns.push(Column::Encoded(chunk));
@@ -107,10 +110,14 @@ impl<'a> Runner<'a> {
     fn spell_units(&self, units: &RowUnits, table: &UnitTable, piece: &OpenPiece) -> Result<StepResult> {
         let assigned = table.by_rows(units, piece)?;
         let column = |text: fn(&RowUnit) -> Option<&str>| {
-            let texts: Vec<Option<&str>> = assigned.units.iter().map(|unit| text(unit).filter(|text| !text.is_empty())).collect();
-            Column::Array(Arc::new((0..piece.rows()).map(|row| texts[assigned.index(row)]).collect::<StringArray>()))
+            let texts: Vec<Option<&str>> =
+                assigned.units.iter().map(|unit| text(unit).filter(|text| !text.is_empty())).collect();
+            Column::Array(Arc::new(
+                (0..piece.rows()).map(|row| texts[assigned.index(row)]).collect::<StringArray>(),
+            ))
         };
-        let mut columns = vec![column(|unit| Some(unit.choice().map_or(&unit.text, |choice| &choice.conversion.unit)))];
+        let mut columns =
+            vec![column(|unit| Some(unit.choice().map_or(&unit.text, |choice| &choice.conversion.unit)))];
         if self.step.outputs.len() > 1 {
             columns.push(column(|unit| unit.basis.as_deref()));
         }
@@ -121,9 +128,15 @@ impl<'a> Runner<'a> {
         let (step, piece) = (self.step, target.piece);
         let values_encoder = program.values_encoder.as_deref().filter(|_| !step.silent);
         if let (Some(encoder), None) = (target.encoder, values_encoder)
-            && let Some((chunk, tally, survey)) = shortcut::by_dictionary(converter, piece, encoder, self.field)?
+            && let Some((chunk, tally, survey)) =
+                shortcut::by_dictionary(converter, piece, encoder, self.field)?
         {
-            return Ok(StepResult { columns: vec![Column::Encoded(chunk)], tally, survey, ..StepResult::default() });
+            return Ok(StepResult {
+                columns: vec![Column::Encoded(chunk)],
+                tally,
+                survey,
+                ..StepResult::default()
+            });
         }
 
         let mut result = StepResult::default();
@@ -135,24 +148,48 @@ impl<'a> Runner<'a> {
         let converted = converter.convert(numbers, are_doubles(&cells), piece)?;
 
         if let (Some(encoder), Some((before, typed_u))) = (values_encoder, before) {
-            let in_cells = || Pair { before: spread(&typed_u, piece.rows()), after: spread(&converted.uncertainties, piece.rows()) };
-            let uncertainty = if converter.measure.adds_uncertainty { Some(in_cells()) } else { self.uncertainty(program, piece)? };
+            let in_cells = || Pair {
+                before: spread(&typed_u, piece.rows()),
+                after: spread(&converted.uncertainties, piece.rows()),
+            };
+            let uncertainty = if converter.measure.adds_uncertainty {
+                Some(in_cells())
+            } else {
+                self.uncertainty(program, piece)?
+            };
             let registry_version = program.engine.vocabulary.registry().version();
             let (source, first_row) = (program.source, target.first_row);
-            let record = Record { source, registry_version, first_row, step, cells: &cells, before: &before, converted: &converted, uncertainty };
+            let record = Record {
+                source,
+                registry_version,
+                first_row,
+                step,
+                cells: &cells,
+                before: &before,
+                converted: &converted,
+                uncertainty,
+            };
             result.values = record.batches(|batch| {
-                let chunks = batch.columns().iter().enumerate().map(|(field, array)| encoder.encode(field, array));
+                let chunks =
+                    batch.columns().iter().enumerate().map(|(field, array)| encoder.encode(field, array));
                 Ok((chunks.collect::<Result<_>>()?, batch.num_rows()))
             })?;
         }
 
         let Converted { values, has_nulls, uncertainties, qualifiers, faults, tally, .. } = converted;
-        let reject = |(row, reason)| Reject { row, column: step.name().to_owned(), text: piece::cell_text(&cells, row), reason };
+        let reject = |(row, reason)| Reject {
+            row,
+            column: step.name().to_owned(),
+            text: piece::cell_text(&cells, row),
+            reason,
+        };
         result.rejects = faults.into_iter().filter(|_| !step.silent).map(reject).collect();
         result.tally = tally;
         let array = typed::doubles(values, has_nulls);
         let copied = match (&*cells, target.encoder) {
-            (Cells::Typed(source), Some(encoder)) => shortcut::by_copying(source, &array, piece, encoder, self.field, converter)?,
+            (Cells::Typed(source), Some(encoder)) => {
+                shortcut::by_copying(source, &array, piece, encoder, self.field, converter)?
+            }
             _ => None,
         };
         result.columns.push(copied.map_or(Column::Array(array), Column::Encoded));
@@ -171,7 +208,8 @@ impl<'a> Runner<'a> {
     fn uncertainty(&self, program: &Program, piece: &OpenPiece) -> Result<Option<Pair>> {
         let mut columns = program.runners.iter().filter_map(|runner| match &runner.work {
             Work::Convert(converter) if !runner.step.silent => {
-                (runner.step.outputs[0].get(key::UNCERTAINTY_OF) == Some(self.step.name())).then_some(converter)
+                (runner.step.outputs[0].get(key::UNCERTAINTY_OF) == Some(self.step.name()))
+                    .then_some(converter)
             }
             _ => None,
         });

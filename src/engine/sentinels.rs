@@ -18,7 +18,8 @@ impl Range {
     pub(super) fn of(values: &[f64]) -> Self {
         let (low, high) = ends(values, |_| true);
         let codes: Vec<f64> = [low, high].into_iter().filter(|&end| looks_like_a_code(end)).collect();
-        let (low, high) = if codes.is_empty() { (low, high) } else { ends(values, |value| !codes.contains(&value)) };
+        let (low, high) =
+            if codes.is_empty() { (low, high) } else { ends(values, |value| !codes.contains(&value)) };
         Self { low, high, codes }
     }
 
@@ -61,7 +62,8 @@ fn ends(values: &[f64], counts: impl Fn(f64) -> bool) -> (f64, f64) {
 
 /// Nines, the ends of a 16-bit integer, and the fill values of netCDF and of bench meters.
 fn looks_like_a_code(value: f64) -> bool {
-    const OTHERS: [f64; 9] = [-32768.0, -32767.0, 32767.0, 65535.0, -6999.0, -7999.0, -8888.0, 9.9e37, 9.969_209_968_386_869e36];
+    const OTHERS: [f64; 9] =
+        [-32768.0, -32767.0, 32767.0, 65535.0, -6999.0, -7999.0, -8888.0, 9.9e37, 9.969_209_968_386_869e36];
     if !(99.0..1e38).contains(&value.abs()) {
         return false;
     }

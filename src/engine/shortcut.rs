@@ -27,7 +27,8 @@ pub(super) fn by_dictionary(
     let mut convert = |dictionary: &ArrayRef| {
         let numbers = typed::numbers(dictionary, &converter.step.cells.missing).ok()?;
         let survey = typed::survey(&numbers);
-        let converted = converter.convert(numbers, *dictionary.data_type() == DataType::Float64, piece).ok()?;
+        let converted =
+            converter.convert(numbers, *dictionary.data_type() == DataType::Float64, piece).ok()?;
         seen = Some((converted.tally, survey));
         (!converted.has_nulls).then_some(converted.values)
     };
@@ -51,11 +52,15 @@ pub(super) fn by_copying(
     field: usize,
     converter: &Converter,
 ) -> Result<Option<Chunk>> {
-    let is_identity = converter.table.uniform().units[0].choice().is_some_and(|choice| choice.conversion.transform.is_identity());
+    let is_identity = converter.table.uniform().units[0]
+        .choice()
+        .is_some_and(|choice| choice.conversion.transform.is_identity());
     let keeps_signs = converter.measure.sign != crate::plan::Sign::Dropped;
     let is_same = source.data_type() == result.data_type() && source.null_count() == result.null_count();
     match &piece.encoded {
-        Some(group) if is_identity && keeps_signs && is_same => encoder.copy(field, group, converter.step.input),
+        Some(group) if is_identity && keeps_signs && is_same => {
+            encoder.copy(field, group, converter.step.input)
+        }
         _ => Ok(None),
     }
 }

@@ -67,13 +67,17 @@ impl<'a> Engine<'a> {
     ) -> Result<(S, Report)> {
         let mut plan = None;
         for _ in 0..MOST_READINGS {
-            match self.read(&*table, order, plan.take(), &open_sink).map_err(|error| error.in_file(order.name))? {
+            match self
+                .read(&*table, order, plan.take(), &open_sink)
+                .map_err(|error| error.in_file(order.name))?
+            {
                 Reading::Confirmed(sink, report) => return Ok((sink, *report)),
                 Reading::Replanned(better) => plan = Some(better),
                 Reading::Revised(revised) => table = revised,
             }
         }
-        Err(Error::data(format!("it reads differently each time, {MOST_READINGS} times over")).in_file(order.name))
+        Err(Error::data(format!("it reads differently each time, {MOST_READINGS} times over"))
+            .in_file(order.name))
     }
 
     /// Plans from the first piece alone, and gives that piece.
@@ -124,7 +128,8 @@ impl<'a> Engine<'a> {
         }
         recipe.accept(&confirmed)?;
         let events = program.shaper.map(|shaper| shaper.finish()).transpose()?.unwrap_or_default();
-        let unknown_names = settings.columns.keys().filter(|name| planner.find(name).is_empty()).cloned().collect();
+        let unknown_names =
+            settings.columns.keys().filter(|name| planner.find(name).is_empty()).cloned().collect();
         let (name, layout) = (order.name.to_owned(), layout.clone());
         let report = Report { name, sha256, size, layout, plan: confirmed, findings, events, unknown_names };
         Ok(Reading::Confirmed(sink, Box::new(report)))
@@ -149,39 +154,43 @@ impl<'a> Engine<'a> {
         let written = Mutex::new((Findings { tallies, ..Findings::default() }, Knowledge::default(), sink));
         let counted = Mutex::new((0, 0));
 
-        ordered::for_each(self.workers.lanes(), first.map(|piece| Ok(Unopened::First(piece))).into_iter().chain(later), |piece, place| {
-            let piece = match piece {
-                Unopened::First(piece) => piece,
-                Unopened::Later(piece) => self.workers.run(|| OpenPiece::new(piece, columns))?,
-            };
-            let (first_row, first_line) = place.in_turn(Stage::Counting, || {
-                let mut counted = lock(&counted);
-                let before = *counted;
-                *counted = (before.0 + piece.rows() as u64, before.1 + piece.batch.line_count);
-                Ok(before)
-            })?;
-            let (output, tallies, knowledge) = program.run(&piece, first_row)?;
-            let first_reject = output.rejects.first().map(|reject| FirstReject {
-                row: first_row + reject.row as u64 + 1,
-                line: piece.batch.lines.get(reject.row).map(|&line| first_line + u64::from(line) + 1),
-                reject: reject.clone(),
-            });
-            let found = Findings {
-                rows: piece.rows() as u64,
-                blank_lines: piece.batch.blank_lines,
-                repeated_headers: piece.batch.repeated_headers,
-                rejected: output.rejects.len() as u64,
-                first_reject,
-                tallies,
-            };
-            drop(piece);
-            place.in_turn(Stage::Writing, || {
-                let (findings, known, sink) = &mut *lock(&written);
-                findings.merge(found);
-                known.merge(knowledge);
-                sink.accept(first_row, output)
-            })
-        })?;
+        ordered::for_each(
+            self.workers.lanes(),
+            first.map(|piece| Ok(Unopened::First(piece))).into_iter().chain(later),
+            |piece, place| {
+                let piece = match piece {
+                    Unopened::First(piece) => piece,
+                    Unopened::Later(piece) => self.workers.run(|| OpenPiece::new(piece, columns))?,
+                };
+                let (first_row, first_line) = place.in_turn(Stage::Counting, || {
+                    let mut counted = lock(&counted);
+                    let before = *counted;
+                    *counted = (before.0 + piece.rows() as u64, before.1 + piece.batch.line_count);
+                    Ok(before)
+                })?;
+                let (output, tallies, knowledge) = program.run(&piece, first_row)?;
+                let first_reject = output.rejects.first().map(|reject| FirstReject {
+                    row: first_row + reject.row as u64 + 1,
+                    line: piece.batch.lines.get(reject.row).map(|&line| first_line + u64::from(line) + 1),
+                    reject: reject.clone(),
+                });
+                let found = Findings {
+                    rows: piece.rows() as u64,
+                    blank_lines: piece.batch.blank_lines,
+                    repeated_headers: piece.batch.repeated_headers,
+                    rejected: output.rejects.len() as u64,
+                    first_reject,
+                    tallies,
+                };
+                drop(piece);
+                place.in_turn(Stage::Writing, || {
+                    let (findings, known, sink) = &mut *lock(&written);
+                    findings.merge(found);
+                    known.merge(knowledge);
+                    sink.accept(first_row, output)
+                })
+            },
+        )?;
         let (findings, knowledge, _) = &mut *lock(&written);
         Ok((std::mem::take(findings), std::mem::take(knowledge)))
     }

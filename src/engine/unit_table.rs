@@ -81,9 +81,11 @@ impl<'a> UnitTable<'a> {
             Units::Column { choice, covers_bare_cells: true, .. } => {
                 RowUnit::new(&choice.text, Treatment::Convert(Box::new(choice.clone())), precision)
             }
-            Units::Column { .. } => {
-                RowUnit::new("", Treatment::Refuse("it has no unit, where other cells have theirs".into()), precision)
-            }
+            Units::Column { .. } => RowUnit::new(
+                "",
+                Treatment::Refuse("it has no unit, where other cells have theirs".into()),
+                precision,
+            ),
             _ => RowUnit::new("", Treatment::Copy, precision),
         };
         Self { vocabulary, precision, bare: Arc::new(bare), known: Mutex::default() }
@@ -161,8 +163,12 @@ impl<'a> UnitTable<'a> {
     fn in_cell(&self, units: &Units, text: &str) -> Arc<RowUnit> {
         let unit = |treatment| RowUnit::new(text, treatment, self.precision);
         match units {
-            Units::Column { choice, clues, .. } => self.remembered(text, "", || unit(self.beside(choice, clues, text))),
-            _ => Arc::new(unit(Treatment::Refuse(format!("`{text}` after the number is not this row's unit")))),
+            Units::Column { choice, clues, .. } => {
+                self.remembered(text, "", || unit(self.beside(choice, clues, text)))
+            }
+            _ => {
+                Arc::new(unit(Treatment::Refuse(format!("`{text}` after the number is not this row's unit"))))
+            }
         }
     }
 
@@ -171,8 +177,12 @@ impl<'a> UnitTable<'a> {
         let registry = self.vocabulary.registry();
         let clues = Clues { like: Some(column.read_as.clone()), ..clues.clone() };
         match clues.resolve(registry, text, "in the cell") {
-            Ok(Resolved::Convertible(choice)) if choice.merges_with(column, registry) => Treatment::Convert(choice),
-            Ok(_) => Treatment::Refuse(format!("`{text}` does not convert to the column's `{}`", column.text)),
+            Ok(Resolved::Convertible(choice)) if choice.merges_with(column, registry) => {
+                Treatment::Convert(choice)
+            }
+            Ok(_) => {
+                Treatment::Refuse(format!("`{text}` does not convert to the column's `{}`", column.text))
+            }
             Err(error) => Treatment::Refuse(error.message),
         }
     }

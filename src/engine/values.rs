@@ -55,17 +55,24 @@ impl Record<'_> {
     }
 
     fn batch(&self, rows: &[usize]) -> Result<RecordBatch> {
-        let same = |text: &str| -> ArrayRef { Arc::new(StringArray::from_iter_values(rows.iter().map(|_| text))) };
+        let same =
+            |text: &str| -> ArrayRef { Arc::new(StringArray::from_iter_values(rows.iter().map(|_| text))) };
         let doubles = |values: Option<&[f64]>| -> ArrayRef {
             let value = |&row: &usize| values.map(|values| values[row]).filter(|value| !value.is_nan());
             Arc::new(rows.iter().map(value).collect::<Float64Array>())
         };
         let of_unit = |get: fn(&Choice) -> &str| -> ArrayRef {
-            Arc::new(rows.iter().map(|&row| self.converted.assigned.unit(row).choice().map(get)).collect::<StringArray>())
+            Arc::new(
+                rows.iter()
+                    .map(|&row| self.converted.assigned.unit(row).choice().map(get))
+                    .collect::<StringArray>(),
+            )
         };
         let columns = vec![
             same(self.source),
-            Arc::new(Int64Array::from_iter_values(rows.iter().map(|&row| (self.first_row + row as u64 + 1) as i64))),
+            Arc::new(Int64Array::from_iter_values(
+                rows.iter().map(|&row| (self.first_row + row as u64 + 1) as i64),
+            )),
             same(self.step.name()),
             Arc::new(StringArray::from_iter_values(rows.iter().map(|&row| cell_text(self.cells, row)))),
             doubles(Some(self.before)),

@@ -22,7 +22,11 @@ pub(crate) trait Watcher: Sync {
     }
 
     fn may_go_on(&self) -> Result<()> {
-        if self.wants_to_stop() { Err(Error::new(ErrorKind::Interrupted, "the run was stopped")) } else { Ok(()) }
+        if self.wants_to_stop() {
+            Err(Error::new(ErrorKind::Interrupted, "the run was stopped"))
+        } else {
+            Ok(())
+        }
     }
 }
 

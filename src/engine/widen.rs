@@ -20,7 +20,11 @@ pub(super) fn wider(one: &DataType, other: &DataType) -> Option<DataType> {
         (Null, only) | (only, Null) => only.clone(),
         (Dictionary(_, values), other) | (other, Dictionary(_, values)) => wider(values, other)?,
         (UInt64, other) | (other, UInt64) if other.is_integer() => {
-            if other.is_unsigned_integer() { UInt64 } else { DataType::Decimal128(20, 0) }
+            if other.is_unsigned_integer() {
+                UInt64
+            } else {
+                DataType::Decimal128(20, 0)
+            }
         }
         _ if one.is_integer() && other.is_integer() => Int64,
         _ if one.is_numeric() && other.is_numeric() => Float64,
@@ -28,7 +32,9 @@ pub(super) fn wider(one: &DataType, other: &DataType) -> Option<DataType> {
             Timestamp(finer(a, b), if zone == other_zone { zone.clone() } else { Some("UTC".into()) })
         }
         (Date32, Timestamp(unit, None)) | (Timestamp(unit, None), Date32) => Timestamp(*unit, None),
-        _ if [one, other].iter().any(|data_type| data_type.is_nested() || data_type.is_binary()) => return None,
+        _ if [one, other].iter().any(|data_type| data_type.is_nested() || data_type.is_binary()) => {
+            return None;
+        }
         _ => Utf8,
     })
 }
@@ -48,10 +54,14 @@ pub(crate) fn widen(array: &ArrayRef, to: &DataType) -> Result<ArrayRef> {
         (from, _) if from == to => array.clone(),
         (DataType::Null, _) => new_null_array(to, array.len()),
         (DataType::Dictionary(_, values), _) => widen(&cast(array, values)?, to)?,
-        (DataType::Float32, DataType::Float64) => {
-            Arc::new(array.as_primitive::<Float32Type>().unary::<_, arrow_array::types::Float64Type>(crate::numeric::widen))
+        (DataType::Float32, DataType::Float64) => Arc::new(
+            array
+                .as_primitive::<Float32Type>()
+                .unary::<_, arrow_array::types::Float64Type>(crate::numeric::widen),
+        ),
+        (from, DataType::Float64) if from.is_decimal() => {
+            typed::doubles(typed::numbers(array, &[])?.values, true)
         }
-        (from, DataType::Float64) if from.is_decimal() => typed::doubles(typed::numbers(array, &[])?.values, true),
         _ => cast_with_options(array, to, &CastOptions { safe: false, ..CastOptions::default() })?,
     })
 }
@@ -83,7 +93,8 @@ mod tests {
 
     #[test]
     fn a_float_widens_to_its_shortest_decimal_and_a_long_integer_is_noticed() {
-        let widened = widen(&(Arc::new(Float32Array::from(vec![0.1])) as ArrayRef), &DataType::Float64).unwrap();
+        let widened =
+            widen(&(Arc::new(Float32Array::from(vec![0.1])) as ArrayRef), &DataType::Float64).unwrap();
         assert_eq!(widened.as_ref(), &Float64Array::from(vec![0.1]) as &dyn arrow_array::Array);
         let integers = |value: i64| Arc::new(Int64Array::from(vec![value])) as ArrayRef;
         assert!(exceeds_a_double(&integers((1 << 53) + 1)).unwrap());

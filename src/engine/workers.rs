@@ -16,18 +16,24 @@ pub(crate) struct Workers(Option<rayon::ThreadPool>);
 impl Workers {
     /// `None` means one for each core.
     pub(crate) fn new(threads: Option<NonZeroUsize>) -> Result<Self> {
-        let threads = threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
+        let threads =
+            threads.or_else(|| std::thread::available_parallelism().ok()).map_or(1, NonZeroUsize::get);
         if threads > MOST_THREADS {
-            return Err(Error::usage(format!("{threads} threads were asked for, and the limit is {MOST_THREADS}")));
+            return Err(Error::usage(format!(
+                "{threads} threads were asked for, and the limit is {MOST_THREADS}"
+            )));
         }
-        let pool = (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
+        let pool =
+            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
         pool.map(Self).map_err(|cause| Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause))
     }
 
     /// How many pieces of one table to have under way. A worker that has a table to itself takes them in turn.
     pub(super) fn lanes(&self) -> usize {
         match &self.0 {
-            Some(pool) if pool.current_thread_index().is_none() => (pool.current_num_threads() + 1).min(MOST_LANES),
+            Some(pool) if pool.current_thread_index().is_none() => {
+                (pool.current_num_threads() + 1).min(MOST_LANES)
+            }
             _ => 1,
         }
     }

@@ -180,7 +180,11 @@ impl Normalizer {
     /// assert_eq!((run.run, run.sources[0].rows), (1, 1));
     /// # Ok::<(), Box<dyn std::error::Error>>(())
     /// ```
-    pub fn files(&self, paths: impl IntoIterator<Item = impl Into<PathBuf>>, store: impl AsRef<Path>) -> Result<Summary> {
+    pub fn files(
+        &self,
+        paths: impl IntoIterator<Item = impl Into<PathBuf>>,
+        store: impl AsRef<Path>,
+    ) -> Result<Summary> {
         let (store, registry) = (store.as_ref(), self.load_registry()?);
         let paths: Vec<PathBuf> = paths.into_iter().map(Into::into).collect();
         let sources = engine::find_sources(&paths, &self.options.root(store)?, Some(store))?;
@@ -195,7 +199,13 @@ impl Normalizer {
         let workers = Workers::new(self.options.threads)?;
         let converted = convert(schema, batches, &self.settings, &self.load_registry()?, &workers)?;
         let InMemory { schema, batches, rejects, report } = converted;
-        Ok(Normalized { schema, batches, rejects, columns: report.summary().columns, notices: report.notices() })
+        Ok(Normalized {
+            schema,
+            batches,
+            rejects,
+            columns: report.summary().columns,
+            notices: report.notices(),
+        })
     }
 
     fn load_registry(&self) -> Result<Registry> {
@@ -205,7 +215,13 @@ impl Normalizer {
     }
 }
 
-fn convert(schema: SchemaRef, batches: Vec<RecordBatch>, recipe: &dyn Recipe, registry: &Registry, workers: &Workers) -> Result<InMemory> {
+fn convert(
+    schema: SchemaRef,
+    batches: Vec<RecordBatch>,
+    recipe: &dyn Recipe,
+    registry: &Registry,
+    workers: &Workers,
+) -> Result<InMemory> {
     let table = columnar::from_batches(schema, batches)?;
     let converted = Engine::new(registry, workers, &Unwatched).in_memory(table, IN_MEMORY, recipe)?;
     engine::refuse_unknown_names(std::slice::from_ref(&converted.report))?;

@@ -52,8 +52,12 @@ impl Normalizer {
     /// ```
     pub fn stream<R: RecordBatchReader>(&self, mut reader: R) -> Result<NormalizedStream<R>> {
         let (registry, workers) = (self.load_registry()?, Workers::new(self.options.threads)?);
-        let first = reader.by_ref().find(|batch| !batch.as_ref().is_ok_and(|batch| batch.num_rows() == 0)).transpose()?;
-        let converted = convert(reader.schema(), first.into_iter().collect(), &self.settings, &registry, &workers)?;
+        let first = reader
+            .by_ref()
+            .find(|batch| !batch.as_ref().is_ok_and(|batch| batch.num_rows() == 0))
+            .transpose()?;
+        let converted =
+            convert(reader.schema(), first.into_iter().collect(), &self.settings, &registry, &workers)?;
         let mut stream = NormalizedStream {
             reader,
             recipe: Fixed { settings: self.settings.clone(), plan: converted.report.plan.clone() },
@@ -91,7 +95,9 @@ impl<R: RecordBatchReader> NormalizedStream<R> {
         for rejects in converted.rejects {
             let mut columns = rejects.columns().to_vec();
             let row = rejects.schema().index_of("row")?;
-            columns[row] = Arc::new(columns[row].as_primitive::<Int64Type>().unary::<_, Int64Type>(|row| row + self.rows));
+            columns[row] = Arc::new(
+                columns[row].as_primitive::<Int64Type>().unary::<_, Int64Type>(|row| row + self.rows),
+            );
             self.rejects.push(RecordBatch::try_new(rejects.schema(), columns)?);
         }
         for notice in converted.report.notices() {
@@ -107,7 +113,13 @@ impl<R: RecordBatchReader> NormalizedStream<R> {
     fn advance(&mut self) -> Result<Option<RecordBatch>> {
         while self.ready.is_empty() {
             let Some(batch) = self.reader.next().transpose()? else { break };
-            self.keep(convert(self.reader.schema(), vec![batch], &self.recipe, &self.registry, &self.workers)?)?;
+            self.keep(convert(
+                self.reader.schema(),
+                vec![batch],
+                &self.recipe,
+                &self.registry,
+                &self.workers,
+            )?)?;
         }
         Ok(self.ready.pop_front())
     }
@@ -147,9 +159,13 @@ impl Recipe for Fixed {
         for (wanted, fixed) in wanted.steps.iter().zip(&self.plan.steps) {
             let lacks = |name: &str| fixed.outputs.iter().all(|output| output.name != name);
             let is_converted = matches!(fixed.action, Action::Convert(_) | Action::SpellUnits(_));
-            if let Some(added) = wanted.outputs[1..].iter().find(|output| is_converted && lacks(&output.name)) {
-                let message = format!("a later batch needs a column {:?}, which the first did not", added.name);
-                return Err(Error::data(message).in_column(&fixed.header).with_help("convert the table whole"));
+            if let Some(added) = wanted.outputs[1..].iter().find(|output| is_converted && lacks(&output.name))
+            {
+                let message =
+                    format!("a later batch needs a column {:?}, which the first did not", added.name);
+                return Err(Error::data(message)
+                    .in_column(&fixed.header)
+                    .with_help("convert the table whole"));
             }
         }
         Ok(Plan { watched: wanted.watched, ..self.plan.clone() })

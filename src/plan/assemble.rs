@@ -29,14 +29,17 @@ impl Planner<'_> {
         let mut main_names = vec![String::new(); drafts.len()];
         // A column that keeps its header has the first claim on it.
         let is_renamed = |draft: &&Draft| draft.is_converted();
-        for draft in drafts.iter().filter(|draft| !is_renamed(draft)).chain(drafts.iter().filter(is_renamed)) {
+        for draft in drafts.iter().filter(|draft| !is_renamed(draft)).chain(drafts.iter().filter(is_renamed))
+        {
             let column = &self.columns[draft.index];
             let name = if is_renamed(&draft) { &draft.name } else { &column.facts.header };
-            main_names[draft.index] = names.claim(if name.is_empty() { column.fallback_name() } else { name.clone() });
+            main_names[draft.index] =
+                names.claim(if name.is_empty() { column.fallback_name() } else { name.clone() });
         }
 
         let mut steps: BTreeMap<usize, Step> = BTreeMap::new();
-        let (tied, free): (Vec<_>, Vec<_>) = drafts.iter_mut().partition(|draft| matches!(draft.kind, Kind::Tied(_)));
+        let (tied, free): (Vec<_>, Vec<_>) =
+            drafts.iter_mut().partition(|draft| matches!(draft.kind, Kind::Tied(_)));
         for draft in free.into_iter().chain(tied) {
             let column = &self.columns[draft.index];
             let value = draft.uncertainty_of.and_then(|value| steps.get(&value));
@@ -47,9 +50,13 @@ impl Planner<'_> {
                 Kind::Measured(Units::Column { choice, .. }) => Some(choice.is_percent()),
                 _ => None,
             };
-            let (header, cells) = (column.facts.header.clone(), CellOptions { in_percent, ..column.cells.clone() });
+            let (header, cells) =
+                (column.facts.header.clone(), CellOptions { in_percent, ..column.cells.clone() });
             let outputs = [main].into_iter().chain(added).collect();
-            steps.insert(draft.index, Step { input: draft.index, header, cells, action, outputs, silent: false });
+            steps.insert(
+                draft.index,
+                Step { input: draft.index, header, cells, action, outputs, silent: false },
+            );
         }
 
         let mut plan = Plan { steps: steps.into_values().collect(), ..Plan::default() };
@@ -66,7 +73,9 @@ impl Planner<'_> {
             (Kind::UnitLabels(units, _), _) => return Action::SpellUnits(Box::new(units.clone())),
             (Kind::Measured(units), _) if !keeps_its_integers(column, units, inquiry) => units.clone(),
             (Kind::Tied(Tie::SameUnit), Some(value)) => Units::OfValue(value),
-            (Kind::Tied(Tie::Ratio(ratio)), Some(value)) => Units::RatioOfValue { value, ratio: (**ratio).clone() },
+            (Kind::Tied(Tie::Ratio(ratio)), Some(value)) => {
+                Units::RatioOfValue { value, ratio: (**ratio).clone() }
+            }
             (Kind::Plain | Kind::Scale(_), _) if has_marked_numbers(column, inquiry) => Units::None,
             _ if column.facts.data_type.is_some() => return Action::Copy,
             _ if inquiry.cells(column.index).is_blank() => return Action::Blank,
@@ -102,7 +111,14 @@ impl Planner<'_> {
         Action::Convert(Box::new(measure))
     }
 
-    fn output(&self, column: &Column, draft: &Draft, action: &Action, names: &[String], value: Option<&Step>) -> Output {
+    fn output(
+        &self,
+        column: &Column,
+        draft: &Draft,
+        action: &Action,
+        names: &[String],
+        value: Option<&Step>,
+    ) -> Output {
         let data_type = match action {
             Action::Copy => column.facts.data_type.clone().unwrap_or(DataType::Utf8),
             Action::Type(plain_type) => plain_type.data_type(),
@@ -112,10 +128,13 @@ impl Planner<'_> {
         };
         let is_untouched = *action == Action::Copy && !matches!(draft.kind, Kind::Measured(_));
         let mut metadata = column.facts.metadata.clone();
-        metadata.retain(|key, _| if is_untouched { !OWN_KEYS.contains(&key.as_str()) } else { key == "description" });
+        metadata.retain(
+            |key, _| if is_untouched { !OWN_KEYS.contains(&key.as_str()) } else { key == "description" },
+        );
         let mut output = Output { name: names[draft.index].clone(), data_type, metadata };
         output.set(key::SOURCE_COLUMN, &column.facts.header);
-        let stated = column.facts.unit.as_ref().filter(|_| column.declared.unit.is_none()).map(|unit| &unit.text);
+        let stated =
+            column.facts.unit.as_ref().filter(|_| column.declared.unit.is_none()).map(|unit| &unit.text);
         if let Some(text) = stated.or(draft.unit.as_ref().map(|(text, _)| text)) {
             output.set(key::SOURCE_UNIT, text);
         }
@@ -159,7 +178,10 @@ fn keeps_its_integers(column: &Column, units: &Units, inquiry: &Inquiry) -> bool
         && match &column.facts.data_type {
             Some(DataType::Int64 | DataType::UInt64) => are_large(),
             Some(data_type) => data_type.is_decimal() && are_large(),
-            None => are_large() && inquiry.cells(column.index).plain_type(&column.cells).0.data_type().is_integer(),
+            None => {
+                are_large()
+                    && inquiry.cells(column.index).plain_type(&column.cells).0.data_type().is_integer()
+            }
         }
 }
 
@@ -183,7 +205,8 @@ fn added_outputs(main: &Output, action: &Action, kind: &Kind, names: &mut Names)
     let mut added = Vec::new();
     if let Action::Convert(measure) = action {
         if measure.adds_uncertainty {
-            let mut output = add("u", DataType::Float64, &[key::UNIT, key::SOURCE_UNIT, key::SCALE, key::UNIT_COLUMN]);
+            let mut output =
+                add("u", DataType::Float64, &[key::UNIT, key::SOURCE_UNIT, key::SCALE, key::UNIT_COLUMN]);
             output.set(key::UNCERTAINTY_OF, &main.name);
             added.push(output);
         }

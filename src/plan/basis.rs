@@ -25,7 +25,8 @@ fn trailing(text: &str, vocabulary: &Vocabulary) -> Option<usize> {
         at > 0 && (c == '@' || (c != ' ' && text[..at].ends_with([' ', '(', ',', '-', '_'])))
     });
     starts.map(|(at, _)| at).find(|&at| {
-        let (unit, rest) = (text[..at].trim_end_matches([' ', ',', '(', '-', '_']), text[at..].trim_end_matches(')'));
+        let (unit, rest) =
+            (text[..at].trim_end_matches([' ', ',', '(', '-', '_']), text[at..].trim_end_matches(')'));
         let introduced = ["as ", "at ", "@"].iter().any(|word| rest.to_lowercase().starts_with(word));
         // `dm` is dry matter after a mass, but a decimetre elsewhere.
         let listed = vocabulary.has_in_any_case("basis", rest) && rest != "dm";
@@ -40,20 +41,25 @@ fn trailing(text: &str, vocabulary: &Vocabulary) -> Option<usize> {
 /// `mg N/L`, `gC m-2`: the analyte stands straight after a mass or an amount.
 fn counted_as(text: &str, vocabulary: &Vocabulary) -> Option<(String, Option<String>)> {
     let analytes = vocabulary.registry().words("analyte");
-    (1..text.len().min(8)).filter(|&at| text.is_char_boundary(at) && is_mass_or_amount(&text[..at])).find_map(|at| {
-        let rest = text[at..].trim_start_matches([' ', '-', '_']);
-        let ends_there = |analyte: &&String| {
-            rest.strip_prefix(analyte.as_str()).is_some_and(|tail| tail.is_empty() || tail.starts_with([' ', '/']))
-        };
-        let analyte = analytes.iter().find(ends_there)?;
-        Some((format!("{}{}", &text[..at], &rest[analyte.len()..]), Some(format!("as {analyte}"))))
-    })
+    (1..text.len().min(8)).filter(|&at| text.is_char_boundary(at) && is_mass_or_amount(&text[..at])).find_map(
+        |at| {
+            let rest = text[at..].trim_start_matches([' ', '-', '_']);
+            let ends_there = |analyte: &&String| {
+                rest.strip_prefix(analyte.as_str())
+                    .is_some_and(|tail| tail.is_empty() || tail.starts_with([' ', '/']))
+            };
+            let analyte = analytes.iter().find(ends_there)?;
+            Some((format!("{}{}", &text[..at], &rest[analyte.len()..]), Some(format!("as {analyte}"))))
+        },
+    )
 }
 
 fn is_mass_or_amount(symbol: &str) -> bool {
     let symbol = symbol.trim();
     let prefix = ["g", "mol", "eq", "t"].iter().find_map(|base| symbol.strip_suffix(base));
-    prefix.is_some_and(|prefix| prefix.chars().count() <= 1 && prefix.chars().all(|c| "pnuµμmkMGTP".contains(c)))
+    prefix.is_some_and(|prefix| {
+        prefix.chars().count() <= 1 && prefix.chars().all(|c| "pnuµμmkMGTP".contains(c))
+    })
 }
 
 fn is_per_volume_or_mass(unit: &str) -> bool {

@@ -49,7 +49,11 @@ pub(crate) enum Resolved {
 impl Choice {
     /// The evidence, with the reading if the text does not show it.
     pub(crate) fn reasoning(&self) -> String {
-        if self.read_as == self.text { self.evidence.clone() } else { format!("read as `{}`: {}", self.read_as, self.evidence) }
+        if self.read_as == self.text {
+            self.evidence.clone()
+        } else {
+            format!("read as `{}`: {}", self.read_as, self.evidence)
+        }
     }
 
     pub(crate) fn is_gauge(&self) -> bool {
@@ -61,7 +65,9 @@ impl Choice {
         let (one, other) = (&self.conversion, &other.conversion);
         // An angle, a position and a ratio have one dimension, and only their SI spellings differ.
         let is_alike = one.unit == other.unit || one.dimension != Dimension::NONE;
-        one.dimension == other.dimension && is_alike && registry.may_merge(one.quantity.as_deref(), other.quantity.as_deref())
+        one.dimension == other.dimension
+            && is_alike
+            && registry.may_merge(one.quantity.as_deref(), other.quantity.as_deref())
     }
 
     pub(super) fn is_percent(&self) -> bool {
@@ -99,7 +105,12 @@ impl Clues {
     }
 
     /// Reads `text`, which was found at `origin` (`header`, `units row`), and converts it to SI.
-    pub(crate) fn resolve(&self, registry: &Registry, text: &str, origin: &str) -> Result<Resolved, UnitError> {
+    pub(crate) fn resolve(
+        &self,
+        registry: &Registry,
+        text: &str,
+        origin: &str,
+    ) -> Result<Resolved, UnitError> {
         let reading = self.read(registry, text)?;
         if let Some(scale) = reading.unit.scale_name() {
             return Ok(Resolved::Scale(scale.to_owned()));
@@ -128,8 +139,10 @@ impl Clues {
     pub(super) fn agrees(&self, registry: &Registry, dimension: Dimension) -> Option<bool> {
         let stated = [&self.declared_quantity, &self.format_quantity];
         let stated = stated.into_iter().flatten().filter_map(|name| registry.quantity(name).ok());
-        let dimensions: Vec<Dimension> =
-            stated.chain(registry.quantities_named_in(&self.name)).map(|quantity| quantity.dimension).collect();
+        let dimensions: Vec<Dimension> = stated
+            .chain(registry.quantities_named_in(&self.name))
+            .map(|quantity| quantity.dimension)
+            .collect();
         (!dimensions.is_empty()).then(|| dimensions.contains(&dimension))
     }
 

@@ -6,9 +6,9 @@ use super::header::Header;
 use super::pairing::Tie;
 use super::survey::Inquiry;
 use super::{Clues, Declared, RowUnits, Sign, Units};
-use crate::{Notice, Severity};
 use crate::read::ColumnFacts;
 use crate::read::cell::CellOptions;
+use crate::{Notice, Severity};
 
 pub(super) struct Column<'a> {
     pub index: usize,
@@ -64,15 +64,23 @@ impl Column<'_> {
     }
 
     pub(super) fn decimal_doubt(&self, inquiry: &Inquiry) -> Option<Notice> {
-        self.holds_text().then(|| inquiry.cells(self.index).decimal_mark(&self.cells).1).flatten().filter(|notice| notice.severity == Severity::Warning)
+        self.holds_text()
+            .then(|| inquiry.cells(self.index).decimal_mark(&self.cells).1)
+            .flatten()
+            .filter(|notice| notice.severity == Severity::Warning)
     }
 
     /// A flag that sets something for this column, ready to paste into a shell.
     pub(super) fn flag(&self, flag: &str, value: Option<&str>) -> String {
-        let name = if self.facts.header.is_empty() { self.fallback_name() } else { self.facts.header.clone() };
+        let name =
+            if self.facts.header.is_empty() { self.fallback_name() } else { self.facts.header.clone() };
         let argument = value.map_or(name.clone(), |value| format!("{name}={value}"));
         let is_plain = argument.chars().all(|c| c.is_ascii_alphanumeric() || "_=./".contains(c));
-        if is_plain { format!("{flag} {argument}") } else { format!("{flag} '{}'", argument.replace('\'', r"'\''")) }
+        if is_plain {
+            format!("{flag} {argument}")
+        } else {
+            format!("{flag} '{}'", argument.replace('\'', r"'\''"))
+        }
     }
 
     pub(super) fn fallback_name(&self) -> String {

@@ -69,14 +69,17 @@ impl Planner<'_> {
         });
         let declared = column.declared.unit.as_ref().map(|text| (text.clone(), DECLARED.to_owned()));
         let stated = stated.map(|unit| match &unit.meaning {
-            Some(meaning) => (meaning.clone(), format!("{}, where `{}` means `{meaning}`", unit.origin, unit.text)),
+            Some(meaning) => {
+                (meaning.clone(), format!("{}, where `{}` means `{meaning}`", unit.origin, unit.text))
+            }
             None => (unit.text.clone(), unit.origin.clone()),
         });
         if let Some((text, _)) = &declared {
             // The user has said what the symbol is, so only a name can still make `C` a temperature.
             draft.clues.literal = false;
             let own = self.header_unit(column.index).filter(|own| self.differ(own, text, &column.clues));
-            let overrides = |own| Notice::note(format!("read as `{text}`, as declared, though the source says `{own}`"));
+            let overrides =
+                |own| Notice::note(format!("read as `{text}`, as declared, though the source says `{own}`"));
             draft.notices.extend(own.map(overrides));
         }
         let mut doubt = None;
@@ -158,17 +161,21 @@ impl Planner<'_> {
         if self.is_signed_kelvin(column, &draft.clues, &choice, inquiry) {
             draft.sign = Sign::Free;
             choice.conversion.quantity = None;
-            draft.notices.push(Notice::note("often below 0 K, so its numbers are not taken for temperature readings"));
+            draft
+                .notices
+                .push(Notice::note("often below 0 K, so its numbers are not taken for temperature readings"));
         }
         draft.notices.extend(choice.assumed.iter().map(Notice::note));
-        draft.kind = Kind::Measured(Units::Column { choice, clues: draft.clues.clone(), covers_bare_cells: true });
+        draft.kind =
+            Kind::Measured(Units::Column { choice, clues: draft.clues.clone(), covers_bare_cells: true });
         Ok(draft)
     }
 
     /// A format's dialect is its convention, but its files hold everyday spellings too. A user's is a demand.
     fn resolve(&self, clues: &Clues, text: &str, origin: &str) -> Result<Resolved, UnitError> {
         let registry = self.vocabulary.registry();
-        let everyday = || Clues { dialect: Dialect::Everyday, ..clues.clone() }.resolve(registry, text, origin);
+        let everyday =
+            || Clues { dialect: Dialect::Everyday, ..clues.clone() }.resolve(registry, text, origin);
         match clues.resolve(registry, text, origin) {
             Err(_) if self.settings.dialect.is_none() && clues.dialect != Dialect::Everyday => everyday(),
             resolved => resolved,
@@ -217,7 +224,10 @@ impl Planner<'_> {
             return found;
         }
         if let Some(quantity) = &column.declared.quantity {
-            return draft.unconverted(format!("it is declared a {quantity}, but has no unit"), settle(column, "UNIT"));
+            return draft.unconverted(
+                format!("it is declared a {quantity}, but has no unit"),
+                settle(column, "UNIT"),
+            );
         }
         let passed_over = |text| {
             Notice::note(format!("`{text}` is no unit that is known, and was taken as a part of the name"))

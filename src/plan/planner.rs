@@ -17,7 +17,11 @@ pub(crate) struct Planner<'a> {
 }
 
 impl<'a> Planner<'a> {
-    pub(crate) fn new(layout: &'a Layout, settings: &'a Settings, vocabulary: &'a Vocabulary<'a>) -> Result<Self> {
+    pub(crate) fn new(
+        layout: &'a Layout,
+        settings: &'a Settings,
+        vocabulary: &'a Vocabulary<'a>,
+    ) -> Result<Self> {
         let texts: Vec<&str> = layout.columns.iter().map(|facts| facts.header.as_str()).collect();
         let headers = HeaderReader::new(vocabulary, &texts, layout.solidus_starts_unit);
         let column = |(index, facts): (usize, &'a ColumnFacts)| {
@@ -41,7 +45,10 @@ impl<'a> Planner<'a> {
         column.declared.add(declared);
         column.cells.missing.extend(declared.missing.iter().cloned());
         if let Some(quantity) = &declared.quantity {
-            self.vocabulary.registry().quantity(quantity).map_err(|error| error.in_column(&column.facts.header))?;
+            self.vocabulary
+                .registry()
+                .quantity(quantity)
+                .map_err(|error| error.in_column(&column.facts.header))?;
             column.clues.declared_quantity = Some(quantity.clone());
             column.header = self.headers.read(&column.facts.header, &column.clues, true);
         }
@@ -56,7 +63,9 @@ impl<'a> Planner<'a> {
             &|column| column.facts.header == name,
             &|column| column.header.name == name,
             &|column| header::before_unit(&column.facts.header) == name,
-            &|column| [&column.facts.header, &column.header.name].iter().any(|text| text.to_lowercase() == folded),
+            &|column| {
+                [&column.facts.header, &column.header.name].iter().any(|text| text.to_lowercase() == folded)
+            },
             &|column| column.fallback_name() == name,
         ];
         let matches = |test: &&dyn Fn(&Column) -> bool| -> Vec<usize> {
@@ -88,7 +97,8 @@ impl<'a> Planner<'a> {
 
     pub(crate) fn plan(&self, surveys: &dyn Surveys) -> Result<Plan> {
         let inquiry = Inquiry::new(surveys);
-        let draft = |column| self.draft(column, &inquiry).map_err(|error| error.in_column(&column.facts.header));
+        let draft =
+            |column| self.draft(column, &inquiry).map_err(|error| error.in_column(&column.facts.header));
         let mut drafts: Vec<Draft> = self.columns.iter().map(draft).collect::<Result<_>>()?;
         self.find_row_units(&mut drafts, &inquiry)?;
         self.spare_ambiguous_numbers(&mut drafts, &inquiry);
@@ -130,7 +140,11 @@ fn cell_options(facts: &ColumnFacts, layout: &Layout, settings: &Settings) -> Ce
         implied_decimal: layout.decimal_mark,
         missing: settings.missing.iter().chain(&facts.missing).cloned().collect(),
         date_format: facts.date_format.clone().or_else(|| settings.date_format.clone()),
-        timezone: facts.timezone.clone().or_else(|| zone_in(&facts.header)).or_else(|| settings.timezone.clone()),
+        timezone: facts
+            .timezone
+            .clone()
+            .or_else(|| zone_in(&facts.header))
+            .or_else(|| settings.timezone.clone()),
         in_percent: None,
     }
 }
@@ -144,7 +158,8 @@ fn zone_in(header: &str) -> Option<String> {
     let (at, _) = upper.match_indices("UTC").chain(upper.match_indices("GMT")).find(stands_alone)?;
     let rest = upper[at + 3..].trim_start().replace('−', "-");
     let Some(offset) = rest.strip_prefix(['+', '-']) else { return Some("UTC".to_owned()) };
-    let offset: String = offset.trim_start().chars().take_while(|c| c.is_ascii_digit() || ":.".contains(*c)).collect();
+    let offset: String =
+        offset.trim_start().chars().take_while(|c| c.is_ascii_digit() || ":.".contains(*c)).collect();
     let (hours, minutes) = match offset.split_once(':') {
         Some(parts) => parts,
         None if offset.len() == 4 => offset.split_at(2),

@@ -77,19 +77,27 @@ impl Planner<'_> {
         (at_an_end && is_free).then(|| self.vocabulary.without("filler", words))
     }
 
-    fn values_for(&self, unit_column: usize, stem: &[String], drafts: &[Draft], inquiry: &Inquiry) -> Vec<usize> {
+    fn values_for(
+        &self,
+        unit_column: usize,
+        stem: &[String],
+        drafts: &[Draft],
+        inquiry: &Inquiry,
+    ) -> Vec<usize> {
         let free = |column: &&Column| {
             column.index != unit_column
                 && matches!(drafts[column.index].kind, Kind::Plain)
                 && !column.declared.keep
                 && !column.facts.unitless
         };
-        let holds_numbers =
-            |column: &&Column| matches!(column.content(inquiry), Content::Numbers | Content::FewNumbers | Content::Blank);
+        let holds_numbers = |column: &&Column| {
+            matches!(column.content(inquiry), Content::Numbers | Content::FewNumbers | Content::Blank)
+        };
         let is_its_value = |column: &&Column| {
             let words = words::split(&column.facts.header);
             let own = self.vocabulary.without("filler", words.clone());
-            let after_stem = own.strip_prefix(stem).is_some_and(|rest| self.vocabulary.is("value column", rest));
+            let after_stem =
+                own.strip_prefix(stem).is_some_and(|rest| self.vocabulary.is("value column", rest));
             !words.is_empty() && (own == stem || after_stem)
         };
         let named = self.columns.iter().filter(free).filter(is_its_value).filter(holds_numbers);
@@ -101,7 +109,8 @@ impl Planner<'_> {
         }
         if values.is_empty() && stem.iter().all(|word| word.parse::<u32>().is_ok()) {
             let is_measured = |column: &&Column| {
-                !self.vocabulary.names_a_label(&column.facts.header) && column.content(inquiry) == Content::Numbers
+                !self.vocabulary.names_a_label(&column.facts.header)
+                    && column.content(inquiry) == Content::Numbers
             };
             let is_value = |column: &&Column| self.marker(&column.facts.header).is_none();
             let before = self.columns[..unit_column].iter().rev().take(2).find(is_value);
@@ -113,12 +122,14 @@ impl Planner<'_> {
     fn row_units(&self, unit_column: usize, value: usize, drafts: &[Draft]) -> RowUnits {
         let clues = drafts[value].clues.clone();
         let name = words::split(&clues.name);
-        let says_nothing = self.vocabulary.is("value column", &self.vocabulary.without("filler", name.clone()))
-            || self.vocabulary.without("filler", name).is_empty();
+        let says_nothing =
+            self.vocabulary.is("value column", &self.vocabulary.without("filler", name.clone()))
+                || self.vocabulary.without("filler", name).is_empty();
         let is_label = |column: &&Column| {
             column.holds_text() && self.vocabulary.is("label column", &words::split(&column.facts.header))
         };
-        let label_column = self.columns.iter().find(is_label).filter(|_| says_nothing).map(|column| column.index);
+        let label_column =
+            self.columns.iter().find(is_label).filter(|_| says_nothing).map(|column| column.index);
         RowUnits { unit_column, label_column, clues }
     }
 
@@ -130,7 +141,8 @@ impl Planner<'_> {
             let is_letter = unit.len() == 1 && unit.chars().all(|c| c.is_ascii_uppercase());
             let agrees = || {
                 let reading = units.clues.read(registry, &unit);
-                reading.is_ok_and(|reading| units.clues.agrees(registry, reading.unit.dimension()) == Some(true))
+                reading
+                    .is_ok_and(|reading| units.clues.agrees(registry, reading.unit.dimension()) == Some(true))
             };
             // `A`, `B`, `C` count things, but no one's labels start at `K`.
             let counts_things = is_letter && unit.as_str() < "J" && units.label_column.is_none() && !agrees();
@@ -146,7 +158,8 @@ impl Planner<'_> {
         // If one of the values has to stay as it is, so do their units.
         if let Some(doubt) = values.iter().find_map(|&value| self.columns[value].decimal_doubt(inquiry)) {
             for &value in values {
-                drafts[value] = drafts[value].clone().unconverted(&doubt.message, doubt.help.clone().unwrap_or_default());
+                drafts[value] =
+                    drafts[value].clone().unconverted(&doubt.message, doubt.help.clone().unwrap_or_default());
             }
             return;
         }
@@ -155,11 +168,17 @@ impl Planner<'_> {
             let mut own = units.clone();
             own.clues.spread = drafts[value].clues.spread;
             drafts[value] = Draft { kind: Kind::Measured(Units::Rows(own)), ..Draft::plain(column) };
-            if place > 0 && column.declared.unit_column.is_none() && !column.facts.metadata.contains_key(key::UNIT_COLUMN) {
+            if place > 0
+                && column.declared.unit_column.is_none()
+                && !column.facts.metadata.contains_key(key::UNIT_COLUMN)
+            {
                 let note = Notice::note(format!("taken to have the units in {:?}", unit_column.facts.header));
-                drafts[value].notices.push(note.with_help(format!("if not: {}", column.flag("--keep", None))));
+                drafts[value]
+                    .notices
+                    .push(note.with_help(format!("if not: {}", column.flag("--keep", None))));
             }
         }
-        drafts[unit_column.index] = Draft { kind: Kind::UnitLabels(units, any_basis), ..Draft::plain(unit_column) };
+        drafts[unit_column.index] =
+            Draft { kind: Kind::UnitLabels(units, any_basis), ..Draft::plain(unit_column) };
     }
 }

@@ -64,7 +64,9 @@ pub(crate) struct Declared {
 }
 
 /// How much of each conversion the store records.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum,
+)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum Audit {
     /// Each column's units, factors and counts
@@ -81,7 +83,8 @@ fn is_default<T: Default + PartialEq>(value: &T) -> bool {
 impl Declared {
     /// Takes on what `other` says, for a column that the user has named in two ways.
     pub(super) fn add(&mut self, other: &Self) {
-        let set = |field: &mut Option<String>, value: &Option<String>| *field = value.clone().or(field.take());
+        let set =
+            |field: &mut Option<String>, value: &Option<String>| *field = value.clone().or(field.take());
         set(&mut self.unit, &other.unit);
         set(&mut self.quantity, &other.quantity);
         set(&mut self.unit_column, &other.unit_column);
@@ -99,7 +102,9 @@ impl Settings {
     /// Takes `TEXT` for all columns, or `COLUMN=TEXT` for one.
     pub(crate) fn add_missing(&mut self, code: &str) {
         match code.rsplit_once('=') {
-            Some((name, code)) if !name.is_empty() && !code.is_empty() => self.column(name).missing.push(code.to_owned()),
+            Some((name, code)) if !name.is_empty() && !code.is_empty() => {
+                self.column(name).missing.push(code.to_owned())
+            }
             _ => self.missing.push(code.to_owned()),
         }
     }
@@ -118,6 +123,7 @@ impl Settings {
     }
 
     pub(crate) fn to_json(&self) -> Result<serde_json::Value> {
-        serde_json::to_value(self).map_err(|cause| Error::usage("the settings have no JSON form").caused_by(cause))
+        serde_json::to_value(self)
+            .map_err(|cause| Error::usage("the settings have no JSON form").caused_by(cause))
     }
 }

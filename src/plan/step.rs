@@ -136,7 +136,10 @@ pub(crate) enum Units {
     /// An uncertainty in whatever unit this step's value has in the same row.
     OfValue(Box<Step>),
     /// An uncertainty that is a ratio of this step's value.
-    RatioOfValue { value: Box<Step>, ratio: Choice },
+    RatioOfValue {
+        value: Box<Step>,
+        ratio: Choice,
+    },
 }
 
 impl Units {

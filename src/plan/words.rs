@@ -19,7 +19,8 @@ pub(super) fn split(name: &str) -> Vec<String> {
         let ends_name = letters[at + 1..].iter().all(|c| matches!(c, ')' | ']' | ' '));
         let alone = matches!(c, '±' | 'Δ' | '∆' | 'δ' | 'σ') || (matches!(c, '+' | '-') && ends_name);
         // One small letter before a capital is a symbol such as `dT` or `pH`, not a word of its own.
-        let hump = c.is_uppercase() && at > 1 && letters[at - 2].is_alphabetic() && letters[at - 1].is_lowercase();
+        let hump =
+            c.is_uppercase() && at > 1 && letters[at - 2].is_alphabetic() && letters[at - 1].is_lowercase();
         if alone || hump || !c.is_alphanumeric() {
             words.push(String::new());
         }
@@ -66,7 +67,8 @@ const PHRASE_LISTS: [&str; 20] = [
 impl<'a> Vocabulary<'a> {
     pub(crate) fn new(registry: &'a Registry) -> Self {
         let longest_first = |list: &'static str| {
-            let mut phrases: Vec<Vec<String>> = registry.words(list).iter().map(|entry| split(entry)).collect();
+            let mut phrases: Vec<Vec<String>> =
+                registry.words(list).iter().map(|entry| split(entry)).collect();
             phrases.retain(|phrase| !phrase.is_empty());
             phrases.sort_by_key(|phrase| std::cmp::Reverse(phrase.len()));
             (list, phrases)
@@ -108,7 +110,9 @@ impl<'a> Vocabulary<'a> {
     /// Whether a name says that its cells identify or count things.
     pub(super) fn names_a_label(&self, name: &str) -> bool {
         let words = split(name);
-        ["identifier", "count", "date part"].iter().any(|list| self.find(list, &words).is_some_and(|at| at.end == words.len()))
+        ["identifier", "count", "date part"]
+            .iter()
+            .any(|list| self.find(list, &words).is_some_and(|at| at.end == words.len()))
     }
 
     /// Whether a list has this text, letter for letter.
@@ -134,7 +138,8 @@ impl<'a> Vocabulary<'a> {
             words.get(at.end).is_some_and(names_it)
         };
         anywhere.iter().any(|list| self.find(list, &words).is_some())
-            || (words.len() > 1 && self.find("uncertainty symbol", &words).is_some_and(|at| words[at.start] != "u"))
+            || (words.len() > 1
+                && self.find("uncertainty symbol", &words).is_some_and(|at| words[at.start] != "u"))
             || self.find("difference after", &words).is_some_and(|at| !qualifies_the_next(&at))
             || is_subtraction(name)
     }
@@ -155,7 +160,9 @@ fn is_subtraction(name: &str) -> bool {
         let side = side.trim();
         let subscript = side.strip_prefix('T').filter(|_| !side.contains(' '));
         subscript.is_some_and(|rest| {
-            rest.starts_with('_') || rest.len() <= 1 || ["max", "min", "in", "out", "amb", "ref"].contains(&rest)
+            rest.starts_with('_')
+                || rest.len() <= 1
+                || ["max", "min", "in", "out", "amb", "ref"].contains(&rest)
         })
     };
     name.split_once(['-', '−']).is_some_and(|(left, right)| is_symbol(left) && is_symbol(right))
@@ -178,7 +185,9 @@ mod tests {
     fn a_spread_is_told_from_a_reading() {
         let registry = Registry::load(&[]).unwrap();
         let vocabulary = Vocabulary::new(&registry);
-        for name in ["ΔT", "temp rise", "T_std", "Heat Deg Days", "change in temperature", "T_hot - T_cold", "σ_T"] {
+        for name in
+            ["ΔT", "temp rise", "T_std", "Heat Deg Days", "change in temperature", "T_hot - T_cold", "σ_T"]
+        {
             assert!(vocabulary.names_a_spread(name), "{name}");
         }
         for name in ["phase change temperature", "sunrise temp", "Temp - Top", "T_u_bend", "dew point"] {

@@ -37,7 +37,8 @@ impl Normalized {
     /// NaN stands for a null.
     #[track_caller]
     fn has(&self, column: &str, unit: &str, values: &[f64]) {
-        let values: Vec<Option<f64>> = values.iter().map(|&value| (!value.is_nan()).then_some(value)).collect();
+        let values: Vec<Option<f64>> =
+            values.iter().map(|&value| (!value.is_nan()).then_some(value)).collect();
         assert_eq!((self.table.meta(column, "unit").as_str(), self.table.numbers(column)), (unit, values));
     }
 

@@ -4,7 +4,7 @@ use std::collections::BTreeSet;
 
 use super::Job;
 use crate::engine::parts::StoreSink;
-use crate::engine::program::Product;
+use crate::engine::program::{Product, Program};
 use crate::engine::source::Order;
 use crate::engine::{InMemory, Recipe, Report, Source, SourceStatus, SourceSummary};
 use crate::store::{Area, Event, NewFile};
@@ -26,10 +26,14 @@ impl Job<'_> {
         let sized: Vec<_> = sources.iter().map(|(source, recipe)| (source, *recipe, source.size())).collect();
         self.engine.watcher.expect(sized.iter().map(|(.., size)| size).sum());
         let mut taken = Vec::with_capacity(sources.len());
-        let groups = sized.chunk_by(|a, b| a.2.max(b.2) < SMALL_FILE).flat_map(|group| group.chunks(SMALL_FILES_AT_ONCE));
+        let groups = sized
+            .chunk_by(|a, b| a.2.max(b.2) < SMALL_FILE)
+            .flat_map(|group| group.chunks(SMALL_FILES_AT_ONCE));
         for group in groups {
-            let take = |&(source, recipe, size): &(&Source, &dyn Recipe, u64)| self.take(source, recipe, size);
-            let results = if let [large] = group { vec![take(large)] } else { self.engine.workers.map(group, take) };
+            let take =
+                |&(source, recipe, size): &(&Source, &dyn Recipe, u64)| self.take(source, recipe, size);
+            let results =
+                if let [large] = group { vec![take(large)] } else { self.engine.workers.map(group, take) };
             for result in results {
                 taken.push(match result {
                     Err(error) if !self.may_leave_out(&error) => return Err(error),
@@ -39,14 +43,18 @@ impl Job<'_> {
         }
 
         let is_new = |(_, taken): &(_, &Result<Taken>)| matches!(taken, Ok(Taken::Converted(..)));
-        let superseded: BTreeSet<&str> = sources.iter().zip(&taken).filter(is_new).map(|((source, _), _)| &*source.name).collect();
+        let superseded: BTreeSet<&str> =
+            sources.iter().zip(&taken).filter(is_new).map(|((source, _), _)| &*source.name).collect();
         let mut schema = self.schema_without(&superseded)?;
         let mut reports = Vec::new();
         for ((source, recipe), taken) in sources.iter().zip(taken) {
             let registry = self.engine.vocabulary.registry();
             let admitted = taken.and_then(|taken| match &taken {
                 Taken::Converted(files, _) => {
-                    let columns = files.iter().find(|file| file.area == Area::Data).map_or(&[][..], |file| &file.columns);
+                    let columns = files
+                        .iter()
+                        .find(|file| file.area == Area::Data)
+                        .map_or(&[][..], |file| &file.columns);
                     schema.admit(&source.name, columns, registry).map(|()| taken)
                 }
                 Taken::Skipped => Ok(taken),
@@ -76,7 +84,9 @@ impl Job<'_> {
     /// Whether the store has this source with the same bytes and settings.
     pub(crate) fn is_unchanged(&self, source: &Source, recipe: &dyn Recipe) -> Result<bool> {
         let Some(known) = self.state().source(&source.name) else { return Ok(false) };
-        Ok(known.settings_digest == self.settings_digest(recipe)? && known.size == source.size() && known.sha256 == source.digest()?)
+        Ok(known.settings_digest == self.settings_digest(recipe)?
+            && known.size == source.size()
+            && known.sha256 == source.digest()?)
     }
 
     pub(crate) fn skip(&mut self, source: &Source) {
@@ -96,11 +106,17 @@ impl Job<'_> {
         Ok(Taken::Converted(sink.finish()?, Box::new(report)))
     }
 
-    fn convert(&self, source: &Source, recipe: &dyn Recipe, product: Product) -> Result<(StoreSink<'_>, Report)> {
+    fn convert(
+        &self,
+        source: &Source,
+        recipe: &dyn Recipe,
+        product: Product,
+    ) -> Result<(StoreSink<'_>, Report)> {
         let settings = recipe.settings();
-        let table = read::open(&source.input, &source.name, &settings.read).map_err(|error| error.in_file(&source.name))?;
+        let table = read::open(&source.input, &source.name, &settings.read)
+            .map_err(|error| error.in_file(&source.name))?;
         let order = Order { name: &source.name, recipe, product, is_stored: true };
-        let open_sink = |program: &_| Ok(StoreSink::new(&self.writer, program, settings.compression));
+        let open_sink = |program: &Program| Ok(StoreSink::new(&self.writer, program, settings.compression));
         let (sink, report) = self.engine.convert(table, order, open_sink)?;
         report.judge(settings.strict)?;
         Ok((sink, report))

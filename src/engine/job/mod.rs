@@ -31,7 +31,9 @@ pub(crate) struct RunOptions {
 impl RunOptions {
     pub(crate) fn root(&self, store: &Path) -> Result<PathBuf> {
         match &self.root {
-            Some(root) => root.read_dir().map(|_| root.clone()).map_err(|cause| Error::io("open", root, cause)),
+            Some(root) => {
+                root.read_dir().map(|_| root.clone()).map_err(|cause| Error::io("open", root, cause))
+            }
             None => super::inputs::default_root(store),
         }
     }
@@ -51,7 +53,12 @@ pub(crate) struct Job<'a> {
 }
 
 impl RunStarted {
-    pub(crate) fn new(command: &str, settings: serde_json::Value, pipeline: Option<String>, registry: &Registry) -> Self {
+    pub(crate) fn new(
+        command: &str,
+        settings: serde_json::Value,
+        pipeline: Option<String>,
+        registry: &Registry,
+    ) -> Self {
         Self {
             command: command.to_owned(),
             settings,
@@ -89,7 +96,9 @@ impl<'a> Job<'a> {
         let done = work(&mut job).and_then(|()| job.conform()).and_then(|()| watcher.may_go_on());
         let outcome = match &done {
             Err(error) => Outcome::Failed(error.to_string()),
-            Ok(()) if job.sources.iter().any(|source| source.status == SourceStatus::Failed) => Outcome::Partial,
+            Ok(()) if job.sources.iter().any(|source| source.status == SourceStatus::Failed) => {
+                Outcome::Partial
+            }
             Ok(()) if job.changed() => Outcome::Committed,
             Ok(()) => Outcome::Empty,
         };

@@ -17,15 +17,18 @@ impl HeaderReader<'_> {
         let last = words::split(&header[spans.last()?.clone()]);
         let before_a_remark = self.vocabulary.is("after ending", &last).then(|| spans.len() - 1);
         let ends = before_a_remark.into_iter().chain([spans.len()]);
-        let mut runs = ends.flat_map(|end| (end.saturating_sub(MOST_WORDS).max(1)..end).map(move |start| start..end));
+        let mut runs =
+            ends.flat_map(|end| (end.saturating_sub(MOST_WORDS).max(1)..end).map(move |start| start..end));
         runs.find_map(|run| {
             let parts: Vec<&str> = spans[run.clone()].iter().map(|span| &header[span.clone()]).collect();
             let mut stem = &header[..spans[run.start - 1].end];
             if run.start > 1 && &header[spans[run.start - 1].clone()] == "in" && stem.ends_with(" in") {
                 stem = &header[..spans[run.start - 2].end];
             }
-            let name = format!("{}{}", stem.trim_end_matches([',', ':', '-']), &header[spans[run.end - 1].end..]);
-            let unit = spellings(&parts).into_iter().find(|unit| self.is_ending(stem, &parts, unit, clues))?;
+            let name =
+                format!("{}{}", stem.trim_end_matches([',', ':', '-']), &header[spans[run.end - 1].end..]);
+            let unit =
+                spellings(&parts).into_iter().find(|unit| self.is_ending(stem, &parts, unit, clues))?;
             Some(Cut { name, unit, form: Form::Ending })
         })
     }
@@ -39,7 +42,8 @@ impl HeaderReader<'_> {
         let Ok(reading) = clues.read(registry, unit) else { return false };
         if clues.agrees(registry, reading.unit.dimension()) == Some(true) {
             // A lone symbol is too little evidence for an ending that is also a word or a letter: `t_min`, `x_m`.
-            let is_wordlike = parts.len() == 1 && !self.is_unmistakable(parts[0]) && !unit.starts_with(char::is_uppercase);
+            let is_wordlike =
+                parts.len() == 1 && !self.is_unmistakable(parts[0]) && !unit.starts_with(char::is_uppercase);
             return !(is_wordlike && stem.chars().count() == 1 && unit.len() > 1);
         }
         let Some((first, rest)) = parts.split_first() else { return false };
@@ -52,7 +56,8 @@ impl HeaderReader<'_> {
 
     fn may_be_part_of_unit(&self, part: &str) -> bool {
         let word = words::split(part);
-        let marks_uncertainty = ["uncertainty", "uncertainty symbol"].iter().any(|list| self.vocabulary.is(list, &word));
+        let marks_uncertainty =
+            ["uncertainty", "uncertainty symbol"].iter().any(|list| self.vocabulary.is(list, &word));
         let is_numbered = part.starts_with(|c: char| c.is_ascii_digit()) && !part.starts_with("1/");
         !marks_uncertainty && !is_numbered && !self.vocabulary.has_in_any_case("not a unit", part)
     }
@@ -61,14 +66,16 @@ impl HeaderReader<'_> {
     fn is_label(&self, stem: &str, parts: &[&str]) -> bool {
         let [ending] = parts else { return false };
         self.vocabulary.pairs("ending pair").any(|(this, other)| {
-            ending.eq_ignore_ascii_case(this) && self.neighbours.contains(&words::split(&format!("{stem} {other}")))
+            ending.eq_ignore_ascii_case(this)
+                && self.neighbours.contains(&words::split(&format!("{stem} {other}")))
         })
     }
 
     /// A listed ending, or a prefixed symbol in its own case, such as `kPa` or `mV`.
     pub(super) fn is_unmistakable(&self, text: &str) -> bool {
         let mut letters = text.chars();
-        let prefixed = letters.next().is_some_and(|c| "kmuµ".contains(c)) && letters.next().is_some_and(char::is_uppercase);
+        let prefixed = letters.next().is_some_and(|c| "kmuµ".contains(c))
+            && letters.next().is_some_and(char::is_uppercase);
         prefixed || self.vocabulary.has_in_any_case("ending", text)
     }
 }
@@ -100,10 +107,15 @@ fn spans(header: &str) -> Vec<Range<usize>> {
         in_word = !separates;
     }
     if spans.len() == 1 {
-        let is_hump = |&(at, c): &(usize, char)| at > 2 && c.is_uppercase() && header[..at].ends_with(char::is_lowercase);
+        let is_hump = |&(at, c): &(usize, char)| {
+            at > 2 && c.is_uppercase() && header[..at].ends_with(char::is_lowercase)
+        };
         let humps: Vec<usize> = header.char_indices().filter(is_hump).map(|(at, _)| at).collect();
         let starts = [0].into_iter().chain(humps.iter().copied());
-        return starts.zip(humps.iter().copied().chain([header.len()])).map(|(start, end)| start..end).collect();
+        return starts
+            .zip(humps.iter().copied().chain([header.len()]))
+            .map(|(start, end)| start..end)
+            .collect();
     }
     spans
 }

@@ -54,9 +54,12 @@ pub(super) fn cuts(header: &str, solidus_starts_unit: bool) -> Vec<Cut> {
     let commas = header.match_indices(',').map(|(at, _)| at).take(MOST_CUTS).filter(outside).flat_map(|at| {
         let next = brackets.iter().map(|bracket| bracket.outer.start).find(|&start| start > at);
         let ends = [Some(header.len()), next, header[at + 1..].find(',').map(|length| at + 1 + length)];
-        ends.into_iter().flatten().map(move |end| cut(&header[..at], &header[at + 1..end], &header[end..], Form::Comma))
+        ends.into_iter()
+            .flatten()
+            .map(move |end| cut(&header[..at], &header[at + 1..end], &header[end..], Form::Comma))
     });
-    let bracketed = |form| brackets.iter().rev().filter(move |b| b.form == form).flat_map(|b| within(header, b));
+    let bracketed =
+        |form| brackets.iter().rev().filter(move |b| b.form == form).flat_map(|b| within(header, b));
     let (marked, unmarked): (Vec<Cut>, Vec<Cut>) = solidi.partition(|cut| cut.form != Form::TightSolidus);
     let mut cuts: Vec<Cut> = bracketed(Form::Square)
         .chain(marked)
@@ -74,7 +77,9 @@ fn within(header: &str, bracket: &Bracket) -> Vec<Cut> {
     let (before, after) = (&header[..bracket.outer.start], &header[bracket.outer.end..]);
     let inner = &header[bracket.inner.clone()];
     let mut cuts = vec![cut(before, inner, after, bracket.form)];
-    let remarked = |remark: &str, unit| cut(&format!("{} ({})", before.trim_end(), remark.trim()), unit, after, bracket.form);
+    let remarked = |remark: &str, unit| {
+        cut(&format!("{} ({})", before.trim_end(), remark.trim()), unit, after, bracket.form)
+    };
     cuts.extend(inner.rsplit_once([',', ';']).map(|(remark, unit)| remarked(remark, unit)));
     cuts.extend(inner.split_once([',', ';']).map(|(unit, remark)| remarked(remark, unit)));
     cuts.extend(inner.strip_prefix("in ").map(|unit| cut(before, unit, after, bracket.form)));
@@ -116,7 +121,11 @@ fn brackets(text: &str) -> Vec<Bracket> {
                 depth -= 1;
                 if depth == 0 {
                     let form = if matches!(open.1, '[' | '［' | '【') { Form::Square } else { Form::Round };
-                    found.push(Bracket { outer: open.0..at + c.len_utf8(), inner: open.0 + open.1.len_utf8()..at, form });
+                    found.push(Bracket {
+                        outer: open.0..at + c.len_utf8(),
+                        inner: open.0 + open.1.len_utf8()..at,
+                        form,
+                    });
                 }
             }
             _ => {}

@@ -61,7 +61,11 @@ pub(super) struct HeaderReader<'a> {
 }
 
 impl<'a> HeaderReader<'a> {
-    pub(super) fn new(vocabulary: &'a Vocabulary<'a>, headers: &[&'a str], solidus_starts_unit: bool) -> Self {
+    pub(super) fn new(
+        vocabulary: &'a Vocabulary<'a>,
+        headers: &[&'a str],
+        solidus_starts_unit: bool,
+    ) -> Self {
         let first_words: BTreeSet<&str> = headers.iter().map(|header| before_unit(header)).collect();
         let neighbours = headers.iter().chain(&first_words).map(|header| words::split(header)).collect();
         Self { vocabulary, solidus_starts_unit, neighbours, first_words }
@@ -74,8 +78,12 @@ impl<'a> HeaderReader<'a> {
         for cut in forms::cuts(header, self.solidus_starts_unit) {
             let cut = self.without_basis(cut);
             match self.weigh(&cut, &clues.named(&cut.name), numeric) {
-                Some(weight) if best.as_ref().is_none_or(|(so_far, _)| weight > *so_far) => best = Some((weight, cut)),
-                None if cut.form == Form::Round && self.might_be_unit(&cut.unit) => passed_over = Some(cut.unit),
+                Some(weight) if best.as_ref().is_none_or(|(so_far, _)| weight > *so_far) => {
+                    best = Some((weight, cut))
+                }
+                None if cut.form == Form::Round && self.might_be_unit(&cut.unit) => {
+                    passed_over = Some(cut.unit)
+                }
                 _ => {}
             }
         }
@@ -108,7 +116,8 @@ impl<'a> HeaderReader<'a> {
             return None;
         }
         let reading = clues.read(registry, &cut.unit);
-        let agrees = reading.as_ref().ok().and_then(|reading| clues.agrees(registry, reading.unit.dimension()));
+        let agrees =
+            reading.as_ref().ok().and_then(|reading| clues.agrees(registry, reading.unit.dimension()));
         if is_no_unit(&cut.unit, self.vocabulary) && agrees != Some(true) {
             return None;
         }
@@ -137,7 +146,8 @@ impl<'a> HeaderReader<'a> {
                 return None;
             }
             if self.vocabulary.has("label or unit", &cut.unit) {
-                let doubt = format!("`{}` may be a label, since it is no unit of what the name says", cut.unit);
+                let doubt =
+                    format!("`{}` may be a label, since it is no unit of what the name says", cut.unit);
                 return Some(Weight::Doubtful(doubt));
             }
         }
@@ -149,9 +159,11 @@ impl<'a> HeaderReader<'a> {
         if leading_number(&cut.unit).is_some() && cut.form != Form::Square {
             return None;
         }
-        let is_symbol = !matches!(error.kind, UnitErrorKind::Unknown | UnitErrorKind::Syntax | UnitErrorKind::Limit);
+        let is_symbol =
+            !matches!(error.kind, UnitErrorKind::Unknown | UnitErrorKind::Syntax | UnitErrorKind::Limit);
         let is_misspelt = || {
-            let near = |known: &String| strsim::damerau_levenshtein(known, &cut.unit) <= 1 + cut.unit.len() / 8;
+            let near =
+                |known: &String| strsim::damerau_levenshtein(known, &cut.unit) <= 1 + cut.unit.len() / 8;
             cut.unit.len() >= 4 && error.candidates.iter().any(near)
         };
         let has_a_known_part = || {
@@ -163,7 +175,8 @@ impl<'a> HeaderReader<'a> {
             Form::Comma => (is_symbol && cut.unit.len() > 1).then_some(Weight::Known),
             _ if is_symbol => Some(Weight::Known),
             Form::Square => Some(Weight::Unknown),
-            _ => (is_misspelt() || (has_unit_signs(&cut.unit) && has_a_known_part())).then_some(Weight::Unknown),
+            _ => (is_misspelt() || (has_unit_signs(&cut.unit) && has_a_known_part()))
+                .then_some(Weight::Unknown),
         }
     }
 
@@ -171,7 +184,8 @@ impl<'a> HeaderReader<'a> {
     fn is_argument(&self, cut: &Cut) -> bool {
         let first = words::split(cut.name.split([' ', '[', '(', '/', ',']).next().unwrap_or_default());
         let is = |list| self.vocabulary.is(list, &first);
-        let of_a_column = (is("uncertainty") || is("uncertainty symbol")) && self.first_words.contains(cut.unit.as_str());
+        let of_a_column =
+            (is("uncertainty") || is("uncertainty symbol")) && self.first_words.contains(cut.unit.as_str());
         cut.form == Form::Round && (of_a_column || (is("logarithm") && !cut.name.contains([' ', '('])))
     }
 
@@ -182,13 +196,19 @@ impl<'a> HeaderReader<'a> {
         let is_symbol = |text: &str| elements().any(|(_, symbol)| symbol == text);
         match cut.form {
             Form::Round => {
-                let about_it = elements().any(|(word, symbol)| symbol == cut.unit && name.iter().any(|w| w == word));
-                about_it && self.vocabulary.registry().quantities_named_in(&cut.name).iter().all(|quantity| {
-                    let reading = Clues::default().named(&quantity.name).read(self.vocabulary.registry(), &cut.unit);
-                    !reading.is_ok_and(|reading| reading.unit.dimension() == quantity.dimension)
-                })
+                let about_it =
+                    elements().any(|(word, symbol)| symbol == cut.unit && name.iter().any(|w| w == word));
+                about_it
+                    && self.vocabulary.registry().quantities_named_in(&cut.name).iter().all(|quantity| {
+                        let reading = Clues::default()
+                            .named(&quantity.name)
+                            .read(self.vocabulary.registry(), &cut.unit);
+                        !reading.is_ok_and(|reading| reading.unit.dimension() == quantity.dimension)
+                    })
             }
-            Form::SpacedSolidus => is_symbol(&cut.name) && is_symbol(&cut.unit) && cut.name.len() + cut.unit.len() > 2,
+            Form::SpacedSolidus => {
+                is_symbol(&cut.name) && is_symbol(&cut.unit) && cut.name.len() + cut.unit.len() > 2
+            }
             _ => false,
         }
     }
@@ -212,7 +232,8 @@ pub(super) fn before_unit(header: &str) -> &str {
 pub(super) fn is_no_unit(text: &str, vocabulary: &Vocabulary) -> bool {
     let lower = text.to_lowercase();
     let only_date_letters = lower.chars().all(|c| "ymdhst-/.: ".contains(c));
-    let is_date_pattern = only_date_letters && ["yy", "dd", "hh", "ss"].iter().any(|pair| lower.contains(pair));
+    let is_date_pattern =
+        only_date_letters && ["yy", "dd", "hh", "ss"].iter().any(|pair| lower.contains(pair));
     let is_index = text != "1" && text.chars().all(|c| c.is_ascii_digit());
     text.is_empty()
         || is_index
@@ -227,7 +248,8 @@ pub(super) fn is_no_unit(text: &str, vocabulary: &Vocabulary) -> bool {
 fn leading_number(text: &str) -> Option<f64> {
     let length = text.find(|c: char| !c.is_ascii_digit() && c != '.')?;
     let rest = &text[length..];
-    let is_exponent = rest.starts_with(['e', 'E']) && rest[1..].starts_with(|c: char| c.is_ascii_digit() || "+-".contains(c));
+    let is_exponent = rest.starts_with(['e', 'E'])
+        && rest[1..].starts_with(|c: char| c.is_ascii_digit() || "+-".contains(c));
     let next = rest.trim_start().chars().next()?;
     let before_a_symbol = (next.is_alphabetic() || "°%℃".contains(next)) && !is_exponent;
     // `10s deg` counts in tens.

@@ -53,9 +53,23 @@ fn an_ending_is_a_unit_if_it_is_no_word_or_the_name_agrees() {
 #[test]
 fn words_labels_ratios_and_conditions_stay_in_the_name() {
     let names = [
-        "t_min", "logged_in", "Ca/Mg", "C/N", "Na/K", "Mass (dry)", "Sample (batch 2)", "Resist. (400K)",
-        "Magnesium (Mg)", "Date (yyyy-mm-dd)", "Sex (M/F)", "plan_b", "vitamin_c", "Wind speed (10 m)", "x[0]",
-        "Price (max)", "ox/red",
+        "t_min",
+        "logged_in",
+        "Ca/Mg",
+        "C/N",
+        "Na/K",
+        "Mass (dry)",
+        "Sample (batch 2)",
+        "Resist. (400K)",
+        "Magnesium (Mg)",
+        "Date (yyyy-mm-dd)",
+        "Sex (M/F)",
+        "plan_b",
+        "vitamin_c",
+        "Wind speed (10 m)",
+        "x[0]",
+        "Price (max)",
+        "ox/red",
     ];
     let cut: Vec<_> = names.iter().map(|name| split(&[name])).filter(|(_, unit)| unit.is_some()).collect();
     assert_eq!(cut, []);

@@ -17,7 +17,9 @@ impl Planner<'_> {
     pub(in crate::plan) fn marker(&self, name: &str) -> Option<Marker> {
         let vocabulary = self.vocabulary;
         let mut words = words::split(name);
-        let take = |list: &str, words: &mut Vec<String>| vocabulary.find(list, words).map(|at| words.drain(at).count());
+        let take = |list: &str, words: &mut Vec<String>| {
+            vocabulary.find(list, words).map(|at| words.drain(at).count())
+        };
         let mut side = [("upper uncertainty", "upper"), ("lower uncertainty", "lower")]
             .into_iter()
             .find_map(|(list, side)| take(list, &mut words).map(|_| side));
@@ -28,7 +30,8 @@ impl Planner<'_> {
         }
         if !by_word {
             let ends = [words.len().saturating_sub(1), 0];
-            let is_symbol = |&at: &usize| words.len() > 1 && vocabulary.is("uncertainty symbol", &words[at..=at]);
+            let is_symbol =
+                |&at: &usize| words.len() > 1 && vocabulary.is("uncertainty symbol", &words[at..=at]);
             words.remove(ends.into_iter().find(is_symbol)?);
         }
         // `max` marks a side only at the end, since `max_temp_err` is the error of `max_temp`.

@@ -51,9 +51,12 @@ impl Planner<'_> {
             }
             let relative = marker.is_some_and(|marker| marker.relative) && !column.clues.literal;
             let mut paired = None;
-            for &value in values.iter().filter(|&&value| value != index && drafts[value].uncertainty_of.is_none()) {
+            for &value in
+                values.iter().filter(|&&value| value != index && drafts[value].uncertainty_of.is_none())
+            {
                 if paired.is_none() && self.columns[value].content(inquiry).is_numeric() {
-                    let draft = self.as_uncertainty(column, &drafts[index], &drafts[value], relative, inquiry)?;
+                    let draft =
+                        self.as_uncertainty(column, &drafts[index], &drafts[value], relative, inquiry)?;
                     paired = draft.map(|draft| Draft { uncertainty_of: Some(value), side, ..draft });
                 }
             }
@@ -64,7 +67,8 @@ impl Planner<'_> {
                 }
                 None if column.declared.uncertainty_of.is_some() => {
                     let value = &self.columns[values[0]].facts.header;
-                    let message = format!("its unit does not fit {value:?}, whose uncertainty it is declared to be");
+                    let message =
+                        format!("its unit does not fit {value:?}, whose uncertainty it is declared to be");
                     return Err(Error::unit(message).in_column(&column.facts.header));
                 }
                 None => {}
@@ -99,17 +103,25 @@ impl Planner<'_> {
             // A bare `error` after a counter is more likely a status code.
             let has_unit = |&other: &usize| !matches!(drafts[other].kind, Kind::Plain);
             let is_no_unit_column = |&other: &usize| !matches!(drafts[other].kind, Kind::UnitLabels(..));
-            return (0..index).rev().filter(is_no_unit_column).find(is_value).filter(has_unit).into_iter().collect();
+            return (0..index)
+                .rev()
+                .filter(is_no_unit_column)
+                .find(is_value)
+                .filter(has_unit)
+                .into_iter()
+                .collect();
         }
         let exact = |&other: &usize| {
             names[other] == marker.value || words::split(&self.columns[other].facts.header) == marker.value
         };
         let alike = |&other: &usize| core(&names[other]) == wanted;
-        let mut found: Vec<usize> = others().filter(exact).chain(others().filter(is_value).filter(alike)).collect();
+        let mut found: Vec<usize> =
+            others().filter(exact).chain(others().filter(is_value).filter(alike)).collect();
         if found.is_empty() && !marker.is_symbol && drafts[index].unit.is_some() {
             // `Bridge 1 Std. Dev.` belongs to `Bridge 1 Resistance`, if nothing else of that dimension could be meant.
             let dimension = |at: usize| choice_of(&drafts[at]).map(|choice| choice.conversion.dimension);
-            let fits = |&other: &usize| names[other].starts_with(&wanted) && dimension(other) == dimension(index);
+            let fits =
+                |&other: &usize| names[other].starts_with(&wanted) && dimension(other) == dimension(index);
             found = others().filter(is_value).filter(fits).collect();
             found.truncate(usize::from(found.len() == 1));
         }
@@ -121,7 +133,8 @@ impl Planner<'_> {
         let value = column.index.checked_sub(1)?;
         let draft = &drafts[column.index];
         let prefix = draft.name.strip_suffix(&drafts[value].name)?.trim_end_matches(['_', ' ']);
-        let is_marked = self.vocabulary.has("uncertainty prefix", prefix) && matches!(draft.kind, Kind::Plain);
+        let is_marked =
+            self.vocabulary.has("uncertainty prefix", prefix) && matches!(draft.kind, Kind::Plain);
         let has_unit = matches!(drafts[value].kind, Kind::Measured(_));
         (is_marked && has_unit && inquiry.cells(column.index).negatives == 0).then_some(value)
     }
@@ -149,7 +162,8 @@ impl Planner<'_> {
             }
             (Kind::Plain, _) => return self.inherit(column, draft, value, value_units, inquiry),
             (Kind::Measured(Units::Rows(units)), _) => {
-                let units = super::RowUnits { clues: Clues { spread: true, ..units.clues.clone() }, ..units.clone() };
+                let units =
+                    super::RowUnits { clues: Clues { spread: true, ..units.clues.clone() }, ..units.clone() };
                 return Ok(Some(Draft { kind: Kind::Measured(Units::Rows(units)), ..draft }));
             }
             (Kind::Measured(Units::Column { choice, .. }), None) if choice.is_ratio => {}
@@ -158,13 +172,16 @@ impl Planner<'_> {
         }
 
         let own_choice = choice_of(own);
-        if let Some(ratio) = own_choice.filter(|choice| choice.is_ratio || relative && choice.conversion.unit == "1") {
+        if let Some(ratio) =
+            own_choice.filter(|choice| choice.is_ratio || relative && choice.conversion.unit == "1")
+        {
             let in_another_unit = value_choice.is_none_or(|value| {
                 value.conversion.unit != "1" || (value.read_as != ratio.read_as && ratio.is_percent())
             });
             if relative || in_another_unit {
                 if let Some(value) = value_choice.filter(|value| value.has_offset) {
-                    let assumed = format!("assumed to be a percentage of the reading as typed, in {}", value.text);
+                    let assumed =
+                        format!("assumed to be a percentage of the reading as typed, in {}", value.text);
                     draft.notices.push(Notice::note(assumed));
                 }
                 return tied(draft, Tie::Ratio(Box::new(ratio.clone())));
@@ -174,7 +191,8 @@ impl Planner<'_> {
         if !is_affine(value_choice) && (text == "dB" || *text == value_choice.text) {
             return tied(draft, Tie::SameUnit);
         }
-        draft.clues = Clues { spread: true, like: Some(value_choice.read_as.clone()), ..own.clues.named(&value.name) };
+        draft.clues =
+            Clues { spread: true, like: Some(value_choice.read_as.clone()), ..own.clues.named(&value.name) };
         let registry = self.vocabulary.registry();
         let fits = matches!(
             draft.clues.resolve(registry, text, ""),

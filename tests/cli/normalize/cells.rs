@@ -24,7 +24,8 @@ fn a_strict_run_names_the_row_the_line_and_the_cell() {
 
 #[test]
 fn a_cell_may_bring_its_unit_its_uncertainty_or_a_qualifier() {
-    let run = normalize("load,T [degF],c [mg/L]\n3 lb,68 ± 0.9,<0.05\n500 g,32,2\n2 m,50 K,3\n7 kg,1,1\n", &[]);
+    let run =
+        normalize("load,T [degF],c [mg/L]\n3 lb,68 ± 0.9,<0.05\n500 g,32,2\n2 m,50 K,3\n7 kg,1,1\n", &[]);
     run.has("load", "kg", &[1.36077711, 0.5, NULL, 7.0]);
     run.has("T", "K", &[293.15, 273.15, 50.0, 255.927777778]);
     run.has("T_u", "K", &[0.5, NULL, NULL, NULL]);

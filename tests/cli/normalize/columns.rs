@@ -31,7 +31,10 @@ fn an_unknown_unit_passes_through_or_fails_a_strict_run() {
     assert_eq!(run.table.texts("d [metrs]"), ["2"]);
     assert_eq!(run.table.meta("d [metrs]", "unit"), "");
     run.says("metre");
-    assert!(refusal(1, "d [metrs]\n2\n", &["--strict"]).starts_with("error: in.csv, column \"d [metrs]\": not converted"));
+    assert!(
+        refusal(1, "d [metrs]\n2\n", &["--strict"])
+            .starts_with("error: in.csv, column \"d [metrs]\": not converted")
+    );
 }
 
 #[test]
@@ -49,7 +52,10 @@ fn a_wrong_declaration_is_an_error() {
 #[test]
 fn a_header_and_a_units_row_that_disagree_are_not_converted() {
     let run = normalize("depth [ft],speed\nm,knot\n100,1\n", &[]);
-    assert_eq!(run.table.meta("depth [ft]", "unconverted"), "its header says `ft`, but its units row says `m`");
+    assert_eq!(
+        run.table.meta("depth [ft]", "unconverted"),
+        "its header says `ft`, but its units row says `m`"
+    );
 }
 
 #[test]

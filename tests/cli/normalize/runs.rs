@@ -7,7 +7,12 @@ const NIGHTLY: [&str; 4] = ["normalize", "inbox", "-o", "store"];
 
 fn statuses(scratch: &Scratch, code: i32, flags: &[&str]) -> Vec<String> {
     let summary = scratch.exits(code, &[&NIGHTLY[..], &["--json"], flags].concat()).json();
-    summary["sources"].as_array().unwrap().iter().map(|source| source["status"].as_str().unwrap().to_owned()).collect()
+    summary["sources"]
+        .as_array()
+        .unwrap()
+        .iter()
+        .map(|source| source["status"].as_str().unwrap().to_owned())
+        .collect()
 }
 
 #[test]
@@ -38,11 +43,16 @@ fn a_wider_type_widens_earlier_files() {
 
 #[test]
 fn another_kind_under_the_same_name_is_refused() {
-    for (first, second) in [("x [km]", "x [kg]"), ("p [psi]", "p [psig]"), ("x [Gy]", "x [Sv]"), ("x [m]", "x")] {
+    for (first, second) in
+        [("x [km]", "x [kg]"), ("p [psi]", "p [psig]"), ("x [Gy]", "x [Sv]"), ("x [m]", "x")]
+    {
         let scratch = Scratch::new();
         scratch.write("inbox/a.csv", format!("{first}\n1\n")).write("inbox/b.csv", format!("{second}\n1\n"));
         let message = scratch.exits(1, &NIGHTLY).stderr;
-        assert!(message.starts_with("error: inbox/b.csv, column") && message.contains("in inbox/a.csv"), "{message}");
+        assert!(
+            message.starts_with("error: inbox/b.csv, column") && message.contains("in inbox/a.csv"),
+            "{message}"
+        );
         assert!(scratch.parts("store/data").is_empty());
         assert_eq!(statuses(&scratch, 1, &["--keep-going"]), ["read", "failed"]);
         scratch.ok(&["verify", "store"]);

@@ -3,7 +3,9 @@
 use std::fs::File;
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, Decimal128Array, Float32Array, Float64Array, Int16Array, RecordBatch, StringArray};
+use arrow_array::{
+    ArrayRef, Decimal128Array, Float32Array, Float64Array, Int16Array, RecordBatch, StringArray,
+};
 use parquet::arrow::ArrowWriter;
 use parquet::file::properties::WriterProperties;
 
@@ -11,7 +13,8 @@ use super::normalize;
 use crate::scratch::Scratch;
 
 fn save(scratch: &Scratch, name: &str, batch: &RecordBatch, dictionary: bool) {
-    let properties = WriterProperties::builder().set_dictionary_enabled(dictionary).set_max_row_group_row_count(Some(500));
+    let properties =
+        WriterProperties::builder().set_dictionary_enabled(dictionary).set_max_row_group_row_count(Some(500));
     let file = File::create(scratch.path(name)).unwrap();
     let mut writer = ArrowWriter::try_new(file, batch.schema(), Some(properties.build())).unwrap();
     writer.write(batch).unwrap();
@@ -54,7 +57,9 @@ fn neither_dictionaries_nor_threads_change_a_result() {
     let batch = RecordBatch::try_from_iter(columns).unwrap();
     save(&scratch, "coded.parquet", &batch, true);
     save(&scratch, "plain.parquet", &batch, false);
-    for (source, store, threads) in [("coded.parquet", "one", "1"), ("coded.parquet", "many", "8"), ("plain.parquet", "plain", "2")] {
+    for (source, store, threads) in
+        [("coded.parquet", "one", "1"), ("coded.parquet", "many", "8"), ("plain.parquet", "plain", "2")]
+    {
         scratch.ok(&["normalize", source, "-o", store, "--threads", threads]);
         assert_eq!(scratch.table(&format!("{store}/rejects")).texts("row"), ["8", "1235"]);
     }

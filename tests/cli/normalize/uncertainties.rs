@@ -4,7 +4,9 @@ use super::{NULL, normalize, refusal};
 
 #[test]
 fn an_uncertainty_takes_its_values_scale_and_never_its_offset() {
-    for name in ["T_u", "u_T", "u(T)", "T_err", "T_unc", "T_std", "T std. dev.", "±", "dT", "T_u (F)", "T_u [degF]"] {
+    for name in
+        ["T_u", "u_T", "u(T)", "T_err", "T_unc", "T_std", "T std. dev.", "±", "dT", "T_u (F)", "T_u [degF]"]
+    {
         let run = normalize(&format!("T [degF],{name}\n68,0.9\n"), &[]);
         let found = &run.table.names()[1];
         run.has(found, "K", &[0.5]);
