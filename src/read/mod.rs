@@ -15,6 +15,8 @@ mod options;
 mod pieces;
 mod source;
 mod table;
+#[cfg(test)]
+mod tests;
 mod text;
 mod workbook;
 
