@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::head::{Head, is_rule};
+use super::head::{Head, has_unit, is_rule};
 use super::{Batch, Cells, TextCells};
 use crate::{Error, Result};
 
@@ -35,6 +35,13 @@ impl Body {
         }
     }
 
+    /// Whether these are names with units, under which numbers would be converted as the first table's.
+    fn is_other_header(&self, cells: &[&str]) -> bool {
+        let over_measurements = || cells.iter().zip(&self.names).filter(|(_, name)| self.has_units_row || has_unit(name));
+        cells.iter().filter(|cell| !cell.is_empty()).count() > 1
+            && over_measurements().any(|(cell, _)| has_unit(cell))
+    }
+
     /// Whether these are the table's names, but for what they have in brackets.
     fn has_other_units(&self, cells: &[&str]) -> bool {
         let stem = |cell: &'_ str| cell.split(['(', '[', '/']).next().unwrap_or_default().trim().to_owned();
@@ -45,18 +52,27 @@ impl Body {
     }
 }
 
+/// What the record before this one was.
+#[derive(Clone, Copy, PartialEq)]
+enum Previous {
+    Row,
+    Gap,
+    /// The names again, of a table that has a units row.
+    Names,
+}
+
 pub(super) struct BatchBuilder<'a> {
     body: &'a Body,
     batch: Batch,
     spans: Vec<Vec<Range<u32>>>,
-    follows_names: bool,
+    previous: Previous,
 }
 
 impl<'a> BatchBuilder<'a> {
     pub(super) fn new(body: &'a Body, rows: usize) -> Self {
         let spans = body.columns.clone().map(|_| Vec::with_capacity(rows)).collect();
         let batch = Batch { lines: Vec::with_capacity(rows), ..Batch::default() };
-        Self { body, batch, spans, follows_names: false }
+        Self { body, batch, spans, previous: Previous::Gap }
     }
 
     /// Takes one record, and says whether it is a row. `text` gives the text of a span.
@@ -72,7 +88,7 @@ impl<'a> BatchBuilder<'a> {
             return Ok(false);
         };
         let first = text(first).as_bytes();
-        if (self.follows_names || self.body.suspect[usize::from(first[0])] || first.starts_with(b"---"))
+        if (self.previous != Previous::Row || self.body.suspect[usize::from(first[0])] || first.starts_with(b"---"))
             && self.set_aside(cells.iter().map(&text))?
         {
             return Ok(false);
@@ -107,6 +123,9 @@ impl<'a> BatchBuilder<'a> {
     }
 
     pub(super) fn blank(&mut self) {
+        if self.previous == Previous::Row {
+            self.previous = Previous::Gap;
+        }
         self.batch.blank_lines += 1;
     }
 
@@ -121,10 +140,10 @@ impl<'a> BatchBuilder<'a> {
     /// Counts a ruled line or a repeated header, and says whether this was one.
     pub(super) fn set_aside<'t>(&mut self, cells: impl Iterator<Item = &'t str> + Clone) -> Result<bool> {
         let filled = cells.clone().filter(|cell| !cell.is_empty());
-        let follows_names = std::mem::take(&mut self.follows_names);
+        let previous = std::mem::replace(&mut self.previous, Previous::Row);
         let is = |row: &Vec<String>| filled.clone().eq(row.iter().filter(|cell| !cell.is_empty()));
         if self.body.above.iter().any(is) {
-            self.follows_names = self.body.has_units_row && is(&self.body.names);
+            self.previous = if self.body.has_units_row && is(&self.body.names) { Previous::Names } else { Previous::Gap };
             self.batch.repeated_headers += 1;
             return Ok(true);
         }
@@ -139,14 +158,14 @@ impl<'a> BatchBuilder<'a> {
         while cells.len() > self.body.names.len() && cells.last() == Some(&"") {
             cells.pop();
         }
-        if (follows_names && !cells.contains(&"1")) || self.body.has_other_units(&cells) {
-            return Err(Error::data(format!(
-                "the header comes again with other units: {}",
-                cells.join(", ")
-            ))
-            .with_help("split the file there; the parts can then be read together"));
-        }
-        Ok(false)
+        let finding = match previous {
+            _ if self.body.has_other_units(&cells) => "the header comes again with other units",
+            Previous::Names if !cells.contains(&"1") => "the header comes again with other units",
+            Previous::Gap if self.body.is_other_header(&cells) => "another table starts below the first",
+            _ => return Ok(false),
+        };
+        Err(Error::data(format!("{finding}: {}", cells.join(", ")))
+            .with_help("split the file there, or choose one table with --header-line and --last-line"))
     }
 
     /// `text` is what the spans refer to.

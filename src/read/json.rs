@@ -40,8 +40,8 @@ fn lines(text: &mut TextSource, options: &ReadOptions) -> Result<TextTable> {
     while let Some((stretch, _)) = next_stretch(&mut reader, BY_LINE, PIECE_CELLS)? {
         for object in lines_of(&stretch) {
             line += 1;
-            if !object.is_empty() {
-                keys.learn(object).map_err(|error| error.at_line(line))?;
+            if !object.is_empty() && options.last_line.is_none_or(|last| line <= last.into()) {
+keys.learn(object).map_err(|error| error.at_line(line))?;
             }
         }
     }

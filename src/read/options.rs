@@ -55,6 +55,11 @@ pub(crate) struct ReadOptions {
     #[serde(skip_serializing_if = "Option::is_none")]
     pub data_line: Option<u32>,
 
+    /// The last line or worksheet row to read, where a footer or another table follows
+    #[arg(long, value_name = "N")]
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub last_line: Option<u32>,
+
     /// The worksheet, by name or by number from 1
     #[arg(long, value_name = "NAME")]
     #[serde(skip_serializing_if = "Option::is_none", deserialize_with = "name_or_number")]
@@ -105,7 +110,7 @@ fn name_or_number<'de, D: serde::Deserializer<'de>>(from: D) -> Result<Option<St
 impl ReadOptions {
     /// Refuses values that no file could make sense of.
     pub(crate) fn check(&self) -> Result<()> {
-        if self.header_line == Some(0) || self.data_line == Some(0) {
+        if [self.header_line, self.data_line, self.last_line].contains(&Some(0)) {
             return Err(Error::usage("lines are counted from 1")
                 .with_help("for a table without names, give --header-rows 0"));
         }

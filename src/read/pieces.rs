@@ -6,7 +6,7 @@ use memchr::{memchr_iter, memchr2_iter};
 
 use super::decode::{State, TextReader, TextSource};
 use super::source::Source;
-use super::text::Syntax;
+use super::text::{Syntax, keep_lines};
 use super::{Batch, Layout, Pass, PassEnd, Piece, ReadOptions, Table, limits};
 use crate::Result;
 
@@ -45,7 +45,7 @@ impl Table for TextTable {
                 return Err(Source::changed());
             }
             reader.take(preamble.len());
-            Ok(TextPass { table: self.clone(), reader, lines_above: Some(*lines) })
+            Ok(TextPass { table: self.clone(), reader, lines_above: Some(*lines), lines_left: self.options.last_line.map(|last| u64::from(last).saturating_sub(*lines)) })
         };
         Ok(Box::new(start().map_err(|error| error.in_file(&self.text.source.name))?))
     }
@@ -56,18 +56,26 @@ struct TextPass {
     reader: TextReader,
     /// Until the first piece is given out, which even a table without rows has.
     lines_above: Option<u64>,
+    /// Up to the last line that the user wants.
+    lines_left: Option<u64>,
 }
 
 impl Pass for TextPass {
     fn next_piece(&mut self) -> Result<Option<Piece>> {
         let name = self.table.text.source.name.clone();
         let most_lines = PIECE_CELLS / self.table.layout.columns.len().max(1);
-        let stretch = next_stretch(&mut self.reader, self.table.syntax, most_lines);
-        let (text, lines) = match stretch.map_err(|error| error.in_file(&name))? {
+        let stretch = match self.lines_left {
+            Some(0) => Ok(None),
+            _ => next_stretch(&mut self.reader, self.table.syntax, most_lines),
+        };
+        let (mut text, lines) = match stretch.map_err(|error| error.in_file(&name))? {
             Some(stretch) => stretch,
             None if self.lines_above.is_some() => (String::new(), 0),
             None => return Ok(None),
         };
+        if let Some(left) = &mut self.lines_left {
+            *left -= keep_lines(&mut text, *left);
+        }
         let (records, above) = (Arc::clone(&self.table.records), self.lines_above.take().unwrap_or(0));
         Ok(Some(Piece::Rows(Box::new(move || {
             let mut batch = records.batch(text, lines).map_err(|error| error.in_file(name))?;

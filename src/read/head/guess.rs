@@ -29,11 +29,9 @@ pub(super) fn placement(all: &[Row], units_line: Option<u32>) -> Placement<'_> {
     };
     for later in first + 1..block.end {
         let is_as_good = has_units_in_names(rows[later]) || !has_units_in_names(rows[first]);
-        if content.is_apart(later)
-            && guess.names_values(rows[later])
-            && !guess.is_units(rows[later])
-            && is_as_good
-        {
+        let is_lone_letter = rows[later].reach() == 1 && rows[later].cell(0).len() == 1;
+        let is_names = guess.names_values(rows[later]) && (is_lone_letter || !guess.is_units(rows[later]));
+        if content.is_apart(later) && is_names && is_as_good {
             first = later;
         }
     }
@@ -193,7 +191,8 @@ impl Guess {
 
     /// Whether `row` goes on with the names above it, and is not a first row in which no number could be read.
     fn continues(&self, row: &Row, names: &[&Row]) -> bool {
-        if row.has_values() || names.iter().any(|names| names.filled().eq(row.filled())) {
+        let is_disowned = !self.finds_units && Tally::of(row, &self.profile).is_all_units();
+        if row.has_values() || is_disowned || names.iter().any(|names| names.filled().eq(row.filled())) {
             return false;
         }
         let over_values =

@@ -13,8 +13,9 @@ use std::collections::BTreeMap;
 
 use self::row::Profile;
 pub(super) use self::row::{Kind, Row, commonest, is_rule};
+pub(super) use self::units::has_unit;
 use super::{ColumnFacts, Layout, ReadOptions, limits};
-use crate::notice::Notice;
+use crate::notice::{Notice, Severity};
 use crate::{Error, Result};
 
 /// The header is looked for in this many rows, or in fewer if they have this many cells.
@@ -206,7 +207,9 @@ fn fit_to_rows(
     let written = names.cells.len().max(headers.len());
     let overflowing = data.iter().filter(|row| row.reach() > written).count();
     if overflowing * 2 <= data.len() {
-        headers.resize(headers.len().max(widest.min(written)), String::new());
+        let is_used = |&column: &usize| data.iter().any(|row| !row.cell(column).is_empty());
+        let last_used = (headers.len()..widest.min(written)).rfind(is_used);
+        headers.resize(last_used.map_or(headers.len(), |last| last + 1), String::new());
         return false;
     }
     // R's write.table leaves the column of row names out of the header.
@@ -249,6 +252,11 @@ fn describe(placement: &Placement, above: &[&Row], is_guessed: bool, layout: &mu
     if skipped.iter().any(|row| !row.is_comment && row.filled().count() > 1) {
         let note =
             Notice::note(format!("the names were found on line {first}; what is above them is not data"));
-        layout.notices.push(note.with_help("if they are elsewhere, give --header-line"));
+        let note = note.with_help("if they are elsewhere, give --header-line");
+        let is_like_data = |row: &&&&Row| !row.is_comment && row.kind(0).is_value() && row.kind(1) != Kind::Empty;
+        match skipped.iter().filter(is_like_data).count() {
+            0..3 => layout.notices.push(note),
+            _ => layout.doubts.push(Notice { severity: Severity::Warning, ..note }),
+        }
     }
 }

@@ -115,7 +115,9 @@ pub(super) struct Profile(pub Vec<Kind>);
 
 impl Profile {
     pub(super) fn of(rows: &[&Row]) -> Self {
-        let rows = &rows[..rows.len().min(50)];
+        // Rows of words may be a repeated header or a footer.
+        let has_values = rows.iter().any(|row| row.has_values());
+        let rows: Vec<_> = rows.iter().filter(|row| row.has_values() || !has_values).take(50).collect();
         let kind = |column| {
             let count = |kinds: &[Kind]| rows.iter().filter(|row| kinds.contains(&row.kind(column))).count();
             let counts = [

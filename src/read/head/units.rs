@@ -4,6 +4,7 @@ use std::sync::LazyLock;
 
 use super::row::{Kind, Profile, Row};
 use crate::read::{ColumnFacts, StatedUnit};
+use crate::units::Registry;
 
 /// What a units row says of a column that has no unit.
 const NO_UNIT: [&str; 24] = [
@@ -38,7 +39,8 @@ const STATISTICS: [&str; 11] =
     ["min", "max", "minimum", "maximum", "mean", "avg", "average", "median", "sd", "std", "stdev"];
 
 pub(super) fn is_unit(text: &str) -> bool {
-    ["m", "s", "K", "ft", "kg", "degC", "°C", "m/s", "knot", "%"].contains(&text)
+    static REGISTRY: LazyLock<Option<Registry>> = LazyLock::new(|| Registry::load(&[]).ok());
+    text.len() <= 80 && REGISTRY.as_ref().is_some_and(|registry| registry.is_unit(text))
 }
 
 pub(super) fn is_statistic(cell: &str) -> bool {
@@ -54,14 +56,13 @@ fn inside_brackets(cell: &str) -> Option<&str> {
     (!closes_early).then(|| inside.trim())
 }
 
-/// Whether some name of this row carries a unit in brackets.
+/// Whether a name carries a unit in brackets.
+pub(in crate::read) fn has_unit(name: &str) -> bool {
+    let parts = name.split_once(['(', '[']).and_then(|(stem, rest)| Some((stem, rest.rsplit_once([')', ']'])?.0)));
+    parts.is_some_and(|(stem, unit)| !stem.is_empty() && is_unit(unit))
+}
+
 pub(super) fn has_units_in_names(row: &Row) -> bool {
-    let has_unit = |cell: &str| {
-        let inside = cell
-            .split_once(['(', '['])
-            .and_then(|(name, rest)| Some((name, rest.rsplit_once([')', ']'])?.0)));
-        inside.is_some_and(|(name, unit)| !name.is_empty() && is_unit(unit))
-    };
     row.filled().any(has_unit)
 }
 
@@ -119,6 +120,9 @@ impl Tally {
                 tally.unknown += if profile.kind(column) == Kind::Text { 2 } else { 1 };
             }
         }
+        // `1,kg` under `value,unit` has its units where the rows have theirs.
+        let has_words_over = |kinds: fn(Kind) -> bool| profile.columns(kinds).any(|column| row.kind(column) == Kind::Text && !says_no_unit(row.cell(column)));
+        tally.is_data |= has_words_over(|kind| kind == Kind::Text) && !has_words_over(|kind| kind != Kind::Text) && row.reach() <= profile.0.len();
         let is_alphabet = row.filled().count() > 1
             && row.filled().zip(b'A'..=b'Z').all(|(cell, letter)| cell.as_bytes() == [letter]);
         tally.is_data |= is_alphabet || row.filled().any(|cell| is_statistic(cell) && cell != "min");

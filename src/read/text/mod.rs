@@ -12,7 +12,7 @@ use std::sync::Arc;
 use self::aligned::Extents;
 pub(super) use self::split::is_padding;
 use self::split::{Span, Splitter};
-pub(super) use self::syntax::{Separator, Syntax, quote_named};
+pub(super) use self::syntax::{Separator, Syntax, keep_lines, quote_named};
 use super::body::{BatchBuilder, Body};
 use super::decode::TextSource;
 use super::pieces::{Records, TextTable};
@@ -23,7 +23,10 @@ use crate::Result;
 const SAMPLE_BYTES: usize = 1 << 18;
 
 pub(super) fn open(mut text: TextSource, options: &ReadOptions) -> Result<TextTable> {
-    let start = first_lines(&mut text, options)?;
+    let mut start = first_lines(&mut text, options)?;
+    if let Some(last) = options.last_line {
+        keep_lines(&mut start, last.into());
+    }
     let ecsv = ecsv::Header::of(&start, options)?;
     let declared = ecsv.as_ref().map_or_else(|| options.clone(), |header| header.options(options));
     let comment = match options.comment.as_deref() {

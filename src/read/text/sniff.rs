@@ -95,6 +95,7 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
         // Lines of text make a one-column table only if nothing else fits.
         _ if separator == Separator::None && values < 0.5 => 0.25,
         0 => 1.0,
+        _ if separator.is_spaces() && head.names[1..].contains(&String::new()) => 1.5,
         _ if named == width || (named < width && rows.iter().all(trailing)) => 2.0,
         _ if named > width && width == 1 => 1.0,
         _ if named > width => 1.5,

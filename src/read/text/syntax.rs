@@ -1,6 +1,6 @@
 //! What separates and encloses cells, and where a record may end.
 
-use memchr::{memchr, memrchr2};
+use memchr::{memchr, memchr2, memrchr2};
 
 use crate::{Error, Result};
 
@@ -76,6 +76,17 @@ pub(super) fn is_space(byte: u8) -> bool {
 /// Where the next line starts, given where one ends.
 pub(super) fn after_line_end(bytes: &[u8], end: usize) -> usize {
     if bytes[end..].starts_with(b"\r\n") { end + 2 } else { bytes.len().min(end + 1) }
+}
+
+/// Cuts `text` to at most `most` lines, and says how many it has.
+pub(in crate::read) fn keep_lines(text: &mut String, most: u64) -> u64 {
+    let (bytes, mut end, mut lines) = (text.as_bytes(), 0, 0);
+    while lines < most && end < bytes.len() {
+        end = memchr2(b'\n', b'\r', &bytes[end..]).map_or(bytes.len(), |offset| after_line_end(bytes, end + offset));
+        lines += 1;
+    }
+    text.truncate(end);
+    lines
 }
 
 #[derive(Debug, Clone, Copy, PartialEq)]

@@ -13,7 +13,7 @@ use std::sync::Arc;
 use bytes::Bytes;
 use zip::ZipArchive;
 
-use self::book::{Book, Sheet};
+use self::book::Book;
 use self::sheet::SheetTable;
 use super::held::HeldTable;
 use super::source::Source;
@@ -33,7 +33,10 @@ pub(super) fn open(source: &Source, options: &ReadOptions) -> Result<HeldTable> 
     let (format, book) =
         unwind::guard(|| read_book(bytes, Wanted(options.sheet.as_deref()))).map_err(damaged)??;
     let Book { text, mut sheets, hides_percentages, .. } = book;
-    sheets.iter_mut().for_each(Sheet::tidy);
+    for sheet in &mut sheets {
+        sheet.cells.retain(|cell| options.last_line.is_none_or(|last| cell.row < last));
+        sheet.tidy();
+    }
     let text = Arc::new(text);
     let table = choice::table(&sheets, &text, options)?;
 
