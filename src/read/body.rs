@@ -37,7 +37,8 @@ impl Body {
 
     /// Whether these are names with units, under which numbers would be converted as the first table's.
     fn is_other_header(&self, cells: &[&str]) -> bool {
-        let over_measurements = || cells.iter().zip(&self.names).filter(|(_, name)| self.has_units_row || has_unit(name));
+        let over_measurements =
+            || cells.iter().zip(&self.names).filter(|(_, name)| self.has_units_row || has_unit(name));
         cells.iter().filter(|cell| !cell.is_empty()).count() > 1
             && over_measurements().any(|(cell, _)| has_unit(cell))
     }
@@ -88,7 +89,9 @@ impl<'a> BatchBuilder<'a> {
             return Ok(false);
         };
         let first = text(first).as_bytes();
-        if (self.previous != Previous::Row || self.body.suspect[usize::from(first[0])] || first.starts_with(b"---"))
+        if (self.previous != Previous::Row
+            || self.body.suspect[usize::from(first[0])]
+            || first.starts_with(b"---"))
             && self.set_aside(cells.iter().map(&text))?
         {
             return Ok(false);
@@ -143,7 +146,8 @@ impl<'a> BatchBuilder<'a> {
         let previous = std::mem::replace(&mut self.previous, Previous::Row);
         let is = |row: &Vec<String>| filled.clone().eq(row.iter().filter(|cell| !cell.is_empty()));
         if self.body.above.iter().any(is) {
-            self.previous = if self.body.has_units_row && is(&self.body.names) { Previous::Names } else { Previous::Gap };
+            self.previous =
+                if self.body.has_units_row && is(&self.body.names) { Previous::Names } else { Previous::Gap };
             self.batch.repeated_headers += 1;
             return Ok(true);
         }

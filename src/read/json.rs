@@ -41,7 +41,7 @@ fn lines(text: &mut TextSource, options: &ReadOptions) -> Result<TextTable> {
         for object in lines_of(&stretch) {
             line += 1;
             if !object.is_empty() && options.last_line.is_none_or(|last| line <= last.into()) {
-keys.learn(object).map_err(|error| error.at_line(line))?;
+                keys.learn(object).map_err(|error| error.at_line(line))?;
             }
         }
     }

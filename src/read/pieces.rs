@@ -45,7 +45,12 @@ impl Table for TextTable {
                 return Err(Source::changed());
             }
             reader.take(preamble.len());
-            Ok(TextPass { table: self.clone(), reader, lines_above: Some(*lines), lines_left: self.options.last_line.map(|last| u64::from(last).saturating_sub(*lines)) })
+            Ok(TextPass {
+                table: self.clone(),
+                reader,
+                lines_above: Some(*lines),
+                lines_left: self.options.last_line.map(|last| u64::from(last).saturating_sub(*lines)),
+            })
         };
         Ok(Box::new(start().map_err(|error| error.in_file(&self.text.source.name))?))
     }

@@ -253,7 +253,8 @@ fn describe(placement: &Placement, above: &[&Row], is_guessed: bool, layout: &mu
         let note =
             Notice::note(format!("the names were found on line {first}; what is above them is not data"));
         let note = note.with_help("if they are elsewhere, give --header-line");
-        let is_like_data = |row: &&&&Row| !row.is_comment && row.kind(0).is_value() && row.kind(1) != Kind::Empty;
+        let is_like_data =
+            |row: &&&&Row| !row.is_comment && row.kind(0).is_value() && row.kind(1) != Kind::Empty;
         match skipped.iter().filter(is_like_data).count() {
             0..3 => layout.notices.push(note),
             _ => layout.doubts.push(Notice { severity: Severity::Warning, ..note }),

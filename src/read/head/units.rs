@@ -58,7 +58,8 @@ fn inside_brackets(cell: &str) -> Option<&str> {
 
 /// Whether a name carries a unit in brackets.
 pub(in crate::read) fn has_unit(name: &str) -> bool {
-    let parts = name.split_once(['(', '[']).and_then(|(stem, rest)| Some((stem, rest.rsplit_once([')', ']'])?.0)));
+    let parts =
+        name.split_once(['(', '[']).and_then(|(stem, rest)| Some((stem, rest.rsplit_once([')', ']'])?.0)));
     parts.is_some_and(|(stem, unit)| !stem.is_empty() && is_unit(unit))
 }
 
@@ -121,8 +122,14 @@ impl Tally {
             }
         }
         // `1,kg` under `value,unit` has its units where the rows have theirs.
-        let has_words_over = |kinds: fn(Kind) -> bool| profile.columns(kinds).any(|column| row.kind(column) == Kind::Text && !says_no_unit(row.cell(column)));
-        tally.is_data |= has_words_over(|kind| kind == Kind::Text) && !has_words_over(|kind| kind != Kind::Text) && row.reach() <= profile.0.len();
+        let has_words_over = |kinds: fn(Kind) -> bool| {
+            profile
+                .columns(kinds)
+                .any(|column| row.kind(column) == Kind::Text && !says_no_unit(row.cell(column)))
+        };
+        tally.is_data |= has_words_over(|kind| kind == Kind::Text)
+            && !has_words_over(|kind| kind != Kind::Text)
+            && row.reach() <= profile.0.len();
         let is_alphabet = row.filled().count() > 1
             && row.filled().zip(b'A'..=b'Z').all(|(cell, letter)| cell.as_bytes() == [letter]);
         tally.is_data |= is_alphabet || row.filled().any(|cell| is_statistic(cell) && cell != "min");

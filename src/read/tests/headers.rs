@@ -149,7 +149,9 @@ fn a_second_table_is_never_read_in_the_units_of_the_first() {
     assert_eq!(read_with(file, "last_line: 3").table(), "t (s)|x (m) / 1|2 / 3|4");
     assert_eq!(read_with(file, "header_line: 5").table(), "p (bar)|y (ft) / 5|6");
     assert_eq!(read("t (s),x (m)\n1,2\n\nMean (m),2\n").rows(), ["1|2", "Mean (m)|2"]);
-    assert!(read("a,b\n1,2\n1,2\n1,2\n\nc,d,e\n1,2,3\n1,2,3\n1,2,3\n1,2,3\n").doubts().contains("--header-line"));
+    assert!(
+        read("a,b\n1,2\n1,2\n1,2\n\nc,d,e\n1,2,3\n1,2,3\n1,2,3\n1,2,3\n").doubts().contains("--header-line")
+    );
 }
 
 #[test]
@@ -163,7 +165,7 @@ fn every_guess_has_an_override() {
         ("header_rows: 0", "| / a|b / m|s / 1|2 / 3|4"),
         ("{header_line: 2, units_line: 1}", "m{a}|s{b} / 1|2 / 3|4"),
         ("last_line: 3", "a{m}|b{s} / 1|2"),
-("data_line: 4", "a{m}|b{s} / 3|4"),
+        ("data_line: 4", "a{m}|b{s} / 3|4"),
         ("{delimiter: none, header_line: 1, units_line: 0}", "a,b / m,s / 1,2 / 3,4"),
     ] {
         assert_eq!(read_with(file, options).table(), table, "{options}");

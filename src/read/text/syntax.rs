@@ -82,7 +82,8 @@ pub(super) fn after_line_end(bytes: &[u8], end: usize) -> usize {
 pub(in crate::read) fn keep_lines(text: &mut String, most: u64) -> u64 {
     let (bytes, mut end, mut lines) = (text.as_bytes(), 0, 0);
     while lines < most && end < bytes.len() {
-        end = memchr2(b'\n', b'\r', &bytes[end..]).map_or(bytes.len(), |offset| after_line_end(bytes, end + offset));
+        end = memchr2(b'\n', b'\r', &bytes[end..])
+            .map_or(bytes.len(), |offset| after_line_end(bytes, end + offset));
         lines += 1;
     }
     text.truncate(end);
