@@ -125,8 +125,9 @@ impl Guess {
     fn is_title(&self, row: &Row, below: &[&Row]) -> bool {
         let next = below[0];
         let is_labelled = row.cell(0).ends_with([':', '=']) || (row.is_prose && !next.is_prose);
-        let is_units_below = Tally::of(next, &self.profile);
-        let is_units_below = is_units_below.is_units() && (!is_labelled || is_units_below.distinctive > 0);
+        let tally = Tally::of(next, &self.profile);
+        let is_units_below =
+            tally.is_units() && (tally.distinctive > 0 || !(is_labelled || row.reach() < next.reach()));
         if !self.names_values(next) || is_units_below || Tally::of(row, &self.profile).is_all_units() {
             return false;
         }

@@ -99,7 +99,7 @@ const GARMIN: Instrument = Instrument {
         ("deg F", "degF"),
         ("kt", "knot"),
         ("fpm", "ft/min"),
-        ("G", "standard_gravity"),
+        ("G", "g_n"),
         ("gals", "gal"),
         ("gph", "gal/h"),
         ("pph", "lb/h"),
@@ -110,7 +110,7 @@ const GARMIN: Instrument = Instrument {
         ("Lcl Date|Lcl Time|UTCOfst|UTC Time|… (hh:mm)|… (hh:mm:ss)", Unitless),
         ("… (kt)", Quantity("speed")),
         ("… (nm)", Unit("nmi")),
-        ("… (G)", Unit("standard_gravity")),
+        ("… (G)", Unit("g_n")),
     ],
     ..PLAIN
 };

@@ -40,7 +40,17 @@ const STATISTICS: [&str; 11] =
 
 pub(super) fn is_unit(text: &str) -> bool {
     static REGISTRY: LazyLock<Option<Registry>> = LazyLock::new(|| Registry::load(&[]).ok());
-    text.len() <= 80 && REGISTRY.as_ref().is_some_and(|registry| registry.is_unit(text))
+    // `T (K)` could be a tesla times a kelvin, but it is a name.
+    let is_name = text.ends_with([')', ']'])
+        && text
+            .split_once(['(', '['])
+            .is_some_and(|(stem, _)| stem.trim_end().ends_with(char::is_alphanumeric));
+    // And `T2` is the second thermometer.
+    let is_channel = matches!(text.as_bytes(), [b'A'..=b'Z', b'0'..=b'9'] | [_, b'1']) && text != "K2";
+    text.len() <= 80
+        && !is_name
+        && !is_channel
+        && REGISTRY.as_ref().is_some_and(|registry| registry.is_unit(text))
 }
 
 pub(super) fn is_statistic(cell: &str) -> bool {

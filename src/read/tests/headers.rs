@@ -107,6 +107,7 @@ fn names_over_several_lines_are_joined() {
             "day|Air min|Air max|Soil min|Soil max / 1|2|3|4|5",
         ),
         ("Temp,Temp\nmin,max\n1,2\n", "Temp min|Temp max / 1|2"),
+        ("Air,Soil\nT1,T2\n1,2\n", "Air T1|Soil T2 / 1|2"),
         ("Probe,Probe\nA,B\n1,2\n", "Probe A|Probe B / 1|2"),
     ]);
 }

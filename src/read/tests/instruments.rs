@@ -19,7 +19,7 @@ pub(super) const FIXTURES: [(&str, &str, &str, usize); 9] = [
         include_str!("../../../fixtures/formats/garmin.csv"),
         "garmin",
         "Lcl Date|Lcl Time|UTCOfst|AtvWpt|Latitude{degrees}|AltMSL{ft}|BaroA{inHg}|OAT{degC}|IAS{knot}|\
-         LatAc{standard_gravity}|WptDst{nmi}|HAL{m}",
+         LatAc{g_n}|WptDst{nmi}|HAL{m}",
         2,
     ),
     (
