@@ -100,3 +100,40 @@ def test_a_failed_run_gives_its_error_and_no_output(sicanon, tmp_path, event):
     assert (failed.eventType.value, failed.outputs) == ("FAIL", [])
     assert "empty.csv" in failed.run.facets["errorMessage"].message
     assert event("--openlineage", "--run", 1).run.runId != failed.run.runId
+
+
+PIPELINE = """
+name: carts
+columns:
+  cart: {type: text}
+  x: {quantity: length}
+  t: {quantity: time}
+sources:
+  - name: track
+    path: track.csv
+    columns:
+      cart: Label
+      x: {from: Distance, uncertainty: [{column: Play}, {absolute: 1 mm}]}
+      t: {from: Duration, uncertainty: exact}
+derive:
+  v: {formula: x / t}
+aggregate:
+  mean: {by: [cart], values: [v], method: mean}
+"""
+
+
+def test_lineage_passes_through_formulas_and_aggregates(sicanon, tmp_path, event):
+    (tmp_path / "track.csv").write_text("Label,Distance [ft],Play [in],Duration [s]\na,10,1,2\na,11,1,2\n")
+    (tmp_path / "carts.yaml").write_text(PIPELINE)
+    sicanon("run", "carts.yaml", "-o", "store", cwd=tmp_path)
+    end = event()
+    aggregate, table = end.outputs
+    fields = {name: [field for _, field, _ in inputs] for name, inputs in lineage(table).items()}
+
+    assert end.job.facets["sourceCode"].sourceCode == PIPELINE
+    assert (fields["cart"], fields["x_u"]) == (["Label"], ["Play [in]"])
+    assert fields["v"] == ["Distance [ft]", "Duration [s]"]
+    assert fields["v_u"] == ["Distance [ft]", "Duration [s]", "Play [in]"]
+    assert aggregate.name == "store/aggregates/mean.parquet"
+    assert lineage(aggregate)["v"] == [("store/data", "v", "AGGREGATION")]
+    assert [source.name for source in end.inputs] == ["track.csv", "store/data"]

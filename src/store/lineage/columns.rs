@@ -64,6 +64,9 @@ pub(super) fn of_table(run: &RecordedRun) -> Origins {
             *origin = Origin::new("TRANSFORMATION", &step);
         }
     }
+    if run.started.pipeline.is_some() {
+        combine_uncertainties(&mut origins);
+    }
     let mut derived = BTreeSet::new();
     for event in &run.events {
         if let Event::Formula { column, detail } = event
@@ -73,6 +76,19 @@ pub(super) fn of_table(run: &RecordedRun) -> Origins {
         }
     }
     origins
+}
+
+/// A pipeline reads `NAME_u_1`, `NAME_u_2` and `NAME_u_cell`, and writes them as one `NAME_u`.
+fn combine_uncertainties(origins: &mut Origins) {
+    for (name, inputs) in origins.clone() {
+        let Some((column, part)) = name.rsplit_once("_u_") else { continue };
+        if part == "cell" || part.parse::<u32>().is_ok() {
+            for (dataset, field) in inputs.keys() {
+                let origin = Origin::new("TRANSFORMATION", "a component of the uncertainty");
+                add(origins, &format!("{column}_u"), dataset, field, origin);
+            }
+        }
+    }
 }
 
 /// A formula's value depends on its inputs, and its uncertainty on theirs as well.
