@@ -37,7 +37,7 @@ impl Surveyor<'_> {
         for (span, slot) in self.cells.spans[first..].iter().zip(slots).take(LONGEST_RUN) {
             let Some(clean) = Clean::read(text, span) else { break };
             if taken_spellings & 1 << clean.spelling as u32 == 0
-                || codes.iter().any(|&code| code == clean.value)
+                || (!codes.is_empty() && codes.contains(&clean.value))
             {
                 break;
             }
