@@ -87,7 +87,8 @@ impl Planner<'_> {
                     survey.plain_type(&column.cells)
                 };
                 // The cells stay as they were written, so even a strict run loses nothing by going on.
-                draft.notices.extend(doubt);
+                let is_said = |doubt: &Notice| matches!(&draft.kind, Kind::Unconverted(why) if doubt.message.starts_with(why));
+                draft.notices.extend(doubt.filter(|doubt| !is_said(doubt)));
                 return Action::Type(plain_type);
             }
         };

@@ -6,8 +6,29 @@ use super::column::{Column, Draft, Kind};
 use super::finding::settle;
 use super::survey::Inquiry;
 use super::{Choice, Planner, Resolved, Units};
+use crate::read::cell::Sixtieths;
 
 impl Planner<'_> {
+    /// Whether the header says what cells such as `47.51 S` or `2:30` are.
+    pub(super) fn sixtieths(&self, column: &Column) -> Option<Sixtieths> {
+        // `time_min` may be the time of day of a minimum.
+        let is_unsure =
+            column.header.unit.as_ref().is_some_and(|unit| unit.is_ending || unit.doubt.is_some());
+        let unit = column.declared.unit.as_deref().or(self.header_unit(column.index).filter(|_| !is_unsure));
+        let conversion = |text| Some(self.known(&column.clues, text, "")?.conversion);
+        let is_in = |wanted| {
+            let stated = unit.and_then(conversion).map(|stated| (stated.transform, stated.dimension));
+            stated.is_some()
+                && stated == conversion(wanted).map(|wanted| (wanted.transform, wanted.dimension))
+        };
+        let named = self.vocabulary.registry().quantities_named_in(&column.header.name);
+        if !named.is_empty() && named.iter().all(|quantity| quantity.si_unit == "degree") {
+            (unit.is_none() || is_in("deg")).then_some(Sixtieths::Position)
+        } else {
+            (is_in("h") || is_in("min")).then_some(Sixtieths::Duration)
+        }
+    }
+
     /// `None` if the cells are plain numbers, or labels such as `12A` that only look like quantities.
     pub(super) fn units_in_cells(&self, column: &Column, draft: &Draft, inquiry: &Inquiry) -> Option<Draft> {
         let survey = inquiry.cells(column.index);

@@ -37,6 +37,9 @@ impl<'a> Planner<'a> {
                 planner.declare(index, declared)?;
             }
         }
+        for index in 0..planner.columns.len() {
+            planner.columns[index].cells.sixtieths = planner.sixtieths(&planner.columns[index]);
+        }
         Ok(planner)
     }
 
@@ -146,6 +149,7 @@ fn cell_options(facts: &ColumnFacts, layout: &Layout, settings: &Settings) -> Ce
             .or_else(|| zone_in(&facts.header))
             .or_else(|| settings.timezone.clone()),
         in_percent: None,
+        sixtieths: None,
     }
 }
 

@@ -20,6 +20,17 @@ pub(crate) struct CellOptions {
     pub timezone: Option<String>,
     /// Whether the column's unit is the percent, if it has a unit. It settles `45 ± 2 %`, and changes no survey.
     pub in_percent: Option<bool>,
+    pub sixtieths: Option<Sixtieths>,
+}
+
+/// What a header says that its column counts, which makes numbers of cells that would not be numbers alone.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Sixtieths {
+    /// A latitude or longitude: `47.51 S` is not in siemens, and `47 30 36` needs no signs.
+    Position,
+    /// Hours or minutes: `2:30` is two and a half.
+    Duration,
 }
 
 impl CellOptions {

@@ -87,8 +87,8 @@ impl Survey {
             return (PlainType::Text, Some(Notice::warning(reason)));
         }
         if let Some(doubt) = notice.as_ref().filter(|notice| notice.severity == Severity::Warning) {
-            let reason = Notice::warning(format!("{}; the column is kept as text", doubt.message));
-            return (PlainType::Text, Some(reason.with_help("give `--decimal point` or `--decimal comma`")));
+            let message = format!("{}; the column is kept as text", doubt.message);
+            return (PlainType::Text, Some(Notice { message, ..doubt.clone() }));
         }
         let fractional = self.count(Spelling::Unmarked) + self.count(marked) + self.count(open);
         if fractional == self.grouped_integers && i64::try_from(self.largest_integer).is_ok() {

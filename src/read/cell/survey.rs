@@ -112,7 +112,7 @@ impl Survey {
         let (name, other) = if mark == Point { ("point", "comma") } else { ("comma", "point") };
         let notice = match (points > 0, commas > 0) {
             (true, true) => as_grouped.as_ref().or(as_decimal.as_ref()).map(|cell| {
-                Notice::warning(format!("both decimal marks occur, so `{cell}` is ambiguous; it is read with a decimal {name}"))
+                Notice::warning(format!("both decimal marks occur, so `{cell}` is ambiguous"))
             }),
             (false, false) => as_grouped.as_ref().map(|cell| match options.implied_decimal {
                 Some(_) => Notice::note(format!(
@@ -124,8 +124,7 @@ impl Survey {
             }),
             _ => None,
         };
-        let help =
-            format!("`--decimal {name}` confirms this reading, and `--decimal {other}` gives the other");
+        let help = "give `--decimal point` or `--decimal comma`";
         (mark, notice.map(|notice| notice.with_help(help)))
     }
 

@@ -8,6 +8,7 @@
 //! ```
 
 use num_bigint::BigInt;
+use num_rational::BigRational;
 use num_traits::Signed;
 
 use super::amount::Amount;
@@ -36,15 +37,19 @@ pub(super) struct Written {
 }
 
 impl Written {
-    fn new(amount: Amount, uncertainty: Option<Amount>, unit: Option<&str>) -> Self {
+    pub(super) fn angle(degrees: BigRational) -> Self {
+        Self { sexagesimal: true, ..Self::new(Amount::Ratio(degrees), None, Some("°")) }
+    }
+
+    pub(super) fn new(amount: Amount, uncertainty: Option<Amount>, unit: Option<&str>) -> Self {
         let unit = unit.map(str::to_owned);
         Self { amount, uncertainty, qualifier: None, unit, sexagesimal: false, open_percentage: None }
     }
 }
 
 pub(super) fn parse(text: &str, mark: DecimalMark) -> Result<Written, Unreadable> {
-    if let Some(degrees) = sexagesimal::angle(text) {
-        return Ok(Written { sexagesimal: true, ..Written::new(Amount::Ratio(degrees), None, Some("°")) });
+    if let Some(degrees) = sexagesimal::angle(text, false) {
+        return Ok(Written::angle(degrees));
     }
     let mut cursor = Cursor::new(text);
     let qualifier = QUALIFIERS.iter().find(|(_, spellings)| cursor.eat_any(spellings)).map(|(name, _)| *name);

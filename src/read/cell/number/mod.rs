@@ -14,9 +14,10 @@ use num_rational::BigRational;
 
 use self::amount::Amount;
 pub(super) use self::clean::{Clean, Spelling};
+use self::grammar::Written;
 pub(super) use self::sexagesimal::is_clock_duration;
 pub(super) use self::unreadable::Unreadable;
-use super::moment;
+use super::{Sixtieths, moment};
 use crate::read::DecimalMark;
 
 /// Every whole number up to this one is a double.
@@ -48,6 +49,10 @@ impl Measurement {
         if written.unit.as_ref().is_some_and(has_digits) && moment::is_moment(text) {
             return Err(Unreadable::NotNumber);
         }
+        Self::rounded(written)
+    }
+
+    fn rounded(written: Written) -> Result<Self, Unreadable> {
         Ok(Self {
             value: written.amount.nearest()?,
             uncertainty: written.uncertainty.as_ref().map(Amount::nearest).transpose()?,
@@ -62,15 +67,17 @@ impl Measurement {
     /// Reads `h:mm:ss` as seconds.
     pub(super) fn read_clock_duration(text: &str) -> Result<Self, Unreadable> {
         let amount = sexagesimal::clock_duration(&narrowed(text)?).ok_or(Unreadable::NotDuration)?;
-        Ok(Self {
-            value: amount.nearest()?,
-            uncertainty: None,
-            qualifier: None,
-            unit: None,
-            sexagesimal: false,
-            open_percentage: None,
-            amount,
-        })
+        Self::rounded(Written::new(amount, None, None))
+    }
+
+    /// Reads the forms that are numbers only in a column of this kind.
+    pub(super) fn read_sixtieths(text: &str, kind: Sixtieths) -> Option<Self> {
+        let text = narrowed(text).ok()?;
+        let written = match kind {
+            Sixtieths::Position => Written::angle(sexagesimal::angle(&text, true)?),
+            Sixtieths::Duration => Written::new(Amount::Ratio(sexagesimal::two_fields(&text)?), None, None),
+        };
+        Self::rounded(written).ok()
     }
 
     /// Settles `45 ± 2 %` by whether the column is in percent.

@@ -14,8 +14,8 @@ const COMPASS_POINTS: [char; 4] = ['N', 'S', 'E', 'W'];
 
 /// Reads a whole cell as degrees: `47°30′36″S`, `N 47° 30.6'`, `47 30 36 S`, `-47d30m36s` or `47.51°S`.
 ///
-/// Each mark is a decimal mark here, since no field is long enough to be grouped.
-pub(super) fn angle(text: &str) -> Option<BigRational> {
+/// A known position needs fewer signs. Each mark is a decimal mark here, since no field is long enough to be grouped.
+pub(super) fn angle(text: &str, is_position: bool) -> Option<BigRational> {
     let mut cursor = Cursor::new(text);
     let leading_point = cursor.one_of(&COMPASS_POINTS);
     cursor.spaces();
@@ -36,6 +36,7 @@ pub(super) fn angle(text: &str) -> Option<BigRational> {
     let is_precise = seconds.is_some() || minutes.is_some_and(|minutes| !minutes.decimals.is_empty());
     let is_angle = match (has_degree_sign, separator) {
         (true, _) => minutes.is_some() || point.is_some(),
+        (false, _) if is_position => is_precise || point.is_some(),
         (false, Some('-')) => is_precise && point.is_some() && leading_point.is_none(),
         (false, _) => is_precise && point.is_some(),
     };
@@ -67,6 +68,16 @@ fn sixtieths<'a>(cursor: &mut Cursor<'a>, previous: &Field, signs: &[&str]) -> O
     let field = Field::scan(cursor, 2).filter(|field| field.whole < 60 && previous.decimals.is_empty())?;
     cursor.attempt(|cursor| symbol(cursor, signs));
     Some(field)
+}
+
+/// Reads a whole cell as wholes and sixtieths: `2:30` or `1:23.4`.
+pub(super) fn two_fields(text: &str) -> Option<BigRational> {
+    let mut cursor = Cursor::new(text);
+    let negative = cursor.sign() == Some(true);
+    let whole = cursor.field(1, 9)?;
+    let parts = Field::scan_clock(&mut cursor).filter(|_| cursor.is_done())?;
+    let size = parts.exact() / BigInt::from(60) + BigInt::from(whole);
+    Some(if negative { -size } else { size })
 }
 
 /// Reads a whole cell as seconds: `1:02:03`, `-100:00:00.5`, `2 days, 1:02:03` or `2d 01:02:03`.
@@ -101,11 +112,8 @@ fn clock_fields(text: &str) -> Option<(bool, u64, &str)> {
         return None;
     }
     let hours = cursor.field(1, 9)?;
-    cursor.expect(':')?;
-    let minutes = cursor.field(2, 2).filter(|&minutes| minutes < 60)?;
-    cursor.expect(':')?;
-    { cursor }.field(2, 2)?;
-    let seconds = Field::scan(&mut cursor, 2).filter(|seconds| seconds.whole < 60)?;
+    let minutes = Field::scan_clock(&mut cursor).filter(|minutes| minutes.decimals.is_empty())?.whole;
+    let seconds = Field::scan_clock(&mut cursor)?;
     let hours = u64::from(days.unwrap_or(0)) * 24 + u64::from(hours);
     cursor.is_done().then_some((
         negative,
@@ -128,6 +136,13 @@ impl<'a> Field<'a> {
             Some(cursor.digits()).filter(|digits| !digits.is_empty())
         });
         Some(Self { whole, decimals: decimals.unwrap_or_default() })
+    }
+
+    /// A colon and two digits below 60, with any decimals.
+    fn scan_clock(cursor: &mut Cursor<'a>) -> Option<Self> {
+        cursor.expect(':')?;
+        { *cursor }.field(2, 2)?;
+        Self::scan(cursor, 2).filter(|field| field.whole < 60)
     }
 
     fn exact(&self) -> BigRational {

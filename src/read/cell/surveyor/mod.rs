@@ -6,7 +6,7 @@ mod runs;
 use super::missing::{self, MissingCodes};
 use super::moment::{self, Kind, Misfit, Pattern, Proof, Stamp, Written, Zone};
 use super::number::{self, Clean, Measurement, Spelling, Unreadable};
-use super::{CellOptions, DateOrder, Survey};
+use super::{CellOptions, DateOrder, Sixtieths, Survey};
 use crate::read::{DecimalMark, TextCells};
 
 /// How much of a cell a survey keeps to quote in messages.
@@ -30,6 +30,7 @@ pub(super) struct Surveyor<'a> {
     cells: &'a TextCells,
     codes: MissingCodes<'a>,
     pattern: Option<Pattern>,
+    sixtieths: Option<Sixtieths>,
     pub zone: Option<Zone>,
     /// Its `numbers` and `filled` leave out what `spellings` counts, until the sweep ends.
     survey: Survey,
@@ -41,6 +42,7 @@ impl<'a> Surveyor<'a> {
             cells,
             codes: MissingCodes::new(options),
             pattern: options.pattern().ok().flatten(),
+            sixtieths: options.sixtieths,
             zone: options.zone().ok().flatten(),
             survey: Survey::default(),
         }
@@ -70,6 +72,11 @@ impl<'a> Surveyor<'a> {
             self.note_text(row);
             self.survey.booleans += u64::from(boolean(text).is_some());
             self.note_moment(text, || Written::scan(text))
+        } else if let Some(reading) = self.sixtieths.and_then(|kind| Measurement::read_sixtieths(text, kind))
+        {
+            self.note_measurement(row, &reading, Spelling::Unmarked);
+            self.note_moment(text, || Written::scan(text));
+            Cell::Number(Box::new(reading), Spelling::Unmarked)
         } else {
             self.note_figures(row, text)
         }

@@ -6,7 +6,7 @@ use super::with_missing;
 use crate::read::DecimalMark::{self, Comma, Point};
 use crate::read::TextCells;
 use crate::read::cell::{
-    CellOptions, Numbers, Shape, read_clock_durations, read_number, read_numbers, shape,
+    CellOptions, Numbers, Shape, Sixtieths, read_clock_durations, read_number, read_numbers, shape,
 };
 
 fn read(text: &str, mark: DecimalMark) -> Numbers {
@@ -122,6 +122,20 @@ fn fractions_angles_and_long_integers_are_exact() {
             "N12-30-15",
         ],
     );
+}
+
+#[test]
+fn a_header_makes_numbers_of_positions_and_of_hours_and_minutes() {
+    let values = |kind, texts: &[&str]| {
+        let options = CellOptions { sixtieths: Some(kind), ..CellOptions::default() };
+        read_numbers(&texts.iter().collect(), Point, &options).0.values
+    };
+    assert_eq!(
+        values(Sixtieths::Position, &["47.51 S", "W47,51", "-47 30 36", "-47:30:36", "-47.51"]),
+        [-47.51; 5]
+    );
+    assert_eq!(values(Sixtieths::Duration, &["2:30", "-0:45", "100:01.5", "3"]), [2.5, -0.75, 100.025, 3.0]);
+    assert_unreadable("not a number", &["47 30 36", "2:30"]);
 }
 
 #[test]
