@@ -175,6 +175,7 @@ quantities:
   - {name: equivalent shaft power, of: power}
   - {name: heat flow rate, of: power, words: [heat flow, heat rate, heat duty]}
   - {name: sound power, of: power}
+  - {name: electric power, of: power, names: [electrical power]}
   - {name: apparent power, of: power}
   - {name: reactive power, of: power}
   - {name: specific energy, unit: J/kg, names: [specific enthalpy], words: [enthalpy, internal energy, heating value, calorific value, lhv, hhv, latent heat, heizwert]}

@@ -26,6 +26,10 @@ impl Quantity {
         self.name == name || self.broader.iter().any(|broader| broader == name)
     }
 
+    pub(crate) fn is_difference(&self) -> bool {
+        self.sense == Some(Sense::Difference)
+    }
+
     /// Its own name, then those of the quantities that it is a case of, nearest first.
     pub(crate) fn lineage(&self) -> impl Iterator<Item = &str> {
         std::iter::once(&self.name).chain(&self.broader).map(String::as_str)
@@ -152,7 +156,7 @@ impl Registry {
     }
 
     /// The quantity that a unit most likely measures: the one written the same way, else the commonest.
-    pub(super) fn likeliest_quantity(&self, unit: &Unit) -> Option<&Quantity> {
+    pub(crate) fn likeliest_quantity(&self, unit: &Unit) -> Option<&Quantity> {
         self.likeliest_among(&self.quantities().0, &unit.class, &unit.terms)
     }
 

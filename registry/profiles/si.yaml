@@ -1,0 +1,3 @@
+# Every column as it is stored: in SI units, with all its digits.
+name: si
+quantities: {}

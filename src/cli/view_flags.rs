@@ -1,0 +1,71 @@
+//! The flags that say which table of a store to look at, and how.
+
+use super::profile_flags::ProfileFlags;
+use super::registry_flags::RegistryFlags;
+use crate::export::{StoredTable, View, Wishes};
+use crate::store::{Area, Reader};
+use crate::units::{Extension, Registry};
+use crate::{Error, Precision, Result};
+
+#[derive(clap::Args)]
+pub(super) struct ViewFlags {
+    /// This aggregate instead of the table
+    #[arg(long, value_name = "NAME", help_heading = "Table")]
+    aggregate: Option<String>,
+    /// The rejected cells instead of the table
+    #[arg(long, conflicts_with = "aggregate", help_heading = "Table")]
+    rejects: bool,
+    /// Only this column, with its uncertainty; may be repeated
+    #[arg(long, value_name = "COLUMN", help_heading = "Table")]
+    column: Vec<String>,
+    #[command(flatten)]
+    profile: ProfileFlags,
+    /// Shows a column and its uncertainty in this unit, whatever the profile says
+    #[arg(long, value_name = "COLUMN=UNIT", value_parser = assignment, help_heading = "Display")]
+    unit: Vec<(String, String)>,
+    /// Significant digits of a value in another unit [default: enough to read back the same]
+    #[arg(long, value_name = "N|full", help_heading = "Display")]
+    precision: Option<Precision>,
+    #[command(flatten)]
+    registry: RegistryFlags,
+}
+
+/// A name may hold an `=`, and a unit cannot.
+fn assignment(text: &str) -> Result<(String, String), String> {
+    let sides = text.rsplit_once('=').map(|(column, unit)| (column.trim().to_owned(), unit.trim().to_owned()));
+    let sides = sides.filter(|(column, unit)| !column.is_empty() && !unit.is_empty());
+    sides.ok_or_else(|| "a column and a unit are needed, as in `depth=ft`".to_owned())
+}
+
+impl ViewFlags {
+    pub(super) fn area(&self) -> Area {
+        match &self.aggregate {
+            Some(name) => Area::Aggregate(name.clone()),
+            None if self.rejects => Area::Rejects,
+            None => Area::Data,
+        }
+    }
+
+    pub(super) fn open(&self, store: &Reader) -> Result<View> {
+        let registry = self.registry(store)?;
+        let wishes = Wishes {
+            profile: self.profile.load(&registry)?,
+            units: self.unit.clone(),
+            columns: self.column.clone(),
+            precision: self.precision,
+            dialect: self.registry.dialect,
+            ambient: self.registry.ambient.clone(),
+            reference: self.registry.reference.clone(),
+        };
+        View::new(StoredTable::open(store, &self.area())?, &wishes, registry)
+    }
+
+    /// The user's own units: those named now, or else those that the newest data file was made with.
+    fn registry(&self, store: &Reader) -> Result<Registry> {
+        let newest = store.state().files().map(|file| file.run).max();
+        let Some(run) = newest.filter(|_| self.registry.registries.is_empty()) else { return self.registry.load() };
+        let recorded: Option<Vec<Extension>> = serde_json::from_value(store.run(run)?.started.registry_extensions)
+            .map_err(|cause| Error::store(format!("the registry files of run {run} cannot be read")).caused_by(cause))?;
+        Registry::load(&recorded.unwrap_or_default())
+    }
+}
