@@ -1,0 +1,111 @@
+//! `sicanon export`.
+
+use std::io::Write;
+use std::path::{Path, PathBuf};
+
+use clap::ValueEnum;
+
+use super::view_flags::ViewFlags;
+use super::{Verdict, output};
+use crate::engine::write::Compression;
+use crate::export::{self, Destination, View};
+use crate::store::Reader;
+use crate::{Error, Notice, Result};
+
+/// Writes a store's table, or an aggregate, as one file for other people and programs.
+#[derive(clap::Args)]
+#[command(after_help = "Examples:
+  sicanon export store -o table.csv
+  sicanon export store -o flight.xlsx --profile icao --alternative-units
+  sicanon export store -o table.ecsv --unit Temp=degC
+  sicanon export store -o consensus.tex --aggregate consensus")]
+pub(super) struct Args {
+    /// The store's folder
+    store: PathBuf,
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "PATH")]
+    output: PathBuf,
+    /// The file's format [default: by the ending of its name]
+    #[arg(long)]
+    format: Option<Format>,
+    /// Print what was written as JSON
+    #[arg(long)]
+    json: bool,
+    /// CSV: leave out the first line, a comment that names the ledger head
+    #[arg(long, help_heading = "Formats")]
+    no_comment: bool,
+    /// LaTeX: write a whole document, not a table to \input
+    #[arg(long, help_heading = "Formats")]
+    standalone: bool,
+    /// Parquet: how to compress it [default: snappy]
+    #[arg(long, help_heading = "Formats")]
+    compression: Option<Compression>,
+    #[command(flatten)]
+    view: ViewFlags,
+}
+
+#[derive(Debug, Clone, Copy, PartialEq, Eq, ValueEnum, serde::Serialize)]
+#[serde(rename_all = "lowercase")]
+enum Format {
+    Parquet,
+    Csv,
+    Ecsv,
+    Xlsx,
+    #[value(alias = "tex")]
+    Latex,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict> {
+        let format = self.format()?;
+        let store = Reader::open(&self.store)?;
+        let view = self.view.open(&store)?;
+        if view.columns().len() == 0 {
+            return Err(Error::data("there is nothing to export: the store has no such rows"));
+        }
+        let destination = Destination::open(&self.output, &self.store)?;
+        let Some(notices) = destination.fill(|sink| self.write(format, &view, &store, sink))? else {
+            return Ok(Verdict::Done);
+        };
+        notices.into_iter().chain(view.notices()).for_each(|notice| output::notice(&notice));
+        let (path, rows, head) = (self.output.display().to_string(), view.table().rows(), store.head());
+        if self.json {
+            output::json(&serde_json::json!({ "path": path, "format": format, "rows": rows, "head": head }))?;
+        } else if !self.is_piped() {
+            let plural = if rows == 1 { "" } else { "s" };
+            output::result(&format!("wrote {rows} row{plural} to {path}, from ledger head {head}"))?;
+        }
+        Ok(Verdict::Done)
+    }
+
+    fn is_piped(&self) -> bool {
+        ["-", "/dev/stdout"].map(Path::new).contains(&self.output.as_path())
+    }
+
+    /// Fails if a flag is for another format.
+    fn format(&self) -> Result<Format> {
+        let by_ending = || Format::from_str(self.output.extension()?.to_str()?, true).ok();
+        let format = self.format.or_else(by_ending).ok_or_else(|| {
+            Error::usage(format!("the name {} does not tell the format", self.output.display()))
+                .with_help("end it in .parquet, .csv, .ecsv, .xlsx or .tex, or give --format")
+        })?;
+        let misuses = [
+            (self.no_comment && format != Format::Csv, "--no-comment is for CSV only"),
+            (self.standalone && format != Format::Latex, "--standalone is for LaTeX only"),
+            (self.compression.is_some() && format != Format::Parquet, "--compression is for Parquet only"),
+            (self.json && self.is_piped(), "--json and the export cannot both go to standard output"),
+        ];
+        misuses.into_iter().find(|(applies, _)| *applies).map_or(Ok(format), |(_, why)| Err(Error::usage(why)))
+    }
+
+    fn write(&self, format: Format, view: &View, store: &Reader, sink: &mut (dyn Write + Send)) -> Result<Vec<Notice>> {
+        match format {
+            Format::Csv => return export::write_csv(view, !self.no_comment, sink),
+            Format::Xlsx => return export::write_xlsx(view, store.run(store.runs())?.end_time, sink),
+            Format::Parquet => export::write_parquet(view, self.compression.unwrap_or_default(), sink)?,
+            Format::Ecsv => export::write_ecsv(view, sink)?,
+            Format::Latex => export::write_latex(view, self.standalone, sink)?,
+        }
+        Ok(Vec::new())
+    }
+}

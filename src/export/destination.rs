@@ -1,0 +1,98 @@
+//! Where an export goes. A file appears whole or not at all, and never among a store's own.
+
+use std::fs::{self, File};
+use std::io::{self, Write};
+use std::path::{Path, PathBuf};
+
+use tempfile::NamedTempFile;
+
+use crate::{Error, Result};
+
+pub(crate) struct Destination {
+    path: PathBuf,
+    sink: Sink,
+}
+
+enum Sink {
+    /// Takes the path's place when it is complete.
+    Draft(NamedTempFile),
+    /// A pipe or a device.
+    Stream(Box<dyn Write + Send>),
+}
+
+impl Destination {
+    /// `-` is standard output.
+    pub(crate) fn open(path: &Path, store: &Path) -> Result<Self> {
+        let unwritable = |cause| Error::io("write", path, cause);
+        if path == Path::new("-") {
+            return Ok(Self { path: "standard output".into(), sink: Sink::Stream(Box::new(io::stdout())) });
+        }
+        if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
+            let stream = File::options().write(true).open(path).map_err(unwritable)?;
+            return Ok(Self { path: path.to_owned(), sink: Sink::Stream(Box::new(stream)) });
+        }
+        // A link is written through, not replaced.
+        let path = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(unwritable)?;
+        let folder = path.parent().unwrap_or(&path).canonicalize().map_err(unwritable)?;
+        let store = store.canonicalize().map_err(|cause| Error::io("find", store, cause))?;
+        if crate::store::AUDITED.iter().any(|area| folder.starts_with(store.join(area))) {
+            return Err(Error::usage(format!("{} is among the store's own files", path.display()))
+                .with_help("write it elsewhere, or the store would no longer verify"));
+        }
+        // Created like any other file, since a temporary one is readable only by its owner.
+        let draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path)).map_err(unwritable)?;
+        Ok(Self { path, sink: Sink::Draft(draft) })
+    }
+
+    /// Runs `write`, and gives the file its name if that succeeds. `None` if the reader closed the pipe.
+    pub(crate) fn fill<T>(self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<Option<T>> {
+        let Self { path, mut sink } = self;
+        let inner: &mut (dyn Write + Send) = match &mut sink {
+            Sink::Draft(draft) => draft.as_file_mut(),
+            Sink::Stream(stream) => stream,
+        };
+        let mut watched = Watched { inner, failure: None };
+        let outcome = write(&mut watched).and_then(|outcome| watched.flush().map(|()| outcome).map_err(unwritten));
+        let outcome = match watched.failure {
+            Some(cause) if cause.kind() == io::ErrorKind::BrokenPipe => return Ok(None),
+            Some(cause) => return Err(Error::io("write", &path, cause)),
+            None => outcome?,
+        };
+        if let Sink::Draft(draft) = sink {
+            let keep = || draft.as_file().sync_all().and_then(|()| Ok(draft.persist(&path)?));
+            keep().map_err(|cause| Error::io("write", &path, cause))?;
+        }
+        Ok(Some(outcome))
+    }
+}
+
+/// The error of a format whose sink failed. [`Destination::fill`] replaces it with one that names the file.
+pub(super) fn unwritten(cause: impl Into<Box<dyn std::error::Error + Send + Sync>>) -> Error {
+    Error::new(crate::ErrorKind::Io, "cannot write the export").caused_by(cause)
+}
+
+/// Keeps the first failure, which each format's library would wrap in its own way.
+struct Watched<'a> {
+    inner: &'a mut (dyn Write + Send),
+    failure: Option<io::Error>,
+}
+
+impl Watched<'_> {
+    fn note(&mut self, cause: io::Error) -> io::Error {
+        let kind = cause.kind();
+        if kind != io::ErrorKind::Interrupted {
+            self.failure.get_or_insert(cause);
+        }
+        kind.into()
+    }
+}
+
+impl Write for Watched<'_> {
+    fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
+        self.inner.write(bytes).map_err(|cause| self.note(cause))
+    }
+
+    fn flush(&mut self) -> io::Result<()> {
+        self.inner.flush().map_err(|cause| self.note(cause))
+    }
+}

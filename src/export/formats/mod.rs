@@ -1,0 +1,25 @@
+//! The file formats. Each names the ledger head that it came from, keeps users' text inert, and gives
+//! the same bytes for the same view.
+
+mod csv;
+mod ecsv;
+mod headers;
+mod latex;
+mod parquet;
+mod spelling;
+mod tex;
+mod xlsx;
+
+pub(crate) use self::csv::write_csv;
+pub(crate) use self::ecsv::write_ecsv;
+pub(crate) use self::latex::write_latex;
+pub(crate) use self::parquet::write_parquet;
+pub(crate) use self::xlsx::write_xlsx;
+use super::View;
+
+const HEAD_KEY: &str = "sicanon_ledger_head";
+
+/// One line that says where an export came from.
+fn provenance(view: &View) -> String {
+    format!("Exported by sicanon {} from ledger head {}", env!("CARGO_PKG_VERSION"), view.table().head())
+}

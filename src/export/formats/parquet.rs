@@ -1,0 +1,61 @@
+//! One Parquet file, with the same metadata as a store's own.
+
+use std::collections::BTreeMap;
+use std::io::Write;
+use std::sync::Arc;
+
+use arrow_array::{Array, ArrayRef, Float64Array};
+use arrow_schema::{Field, Schema};
+use rayon::prelude::*;
+
+use super::HEAD_KEY;
+use super::spelling::{Reader, spell};
+use crate::Result;
+use crate::engine::write::{Chunk, Compression, Encoder};
+use crate::export::view::Rows;
+use crate::export::{Cell, Column, View};
+
+/// Rows are gathered until there are this many, so that many small files do not give as many row groups.
+const GROUP_ROWS: usize = 1 << 17;
+
+pub(crate) fn write_parquet(view: &View, compression: Compression, sink: &mut (dyn Write + Send)) -> Result<()> {
+    let field = |column: &Column| {
+        let spelling = column.unit.as_ref().map(|unit| spell(unit, Reader::Astropy, view.registry()));
+        Field::new(column.name(), column.data_type().clone(), true).with_metadata(column.shown_metadata(spelling))
+    };
+    let head = BTreeMap::from([(HEAD_KEY.to_owned(), view.table().head().to_string())]);
+    let schema = Schema::new(view.columns().map(field).collect::<Vec<_>>()).with_metadata(head);
+    let encoder = Encoder::new(Arc::new(schema), compression)?;
+    let mut file = encoder.start(sink)?;
+    let (mut gathered, mut rows) = (Vec::new(), view.rows().peekable());
+    while let Some(next) = rows.next() {
+        gathered.push(next?);
+        if rows.peek().is_none() || gathered.iter().map(|rows| rows.count).sum::<usize>() >= GROUP_ROWS {
+            file.append(row_group(view, &encoder, &std::mem::take(&mut gathered))?)?;
+        }
+    }
+    file.finish().map(drop)
+}
+
+fn row_group(view: &View, encoder: &Encoder, gathered: &[Rows]) -> Result<Vec<Chunk>> {
+    let chunk = |(field, &place): (usize, &usize)| {
+        let arrays: Vec<ArrayRef> = gathered.iter().map(|rows| rounded(view, place, rows)).collect::<Result<_>>()?;
+        let arrays: Vec<&dyn Array> = arrays.iter().map(AsRef::as_ref).collect();
+        encoder.encode(field, &arrow_select::concat::concat(&arrays)?)
+    };
+    view.shown.par_iter().enumerate().map(chunk).collect()
+}
+
+fn rounded(view: &View, place: usize, rows: &Rows) -> Result<ArrayRef> {
+    let cells = view.cells_at(place, rows)?;
+    if cells.column.rounding.is_none() {
+        return Ok(cells.array.clone());
+    }
+    let number = |row| {
+        Ok(match cells.get(row)? {
+            Cell::Rounded(decimal) => Some(decimal.to_f64()),
+            _ => cells.unrounded(row),
+        })
+    };
+    Ok(Arc::new((0..rows.count).map(number).collect::<Result<Float64Array>>()?))
+}
