@@ -43,7 +43,8 @@ impl ManArgs {
     pub(super) fn run(self) -> Result<Verdict> {
         let command = Cli::command().disable_help_subcommand(true);
         if let Some(folder) = &self.output {
-            let written = std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder));
+            let written =
+                std::fs::create_dir_all(folder).and_then(|()| clap_mangen::generate_to(command, folder));
             written.map_err(|cause| Error::io("write to", folder, cause))?;
         } else {
             let mut page = Vec::new();

@@ -4,8 +4,10 @@ use num_rational::BigRational;
 use num_traits::Signed;
 use serde::Serialize;
 
+use super::profile_flags::ProfileFlags;
 use super::registry_flags::RegistryFlags;
 use super::{Verdict, output};
+use crate::export::{Displayed, Profiled};
 use crate::numeric::{Transform, round};
 use crate::read::cell::read_number;
 use crate::units::Registry;
@@ -19,6 +21,7 @@ use crate::{ConvertOptions, Converter, Error, Notice, Precision, Result};
 ///   sicanon convert -40 C F
 ///   sicanon convert 2 'bar(g)' --ambient '1 atm'
 ///   sicanon convert 1 lb/ft^3 --exact
+///   sicanon convert 120 kt --quantity airspeed --profile icao
 #[derive(clap::Args)]
 #[command(verbatim_doc_comment)]
 pub(super) struct Args {
@@ -36,11 +39,13 @@ pub(super) struct Args {
     #[arg(long, value_name = "N|full", default_value_t)]
     precision: Precision,
     /// Print the result as a fraction, without rounding
-    #[arg(long)]
+    #[arg(long, conflicts_with = "profile")]
     exact: bool,
     /// Print JSON, with the factors and how the unit was read
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    profile: ProfileFlags,
     #[command(flatten)]
     units: RegistryFlags,
 }
@@ -56,6 +61,10 @@ struct Answer<'a> {
     exact: Option<String>,
     #[serde(skip_serializing_if = "Option::is_none")]
     exact_u: Option<String>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    display: Option<&'a str>,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    display_u: Option<&'a str>,
     #[serde(skip_serializing_if = "Option::is_none")]
     quantity: Option<&'a str>,
     source_unit: &'a str,
@@ -81,13 +90,22 @@ impl Args {
             reference: self.units.reference.clone(),
             ..ConvertOptions::default()
         };
-        let converter = Converter::in_registry(&registry, &self.from, self.to.as_deref(), &options)?;
-        let answer = self.answer(&registry, &converter, &value, u.as_ref())?;
+        let profile = self.profile.load(&registry)?;
+        let profiled =
+            Profiled::new(profile.as_ref(), &registry, (&self.from, self.to.as_deref()), &options)?;
+        let converter = &profiled.converter;
+        let mut answer = self.answer(&registry, converter, &value, u.as_ref())?;
+        let result = answer.value.filter(|_| profile.is_some());
+        let displayed = result.and_then(|result| profiled.display((&value, u.as_ref()), (result, answer.u)));
+        if let Some(Displayed { value, uncertainty, .. }) = &displayed {
+            (answer.display, answer.display_u) = (Some(value), uncertainty.as_deref());
+        }
         converter.notices().iter().for_each(output::notice);
         if answer.value.is_some_and(|value| value != 0.0 && !(1e-308..=1e308).contains(&value.abs())) {
             output::notice(&Notice::warning("the result is at the edge of a double's range, and not stable"));
         }
-        if self.json { output::json(&answer) } else { output::result(&answer.line()) }?;
+        let has_unit = displayed.as_ref().is_some_and(|displayed| displayed.has_unit);
+        if self.json { output::json(&answer) } else { output::result(&answer.line(has_unit)) }?;
         Ok(Verdict::Done)
     }
 
@@ -124,6 +142,8 @@ impl Args {
             u,
             exact: exact.as_ref().map(|(value, _)| value.to_string()),
             exact_u: exact.and_then(|(_, u)| Some(u?.to_string())),
+            display: None,
+            display_u: None,
             quantity: converter.quantity(),
             source_unit: converter.reading.unit.spelling(),
             evidence: &converter.reading.reason,
@@ -139,10 +159,13 @@ impl Args {
 }
 
 impl Answer<'_> {
-    fn line(&self) -> String {
-        let value = self.exact.clone().or(self.value.map(shortest)).unwrap_or_default();
-        let u = self.exact_u.clone().or(self.u.map(shortest)).map(|u| format!(" ± {u}")).unwrap_or_default();
-        let unit = if self.unit == "1" { String::new() } else { format!(" {}", self.unit) };
+    fn line(&self, has_unit: bool) -> String {
+        let text =
+            |written: Option<&str>, number: Option<f64>| written.map(str::to_owned).or(number.map(shortest));
+        let value = text(self.exact.as_deref().or(self.display), self.value).unwrap_or_default();
+        let u = text(self.exact_u.as_deref().or(self.display_u), self.u);
+        let u = u.map(|u| format!(" ± {u}")).unwrap_or_default();
+        let unit = if has_unit || self.unit == "1" { String::new() } else { format!(" {}", self.unit) };
         let quantity = self.quantity.map(|name| format!(" ({name})")).unwrap_or_default();
         format!("{value}{u}{unit}{quantity}")
     }

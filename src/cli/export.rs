@@ -95,10 +95,19 @@ impl Args {
             (self.compression.is_some() && format != Format::Parquet, "--compression is for Parquet only"),
             (self.json && self.is_piped(), "--json and the export cannot both go to standard output"),
         ];
-        misuses.into_iter().find(|(applies, _)| *applies).map_or(Ok(format), |(_, why)| Err(Error::usage(why)))
+        misuses
+            .into_iter()
+            .find(|(applies, _)| *applies)
+            .map_or(Ok(format), |(_, why)| Err(Error::usage(why)))
     }
 
-    fn write(&self, format: Format, view: &View, store: &Reader, sink: &mut (dyn Write + Send)) -> Result<Vec<Notice>> {
+    fn write(
+        &self,
+        format: Format,
+        view: &View,
+        store: &Reader,
+        sink: &mut (dyn Write + Send),
+    ) -> Result<Vec<Notice>> {
         match format {
             Format::Csv => return export::write_csv(view, !self.no_comment, sink),
             Format::Xlsx => return export::write_xlsx(view, store.run(store.runs())?.end_time, sink),

@@ -1,18 +1,23 @@
 //! Flags and printing only.
 
+mod completions;
 mod convert;
+mod export;
 mod inspect;
 mod log;
 mod normalize;
 mod output;
+mod profile_flags;
 mod progress;
 mod registry_flags;
 mod run;
 mod run_flags;
+mod show;
 mod summary;
 mod table_flags;
 mod units;
 mod verify;
+mod view_flags;
 
 use std::ffi::OsString;
 
@@ -35,8 +40,12 @@ enum Command {
     Inspect(inspect::Args),
     Convert(convert::Args),
     Verify(verify::Args),
+    Show(show::Args),
     Log(log::Args),
+    Export(export::Args),
     Units(units::Args),
+    Completions(completions::Args),
+    Man(completions::ManArgs),
 }
 
 /// The answer of a command that ran to its end.
@@ -55,8 +64,12 @@ impl Command {
             Self::Inspect(args) => args.run(),
             Self::Convert(args) => args.run(),
             Self::Verify(args) => args.run(),
+            Self::Show(args) => args.run(),
             Self::Log(args) => args.run(),
+            Self::Export(args) => args.run(),
             Self::Units(args) => args.run(),
+            Self::Completions(args) => args.run(),
+            Self::Man(args) => args.run(),
         }
     }
 }

@@ -29,7 +29,8 @@ impl ProfileFlags {
     pub(super) fn load(&self, registry: &Registry) -> Result<Option<Profile>> {
         let Some(name) = &self.profile else { return Ok(None) };
         let is_built_in = Profile::built_in_names().any(|known| known == name);
-        let mut profile = match name.contains(['.', '/', '\\']) || (!is_built_in && Path::new(name).is_file()) {
+        let mut profile = match name.contains(['.', '/', '\\']) || (!is_built_in && Path::new(name).is_file())
+        {
             true => read(Path::new(name), registry)?,
             false => Profile::built_in(name, registry)?,
         };

@@ -76,7 +76,11 @@ impl Args {
         }];
         if !hidden.is_empty() {
             let names: Vec<&str> = hidden.iter().map(|strip| strip.head[0].as_str()).collect();
-            remarks.push(format!("{} (--column): {}", counted(names.len() as u64, "more column"), names.join(", ")));
+            remarks.push(format!(
+                "{} (--column): {}",
+                counted(names.len() as u64, "more column"),
+                names.join(", ")
+            ));
         }
         if self.view.area() == Area::Data {
             remarks.extend(other_tables(store));
@@ -92,7 +96,8 @@ fn terminal_width() -> Option<usize> {
 }
 
 fn other_tables(store: &Reader) -> impl Iterator<Item = String> {
-    let rejected: u64 = store.state().files().filter(|file| file.area == Area::Rejects).map(|file| file.rows).sum();
+    let rejected: u64 =
+        store.state().files().filter(|file| file.area == Area::Rejects).map(|file| file.rows).sum();
     let rejects = (rejected > 0).then(|| format!("{} (--rejects)", counted(rejected, "rejected cell")));
     let names = StoredTable::aggregates(store);
     let aggregates = (!names.is_empty())
@@ -105,7 +110,9 @@ fn counted(count: u64, thing: &str) -> String {
 }
 
 fn printable(text: &str) -> String {
-    text.chars().map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() }).collect()
+    text.chars()
+        .map(|c| if c.is_control() { c.escape_default().to_string() } else { c.to_string() })
+        .collect()
 }
 
 /// One column of the preview.
@@ -119,7 +126,8 @@ struct Strip {
 impl Strip {
     fn headed(column: &Column, view: &View) -> Self {
         let unit = column.unit.as_ref().map(|unit| unit.target.text.as_str()).or(column.foreign_unit());
-        let remark = column.distinction(view.registry()).or(column.metadata(key::UNCONVERTED).map(|_| "unconverted"));
+        let remark =
+            column.distinction(view.registry()).or(column.metadata(key::UNCONVERTED).map(|_| "unconverted"));
         let head = [Some(column.name()), unit, remark].map(|text| printable(text.unwrap_or_default()));
         Self { head, cells: Vec::new(), is_numeric: column.field.data_type().is_numeric() }
     }
@@ -171,7 +179,8 @@ fn as_json(view: &View, limit: u64) -> Result<Value> {
         let rows = rows?;
         let columns = view.cells(&rows)?;
         for row in 0..rows.count {
-            let members = columns.iter().map(|cells| Ok((cells.column.name().to_owned(), json_of(cells.get(row)?))));
+            let members =
+                columns.iter().map(|cells| Ok((cells.column.name().to_owned(), json_of(cells.get(row)?))));
             records.push(members.collect::<Result<Map<_, _>>>()?);
         }
     }

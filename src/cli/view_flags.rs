@@ -32,7 +32,8 @@ pub(super) struct ViewFlags {
 
 /// A name may hold an `=`, and a unit cannot.
 fn assignment(text: &str) -> Result<(String, String), String> {
-    let sides = text.rsplit_once('=').map(|(column, unit)| (column.trim().to_owned(), unit.trim().to_owned()));
+    let sides =
+        text.rsplit_once('=').map(|(column, unit)| (column.trim().to_owned(), unit.trim().to_owned()));
     let sides = sides.filter(|(column, unit)| !column.is_empty() && !unit.is_empty());
     sides.ok_or_else(|| "a column and a unit are needed, as in `depth=ft`".to_owned())
 }
@@ -63,9 +64,13 @@ impl ViewFlags {
     /// The user's own units: those named now, or else those that the newest data file was made with.
     fn registry(&self, store: &Reader) -> Result<Registry> {
         let newest = store.state().files().map(|file| file.run).max();
-        let Some(run) = newest.filter(|_| self.registry.registries.is_empty()) else { return self.registry.load() };
-        let recorded: Option<Vec<Extension>> = serde_json::from_value(store.run(run)?.started.registry_extensions)
-            .map_err(|cause| Error::store(format!("the registry files of run {run} cannot be read")).caused_by(cause))?;
+        let Some(run) = newest.filter(|_| self.registry.registries.is_empty()) else {
+            return self.registry.load();
+        };
+        let recorded: Option<Vec<Extension>> =
+            serde_json::from_value(store.run(run)?.started.registry_extensions).map_err(|cause| {
+                Error::store(format!("the registry files of run {run} cannot be read")).caused_by(cause)
+            })?;
         Registry::load(&recorded.unwrap_or_default())
     }
 }

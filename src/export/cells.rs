@@ -34,7 +34,9 @@ impl Cell {
     pub(crate) fn into_text(self) -> String {
         match self {
             Self::Null => String::new(),
-            Self::Float(value) => Decimal::of(value).map_or_else(|| value.to_string(), |exact| exact.to_string()),
+            Self::Float(value) => {
+                Decimal::of(value).map_or_else(|| value.to_string(), |exact| exact.to_string())
+            }
             Self::Rounded(decimal) => decimal.to_string(),
             Self::Truth(truth) => truth.to_string(),
             Self::Exact(text) | Self::Moment(text) | Self::Text(text) => text,

@@ -46,7 +46,12 @@ impl Change {
             kernel.apply_all(&mut numbers);
             open.iter().zip(&numbers).for_each(|(&row, &number)| results[row] = number);
             self.back.apply_all(&mut numbers);
-            open = open.into_iter().zip(numbers).filter(|&(row, back)| back != stored[row]).map(|(row, _)| row).collect();
+            open = open
+                .into_iter()
+                .zip(numbers)
+                .filter(|&(row, back)| back != stored[row])
+                .map(|(row, _)| row)
+                .collect();
         }
         let mut numbers: Vec<f64> = open.iter().map(|&row| stored[row]).collect();
         if let Some(&(at, fault)) = self.last_resort.apply_all(&mut numbers).faults.first() {
@@ -83,9 +88,13 @@ mod tests {
 
     #[test]
     fn a_number_comes_back_as_it_was_typed() {
-        for (value, unit, si) in
-            [(21.0, "kn", "m/s"), (0.0, "°F", "K"), (1.0, "°F", "K"), (0.455, "%/d", "1/s"), (-3.0, "dBm", "W")]
-        {
+        for (value, unit, si) in [
+            (21.0, "kn", "m/s"),
+            (0.0, "°F", "K"),
+            (1.0, "°F", "K"),
+            (0.455, "%/d", "1/s"),
+            (-3.0, "dBm", "W"),
+        ] {
             assert_eq!(there_and_back(value, unit, si).1, value, "{unit}");
         }
     }

@@ -40,19 +40,24 @@ impl Destination {
                 .with_help("write it elsewhere, or the store would no longer verify"));
         }
         // Created like any other file, since a temporary one is readable only by its owner.
-        let draft = tempfile::Builder::new().make_in(folder, |path| File::create_new(path)).map_err(unwritable)?;
+        let draft =
+            tempfile::Builder::new().make_in(folder, |path| File::create_new(path)).map_err(unwritable)?;
         Ok(Self { path, sink: Sink::Draft(draft) })
     }
 
     /// Runs `write`, and gives the file its name if that succeeds. `None` if the reader closed the pipe.
-    pub(crate) fn fill<T>(self, write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>) -> Result<Option<T>> {
+    pub(crate) fn fill<T>(
+        self,
+        write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
+    ) -> Result<Option<T>> {
         let Self { path, mut sink } = self;
         let inner: &mut (dyn Write + Send) = match &mut sink {
             Sink::Draft(draft) => draft.as_file_mut(),
             Sink::Stream(stream) => stream,
         };
         let mut watched = Watched { inner, failure: None };
-        let outcome = write(&mut watched).and_then(|outcome| watched.flush().map(|()| outcome).map_err(unwritten));
+        let outcome =
+            write(&mut watched).and_then(|outcome| watched.flush().map(|()| outcome).map_err(unwritten));
         let outcome = match watched.failure {
             Some(cause) if cause.kind() == io::ErrorKind::BrokenPipe => return Ok(None),
             Some(cause) => return Err(Error::io("write", &path, cause)),

@@ -131,15 +131,21 @@ impl Entry {
     fn resolve(self, quantity: &Quantity, registry: &Registry) -> Result<Rule> {
         let target = |text: &str| -> Result<Target> {
             let evidence = Evidence { declared: Some(quantity), ..Evidence::default() };
-            Ok(Target { text: text.to_owned(), unit: registry.read_unit(text, Dialect::Everyday, &evidence)?.unit })
+            Ok(Target {
+                text: text.to_owned(),
+                unit: registry.read_unit(text, Dialect::Everyday, &evidence)?.unit,
+            })
         };
         let digits = match (self.decimals, self.digits) {
-            (None, None) if self.ties.is_some() => return Err(Error::unit("`ties` needs `decimals` or `digits`")),
+            (None, None) if self.ties.is_some() => {
+                return Err(Error::unit("`ties` needs `decimals` or `digits`"));
+            }
             (None, None) => None,
             (Some(count @ ..=MOST_DIGITS), None) => Some(Digits::AfterPoint(count)),
             (None, Some(count @ 1..=MOST_DIGITS)) => Some(Digits::Significant(count)),
             _ => {
-                let message = format!("give `decimals` (0 to {MOST_DIGITS}) or `digits` (1 to {MOST_DIGITS})");
+                let message =
+                    format!("give `decimals` (0 to {MOST_DIGITS}) or `digits` (1 to {MOST_DIGITS})");
                 return Err(Error::unit(message));
             }
         };
@@ -207,7 +213,10 @@ mod tests {
     fn a_profile_may_extend_a_built_in_one() {
         let yaml = "{name: mine, extends: hydrogen, quantities: {pressure: {unit: MPa}}}";
         let profile = Profile::parse(yaml, Registry::built_in()).unwrap();
-        assert_eq!(["pressure", "energy"].map(|quantity| unit_for(&profile, quantity).unwrap()), ["MPa", "MJ"]);
+        assert_eq!(
+            ["pressure", "energy"].map(|quantity| unit_for(&profile, quantity).unwrap()),
+            ["MPa", "MJ"]
+        );
     }
 
     #[test]

@@ -44,13 +44,16 @@ pub(super) fn plan(schema: &Schema, wishes: &Wishes, registry: &Registry) -> Res
 /// The column with this name, or else the only one that has it in another case.
 pub(super) fn find(schema: &Schema, name: &str, flag: &str) -> Result<usize> {
     let names: Vec<&str> = schema.fields().iter().map(|field| field.name().as_str()).collect();
-    let alike: Vec<usize> = (0..names.len()).filter(|&at| names[at].to_lowercase() == name.to_lowercase()).collect();
+    let alike: Vec<usize> =
+        (0..names.len()).filter(|&at| names[at].to_lowercase() == name.to_lowercase()).collect();
     match (names.iter().position(|known| *known == name), &alike[..]) {
         (Some(place), _) | (None, &[place]) => Ok(place),
         _ => {
             let error = Error::usage(format!("{flag} names {name:?}, which is no column of this table"));
             let nearest = names.iter().min_by_key(|known| strsim::damerau_levenshtein(known, name));
-            Err(nearest.into_iter().fold(error, |error, near| error.with_help(format!("the nearest name is {near:?}"))))
+            Err(nearest
+                .into_iter()
+                .fold(error, |error, near| error.with_help(format!("the nearest name is {near:?}"))))
         }
     }
 }
@@ -95,8 +98,13 @@ impl Planner<'_> {
         column.converter = match &forth.transform {
             transform if transform.is_identity() => None,
             transform if is_uncertainty && transform.for_spreads().is_none() => {
-                value.ok_or_else(|| Error::unit("an uncertainty becomes a level only together with its value"))?;
-                Some(Converter::AlongValue(Box::new(Kernel::new(transform, self.wishes.precision.unwrap_or_default()))))
+                value.ok_or_else(|| {
+                    Error::unit("an uncertainty becomes a level only together with its value")
+                })?;
+                Some(Converter::AlongValue(Box::new(Kernel::new(
+                    transform,
+                    self.wishes.precision.unwrap_or_default(),
+                ))))
             }
             transform => {
                 let back = inverse(transform).unwrap_or_else(|| to_si.clone());
@@ -128,14 +136,16 @@ impl Planner<'_> {
     fn rule(&self, column: &Column, stored: &Unit) -> Result<Option<&Rule>> {
         let stated = self.quantity(column.metadata(key::QUANTITY))?;
         let quantity = stated.or_else(|| self.registry.likeliest_quantity(stored));
-        let rule = self.wishes.profile.as_ref().zip(quantity).and_then(|(profile, quantity)| profile.rule(quantity));
+        let rule =
+            self.wishes.profile.as_ref().zip(quantity).and_then(|(profile, quantity)| profile.rule(quantity));
         // Kelvins that are not known to be readings may be differences, which an offset would falsify.
         let is_in_doubt = stated.is_none() && stored.dimension() == Dimension::TEMPERATURE;
         Ok(rule.filter(|rule| !(is_in_doubt && rule.target.unit.has_offset())))
     }
 
     fn asked_unit(&self, text: &str, stored: &Unit, quantity: Option<&str>) -> Result<Target> {
-        let evidence = Evidence { format: self.quantity(quantity)?, target: Some(stored), ..Evidence::default() };
+        let evidence =
+            Evidence { format: self.quantity(quantity)?, target: Some(stored), ..Evidence::default() };
         let unit = self.registry.read_unit(text, self.wishes.dialect, &evidence)?.unit;
         let text = if self.wishes.dialect == Dialect::Everyday { text } else { unit.spelling() };
         Ok(Target { text: text.to_owned(), unit })
@@ -145,7 +155,9 @@ impl Planner<'_> {
 /// `None` for a level, which is neither gauge nor absolute, so that its way to SI is also its way back.
 fn inverse(transform: &Transform) -> Option<Transform> {
     match transform {
-        Transform::Affine { scale, offset } => Some(Transform::Affine { scale: scale.recip(), offset: -offset / scale }),
+        Transform::Affine { scale, offset } => {
+            Some(Transform::Affine { scale: scale.recip(), offset: -offset / scale })
+        }
         _ => None,
     }
 }

@@ -9,7 +9,7 @@ pub(super) const LEDGER: &str = "audit";
 pub(super) const SIGNATURES: &str = "signatures";
 pub(super) const SUPERSEDED: &str = "superseded";
 /// Every file in these folders is accounted for by the ledger.
-pub(super) const AUDITED: [&str; 7] =
+pub(crate) const AUDITED: [&str; 7] =
     [DATA, "rejects", "values", "aggregates", LEDGER, SIGNATURES, SUPERSEDED];
 
 /// Locks, the cache and runs in progress. Nothing in it is evidence.

@@ -26,6 +26,7 @@ mod writer;
 pub(crate) use event::{
     Area, Conversion, Event, NewFile, Outcome, RecordedRun, Run, RunStarted, StoredColumn, StoredFile,
 };
+pub(crate) use layout::AUDITED;
 pub(crate) use lineage::{Moment, openlineage};
 pub use problem::Problem;
 pub(crate) use reader::Reader;

@@ -52,13 +52,13 @@ fn unit_of(field: &Field) -> Option<&String> {
 /// The `datatype` list of an ECSV header.
 fn astropy_header(schema: &Schema) -> String {
     let columns = schema.fields().iter().map(|field| {
-        let unit = unit_of(field).map(|unit| format!(", unit: {}", quoted(unit))).unwrap_or_default();
-        format!("- {{name: {}{unit}, datatype: {}}}\n", quoted(field.name()), numpy_type(field.data_type()))
+        let unit = unit_of(field).map(|unit| format!(", unit: {}", yaml_string(unit))).unwrap_or_default();
+        format!("- {{name: {}{unit}, datatype: {}}}\n", yaml_string(field.name()), numpy_type(field.data_type()))
     });
     format!("datatype:\n{}", columns.collect::<String>())
 }
 
-fn numpy_type(data_type: &DataType) -> String {
+pub(crate) fn numpy_type(data_type: &DataType) -> String {
     match data_type {
         DataType::Boolean => "bool".into(),
         _ if data_type.is_integer() || data_type.is_floating() => data_type.to_string().to_lowercase(),
@@ -67,7 +67,7 @@ fn numpy_type(data_type: &DataType) -> String {
 }
 
 /// A YAML string in ASCII, since YAML forbids or folds some characters that JSON would leave bare.
-fn quoted(text: &str) -> String {
+pub(crate) fn yaml_string(text: &str) -> String {
     let escaped = text.chars().map(|character| match character {
         '"' | '\\' => format!("\\{character}"),
         ' '..='~' => character.to_string(),

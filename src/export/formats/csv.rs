@@ -32,14 +32,20 @@ pub(crate) fn write_csv(view: &View, comment: bool, sink: &mut dyn Write) -> Res
     write_rows(view, sink, &inert)?;
     let count = disarmed.into_inner();
     notices.extend((count > 0).then(|| {
-        Notice::note(format!("text that a spreadsheet would run as a formula got a leading ' ({count} in all)"))
-            .with_help("Excel, ECSV and Parquet exports keep such text as it is")
+        Notice::note(format!(
+            "text that a spreadsheet would run as a formula got a leading ' ({count} in all)"
+        ))
+        .with_help("Excel, ECSV and Parquet exports keep such text as it is")
     }));
     Ok(notices)
 }
 
 /// Writes every row, with each text cell as `text` makes it.
-pub(super) fn write_rows(view: &View, sink: &mut dyn Write, text: &(dyn Fn(String) -> String + Sync)) -> Result<()> {
+pub(super) fn write_rows(
+    view: &View,
+    sink: &mut dyn Write,
+    text: &(dyn Fn(String) -> String + Sync),
+) -> Result<()> {
     let lines = |rows: &Rows| -> Result<String> {
         let (columns, mut lines, mut fields) = (view.cells(rows)?, String::new(), Vec::new());
         for row in 0..rows.count {
@@ -67,7 +73,8 @@ pub(super) fn push_line(lines: &mut String, fields: impl ExactSizeIterator<Item 
         if place > 0 {
             lines.push(',');
         }
-        let has_signs = field.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b'\t' | b';' | b'#'));
+        let has_signs =
+            field.bytes().any(|byte| matches!(byte, b',' | b'"' | b'\n' | b'\r' | b'\t' | b';' | b'#'));
         if has_signs || field.starts_with(' ') || field.ends_with(' ') || (is_alone && field.is_empty()) {
             lines.extend(["\"", &field.replace('"', "\"\""), "\""]);
         } else {
@@ -82,7 +89,8 @@ fn is_formula(text: &str) -> bool {
     let Some(rest) = text.trim_start().strip_prefix(['=', '+', '-', '@', '＝', '＋', '－', '＠']) else {
         return false;
     };
-    let is_number = rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') && text.trim().parse::<f64>().is_ok();
+    let is_number =
+        rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') && text.trim().parse::<f64>().is_ok();
     !is_number && !rest.chars().all(|c| c == '-')
 }
 

@@ -2,9 +2,9 @@
 
 use std::io::Write;
 
+use super::HEAD_KEY;
 use super::csv::{push_line, write_rows};
 use super::spelling::{Reader, spell};
-use super::HEAD_KEY;
 use crate::Result;
 use crate::engine::write::{numpy_type, yaml_string};
 use crate::export::destination::unwritten;
@@ -30,7 +30,8 @@ fn entry(column: &Column, view: &View) -> String {
     members.extend(metadata.remove_entry(key::UNIT).map(member));
     members.push(format!("datatype: {}", numpy_type(column.data_type())));
     members.extend(metadata.remove_entry("description").map(member));
-    let rest: Vec<String> = metadata.into_iter().map(|(key, text)| member((yaml_string(&key), text))).collect();
+    let rest: Vec<String> =
+        metadata.into_iter().map(|(key, text)| member((yaml_string(&key), text))).collect();
     members.extend((!rest.is_empty()).then(|| format!("meta: {{{}}}", rest.join(", "))));
     format!("{{{}}}", members.join(", "))
 }

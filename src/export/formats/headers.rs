@@ -37,7 +37,8 @@ fn what_it_is(column: &Column, view: &View) -> Option<String> {
     if column.metadata(key::UNCERTAINTY_OF).is_some() {
         return Some("uncertainty".to_owned());
     }
-    let likeliest = || view.registry().likeliest_quantity(&unit.target.unit).map(|quantity| quantity.name.clone());
+    let likeliest =
+        || view.registry().likeliest_quantity(&unit.target.unit).map(|quantity| quantity.name.clone());
     unit.quantity.clone().or_else(likeliest)
 }
 
@@ -52,7 +53,10 @@ fn misread(view: &View, headers: &[String]) -> Result<Vec<usize>> {
     let (settings, vocabulary) = (Settings::default(), Vocabulary::new(view.registry()));
     let plan = Planner::new(&layout, &settings, &vocabulary)?.plan(&NoCells::default())?;
     let columns = view.columns().zip(&plan.steps).enumerate();
-    Ok(columns.filter(|(_, (column, step))| !reads_back(column, step, view)).map(|(place, _)| place).collect())
+    Ok(columns
+        .filter(|(_, (column, step))| !reads_back(column, step, view))
+        .map(|(place, _)| place)
+        .collect())
 }
 
 fn reads_back(column: &Column, step: &Step, view: &View) -> bool {
@@ -60,7 +64,8 @@ fn reads_back(column: &Column, step: &Step, view: &View) -> bool {
         (Some(unit), Some(Units::Column { choice, .. })) => {
             let is_uncertainty = column.metadata(key::UNCERTAINTY_OF).is_some();
             let (ours, theirs) = (unit.quantity.as_deref(), choice.conversion.quantity.as_deref());
-            choice.conversion.transform == unit.to_si && (is_uncertainty || view.registry().may_merge(ours, theirs))
+            choice.conversion.transform == unit.to_si
+                && (is_uncertainty || view.registry().may_merge(ours, theirs))
         }
         (Some(_), Some(Units::OfValue(_))) => column.follows_value,
         (Some(_), _) | (None, Some(Units::Column { .. })) => false,

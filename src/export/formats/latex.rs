@@ -67,7 +67,8 @@ fn printed_columns(view: &View) -> Vec<Printed> {
         let mut all = view.shown.iter().copied().filter(|&place| view.columns[place].value == Some(value));
         let only = all.next().filter(|_| all.next().is_none())?;
         let (column, has_notation) = (&view.columns[only], view.columns[value].notation.is_some());
-        let is_plain = column.follows_value && column.metadata(key::UNCERTAINTY_SIDE).is_none() && !has_notation;
+        let is_plain =
+            column.follows_value && column.metadata(key::UNCERTAINTY_SIDE).is_none() && !has_notation;
         (is_plain && is_float(value) && is_float(only)).then_some(only)
     };
     let mut printed: Vec<Printed> =
@@ -89,7 +90,11 @@ fn unit_line(column: &Column, view: &View) -> String {
     unit.into_iter().chain(distinction).collect::<Vec<_>>().join(" ")
 }
 
-fn for_each_row(view: &View, printed: &[Printed], visit: &mut dyn FnMut(&[Entry]) -> Result<()>) -> Result<()> {
+fn for_each_row(
+    view: &View,
+    printed: &[Printed],
+    visit: &mut dyn FnMut(&[Entry]) -> Result<()>,
+) -> Result<()> {
     for rows in view.rows() {
         let rows = rows?;
         let cells = |printed: &Printed| {
@@ -98,7 +103,8 @@ fn for_each_row(view: &View, printed: &[Printed], visit: &mut dyn FnMut(&[Entry]
         };
         let columns: Vec<(Cells, Option<Cells>)> = printed.iter().map(cells).collect::<Result<_>>()?;
         for row in 0..rows.count {
-            let entries = columns.iter().map(|(values, uncertainties)| entry(values, uncertainties.as_ref(), row));
+            let entries =
+                columns.iter().map(|(values, uncertainties)| entry(values, uncertainties.as_ref(), row));
             visit(&entries.collect::<Result<Vec<_>>>()?)?;
         }
     }
@@ -155,7 +161,8 @@ impl Extent {
         self.whole = self.whole.max(whole.len());
         self.decimals = self.decimals.max(decimals.len());
         self.uncertainty = self.uncertainty.max(number.uncertainty.as_ref().map_or(0, String::len));
-        self.exponent = self.exponent.max(number.exponent.map_or(0, |exponent| exponent.abs().to_string().len()));
+        self.exponent =
+            self.exponent.max(number.exponent.map_or(0, |exponent| exponent.abs().to_string().len()));
     }
 
     fn alignment(&self) -> String {

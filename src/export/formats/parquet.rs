@@ -18,10 +18,15 @@ use crate::export::{Cell, Column, View};
 /// Rows are gathered until there are this many, so that many small files do not give as many row groups.
 const GROUP_ROWS: usize = 1 << 17;
 
-pub(crate) fn write_parquet(view: &View, compression: Compression, sink: &mut (dyn Write + Send)) -> Result<()> {
+pub(crate) fn write_parquet(
+    view: &View,
+    compression: Compression,
+    sink: &mut (dyn Write + Send),
+) -> Result<()> {
     let field = |column: &Column| {
         let spelling = column.unit.as_ref().map(|unit| spell(unit, Reader::Astropy, view.registry()));
-        Field::new(column.name(), column.data_type().clone(), true).with_metadata(column.shown_metadata(spelling))
+        Field::new(column.name(), column.data_type().clone(), true)
+            .with_metadata(column.shown_metadata(spelling))
     };
     let head = BTreeMap::from([(HEAD_KEY.to_owned(), view.table().head().to_string())]);
     let schema = Schema::new(view.columns().map(field).collect::<Vec<_>>()).with_metadata(head);
@@ -39,7 +44,8 @@ pub(crate) fn write_parquet(view: &View, compression: Compression, sink: &mut (d
 
 fn row_group(view: &View, encoder: &Encoder, gathered: &[Rows]) -> Result<Vec<Chunk>> {
     let chunk = |(field, &place): (usize, &usize)| {
-        let arrays: Vec<ArrayRef> = gathered.iter().map(|rows| rounded(view, place, rows)).collect::<Result<_>>()?;
+        let arrays: Vec<ArrayRef> =
+            gathered.iter().map(|rows| rounded(view, place, rows)).collect::<Result<_>>()?;
         let arrays: Vec<&dyn Array> = arrays.iter().map(AsRef::as_ref).collect();
         encoder.encode(field, &arrow_select::concat::concat(&arrays)?)
     };

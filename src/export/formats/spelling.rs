@@ -35,9 +35,11 @@ pub(super) fn spell(unit: &ShownUnit, reader: Reader, registry: &Registry) -> St
     }
     // pint would read `bar (g)` as bar times gram. The column's quantity says gauge or absolute instead.
     let symbols = target.unit.spelling().trim_end_matches(" (g)").trim_end_matches(" (a)");
-    let symbols = if unit.is_spread && target.unit.has_offset() { format!("Δ{symbols}") } else { symbols.to_owned() };
+    let symbols =
+        if unit.is_spread && target.unit.has_offset() { format!("Δ{symbols}") } else { symbols.to_owned() };
     let text = in_ascii(&symbols, reader);
-    let context = Context { quantity: unit.quantity.as_deref(), spread: unit.is_spread, ..Context::default() };
+    let context =
+        Context { quantity: unit.quantity.as_deref(), spread: unit.is_spread, ..Context::default() };
     let is_same = registry
         .read_unit(&text, Dialect::Everyday, &Evidence::default())
         .and_then(|reading| registry.between(&reading.unit, &target.unit, &context))

@@ -22,7 +22,8 @@ pub(super) fn text(text: &str) -> String {
 }
 
 fn character(c: char) -> String {
-    let command = MATH.iter().find_map(|(signs, names)| signs.chars().zip(names.split(' ')).find(|(s, _)| *s == c));
+    let command =
+        MATH.iter().find_map(|(signs, names)| signs.chars().zip(names.split(' ')).find(|(s, _)| *s == c));
     match (c, command, split_exponent(c.encode_utf8(&mut [0; 4])).1) {
         (_, Some((_, name)), _) => format!("$\\{name}$"),
         (.., Some(raised)) => format!("$^{{{raised}}}$"),
@@ -127,7 +128,10 @@ mod tests {
 
     #[test]
     fn text_holds_no_command() {
-        assert_eq!(text("\\input{x}\n^^5c"), r"\textbackslash{}input\{x\} \textasciicircum{}\textasciicircum{}5c");
+        assert_eq!(
+            text("\\input{x}\n^^5c"),
+            r"\textbackslash{}input\{x\} \textasciicircum{}\textasciicircum{}5c"
+        );
         assert_eq!(text("ΔT & CO₂ ≤ 5 %"), r"$\Delta$T \& CO$_2$ $\leq$ 5 \%");
     }
 

@@ -25,7 +25,11 @@ const WIDTHS: (usize, usize) = (12, 60);
 const ROOMIER: &str = "export it as CSV or Parquet, which have no such limit";
 
 /// `created` is the time that the workbook states.
-pub(crate) fn write_xlsx(view: &View, created: DateTime<Utc>, sink: &mut (dyn Write + Send)) -> Result<Vec<Notice>> {
+pub(crate) fn write_xlsx(
+    view: &View,
+    created: DateTime<Utc>,
+    sink: &mut (dyn Write + Send),
+) -> Result<Vec<Notice>> {
     check_size(view.table().rows(), view.columns().len())?;
     let (headers, notices) = headers::with_units(view, Reader::Person)?;
     let mut workbook = Workbook::new();
@@ -34,8 +38,10 @@ pub(crate) fn write_xlsx(view: &View, created: DateTime<Utc>, sink: &mut (dyn Wr
         .set_comment(provenance(view))
         .set_custom_property(HEAD_KEY, view.table().head().to_string());
     workbook.set_properties(&properties);
+    // The rows wait in a temporary file, which is an error here and a panic later if it cannot be made.
+    workbook.set_tempdir(std::env::temp_dir()).map_err(unwritten)?;
 
-    let sheet = workbook.add_worksheet();
+    let sheet = workbook.add_worksheet_with_constant_memory();
     write_headers(sheet, view, &headers).map_err(refusal)?;
     let formats = Formats::new();
     for rows in view.rows() {
@@ -119,7 +125,9 @@ impl Formats {
                 let fits = digits.bytes().filter(u8::is_ascii_digit).count() <= MOST_DIGITS;
                 (digits.parse().ok().filter(|number: &f64| fits && number.is_finite()), None)
             }
-            Cell::Moment(text) => (serial(text), Some(if text.contains('T') { &self.time } else { &self.date })),
+            Cell::Moment(text) => {
+                (serial(text), Some(if text.contains('T') { &self.time } else { &self.date }))
+            }
             Cell::Text(_) => (None, None),
         };
         match (number, format) {
@@ -135,7 +143,8 @@ impl Formats {
 fn serial(iso: &str) -> Option<f64> {
     let moment: NaiveDateTime = iso.parse().or_else(|_| iso.parse::<NaiveDate>().map(Into::into)).ok()?;
     let since = moment - NaiveDateTime::from(NaiveDate::from_ymd_opt(1899, 12, 30)?);
-    (YEARS.contains(&moment.year()) && moment.nanosecond() == 0).then(|| since.num_seconds() as f64 / 86_400.0)
+    (YEARS.contains(&moment.year()) && moment.nanosecond() == 0)
+        .then(|| since.num_seconds() as f64 / 86_400.0)
 }
 
 #[cfg(test)]

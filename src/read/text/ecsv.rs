@@ -1,9 +1,10 @@
 //! astropy's ECSV: delimited text under a YAML header that gives each column's unit.
 
 use serde::Deserialize;
+use serde_json::Value;
 
 use crate::read::options::InputFormat;
-use crate::read::{DecimalMark, Layout, ReadOptions, StatedUnit};
+use crate::read::{ColumnFacts, DecimalMark, Layout, ReadOptions, StatedUnit};
 use crate::{Error, Result};
 
 #[derive(Deserialize)]
@@ -20,6 +21,8 @@ struct Column {
     unit: Option<String>,
     datatype: Option<String>,
     description: Option<String>,
+    #[serde(default)]
+    meta: Value,
 }
 
 impl Header {
@@ -89,7 +92,20 @@ impl Header {
             facts.unitless =
                 facts.unit.is_none() && matches!(column.datatype.as_deref(), Some("string" | "bool"));
             facts.metadata.extend(column.description.map(|text| ("description".into(), text)));
+            describe_own(facts, &column.meta);
         }
         Ok(())
     }
+}
+
+/// Our own exports keep a column's field metadata under its `meta`.
+fn describe_own(facts: &mut ColumnFacts, meta: &Value) {
+    if !["source_column", "source_unit"].iter().any(|key| meta[key].is_string()) {
+        return;
+    }
+    let members = meta.as_object().into_iter().flatten();
+    facts.metadata.extend(members.filter_map(|(key, value)| Some((key.clone(), value.as_str()?.into()))));
+    facts.metadata.extend(facts.unit.as_ref().map(|unit| ("unit".into(), unit.text.clone())));
+    facts.quantity = facts.metadata.get("quantity").cloned();
+    facts.uncertainty_of = facts.metadata.get("uncertainty_of").cloned();
 }
