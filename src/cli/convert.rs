@@ -98,7 +98,7 @@ impl Args {
         let result = answer.value.filter(|_| profile.is_some());
         let displayed = result.and_then(|result| profiled.display((&value, u.as_ref()), (result, answer.u)));
         if let Some(Displayed { value, uncertainty, .. }) = &displayed {
-            (answer.display, answer.display_u) = (Some(value), uncertainty.as_deref());
+            (answer.display, answer.display_u) = (Some(value.as_str()), uncertainty.as_deref());
         }
         converter.notices().iter().for_each(output::notice);
         if answer.value.is_some_and(|value| value != 0.0 && !(1e-308..=1e308).contains(&value.abs())) {

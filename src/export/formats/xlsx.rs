@@ -38,10 +38,8 @@ pub(crate) fn write_xlsx(
         .set_comment(provenance(view))
         .set_custom_property(HEAD_KEY, view.table().head().to_string());
     workbook.set_properties(&properties);
-    // The rows wait in a temporary file, which is an error here and a panic later if it cannot be made.
-    workbook.set_tempdir(std::env::temp_dir()).map_err(unwritten)?;
 
-    let sheet = workbook.add_worksheet_with_constant_memory();
+    let sheet = workbook.add_worksheet_with_constant_memory().map_err(unwritten)?;
     write_headers(sheet, view, &headers).map_err(refusal)?;
     let formats = Formats::new();
     for rows in view.rows() {
