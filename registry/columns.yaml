@@ -58,11 +58,13 @@ words:
   ending:
     [ft, feet, km, cm, mm, um, µm, kg, mg, ug, µg, lb, lbs, lbf, lbm, oz, psi, psia, psig, psid, kpa, mpa, gpa, hpa,
      mbar, barg, bara, inhg, mmhg, torr, degc, degf, degk, celsius, fahrenheit, kelvin, °c, °f, ℃, ℉, mph, kph, kmh,
-     kmph, mps, fps, fpm, kts, knots, kn, rpm, hz, khz, mhz, ghz, kw, kwh, mwh, wh, mah, kj, kcal, btu, ml, gal,
+     kmph, mps, fps, fpm, kts, knots, kn, rpm, hz, khz, mhz, ghz, kw, kwh, mwh, wh, mah, ah, kj, kcal, btu, ml, gal,
      gallons, litres, liters, gpm, gph, cfs, cfm, lpm, sccm, ppm, ppb, pct, percent, "%", ohm, ohms, kohm, volts, amps,
      watts, meters, metres, kilometers, kilometres, miles, inches, grams, kilograms, pounds, tonnes, seconds, secs,
      msec, usec, nsec, minutes, mins, hrs, radians, mrad, ev, kev, mev, gev, dbm, ntu, psu, mol, mmol, umol, µmol,
      m2, m3, cm2, cm3, km2, ft2, ft3, sqft, acres, hectares, nmi]
+  # In lower case. After a mass, a length or the like, these can only divide.
+  ending denominator: [s, sec, h, hr, d, day, yr, year, l, ml, dl, m3, cm3, ha]
   # Words that may follow an ending: `alt_ft_msl`.
   after ending: [avg, mean, max, min, std, sd, err, error, unc, u, msl, agl, raw, total]
   # An ending is a label when the same name with the other ending stands beside it.

@@ -1,7 +1,7 @@
 //! Finds one column's unit: the user's word first, then the format's, then the header's, then the cells'.
 
 use super::column::{Column, Content, Draft, Kind};
-use super::header::{Header, UnitText, is_no_unit};
+use super::header::{Header, UnitText, before_unit, is_no_unit};
 use super::survey::Inquiry;
 use super::{Choice, Clues, Planner, Resolved, Sign, Units, basis, key, words};
 use crate::units::{Dialect, UnitError, UnitErrorKind};
@@ -222,6 +222,10 @@ impl Planner<'_> {
             && let Some(found) = self.units_in_cells(column, &draft, inquiry)
         {
             return found;
+        }
+        // `pH` and `Mach` are their own units.
+        if let Ok(Resolved::Scale(scale)) = self.resolve(&draft.clues, before_unit(&header.name), "") {
+            return Draft { kind: Kind::Scale(scale), ..draft };
         }
         if let Some(quantity) = &column.declared.quantity {
             return draft.unconverted(

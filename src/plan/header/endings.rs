@@ -6,6 +6,7 @@ use super::forms::{Cut, Form};
 use super::{HeaderReader, has_unit_signs};
 use crate::plan::clues::Clues;
 use crate::plan::words;
+use crate::units::Reading;
 
 /// `kg_per_m3_per_s` has five.
 const MOST_WORDS: usize = 5;
@@ -25,33 +26,57 @@ impl HeaderReader<'_> {
             if run.start > 1 && &header[spans[run.start - 1].clone()] == "in" && stem.ends_with(" in") {
                 stem = &header[..spans[run.start - 2].end];
             }
-            let name =
-                format!("{}{}", stem.trim_end_matches([',', ':', '-']), &header[spans[run.end - 1].end..]);
-            let unit =
-                spellings(&parts).into_iter().find(|unit| self.is_ending(stem, &parts, unit, clues))?;
+            let remark = header[spans[run.end - 1].end..].trim_end_matches('.');
+            let name = format!("{}{remark}", stem.trim_end_matches([',', ':', '-', ' ']));
+            let before = (run.start > 1).then(|| &header[spans[run.start - 1].clone()]);
+            let unit = self.unit_in(stem, before, &parts, clues)?;
             Some(Cut { name, unit, form: Form::Ending })
         })
     }
 
-    fn is_ending(&self, stem: &str, parts: &[&str], unit: &str, clues: &Clues) -> bool {
+    /// The unit that `parts` spell after `stem`. `before` is the stem's last word, unless it is its only one.
+    fn unit_in(&self, stem: &str, before: Option<&str>, parts: &[&str], clues: &Clues) -> Option<String> {
         let registry = self.vocabulary.registry();
-        if !parts.iter().all(|part| self.may_be_part_of_unit(part)) || self.is_label(stem, parts) {
-            return false;
+        let may_be_unit = parts.iter().all(|part| self.may_be_part_of_unit(part));
+        if !may_be_unit || before == Some("per") || self.is_label(stem, parts) {
+            return None;
         }
         let clues = clues.named(stem);
-        let Ok(reading) = clues.read(registry, unit) else { return false };
-        if clues.agrees(registry, reading.unit.dimension()) == Some(true) {
-            // A lone symbol is too little evidence for an ending that is also a word or a letter: `t_min`, `x_m`.
+        let read = |unit: String| clues.read(registry, &unit).ok().map(|reading| (unit, reading));
+        let readings: Vec<(String, Reading)> = spellings(parts).into_iter().filter_map(read).collect();
+        let agrees = |reading: &Reading| clues.agrees(registry, reading.unit.dimension());
+        let mut agreeing = readings.iter().filter(|(_, reading)| agrees(reading) == Some(true));
+        if let Some((unit, reading)) = agreeing.next() {
+            // A lone symbol is too little evidence for an ending that is also a word: `t_min`.
             let is_wordlike =
                 parts.len() == 1 && !self.is_unmistakable(parts[0]) && !unit.starts_with(char::is_uppercase);
-            return !(is_wordlike && stem.chars().count() == 1 && unit.len() > 1);
+            let is_too_little = is_wordlike && stem.chars().count() == 1 && unit.len() > 1;
+            let is_unanimous = agreeing.all(|(_, other)| other.unit.dimension() == reading.unit.dimension());
+            return (is_unanimous && !is_too_little).then(|| unit.clone());
         }
-        let Some((first, rest)) = parts.split_first() else { return false };
-        let spelt_out = rest.is_empty() || parts.contains(&"per") || first.eq_ignore_ascii_case("deg");
-        // `km_h` and `mg_l`: a quotient, since no one ends a name with a product of lower-case symbols.
-        let is_quotient = parts.len() == 2 && unit.contains('/');
+
+        // In `x_ohm_cm` and `temp_10_cm` the last word is not the whole unit, or not the column's.
+        let continues = |word: &str| {
+            word != "in" && (word.parse::<f64>().is_ok() || registry.is_unit(word) || registry.is_unit(&word.to_uppercase()))
+        };
+        let (unit, reading) = readings.into_iter().next().filter(|_| !before.is_some_and(continues))?;
+        let (first, rest) = parts.split_first()?;
         let opens_plainly = self.is_unmistakable(first) || (has_unit_signs(first) && reading.plain);
-        (opens_plainly && (spelt_out || is_quotient)) || (spelt_out && !rest.is_empty() && *first != "per")
+        let is_certain = match rest {
+            [] => opens_plainly,
+            _ if parts.contains(&"per") || first.eq_ignore_ascii_case("deg") => *first != "per",
+            [second] => opens_plainly && unit.contains('/') && self.is_quotient(first, second),
+            _ => false,
+        };
+        is_certain.then_some(unit)
+    }
+
+    /// `km_h` and `mg_l` can only be quotients, but `kw_h` and `ohm_m` are products.
+    fn is_quotient(&self, first: &str, second: &str) -> bool {
+        let reading = Clues::default().read(self.vocabulary.registry(), first);
+        let is_an_amount = |reading: Reading| reading.unit.dimension().exponents().iter().filter(|&&power| power != 0).count() == 1;
+        let is_charge = first.ends_with('A') && second.starts_with(['h', 's']);
+        reading.is_ok_and(is_an_amount) && !is_charge && self.vocabulary.has_in_any_case("ending denominator", second)
     }
 
     fn may_be_part_of_unit(&self, part: &str) -> bool {
@@ -93,15 +118,17 @@ fn spellings(parts: &[&str]) -> Vec<String> {
     spellings
 }
 
-/// The words of a header, as byte ranges. A last hump (`altFt`) and a degree sign start a word too.
+/// The words of a header, as byte ranges. A hump (`altFt`), a degree sign and a last `%` start a word too.
 fn spans(header: &str) -> Vec<Range<usize>> {
     let mut spans: Vec<Range<usize>> = Vec::new();
     let mut in_word = false;
+    // R writes `Length.mm`. Among other separators, a point joins a product instead: `rho_ohm.cm`.
+    let points_separate = !header.contains(['_', ' ', '/']);
     for (at, c) in header.char_indices() {
-        let separates = c == '_' || c.is_whitespace();
+        let separates = c == '_' || c.is_whitespace() || (c == '.' && points_separate);
         match spans.last_mut() {
             _ if separates => {}
-            Some(span) if in_word && !"°℃℉".contains(c) => span.end = at + c.len_utf8(),
+            Some(span) if in_word && !("°℃℉".contains(c) || &header[at..] == "%") => span.end = at + c.len_utf8(),
             _ => spans.push(at..at + c.len_utf8()),
         }
         in_word = !separates;

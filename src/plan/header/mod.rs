@@ -81,7 +81,7 @@ impl<'a> HeaderReader<'a> {
                 Some(weight) if best.as_ref().is_none_or(|(so_far, _)| weight > *so_far) => {
                     best = Some((weight, cut))
                 }
-                None if cut.form == Form::Round && self.might_be_unit(&cut.unit) => {
+                None if cut.form == Form::Round && !header.starts_with('(') && self.might_be_unit(&cut.unit) => {
                     passed_over = Some(cut.unit)
                 }
                 _ => {}
@@ -112,7 +112,7 @@ impl<'a> HeaderReader<'a> {
 
     fn weigh(&self, cut: &Cut, clues: &Clues, numeric: bool) -> Option<Weight> {
         let registry = self.vocabulary.registry();
-        if self.is_argument(cut) || self.is_element(cut) {
+        if self.is_argument(cut) || self.is_element(cut) || self.is_all_unit(cut) {
             return None;
         }
         let reading = clues.read(registry, &cut.unit);
@@ -141,11 +141,17 @@ impl<'a> HeaderReader<'a> {
         if !convincing || !(numeric || marked) {
             return None;
         }
+        let may_be_label = !marked && self.vocabulary.has("label or unit", &cut.unit);
+        if (may_be_label && self.vocabulary.names_a_label(&cut.name)) || (cut.unit == "1" && cut.form == Form::Round) {
+            return None;
+        }
         if agrees == Some(false) && !marked {
             if self.vocabulary.has("word before unit", &cut.unit) {
                 return None;
             }
-            if self.vocabulary.has("label or unit", &cut.unit) {
+            // A symbol stands for too many things to speak against a unit: `E (V)` is a potential, not an energy.
+            let is_named = |word: &String| word.len() > 2 && !registry.quantities_named_in(word).is_empty();
+            if may_be_label && words::split(&cut.name).iter().any(is_named) {
                 let doubt =
                     format!("`{}` may be a label, since it is no unit of what the name says", cut.unit);
                 return Some(Weight::Doubtful(doubt));
@@ -187,6 +193,11 @@ impl<'a> HeaderReader<'a> {
         let of_a_column =
             (is("uncertainty") || is("uncertainty symbol")) && self.first_words.contains(cut.unit.as_str());
         cut.form == Form::Round && (of_a_column || (is("logarithm") && !cut.name.contains([' ', '('])))
+    }
+
+    /// `km/h` and `mAh/g` are no quantities in hours and grams.
+    fn is_all_unit(&self, cut: &Cut) -> bool {
+        matches!(cut.form, Form::TightSolidus | Form::SpacedSolidus) && self.is_unmistakable(&cut.name)
     }
 
     /// `Magnesium (Mg)` and `Ca / Mg`.

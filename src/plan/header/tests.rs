@@ -34,6 +34,7 @@ fn a_marked_unit_is_taken_off() {
         ("Nitrate (mg/L as N)", "Nitrate (as N)", "mg/L"),
         ("温度（℃）", "温度", "℃"),
         ("u(T) [mK]", "u(T)", "mK"),
+        ("Temp <degC>", "Temp", "degC"),
     ]);
 }
 
@@ -47,6 +48,11 @@ fn an_ending_is_a_unit_if_it_is_no_word_or_the_name_agrees() {
         ("Length in mm", "Length", "mm"),
         ("pressureKPa", "pressure", "KPa"),
         ("tempC", "temp", "C"),
+        ("RH%", "RH", "%"),
+        ("Temp - C", "Temp", "C"),
+        ("Wind.Speed..km.h.", "Wind.Speed", "km/h"),
+        ("resistivity_ohm_cm", "resistivity", "ohm cm"),
+        ("q7_mg_l", "q7", "mg/l"),
     ]);
 }
 
@@ -70,6 +76,15 @@ fn words_labels_ratios_and_conditions_stay_in_the_name() {
         "x[0]",
         "Price (max)",
         "ox/red",
+        "mAh/g",
+        "km/h",
+        "q7_ohm_cm",
+        "q7_kw_h",
+        "q7_w_m2",
+        "temp_10_cm",
+        "cost_per_kg",
+        "Sample (A)",
+        "wind(1)",
     ];
     let cut: Vec<_> = names.iter().map(|name| split(&[name])).filter(|(_, unit)| unit.is_some()).collect();
     assert_eq!(cut, []);

@@ -79,6 +79,14 @@ fn scales_logarithms_and_date_parts_stay_as_they_are() {
 }
 
 #[test]
+fn a_symbol_does_not_speak_against_a_unit_but_a_word_does() {
+    let run = normalize("E vs. Ag/AgCl (V),voltage (A),pH\n1,2,7\n", &[]);
+    run.has("E vs. Ag/AgCl", "V", &[1.0]);
+    assert!(run.table.meta("voltage (A)", "unconverted").contains("may be a label"));
+    assert_eq!(run.table.meta("pH", "scale"), "pH");
+}
+
+#[test]
 fn names_that_clash_or_are_missing_get_their_own() {
     let run = normalize("T (°C),T (°F),,T\n10,212,1,x\n", &[]);
     assert_eq!(run.table.names(), ["T_2", "T_3", "column_3", "T"]);
