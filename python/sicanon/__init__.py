@@ -1,0 +1,49 @@
+"""Normalizes tables of measurements to SI, exactly, with their uncertainties and an audit log.
+
+>>> import sicanon
+>>> sicanon.convert(12, "in", "m")
+0.3048
+"""
+
+from ._convert import Measurement, convert
+from ._errors import (
+    DataError,
+    Error,
+    FileError,
+    Notice,
+    PipelineError,
+    SicanonWarning,
+    StoreError,
+    UnitError,
+    UsageError,
+)
+from ._native import __version__
+from ._options import NormalizeOptions, UnitOptions
+from ._result import Result, Source
+from ._runs import normalize, read
+from ._store import Verification, verify
+from ._table import Table
+
+__all__ = [
+    "DataError",
+    "Error",
+    "FileError",
+    "Measurement",
+    "NormalizeOptions",
+    "Notice",
+    "PipelineError",
+    "Result",
+    "SicanonWarning",
+    "Source",
+    "StoreError",
+    "Table",
+    "UnitError",
+    "UnitOptions",
+    "UsageError",
+    "Verification",
+    "__version__",
+    "convert",
+    "normalize",
+    "read",
+    "verify",
+]
