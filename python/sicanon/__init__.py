@@ -21,7 +21,7 @@ from ._native import __version__
 from ._options import NormalizeOptions, UnitOptions
 from ._result import Result, Source
 from ._runs import normalize, read
-from ._store import Verification, verify
+from ._store import Problem, Verification, verify
 from ._table import Table
 
 __all__ = [
@@ -32,6 +32,7 @@ __all__ = [
     "NormalizeOptions",
     "Notice",
     "PipelineError",
+    "Problem",
     "Result",
     "SicanonWarning",
     "Source",

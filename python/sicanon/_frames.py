@@ -136,6 +136,9 @@ def _agreed(name: str, spellings: list[str], kind: str | None, base: str, to_bas
         found = _native.in_base_units(spelling, kind, base or "1", probes)
         if found and all(math.isclose(*pair, rel_tol=_AGREEMENT) for pair in zip(found, expected, strict=True)):
             return spelling
-    error = UnitError(f'column "{name}": `{spellings[0]}` has no equal in SI\nhelp: convert it first, or give its unit')
+    if _native.in_base_units(spellings[0], kind, None, probes) is None:
+        # It will not be converted, and the warning names it.
+        return spellings[0]
+    error = UnitError(f'column "{name}": `{spellings[0]}` means something else to sicanon\nhelp: declare its unit')
     error.column = name
     raise error

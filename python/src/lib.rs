@@ -1,1 +1,37 @@
-//! x
+//! `sicanon._native`: carries arguments and results between Python and `sicanon::binding`, and decides nothing.
+
+mod attend;
+mod convert;
+mod errors;
+mod rows;
+mod runs;
+
+use pyo3::prelude::*;
+
+#[pymodule]
+mod _native {
+    use std::ffi::OsString;
+    use std::io::Write;
+
+    use pyo3::prelude::*;
+
+    #[pymodule_export]
+    use crate::convert::{Converter, in_base_units};
+    #[pymodule_export]
+    use crate::rows::Rows;
+    #[pymodule_export]
+    use crate::runs::{Outcome, normalize_files, normalize_frame, read, verify};
+
+    #[pymodule_init]
+    fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {
+        module.add("__version__", env!("CARGO_PKG_VERSION"))
+    }
+
+    #[pyfunction]
+    fn main(py: Python<'_>, arguments: Vec<OsString>) -> u8 {
+        let code = py.detach(|| sicanon::cli::main(arguments));
+        // Only a Rust program does this by itself when it ends.
+        let _ = std::io::stdout().flush();
+        code
+    }
+}

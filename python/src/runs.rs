@@ -1,0 +1,72 @@
+//! The calls that read or write a store.
+
+use std::path::PathBuf;
+
+use pyo3::prelude::*;
+use pyo3::types::{PyCapsule, PyList};
+use sicanon::binding;
+
+use crate::attend::attend;
+use crate::rows::{self, Rows};
+
+#[pyclass(frozen, get_all, module = "sicanon._native")]
+pub(crate) struct Outcome {
+    summary: String,
+    table: Rows,
+    rejects: Rows,
+    audit: Rows,
+    aggregates: Vec<(String, Rows)>,
+}
+
+impl From<binding::Outcome> for Outcome {
+    fn from(outcome: binding::Outcome) -> Self {
+        Self {
+            summary: outcome.summary,
+            table: Rows(outcome.table),
+            rejects: Rows(outcome.rejects),
+            audit: Rows(outcome.audit),
+            aggregates: outcome.aggregates.into_iter().map(|(name, rows)| (name, Rows(rows))).collect(),
+        }
+    }
+}
+
+#[pyfunction]
+pub(crate) fn normalize_files(
+    paths: Vec<PathBuf>,
+    store: Option<PathBuf>,
+    request: String,
+    notices: &Bound<'_, PyList>,
+) -> PyResult<Outcome> {
+    attend(notices.py(), Some(notices), move |control| {
+        binding::normalize_files(&paths, store.as_deref(), &request, control).map(Outcome::from)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn normalize_frame(
+    stream: &Bound<'_, PyCapsule>,
+    name: Option<String>,
+    store: Option<PathBuf>,
+    request: String,
+    notices: &Bound<'_, PyList>,
+) -> PyResult<Outcome> {
+    let (schema, batches) = rows::import(stream)?;
+    attend(notices.py(), Some(notices), move |control| {
+        binding::normalize_frame(schema, batches, name, store.as_deref(), &request, control).map(Outcome::from)
+    })
+}
+
+#[pyfunction]
+pub(crate) fn read(py: Python<'_>, store: PathBuf) -> PyResult<Outcome> {
+    attend(py, None, move |_| binding::read(&store).map(Outcome::from))
+}
+
+#[pyfunction]
+pub(crate) fn verify(
+    py: Python<'_>,
+    store: PathBuf,
+    head: Option<String>,
+    signers: Option<PathBuf>,
+) -> PyResult<String> {
+    attend(py, None, move |_| binding::verify(&store, head.as_deref(), signers))
+}

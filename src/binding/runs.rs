@@ -1,0 +1,144 @@
+//! The calls that give a table, and those that check a store.
+
+use std::collections::BTreeSet;
+use std::path::{Path, PathBuf};
+
+use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
+use serde_json::json;
+
+use super::request::Request;
+use super::{Control, Rows};
+use crate::engine::{self, Engine, InMemory, Summary, Watcher, Workers, rejects};
+use crate::export::StoredTable;
+use crate::plan::{Audit, Settings};
+use crate::read::columnar;
+use crate::store::{self, Area, Event, Reader, StoredFile};
+use crate::{Compression, Digest, Error, Result, VerifyOptions};
+
+/// What a frame without a name or a store is called in messages and among its rejects.
+pub(super) const FRAME: &str = "frame";
+
+pub struct Outcome {
+    /// JSON: `sources` and `notices`, with `run` and `head` if there is a store.
+    pub summary: String,
+    pub table: Rows,
+    pub rejects: Rows,
+    pub audit: Rows,
+    pub aggregates: Vec<(String, Rows)>,
+}
+
+impl Outcome {
+    /// The files that `is_wanted`, and the ledger from `first_run` on.
+    fn of(store: &Reader, summary: &Summary, first_run: u64, is_wanted: impl Fn(&StoredFile) -> bool) -> Self {
+        let files = |area: Area| -> Vec<StoredFile> {
+            store.state().files().filter(|file| file.area == area && is_wanted(file)).cloned().collect()
+        };
+        let aggregates = StoredTable::aggregates(store).into_iter().map(|name| (name, files(Area::Aggregate(name.to_owned()))));
+        let aggregates = aggregates.filter(|(_, files)| !files.is_empty());
+        Self {
+            summary: json!(summary).to_string(),
+            table: Rows::in_files(store, files(Area::Data)),
+            rejects: match files(Area::Rejects) {
+                none if none.is_empty() => Rows::in_memory(rejects::schema(), Vec::new()),
+                files => Rows::in_files(store, files),
+            },
+            audit: Rows::in_ledger(store, first_run..=summary.run),
+            aggregates: aggregates.map(|(name, files)| (name.to_owned(), Rows::in_files(store, files))).collect(),
+        }
+    }
+
+    /// The rows of the sources that a run was given, whether it read them or had them already.
+    fn of_sources(store: &Path, summary: &Summary) -> Result<Self> {
+        let given = summary.sources.iter().filter(|source| source.error.is_none());
+        let given: BTreeSet<&str> = given.map(|source| source.name.as_str()).collect();
+        let is_given = |file: &StoredFile| file.source.as_deref().is_some_and(|source| given.contains(source));
+        Ok(Self::of(&open(store)?, summary, summary.run, is_given))
+    }
+}
+
+/// By an absolute path, since rows are read later and the working folder may change.
+fn open(store: &Path) -> Result<Reader> {
+    Reader::open(&std::path::absolute(store).map_err(|cause| Error::io("find", store, cause))?)
+}
+
+pub fn normalize_files(paths: &[PathBuf], store: Option<&Path>, request: &str, control: &Control) -> Result<Outcome> {
+    let request = Request::parse(request)?;
+    let ((settings, registry), mut options) = (request.resolve()?, request.options());
+    let run = |store: &Path, settings: &Settings, options: &engine::RunOptions| {
+        let sources = engine::find_sources(paths, &options.root(store)?, Some(store))?;
+        engine::normalize(sources, store, settings, &registry, options, control)
+    };
+    if let Some(store) = store {
+        return Outcome::of_sources(store, &run(store, &settings, &options)?);
+    }
+
+    // Files come to one type and one unit in each column as they do in any store.
+    refuse_without_store(&settings, &options)?;
+    let scratch = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+    options.root.get_or_insert_with(|| ".".into());
+    let summary = run(scratch.path(), &Settings { compression: Compression::None, ..settings }, &options)?;
+    let Outcome { table, rejects, audit, .. } = Outcome::of_sources(scratch.path(), &summary)?;
+    Ok(Outcome {
+        summary: json!({"sources": summary.sources, "notices": summary.notices}).to_string(),
+        table: table.loaded(control)?,
+        rejects: rejects.loaded(control)?,
+        audit: audit.loaded(control)?,
+        aggregates: Vec::new(),
+    })
+}
+
+pub fn normalize_frame(
+    schema: SchemaRef,
+    batches: Vec<RecordBatch>,
+    name: Option<String>,
+    store: Option<&Path>,
+    request: &str,
+    control: &Control,
+) -> Result<Outcome> {
+    let request = Request::parse(request)?;
+    let ((settings, registry), options) = (request.resolve()?, request.options());
+    let frame = columnar::Frame::new(schema, batches)?;
+    if let Some(store) = store {
+        let summary = engine::normalize_frame(frame, name, store, &settings, &registry, &options, control)?;
+        return Outcome::of_sources(store, &summary);
+    }
+
+    refuse_without_store(&settings, &options)?;
+    let workers = Workers::new(options.threads)?;
+    let engine = Engine::new(&registry, &workers, control);
+    let InMemory { schema, batches, rejects, report } =
+        engine.in_memory(Box::new(frame), name.as_deref().unwrap_or(FRAME), &settings)?;
+    engine::refuse_unknown_names(std::slice::from_ref(&report))?;
+    let notices = report.notices();
+    notices.iter().for_each(|notice| control.notice(notice));
+    let conversions = report.ledger_events(Digest::ZERO).into_iter().filter(|event| matches!(event, Event::Conversion(_)));
+    let events: Vec<Event> = conversions.chain(notices.iter().cloned().map(Event::Warning)).collect();
+    let audit = store::unchained(&events, registry.version())?;
+    Ok(Outcome {
+        summary: json!({"sources": [report.summary()], "notices": notices}).to_string(),
+        table: Rows::in_memory(schema, batches),
+        rejects: Rows::in_memory(rejects::schema(), rejects),
+        audit: Rows::in_memory(audit.schema(), vec![audit]),
+        aggregates: Vec::new(),
+    })
+}
+
+fn refuse_without_store(settings: &Settings, options: &engine::RunOptions) -> Result<()> {
+    if settings.audit == Audit::Values || options.sign.is_some() {
+        return Err(Error::usage("only a store can be signed, or keep a record of each value").with_help("give `store`"));
+    }
+    Ok(())
+}
+
+pub fn read(store: &Path) -> Result<Outcome> {
+    let store = open(store)?;
+    let summary = Summary { run: store.runs(), head: store.head(), sources: Vec::new(), notices: Vec::new() };
+    Ok(Outcome::of(&store, &summary, 1, |_| true))
+}
+
+/// The verification as JSON.
+pub fn verify(store: &Path, head: Option<&str>, signers: Option<PathBuf>) -> Result<String> {
+    let options = VerifyOptions { head: head.map(str::parse).transpose()?, signers };
+    Ok(json!(crate::verify(store, &options)?).to_string())
+}
