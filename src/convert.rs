@@ -228,6 +228,18 @@ impl Converter {
         Ok(Measurement { value: converted, uncertainty })
     }
 
+    /// Converts in place, and gives the places, rising, that only [`Converter::convert`] can settle. NaN stays.
+    pub(crate) fn convert_all(&self, values: &mut [f64]) -> Vec<usize> {
+        let mut unsettled = match self.coldest {
+            Some((_, coldest)) => (0..values.len()).filter(|&place| values[place] <= coldest).collect(),
+            None => Vec::new(),
+        };
+        unsettled.extend((0..values.len()).filter(|&place| values[place].is_infinite()));
+        unsettled.extend(self.kernel.apply_all(values).faults.into_iter().map(|(place, _)| place));
+        unsettled.sort_unstable();
+        unsettled
+    }
+
     pub(crate) fn convert_uncertainty(&self, value: f64, u: f64) -> Result<f64> {
         if u < 0.0 {
             return Err(Error::data(format!("an uncertainty cannot be negative, as {u} is")));

@@ -3,11 +3,14 @@
 use std::fmt;
 use std::path::Path;
 
+use serde::{Deserialize, Serialize};
+
 /// The result of anything in this crate that can fail.
 pub type Result<T, E = Error> = std::result::Result<T, E>;
 
 /// What kind of thing failed. It decides the exit code and the Python exception.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
+#[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum ErrorKind {
     /// A unit is unknown or ambiguous, or does not convert to its target.
@@ -151,6 +154,40 @@ impl fmt::Display for Error {
 impl std::error::Error for Error {
     fn source(&self) -> Option<&(dyn std::error::Error + 'static)> {
         self.0.cause.as_deref().map(|cause| cause as _)
+    }
+}
+
+/// An error on its way to another process or language. Its cause travels as text.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Portable {
+    kind: ErrorKind,
+    message: String,
+    file: Option<String>,
+    line: Option<u64>,
+    row: Option<u64>,
+    column: Option<String>,
+    help: Option<String>,
+    cause: Option<String>,
+}
+
+impl From<&Error> for Portable {
+    fn from(Error(facts): &Error) -> Self {
+        Self {
+            kind: facts.kind,
+            message: facts.message.clone(),
+            file: facts.file.clone(),
+            line: facts.line,
+            row: facts.row,
+            column: facts.column.clone(),
+            help: facts.help.clone(),
+            cause: facts.cause.as_ref().map(ToString::to_string),
+        }
+    }
+}
+
+impl From<Portable> for Error {
+    fn from(Portable { kind, message, file, line, row, column, help, cause }: Portable) -> Self {
+        Self(Box::new(Facts { kind, message, file, line, row, column, help, cause: cause.map(Into::into) }))
     }
 }
 

@@ -3,6 +3,8 @@
 #![allow(dead_code, unused_imports)]
 
 #[doc(hidden)]
+pub mod binding;
+#[doc(hidden)]
 pub mod cli;
 mod convert;
 mod digest;

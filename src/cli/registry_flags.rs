@@ -35,7 +35,7 @@ impl RegistryFlags {
 }
 
 /// The extension is named without its folders, since the name enters the ledger.
-pub(super) fn read_extension(path: &Path) -> Result<Extension> {
+pub(crate) fn read_extension(path: &Path) -> Result<Extension> {
     let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
     let mut bytes = Vec::new();
     // One byte past the limit is enough for the registry to refuse it.

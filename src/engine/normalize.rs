@@ -4,6 +4,8 @@ use std::path::Path;
 
 use super::{Job, Recipe, Report, RunOptions, Source, Summary, Watcher};
 use crate::plan::Settings;
+use crate::read::Table;
+use crate::read::columnar::Frame;
 use crate::store::{Event, RunStarted};
 use crate::units::Registry;
 use crate::{Error, Notice, Result};
@@ -33,6 +35,29 @@ pub(crate) fn normalize(
             checked => checked?,
         }
         Ok(())
+    })
+}
+
+/// A frame without a name is named by its contents, so that a second one does not supersede the first.
+pub(crate) fn normalize_frame(
+    frame: Frame,
+    name: Option<String>,
+    store: &Path,
+    settings: &Settings,
+    registry: &Registry,
+    options: &RunOptions,
+    watcher: &dyn Watcher,
+) -> Result<Summary> {
+    if name.as_deref().is_some_and(|name| name.trim().is_empty()) {
+        return Err(Error::usage("a frame's name cannot be empty"));
+    }
+    let started = RunStarted::new("normalize", settings.to_json()?, None, registry);
+    Job::run(store, started, registry, options, watcher, |job| {
+        let columns: Vec<usize> = (0..frame.layout().columns.len()).collect();
+        let digests = job.engine().workers.map(&columns, |&column| frame.digest_column(column));
+        let frame = frame.recorded(digests.into_iter().collect::<Result<_>>()?);
+        let name = name.unwrap_or_else(|| format!("frame-{}", &frame.sha256.to_string()[..16]));
+        refuse_unknown_names(&job.ingest_frame(&name, frame, settings)?)
     })
 }
 

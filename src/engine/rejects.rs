@@ -17,7 +17,7 @@ pub(crate) struct Reject {
     pub reason: String,
 }
 
-pub(super) fn schema() -> SchemaRef {
+pub(crate) fn schema() -> SchemaRef {
     let text = |name| Field::new(name, DataType::Utf8, true);
     let row = Field::new("row", DataType::Int64, true);
     Arc::new(Schema::new(vec![text("source"), row, text("column"), text("text"), text("reason")]))

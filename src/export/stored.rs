@@ -37,16 +37,21 @@ struct Located {
 impl StoredTable {
     /// Reads the files' footers only. An area without files is an empty table, unless it is an aggregate.
     pub(crate) fn open(store: &Reader, area: &Area) -> Result<Self> {
-        let records = store.state().files().filter(|file| file.area == *area);
-        let files: Vec<Located> =
-            records.map(|record| Located { record: record.clone(), path: store.locate(record) }).collect();
-        if let (Area::Aggregate(name), []) = (area, &files[..]) {
+        let records: Vec<_> = store.state().files().filter(|file| file.area == *area).cloned().collect();
+        if let (Area::Aggregate(name), []) = (area, &records[..]) {
             let help = match &Self::aggregates(store)[..] {
                 [] => "aggregates come from the `aggregate` section of a pipeline".to_owned(),
                 names => format!("it has {}", names.join(", ")),
             };
             return Err(Error::usage(format!("the store has no aggregate {name:?}")).with_help(help));
         }
+        Self::of_files(store, &records)
+    }
+
+    /// The files may be of any run.
+    pub(crate) fn of_files(store: &Reader, records: &[StoredFile]) -> Result<Self> {
+        let locate = |record: &StoredFile| Located { record: record.clone(), path: store.locate(record) };
+        let files: Vec<Located> = records.iter().map(locate).collect();
         let mut columns = Columns::default();
         for file in &files {
             file.schema()?.fields().iter().for_each(|field| columns.add(field));

@@ -222,7 +222,7 @@ fn convert(
     registry: &Registry,
     workers: &Workers,
 ) -> Result<InMemory> {
-    let table = columnar::from_batches(schema, batches)?;
+    let table = Box::new(columnar::Frame::new(schema, batches)?);
     let converted = Engine::new(registry, workers, &Unwatched).in_memory(table, IN_MEMORY, recipe)?;
     engine::refuse_unknown_names(std::slice::from_ref(&converted.report))?;
     Ok(converted)

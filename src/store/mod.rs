@@ -27,6 +27,7 @@ pub(crate) use event::{
     Area, Conversion, Event, NewFile, Outcome, RecordedRun, Run, RunStarted, StoredColumn, StoredFile,
 };
 pub(crate) use layout::AUDITED;
+pub(crate) use ledger::unchained;
 pub(crate) use lineage::{Moment, openlineage};
 pub use problem::Problem;
 pub(crate) use reader::Reader;

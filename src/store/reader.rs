@@ -74,6 +74,10 @@ impl Reader {
         Ok(ledger::read(&self.folder, number, previous)??)
     }
 
+    pub(crate) fn locate_run(&self, number: u64) -> PathBuf {
+        self.folder.path(&layout::ledger_path(number))
+    }
+
     /// Where the bytes of a file of any run are now: superseded, still on their way in, or in place.
     pub(crate) fn locate(&self, file: &StoredFile) -> PathBuf {
         let superseded = layout::superseded_path(file.run, &file.path);

@@ -7,6 +7,8 @@ use crate::engine::parts::StoreSink;
 use crate::engine::program::{Product, Program};
 use crate::engine::source::Order;
 use crate::engine::{InMemory, Recipe, Report, Source, SourceStatus, SourceSummary};
+use crate::read::Table;
+use crate::read::columnar::Frame;
 use crate::store::{Area, Event, NewFile};
 use crate::{Digest, Error, ErrorKind, Result, read};
 
@@ -41,13 +43,28 @@ impl Job<'_> {
                 });
             }
         }
+        self.admit(&sources.iter().map(|(source, recipe)| (&*source.name, *recipe)).collect::<Vec<_>>(), taken)
+    }
 
+    pub(crate) fn ingest_frame(&mut self, name: &str, frame: Frame, recipe: &dyn Recipe) -> Result<Vec<Report>> {
+        let taken = if self.known_digest(name, frame.size, recipe)? == Some(frame.sha256) {
+            Taken::Skipped
+        } else {
+            let product = Product::Parquet(recipe.settings().compression);
+            let (sink, report) = self.convert_table(Box::new(frame), name, recipe, product)?;
+            Taken::Converted(sink.finish()?, Box::new(report))
+        };
+        self.admit(&[(name, recipe)], vec![Ok(taken)])
+    }
+
+    /// Adds what was taken, in order, as far as it fits the store's table.
+    fn admit(&mut self, sources: &[(&str, &dyn Recipe)], taken: Vec<Result<Taken>>) -> Result<Vec<Report>> {
         let is_new = |(_, taken): &(_, &Result<Taken>)| matches!(taken, Ok(Taken::Converted(..)));
         let superseded: BTreeSet<&str> =
-            sources.iter().zip(&taken).filter(is_new).map(|((source, _), _)| &*source.name).collect();
+            sources.iter().zip(&taken).filter(is_new).map(|((name, _), _)| *name).collect();
         let mut schema = self.schema_without(&superseded)?;
         let mut reports = Vec::new();
-        for ((source, recipe), taken) in sources.iter().zip(taken) {
+        for (&(name, recipe), taken) in sources.iter().zip(taken) {
             let registry = self.engine.vocabulary.registry();
             let admitted = taken.and_then(|taken| match &taken {
                 Taken::Converted(files, _) => {
@@ -55,17 +72,17 @@ impl Job<'_> {
                         .iter()
                         .find(|file| file.area == Area::Data)
                         .map_or(&[][..], |file| &file.columns);
-                    schema.admit(&source.name, columns, registry).map(|()| taken)
+                    schema.admit(name, columns, registry).map(|()| taken)
                 }
                 Taken::Skipped => Ok(taken),
             });
             match admitted {
-                Ok(Taken::Skipped) => self.skip(source),
+                Ok(Taken::Skipped) => self.skip(name),
                 Ok(Taken::Converted(files, report)) => {
-                    self.add(files, &report, *recipe)?;
+                    self.add(files, &report, recipe)?;
                     reports.push(*report);
                 }
-                Err(error) if self.may_leave_out(&error) => self.leave_out(source, &error),
+                Err(error) if self.may_leave_out(&error) => self.leave_out(name, &error),
                 Err(error) => return Err(error),
             }
         }
@@ -83,16 +100,20 @@ impl Job<'_> {
 
     /// Whether the store has this source with the same bytes and settings.
     pub(crate) fn is_unchanged(&self, source: &Source, recipe: &dyn Recipe) -> Result<bool> {
-        let Some(known) = self.state().source(&source.name) else { return Ok(false) };
-        Ok(known.settings_digest == self.settings_digest(recipe)?
-            && known.size == source.size()
-            && known.sha256 == source.digest()?)
+        let known = self.known_digest(&source.name, source.size(), recipe)?;
+        Ok(known.is_some() && known == Some(source.digest()?))
     }
 
-    pub(crate) fn skip(&mut self, source: &Source) {
-        if let Some(sha256) = self.state().source(&source.name).map(|known| known.sha256) {
-            self.events.push(Event::SourceSkipped { source: source.name.clone(), sha256 });
-            self.sources.push(SourceSummary::unread(&source.name, SourceStatus::Skipped, None));
+    /// The digest that the store has of a source, if its size and settings are still the same.
+    fn known_digest(&self, name: &str, size: u64, recipe: &dyn Recipe) -> Result<Option<Digest>> {
+        let Some(known) = self.state().source(name) else { return Ok(None) };
+        Ok((known.settings_digest == self.settings_digest(recipe)? && known.size == size).then_some(known.sha256))
+    }
+
+    pub(crate) fn skip(&mut self, name: &str) {
+        if let Some(sha256) = self.state().source(name).map(|known| known.sha256) {
+            self.events.push(Event::SourceSkipped { source: name.to_owned(), sha256 });
+            self.sources.push(SourceSummary::unread(name, SourceStatus::Skipped, None));
         }
     }
 
@@ -112,10 +133,20 @@ impl Job<'_> {
         recipe: &dyn Recipe,
         product: Product,
     ) -> Result<(StoreSink<'_>, Report)> {
-        let settings = recipe.settings();
-        let table = read::open(&source.input, &source.name, &settings.read)
+        let table = read::open(&source.input, &source.name, &recipe.settings().read)
             .map_err(|error| error.in_file(&source.name))?;
-        let order = Order { name: &source.name, recipe, product, is_stored: true };
+        self.convert_table(table, &source.name, recipe, product)
+    }
+
+    fn convert_table(
+        &self,
+        table: Box<dyn Table>,
+        name: &str,
+        recipe: &dyn Recipe,
+        product: Product,
+    ) -> Result<(StoreSink<'_>, Report)> {
+        let settings = recipe.settings();
+        let order = Order { name, recipe, product, is_stored: true };
         let open_sink = |program: &Program| Ok(StoreSink::new(&self.writer, program, settings.compression));
         let (sink, report) = self.engine.convert(table, order, open_sink)?;
         report.judge(settings.strict)?;
@@ -143,9 +174,9 @@ impl Job<'_> {
         self.keep_going && !matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Store)
     }
 
-    fn leave_out(&mut self, source: &Source, error: &Error) {
+    fn leave_out(&mut self, name: &str, error: &Error) {
         self.engine.watcher.failure(error);
-        self.events.push(Event::SourceFailed { source: source.name.clone(), message: error.to_string() });
-        self.sources.push(SourceSummary::unread(&source.name, SourceStatus::Failed, Some(error.to_string())));
+        self.events.push(Event::SourceFailed { source: name.to_owned(), message: error.to_string() });
+        self.sources.push(SourceSummary::unread(name, SourceStatus::Failed, Some(error.to_string())));
     }
 }

@@ -6,7 +6,6 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, RecordBatch};
 use arrow_schema::{DataType, SchemaRef};
-use rayon::prelude::*;
 use sha2::{Digest as _, Sha256};
 
 use super::regroup::Regrouper;
@@ -20,32 +19,62 @@ struct Contents {
     batches: Vec<RecordBatch>,
 }
 
-struct MemoryTable(Arc<Contents>);
-
-/// A table that shares the memory of `batches`. Fails if one of them does not fit `schema`.
-pub(crate) fn from_batches(schema: SchemaRef, batches: Vec<RecordBatch>) -> Result<Box<dyn Table>> {
-    let fits = |batch: &RecordBatch| {
-        let types = batch.columns().iter().map(|column| column.data_type());
-        types.eq(schema.fields().iter().map(|field| field.data_type()))
-    };
-    if let Some(index) = batches.iter().position(|batch| !fits(batch)) {
-        return Err(Error::data(format!("batch {} has other columns than the schema gives", index + 1)));
-    }
-    Ok(Box::new(MemoryTable(Arc::new(Contents { layout: facts::layout("memory", &schema), batches }))))
+/// A table that shares the memory of its batches.
+#[derive(Clone)]
+pub(crate) struct Frame {
+    contents: Arc<Contents>,
+    /// Zero until the frame is [`Frame::recorded`]: hashing costs more than converting, and only a store needs it.
+    pub sha256: Digest,
+    pub size: u64,
 }
 
-impl Table for MemoryTable {
+/// One column's share of a frame's digest.
+pub(crate) struct ColumnDigest(Vec<u8>, u64);
+
+impl Frame {
+    /// Fails if a batch does not fit `schema`.
+    pub(crate) fn new(schema: SchemaRef, batches: Vec<RecordBatch>) -> Result<Self> {
+        let fits = |batch: &RecordBatch| {
+            let types = batch.columns().iter().map(|column| column.data_type());
+            types.eq(schema.fields().iter().map(|field| field.data_type()))
+        };
+        if let Some(index) = batches.iter().position(|batch| !fits(batch)) {
+            return Err(Error::data(format!("batch {} has other columns than the schema gives", index + 1)));
+        }
+        let contents = Arc::new(Contents { layout: facts::layout("memory", &schema), batches });
+        Ok(Self { contents, sha256: Digest::ZERO, size: 0 })
+    }
+
+    pub(crate) fn digest_column(&self, column: usize) -> Result<ColumnDigest> {
+        let facts = &self.contents.layout.columns[column];
+        let mut hasher = ColumnHasher::default();
+        self.contents.batches.iter().try_for_each(|batch| hasher.absorb(batch.column(column)))?;
+        let data_type = facts.data_type.as_ref().map(DataType::to_string);
+        let description = serde_json::json!([facts.header, data_type, facts.metadata, hasher.rows]);
+        let digests = [Sha256::digest(description.to_string()), hasher.nulls.finalize(), hasher.values.finalize()];
+        Ok(ColumnDigest(digests.concat(), hasher.size))
+    }
+
+    /// Takes the digests of all its columns, in order.
+    pub(crate) fn recorded(self, columns: Vec<ColumnDigest>) -> Self {
+        let size = columns.iter().map(|column| column.1).sum();
+        let digests: Vec<u8> = columns.into_iter().flat_map(|column| column.0).collect();
+        Self { sha256: Digest::of(&digests), size, ..self }
+    }
+}
+
+impl Table for Frame {
     fn layout(&self) -> &Layout {
-        &self.0.layout
+        &self.contents.layout
     }
 
     fn pass(&self) -> Result<Box<dyn Pass>> {
-        Ok(Box::new(MemoryPass { contents: self.0.clone(), next_batch: 0, regrouper: Regrouper::default() }))
+        Ok(Box::new(MemoryPass { frame: self.clone(), next_batch: 0, regrouper: Regrouper::default() }))
     }
 }
 
 struct MemoryPass {
-    contents: Arc<Contents>,
+    frame: Frame,
     next_batch: usize,
     regrouper: Regrouper,
 }
@@ -53,7 +82,7 @@ struct MemoryPass {
 impl Pass for MemoryPass {
     fn next_piece(&mut self) -> Result<Option<Piece>> {
         self.regrouper.next_piece(None, || {
-            let batch = self.contents.batches.get(self.next_batch).cloned();
+            let batch = self.frame.contents.batches.get(self.next_batch).cloned();
             self.next_batch += 1;
             Ok(batch)
         })
@@ -64,19 +93,7 @@ impl Pass for MemoryPass {
     }
 
     fn finish(self: Box<Self>) -> Result<PassEnd> {
-        let Contents { layout, batches } = &*self.contents;
-        let columns = layout.columns.par_iter().enumerate().map(|(column, facts)| {
-            let mut hasher = ColumnHasher::default();
-            batches.iter().try_for_each(|batch| hasher.absorb(batch.column(column)))?;
-            let data_type = facts.data_type.as_ref().map(DataType::to_string);
-            let description = serde_json::json!([facts.header, data_type, facts.metadata, hasher.rows]);
-            let digests =
-                [Sha256::digest(description.to_string()), hasher.nulls.finalize(), hasher.values.finalize()];
-            Ok((digests.concat(), hasher.size))
-        });
-        let (digests, sizes): (Vec<Vec<u8>>, Vec<u64>) =
-            columns.collect::<Result<Vec<_>>>()?.into_iter().unzip();
-        Ok(PassEnd::Read { sha256: Digest::of(&digests.concat()), size: sizes.iter().sum() })
+        Ok(PassEnd::Read { sha256: self.frame.sha256, size: self.frame.size })
     }
 }
 

@@ -163,7 +163,9 @@ fn a_file_that_changes_while_it_is_read_fails() {
 #[test]
 fn a_digest_of_contents_ignores_cuts_and_null_slots_and_nothing_else() {
     let digest = |batches: Vec<RecordBatch>| {
-        read_all(&*from_batches(batches[0].schema(), batches).unwrap()).unwrap().1
+        let frame = Frame::new(batches[0].schema(), batches).unwrap();
+        let columns = (0..frame.layout().columns.len()).map(|column| frame.digest_column(column).unwrap());
+        read_all(&frame.clone().recorded(columns.collect())).unwrap().1
     };
     assert_eq!(digest(vec![sample(50)]), digest(cut(&sample(50), 7)));
 

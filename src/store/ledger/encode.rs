@@ -1,5 +1,6 @@
 //! A run as rows, before they are numbered and chained.
 
+use std::collections::BTreeMap;
 use std::iter::once;
 
 use serde_json::json;
@@ -10,7 +11,7 @@ use crate::store::event::{Area, Conversion, Event, RecordedRun, RetiredFile, Sto
 
 pub(super) fn rows(run: &RecordedRun) -> impl Iterator<Item = Row> {
     once(started(run))
-        .chain(run.events.iter().map(|event| event_row(run, event)))
+        .chain(run.events.iter().map(|event| event_row(event, &run.sequences, &run.started.registry_version)))
         .chain(run.retired.iter().map(retired))
         .chain(run.files.iter().map(written))
         .chain(once(ended(run)))
@@ -36,11 +37,11 @@ fn started(run: &RecordedRun) -> Row {
     })
 }
 
-fn event_row(run: &RecordedRun, event: &Event) -> Row {
+pub(super) fn event_row(event: &Event, sequences: &BTreeMap<String, u64>, registry_version: &str) -> Row {
     match event {
         Event::SourceRead { source, size, sha256, rows, settings_digest, detail } => {
             row("source_read", |row| {
-                if let Some(&sequence) = run.sequences.get(source) {
+                if let Some(&sequence) = sequences.get(source) {
                     row.put_count(C::Sequence, sequence);
                 }
                 row.put(C::Source, source)
@@ -57,7 +58,7 @@ fn event_row(run: &RecordedRun, event: &Event) -> Row {
         Event::SourceFailed { source, message } => {
             row("source_failed", |row| row.put(C::Source, source).put(C::Message, message))
         }
-        Event::Conversion(conversion) => conversion_row(conversion, &run.started.registry_version),
+        Event::Conversion(conversion) => conversion_row(conversion, registry_version),
         Event::Formula { column, detail } => {
             row("formula", |row| row.put(C::Name, column).put(C::Detail, detail))
         }

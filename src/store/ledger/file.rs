@@ -26,21 +26,28 @@ fn data_type(kind: Kind) -> DataType {
     }
 }
 
-pub(super) fn write(mut rows: impl Iterator<Item = Row>) -> Result<Vec<u8>> {
+fn schema() -> SchemaRef {
     let fields = COLUMNS.iter().map(|&(_, name, kind)| Field::new(name, data_type(kind), true));
-    let schema: SchemaRef = Arc::new(Schema::new(fields.collect::<Vec<_>>()));
+    Arc::new(Schema::new(fields.collect::<Vec<_>>()))
+}
+
+pub(super) fn batch(rows: &[Row]) -> Result<RecordBatch> {
+    let arrays = COLUMNS.iter().map(|&(column, _, kind)| array(rows, column, kind));
+    Ok(RecordBatch::try_new(schema(), arrays.collect())?)
+}
+
+pub(super) fn write(mut rows: impl Iterator<Item = Row>) -> Result<Vec<u8>> {
     let properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
         .build();
-    let mut writer = ArrowWriter::try_new(Vec::new(), schema.clone(), Some(properties))?;
+    let mut writer = ArrowWriter::try_new(Vec::new(), schema(), Some(properties))?;
     loop {
-        let batch: Vec<Row> = rows.by_ref().take(BATCH_ROWS).collect();
-        if batch.is_empty() {
+        let some: Vec<Row> = rows.by_ref().take(BATCH_ROWS).collect();
+        if some.is_empty() {
             return Ok(writer.into_inner()?);
         }
-        let arrays = COLUMNS.iter().map(|&(column, _, kind)| array(&batch, column, kind));
-        writer.write(&RecordBatch::try_new(schema.clone(), arrays.collect())?)?;
+        writer.write(&batch(&some)?)?;
     }
 }
 

@@ -6,8 +6,12 @@ mod encode;
 mod file;
 mod row;
 
+use std::collections::BTreeMap;
+
+use arrow_array::RecordBatch;
+
 use super::disk::Folder;
-use super::{Problem, RecordedRun, layout};
+use super::{Event, Problem, RecordedRun, layout};
 use crate::{Digest, Result};
 use row::{Column, Row};
 
@@ -22,6 +26,12 @@ pub(super) fn seal(run: &mut RecordedRun) -> Result<Vec<u8>> {
     }))?;
     run.head = head;
     Ok(bytes)
+}
+
+/// Events that no store holds, in the ledger's columns.
+pub(crate) fn unchained(events: &[Event], registry_version: &str) -> Result<RecordBatch> {
+    let rows = events.iter().map(|event| encode::event_row(event, &BTreeMap::new(), registry_version));
+    file::batch(&rows.collect::<Vec<_>>())
 }
 
 /// The numbers of the runs that have a ledger file, in order.
