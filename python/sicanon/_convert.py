@@ -29,7 +29,7 @@ class Measurement(NamedTuple, Generic[Values]):
 
 
 @overload
-def convert(  # type: ignore[overload-overlap]
+def convert(
     value: Number,
     from_unit: str,
     to_unit: str | None = None,
@@ -39,7 +39,7 @@ def convert(  # type: ignore[overload-overlap]
     **options: Unpack[UnitOptions],
 ) -> float: ...
 @overload
-def convert(  # type: ignore[overload-overlap]
+def convert(
     value: Number,
     from_unit: str,
     to_unit: str | None = None,
@@ -103,7 +103,7 @@ def _exact(number: Number) -> float | str:
 def _convert_arrays(converter: _native.Converter, value: Any, uncertainty: Any) -> tuple[Any, Any]:
     import numpy as np
 
-    given = np.broadcast_arrays(*(_numbers(array) for array in (value, uncertainty) if array is not None))
+    given = np.broadcast_arrays(*map(_numbers, [value] if uncertainty is None else [value, uncertainty]))
     results = [np.empty(given[0].shape) for _ in given]
     converter.many([np.ravel(array) for array in given], [result.reshape(-1) for result in results])
     if any(np.ma.isMaskedArray(array) for array in (value, uncertainty)):
@@ -116,7 +116,7 @@ def _numbers(value: Any) -> Any:
     """An array of one of the four types that the engine takes, with NaN for what is masked."""
     import numpy as np
 
-    if value is None or _has_unit(value):
+    if _has_unit(value):
         raise TypeError(f"convert takes plain numbers, not {type(value).__name__}")
     array = np.asarray(value)
     if array.dtype.kind not in "iuf":

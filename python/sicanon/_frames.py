@@ -43,10 +43,9 @@ def _from_pandas(frame: Any, declared: set[str]) -> ArrowStream:
     # Row numbers are no data, but times and named keys are.
     if any(frame.index.names) or frame.index.dtype.kind not in "iu":
         frame = frame.reset_index(allow_duplicates=True)
-    table = _from_columns(((_header(label), column) for label, column in frame.items()), declared)
+    columns = ((_header(label), column) for label, column in frame.items())
     attrs = {str(key): _texts(value) for key, value in frame.attrs.items() if isinstance(value, Mapping)}
-    stream: ArrowStream = table.replace_schema_metadata({"PANDAS_ATTRS": json.dumps(attrs)})
-    return stream
+    return _from_columns(columns, declared, PANDAS_ATTRS=json.dumps(attrs))
 
 
 def _header(label: Any) -> str:
@@ -61,7 +60,7 @@ def _texts(entries: Mapping[Any, Any]) -> dict[str, str]:
     return {str(key): value for key, value in entries.items() if isinstance(value, str)}
 
 
-def _from_columns(columns: Iterable[tuple[Any, Any]], declared: set[str]) -> Any:
+def _from_columns(columns: Iterable[tuple[Any, Any]], declared: set[str], **footer: str) -> ArrowStream:
     import pyarrow
 
     fields, arrays = [], []
@@ -80,7 +79,8 @@ def _from_columns(columns: Iterable[tuple[Any, Any]], declared: set[str]) -> Any
             column = _plain(column.utc.datetime64)
         arrays.append(_array(name, column))
         fields.append(pyarrow.field(name, arrays[-1].type, metadata=metadata))
-    return pyarrow.Table.from_arrays(arrays, schema=pyarrow.schema(fields))
+    table: ArrowStream = pyarrow.Table.from_arrays(arrays, schema=pyarrow.schema(fields, metadata=footer))
+    return table
 
 
 def _array(name: str, column: Any) -> Any:
@@ -131,7 +131,7 @@ def _agreed(name: str, spellings: list[str], kind: str | None, base: str, to_bas
     """A spelling that sicanon reads as the other library does: `C` is no Celsius to astropy, and `ton` is clear to pint."""
     probes = [1.0, 2.0]
     expected = [float(to_base(probe)) for probe in probes]
-    scaled = "*".join(filter(None, [f"{expected[0]:.15g}", base and f"({base})"]))
+    scaled = "*".join(filter(None, [f"{expected[0]:.14e}", base and f"({base})"]))
     for spelling in (spelling or "1" for spelling in [*spellings, scaled]):
         found = _native.in_base_units(spelling, kind, base or "1", probes)
         if found and all(math.isclose(*pair, rel_tol=_AGREEMENT) for pair in zip(found, expected, strict=True)):

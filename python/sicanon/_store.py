@@ -21,7 +21,8 @@ class Problem:
     message: str
 
     def __str__(self) -> str:
-        place = ", ".join(filter(None, [self.run and f"run {self.run}", self.event and f"event {self.event}", self.file]))
+        numbers = [f"{word} {number}" for word, number in [("run", self.run), ("event", self.event)] if number]
+        place = ", ".join(filter(None, [*numbers, self.file]))
         return f"{place}: {self.message}" if place else self.message
 
 

@@ -35,12 +35,16 @@ pub(crate) fn attend<T: Send + 'static>(
             match outcome.recv_timeout(GLANCE) {
                 Ok(result) => return Ok(result),
                 Err(RecvTimeoutError::Disconnected) => {
-                    return Err(PyRuntimeError::new_err("sicanon failed on a fault of its own; please report it"));
+                    return Err(PyRuntimeError::new_err(
+                        "sicanon failed on a fault of its own; please report it",
+                    ));
                 }
-                Err(RecvTimeoutError::Timeout) => Python::attach(|py| py.check_signals()).inspect_err(|_| {
-                    stopper.stop();
-                    drop(outcome.recv_timeout(GRACE));
-                })?,
+                Err(RecvTimeoutError::Timeout) => {
+                    Python::attach(|py| py.check_signals()).inspect_err(|_| {
+                        stopper.stop();
+                        drop(outcome.recv_timeout(GRACE));
+                    })?
+                }
             }
         }
     })?;

@@ -43,9 +43,15 @@ impl Converter {
     }
 
     /// `given` holds the values and perhaps their uncertainties, and `results` a buffer for each.
-    fn many(&self, py: Python<'_>, given: Vec<Bound<'_, PyAny>>, results: Vec<PyBuffer<f64>>) -> PyResult<()> {
+    fn many(
+        &self,
+        py: Python<'_>,
+        given: Vec<Bound<'_, PyAny>>,
+        results: Vec<PyBuffer<f64>>,
+    ) -> PyResult<()> {
         let given: Vec<ArrayRef> = given.iter().map(array).collect::<PyResult<_>>()?;
-        let converted = py.detach(|| binding::convert_arrays(&self.0, &given[0], given.get(1))).map_err(exception)?;
+        let converted =
+            py.detach(|| binding::convert_arrays(&self.0, &given[0], given.get(1))).map_err(exception)?;
         results.iter().zip(converted).try_for_each(|(result, numbers)| result.copy_from_slice(py, &numbers))
     }
 }

@@ -3,6 +3,7 @@
 mod attend;
 mod convert;
 mod errors;
+mod import;
 mod rows;
 mod runs;
 

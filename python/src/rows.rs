@@ -1,40 +1,24 @@
-//! Tables in and out, by the Arrow PyCapsule interface.
+//! Hands tables out: by the Arrow PyCapsule interface, or as plain Python objects.
 
 use std::collections::BTreeMap;
-use std::ffi::CStr;
 use std::sync::{Mutex, PoisonError};
 
 use pyo3::IntoPyObjectExt;
 use pyo3::prelude::*;
 use pyo3::types::PyCapsule;
-use sicanon::arrow_array::ffi_stream::{ArrowArrayStreamReader, FFI_ArrowArrayStream};
-use sicanon::arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
-use sicanon::arrow_schema::{ArrowError, SchemaRef};
+use sicanon::arrow_array::ffi_stream::FFI_ArrowArrayStream;
+use sicanon::arrow_array::{RecordBatch, RecordBatchIterator};
+use sicanon::arrow_schema::ArrowError;
 use sicanon::binding::{self, Batches, Cell};
 
 use crate::attend::attend;
 use crate::errors::exception;
+use crate::import::STREAM;
 
-const STREAM: &CStr = c"arrow_array_stream";
 /// How many rows become Python objects at a time.
 const CELL_ROWS: usize = 4096;
 
-/// Takes all batches of a stream. They share the producer's memory.
-pub(crate) fn import(capsule: &Bound<'_, PyCapsule>) -> PyResult<(SchemaRef, Vec<RecordBatch>)> {
-    let (py, stream) = (capsule.py(), capsule.pointer_checked(Some(STREAM))?);
-    let unsound = |cause: ArrowError| exception(cause.into());
-    // SAFETY: a capsule of this name holds an `ArrowArrayStream`, which the interface lets its consumer move out.
-    let stream = unsafe { FFI_ArrowArrayStream::from_raw(stream.as_ptr().cast()) };
-    let mut reader = py.detach(|| ArrowArrayStreamReader::try_new(stream)).map_err(unsound)?;
-    let mut batches = Vec::new();
-    while let Some(batch) = py.detach(|| reader.next()) {
-        py.check_signals()?;
-        batches.push(batch.map_err(unsound)?);
-    }
-    Ok((reader.schema(), batches))
-}
-
-#[pyclass(frozen, skip_from_py_object, module = "sicanon._native")]
+#[pyclass(frozen, module = "sicanon._native")]
 #[derive(Clone)]
 pub(crate) struct Rows(pub binding::Rows);
 
@@ -46,7 +30,11 @@ impl Rows {
 
     fn fields(&self, py: Python<'_>) -> PyResult<Vec<(String, BTreeMap<String, String>)>> {
         let schema = py.detach(|| self.0.schema()).map_err(exception)?;
-        Ok(schema.fields().iter().map(|field| (field.name().clone(), field.metadata().clone().into())).collect())
+        Ok(schema
+            .fields()
+            .iter()
+            .map(|field| (field.name().clone(), field.metadata().clone().into()))
+            .collect())
     }
 
     fn stream<'py>(&self, py: Python<'py>) -> PyResult<Bound<'py, PyCapsule>> {

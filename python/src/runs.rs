@@ -7,7 +7,8 @@ use pyo3::types::{PyCapsule, PyList};
 use sicanon::binding;
 
 use crate::attend::attend;
-use crate::rows::{self, Rows};
+use crate::import::import;
+use crate::rows::Rows;
 
 #[pyclass(frozen, get_all, module = "sicanon._native")]
 pub(crate) struct Outcome {
@@ -50,9 +51,10 @@ pub(crate) fn normalize_frame(
     request: String,
     notices: &Bound<'_, PyList>,
 ) -> PyResult<Outcome> {
-    let (schema, batches) = rows::import(stream)?;
+    let (schema, batches) = import(stream)?;
     attend(notices.py(), Some(notices), move |control| {
-        binding::normalize_frame(schema, batches, name, store.as_deref(), &request, control).map(Outcome::from)
+        binding::normalize_frame(schema, batches, name, store.as_deref(), &request, control)
+            .map(Outcome::from)
     })
 }
 

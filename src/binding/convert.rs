@@ -35,7 +35,11 @@ pub fn convert_exact(converter: &Converter, text: &str, u: Option<f64>) -> Resul
 }
 
 /// The values, then their uncertainties if there are any. Fails on the first number that has no result.
-pub fn convert_arrays(converter: &Converter, values: &ArrayRef, us: Option<&ArrayRef>) -> Result<Vec<Vec<f64>>> {
+pub fn convert_arrays(
+    converter: &Converter,
+    values: &ArrayRef,
+    us: Option<&ArrayRef>,
+) -> Result<Vec<Vec<f64>>> {
     let widened = |array| Widened::of(array).ok_or_else(|| Error::usage("only numbers can be converted"));
     let at = |index: usize| move |error: Error| error.at_row(index as u64 + 1);
     let Widened { values, exact } = widened(values)?;
@@ -61,10 +65,19 @@ fn uncertainty(converter: &Converter, value: f64, u: f64) -> Result<f64> {
 
 /// What a column in `unit` would become, to compare with another library's idea of that unit.
 /// `None` if it would not be converted, or would have another dimension than `base`.
-pub fn in_base_units(unit: &str, quantity: Option<&str>, base: Option<&str>, values: &[f64]) -> Option<Vec<f64>> {
+pub fn in_base_units(
+    unit: &str,
+    quantity: Option<&str>,
+    base: Option<&str>,
+    values: &[f64],
+) -> Option<Vec<f64>> {
     let registry = Registry::load(&[]).ok()?;
     let declared = quantity.map(|name| registry.quantity(name)).transpose().ok()?;
-    let read = |text| registry.read_unit(text, Dialect::Everyday, &Evidence { declared, in_table: true, ..Evidence::default() }).ok();
+    let read = |text| {
+        registry
+            .read_unit(text, Dialect::Everyday, &Evidence { declared, in_table: true, ..Evidence::default() })
+            .ok()
+    };
     let conversion = registry.to_si(&read(unit)?.unit, &Context { quantity, ..Context::default() }).ok()?;
     if let Some(base) = base {
         (read(base)?.unit.dimension() == conversion.dimension).then_some(())?;

@@ -76,7 +76,10 @@ impl Rows {
     /// The same rows, in memory.
     pub fn loaded(&self, control: &Control) -> Result<Self> {
         let (schema, batches) = self.open()?;
-        Ok(Self::in_memory(schema, batches.map(|batch| control.may_go_on().and(batch)).collect::<Result<_>>()?))
+        Ok(Self::in_memory(
+            schema,
+            batches.map(|batch| control.may_go_on().and(batch)).collect::<Result<_>>()?,
+        ))
     }
 }
 

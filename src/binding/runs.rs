@@ -30,11 +30,18 @@ pub struct Outcome {
 
 impl Outcome {
     /// The files that `is_wanted`, and the ledger from `first_run` on.
-    fn of(store: &Reader, summary: &Summary, first_run: u64, is_wanted: impl Fn(&StoredFile) -> bool) -> Self {
+    fn of(
+        store: &Reader,
+        summary: &Summary,
+        first_run: u64,
+        is_wanted: impl Fn(&StoredFile) -> bool,
+    ) -> Self {
         let files = |area: Area| -> Vec<StoredFile> {
             store.state().files().filter(|file| file.area == area && is_wanted(file)).cloned().collect()
         };
-        let aggregates = StoredTable::aggregates(store).into_iter().map(|name| (name, files(Area::Aggregate(name.to_owned()))));
+        let aggregates = StoredTable::aggregates(store)
+            .into_iter()
+            .map(|name| (name, files(Area::Aggregate(name.to_owned()))));
         let aggregates = aggregates.filter(|(_, files)| !files.is_empty());
         Self {
             summary: json!(summary).to_string(),
@@ -44,7 +51,9 @@ impl Outcome {
                 files => Rows::in_files(store, files),
             },
             audit: Rows::in_ledger(store, first_run..=summary.run),
-            aggregates: aggregates.map(|(name, files)| (name.to_owned(), Rows::in_files(store, files))).collect(),
+            aggregates: aggregates
+                .map(|(name, files)| (name.to_owned(), Rows::in_files(store, files)))
+                .collect(),
         }
     }
 
@@ -52,7 +61,8 @@ impl Outcome {
     fn of_sources(store: &Path, summary: &Summary) -> Result<Self> {
         let given = summary.sources.iter().filter(|source| source.error.is_none());
         let given: BTreeSet<&str> = given.map(|source| source.name.as_str()).collect();
-        let is_given = |file: &StoredFile| file.source.as_deref().is_some_and(|source| given.contains(source));
+        let is_given =
+            |file: &StoredFile| file.source.as_deref().is_some_and(|source| given.contains(source));
         Ok(Self::of(&open(store)?, summary, summary.run, is_given))
     }
 }
@@ -62,7 +72,12 @@ fn open(store: &Path) -> Result<Reader> {
     Reader::open(&std::path::absolute(store).map_err(|cause| Error::io("find", store, cause))?)
 }
 
-pub fn normalize_files(paths: &[PathBuf], store: Option<&Path>, request: &str, control: &Control) -> Result<Outcome> {
+pub fn normalize_files(
+    paths: &[PathBuf],
+    store: Option<&Path>,
+    request: &str,
+    control: &Control,
+) -> Result<Outcome> {
     let request = Request::parse(request)?;
     let ((settings, registry), mut options) = (request.resolve()?, request.options());
     let run = |store: &Path, settings: &Settings, options: &engine::RunOptions| {
@@ -112,7 +127,8 @@ pub fn normalize_frame(
     engine::refuse_unknown_names(std::slice::from_ref(&report))?;
     let notices = report.notices();
     notices.iter().for_each(|notice| control.notice(notice));
-    let conversions = report.ledger_events(Digest::ZERO).into_iter().filter(|event| matches!(event, Event::Conversion(_)));
+    let conversions =
+        report.ledger_events(Digest::ZERO).into_iter().filter(|event| matches!(event, Event::Conversion(_)));
     let events: Vec<Event> = conversions.chain(notices.iter().cloned().map(Event::Warning)).collect();
     let audit = store::unchained(&events, registry.version())?;
     Ok(Outcome {
@@ -126,7 +142,8 @@ pub fn normalize_frame(
 
 fn refuse_without_store(settings: &Settings, options: &engine::RunOptions) -> Result<()> {
     if settings.audit == Audit::Values || options.sign.is_some() {
-        return Err(Error::usage("only a store can be signed, or keep a record of each value").with_help("give `store`"));
+        return Err(Error::usage("only a store can be signed, or keep a record of each value")
+            .with_help("give `store`"));
     }
     Ok(())
 }

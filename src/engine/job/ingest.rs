@@ -43,10 +43,18 @@ impl Job<'_> {
                 });
             }
         }
-        self.admit(&sources.iter().map(|(source, recipe)| (&*source.name, *recipe)).collect::<Vec<_>>(), taken)
+        self.admit(
+            &sources.iter().map(|(source, recipe)| (&*source.name, *recipe)).collect::<Vec<_>>(),
+            taken,
+        )
     }
 
-    pub(crate) fn ingest_frame(&mut self, name: &str, frame: Frame, recipe: &dyn Recipe) -> Result<Vec<Report>> {
+    pub(crate) fn ingest_frame(
+        &mut self,
+        name: &str,
+        frame: Frame,
+        recipe: &dyn Recipe,
+    ) -> Result<Vec<Report>> {
         let taken = if self.known_digest(name, frame.size, recipe)? == Some(frame.sha256) {
             Taken::Skipped
         } else {
@@ -107,7 +115,8 @@ impl Job<'_> {
     /// The digest that the store has of a source, if its size and settings are still the same.
     fn known_digest(&self, name: &str, size: u64, recipe: &dyn Recipe) -> Result<Option<Digest>> {
         let Some(known) = self.state().source(name) else { return Ok(None) };
-        Ok((known.settings_digest == self.settings_digest(recipe)? && known.size == size).then_some(known.sha256))
+        Ok((known.settings_digest == self.settings_digest(recipe)? && known.size == size)
+            .then_some(known.sha256))
     }
 
     pub(crate) fn skip(&mut self, name: &str) {

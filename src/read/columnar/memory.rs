@@ -51,7 +51,8 @@ impl Frame {
         self.contents.batches.iter().try_for_each(|batch| hasher.absorb(batch.column(column)))?;
         let data_type = facts.data_type.as_ref().map(DataType::to_string);
         let description = serde_json::json!([facts.header, data_type, facts.metadata, hasher.rows]);
-        let digests = [Sha256::digest(description.to_string()), hasher.nulls.finalize(), hasher.values.finalize()];
+        let digests =
+            [Sha256::digest(description.to_string()), hasher.nulls.finalize(), hasher.values.finalize()];
         Ok(ColumnDigest(digests.concat(), hasher.size))
     }
 
