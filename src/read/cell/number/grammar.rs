@@ -66,6 +66,9 @@ pub(super) fn parse(text: &str, mark: DecimalMark) -> Result<Written, Unreadable
 }
 
 fn unbracketed(mut cursor: Cursor, mark: DecimalMark) -> Result<Written, Unreadable> {
+    if cursor.attempt(|cursor| accountants_negative(cursor, mark)).is_some() {
+        return Err(Unreadable::OpenSign);
+    }
     let Some(value) = amount(&mut cursor, mark) else {
         return Err(if is_infinity(cursor) { Unreadable::Infinite } else { Unreadable::NotNumber });
     };
@@ -210,6 +213,13 @@ fn is_range_end(mut cursor: Cursor, mark: DecimalMark) -> bool {
     let has_dash = cursor.one_of(&MINUS_SIGNS).is_some() || cursor.eat_any(&["—", "~", "…", "...", "to"]);
     cursor.spaces();
     has_dash && Numeral::scan(&mut cursor, mark).is_some()
+}
+
+/// `(5)` or `5-`.
+fn accountants_negative(cursor: &mut Cursor, mark: DecimalMark) -> Option<Numeral> {
+    let in_brackets = cursor.rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
+    cursor.rest = in_brackets.or_else(|| cursor.rest.strip_suffix(MINUS_SIGNS))?;
+    Numeral::scan(cursor, mark).filter(|_| cursor.is_done())
 }
 
 fn is_infinity(mut cursor: Cursor) -> bool {

@@ -16,6 +16,7 @@ pub(in crate::read::cell) enum Unreadable {
     TooLong,
     NegativeUncertainty,
     TwoUnits,
+    OpenSign,
     OpenPower,
     OpenPercentage,
     /// It is a number, but only with this mark, which is not the column's.
@@ -34,6 +35,9 @@ impl fmt::Display for Unreadable {
             Self::TooLong => return write!(f, "longer than the limit of {LONGEST_CELL} bytes for a number"),
             Self::NegativeUncertainty => "an uncertainty cannot be negative",
             Self::TwoUnits => "the value and its uncertainty are in different units",
+            Self::OpenSign => {
+                "brackets or a trailing minus may mean a negative, an estimate or a limit: write -5"
+            }
             Self::OpenPower => "the power of ten may or may not cover the value: write (1.5 ± 0.2) × 10^3",
             Self::OpenPercentage => {
                 "the % may be the unit or a relative uncertainty: write (45 ± 2) % or give the column a unit"

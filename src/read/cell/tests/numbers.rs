@@ -165,7 +165,8 @@ fn an_uncertainty_may_be_in_the_cell() {
     assert_unreadable("negative", &["5 ± -1", "(5 ± −1)"]);
     assert_unreadable("different units", &["5 m ± 2 mm"]);
     assert_unreadable("power of ten", &["1.5 ± 0.2 × 10^3"]);
-    assert_unreadable("not a number", &["45 (12)", "5 ±", "5 +0.3/-0.2", "5 ± 1 ± 2", "(5)"]);
+    assert_unreadable("not a number", &["45 (12)", "5 ±", "5 +0.3/-0.2", "5 ± 1 ± 2"]);
+    assert_unreadable("may mean a negative", &["(5)", "0.25-"]);
 }
 
 #[test]
