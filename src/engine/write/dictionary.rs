@@ -48,7 +48,15 @@ impl Key for &[u8] {
     }
 
     fn is(self, other: Self) -> bool {
-        self == other
+        // Most repeated texts are short, and two words compare faster than `memcmp` is called.
+        match (self.len(), other.len()) {
+            (8..=16, 8..=16) => {
+                self.len() == other.len()
+                    && self.first_chunk::<8>() == other.first_chunk()
+                    && self.last_chunk::<8>() == other.last_chunk()
+            }
+            _ => self == other,
+        }
     }
 }
 

@@ -53,7 +53,11 @@ fn unit_of(field: &Field) -> Option<&String> {
 fn astropy_header(schema: &Schema) -> String {
     let columns = schema.fields().iter().map(|field| {
         let unit = unit_of(field).map(|unit| format!(", unit: {}", yaml_string(unit))).unwrap_or_default();
-        format!("- {{name: {}{unit}, datatype: {}}}\n", yaml_string(field.name()), numpy_type(field.data_type()))
+        format!(
+            "- {{name: {}{unit}, datatype: {}}}\n",
+            yaml_string(field.name()),
+            numpy_type(field.data_type())
+        )
     });
     format!("datatype:\n{}", columns.collect::<String>())
 }

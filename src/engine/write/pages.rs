@@ -2,7 +2,7 @@
 
 use std::ops::Range;
 
-use arrow_buffer::NullBuffer;
+use arrow_buffer::{NullBuffer, ToByteSlice};
 use parquet::basic::Encoding;
 
 use super::{Compression, packing};
@@ -10,7 +10,9 @@ use crate::read::columnar::{Page, PageHeader, PageKind};
 use crate::{Error, Result};
 
 /// A page of doubles then fits the CPU's second-level cache, with its compressed form.
-const PAGE_ROWS: usize = 1 << 15;
+const PAGE_ROWS: usize = 1 << 14;
+
+const _: () = assert!(cfg!(target_endian = "little"), "numbers are written as they lie in memory");
 
 /// A value with Parquet's `PLAIN` encoding.
 pub(super) trait Plain: Copy {
@@ -19,21 +21,13 @@ pub(super) trait Plain: Copy {
 
 impl Plain for f64 {
     fn write(values: &[Self], page: &mut Vec<u8>) {
-        write_words(values, f64::to_le_bytes, page);
+        page.extend_from_slice(values.to_byte_slice());
     }
 }
 
 impl Plain for i64 {
     fn write(values: &[Self], page: &mut Vec<u8>) {
-        write_words(values, i64::to_le_bytes, page);
-    }
-}
-
-fn write_words<T: Copy>(values: &[T], to_bytes: impl Fn(T) -> [u8; 8], page: &mut Vec<u8>) {
-    let start = page.len();
-    page.resize(start + 8 * values.len(), 0);
-    for (word, value) in page[start..].as_chunks_mut().0.iter_mut().zip(values) {
-        *word = to_bytes(*value);
+        page.extend_from_slice(values.to_byte_slice());
     }
 }
 

@@ -4,6 +4,7 @@ use std::fs::{self, File};
 use std::io::{self, Cursor, Read, Seek, SeekFrom, Write};
 use std::ops::Range;
 use std::path::Path;
+use std::sync::mpsc::{self, Receiver, Sender};
 use std::time::SystemTime;
 
 use bytes::Bytes;
@@ -120,7 +121,14 @@ impl Stored {
     pub(super) fn scan(&self, route: Route) -> Result<Scan> {
         self.check_unchanged()?;
         let (source, hasher) = (self.source()?, Hashing::new(io::sink()));
-        let mut scan = Scan { stored: self.clone(), source, route: Route::Forward, position: 0, hasher };
+        let mut scan = Scan {
+            stored: self.clone(),
+            source,
+            route: Route::Forward,
+            position: 0,
+            hasher,
+            spare: mpsc::channel(),
+        };
         if route == Route::ThroughCopy {
             let mut copy = temporary_file()?;
             scan.spool(0..self.body_size(), &mut copy)?;
@@ -162,6 +170,25 @@ pub(super) struct Scan {
     route: Route,
     position: u64,
     hasher: Hashing<io::Sink>,
+    spare: (Sender<Vec<u8>>, Receiver<Vec<u8>>),
+}
+
+struct Block {
+    bytes: Vec<u8>,
+    home: Sender<Vec<u8>>,
+}
+
+impl AsRef<[u8]> for Block {
+    fn as_ref(&self) -> &[u8] {
+        &self.bytes
+    }
+}
+
+impl Drop for Block {
+    fn drop(&mut self) {
+        // If the scan has ended, the memory is simply freed.
+        let _ = self.home.send(std::mem::take(&mut self.bytes));
+    }
 }
 
 impl Scan {
@@ -170,21 +197,33 @@ impl Scan {
     }
 
     pub(super) fn take(&mut self, range: Range<u64>) -> Result<Bytes> {
+        self.fill(range, Vec::new()).map(Bytes::from)
+    }
+
+    /// Like [`Self::take`], in memory that is used again once the block is dropped. Fresh memory for
+    /// each would cost more than reading it.
+    pub(super) fn take_block(&mut self, range: Range<u64>) -> Result<Bytes> {
+        let bytes = self.fill(range, self.spare.1.try_recv().unwrap_or_default())?;
+        Ok(Bytes::from_owner(Block { bytes, home: self.spare.0.clone() }))
+    }
+
+    fn fill(&mut self, range: Range<u64>, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
         if range.start > range.end || range.end > self.stored.body_size() {
             return Err(damaged("its footer points past its end"));
         }
         self.move_to(range.start)?;
-        let mut bytes = Vec::with_capacity((range.end - range.start) as usize);
+        bytes.clear();
+        bytes.reserve_exact((range.end - range.start) as usize);
         while self.position < range.end {
             self.step(range.end, &mut bytes)?;
         }
-        Ok(bytes.into())
+        Ok(bytes)
     }
 
     /// Appends `range` to a temporary file.
     pub(super) fn spool(&mut self, range: Range<u64>, file: &mut File) -> Result<()> {
         for block in blocks(range, STEP) {
-            file.write_all(&self.take(block)?).map_err(temporary_failure)?;
+            file.write_all(&self.take_block(block)?).map_err(temporary_failure)?;
         }
         Ok(())
     }

@@ -63,7 +63,7 @@ pub(super) fn load(
             spooled += range.end - range.start;
             Place::OnDisk(spool.clone(), offset)
         } else if holding == Holding::InBlocks {
-            let blocks = blocks(range.clone(), BLOCK).map(|block| scan.take(block));
+            let blocks = blocks(range.clone(), BLOCK).map(|block| scan.take_block(block));
             Place::InBlocks(Mutex::new(blocks.collect::<Result<_>>()?))
         } else {
             Place::Whole(scan.take(range.clone())?)
