@@ -124,7 +124,7 @@ def test_converted_dictionaries_get_new_statistics(normalize, tmp_path, flights,
     assert (statistics.min, statistics.max, statistics.null_count) == (min(values), max(values), ROWS - len(values))
 
     warm = sum(value > 280 for value in values)
-    assert duckdb.sql(f"select count(*) from '{file}' where temperature > 280").fetchone() == (warm,)
+    assert duckdb.sql(f"select count(*) from '{file}' where temperature > 280").fetchall() == [(warm,)]
     assert pl.scan_parquet(file).filter(pl.col("temperature") > 280).collect().height == warm
 
 
@@ -199,8 +199,8 @@ def test_units_reach_each_program(normalize, tmp_path):
     footer = pl.read_parquet_metadata(file)
     assert json.loads(footer["sicanon"])["columns"]["k"]["unit"] == unit
     assert json.loads(footer[SPARK_KEY])["fields"][0]["metadata"]["unit"] == unit
-    (text,) = duckdb.sql(f"select decode(value) from parquet_kv_metadata('{file}') where key = 'sicanon'").fetchone()
-    assert text == footer["sicanon"]
+    rows = duckdb.sql(f"select decode(value) from parquet_kv_metadata('{file}') where key = 'sicanon'").fetchall()
+    assert rows == [(footer["sicanon"],)]
     table = astropy.table.Table.read(file)
     assert (table["k"].unit, list(table['Δ "site"'])) == (astropy.units.Unit(unit), ["Zürich", "Bo"])
 
