@@ -9,7 +9,7 @@ use crate::read::DecimalMark;
 pub(crate) enum Shape {
     /// Nothing, or a placeholder such as `NA` or `--`.
     Empty,
-    /// A number in any spelling, with or without a qualifier or an uncertainty.
+    /// A number in any spelling, with or without a qualifier or an uncertainty, or a range of two.
     Number,
     /// A date, a time or a duration on a clock.
     Moment,
@@ -22,7 +22,10 @@ pub(crate) fn shape(cell: &str) -> Shape {
     let cell = cell.trim();
     let is_number = |mark| match Measurement::read(cell, mark) {
         Ok(reading) => reading.unit.is_none() || reading.sexagesimal,
-        Err(reason) => matches!(reason, Unreadable::TooLarge | Unreadable::TooSmall | Unreadable::Infinite),
+        Err(Unreadable::NotNumber | Unreadable::TooLong | Unreadable::OpenSign) => false,
+        // `10–12` is data, though it cannot be read, and `0–10 cm` is a header.
+        Err(Unreadable::Range) => !cell.ends_with(char::is_alphabetic),
+        Err(_) => true,
     };
     if missing::is_nan(cell) {
         Shape::Number

@@ -279,12 +279,18 @@ fn one_number_is_read_exactly() {
 fn shapes_tell_data_from_headers() {
     let cases: [(Shape, &[&str]); 4] = [
         (Shape::Empty, &["", " ", "NA", "--"]),
-        (Shape::Number, &["1", "1.234,5", "−5", "<0.05", "1.2(3)", "NaN", "-inf", "1e999", "47°30′S"]),
+        (
+            Shape::Number,
+            &["1", "1.234,5", "−5", "<0.05", "1.2(3)", "NaN", "-inf", "1e999", "10–12", "47°30′S"],
+        ),
         (
             Shape::Moment,
             &["2024-03-04", "03/04/24", "25 Aug 1983", "15:20", "2200 UTC", "-05:00", "100:00:00"],
         ),
-        (Shape::Text, &["T", "T1", "T10", "2 m temperature", "1/s", "10^19 cm^-3", "May", "%", "E1", "N2"]),
+        (
+            Shape::Text,
+            &["T", "T1", "T10", "2 m temperature", "1/s", "10^19 cm^-3", "May", "0–10 cm", "%", "E1", "N2"],
+        ),
     ];
     for (expected, texts) in cases {
         texts.iter().for_each(|text| assert_eq!(shape(text), expected, "{text}"));
