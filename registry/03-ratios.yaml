@@ -10,7 +10,7 @@ units:
   - name: percent
     symbols: ["%"]
     names: [per cent, pct, percentage, prozent, pourcent, porcentaje, "vol%", "wt%", "at%", "mol%", "mass%", "weight%", "volume%",
-      "atom%", "%RH", "%rF", "%HR", "RH%", "%vol", "%wt", "%mol", "%mass", "%sat", "%saturation", "%FS", "%VWC", "Gew%", "%m/m", "%MAC", "%LEL"]
+      "atom%", "%RH", "%rF", "%HR", "RH%", "%vol", "%wt", "%mol", "%mass", "%sat", "%saturation", "%FS", "%T", "%VWC", "Gew%", "%m/m", "%MAC", "%LEL"]
     is: "0.01"
     joins: true
   - {name: part per thousand, symbols: ["‰", ppth, o/oo, 0/00], names: [permille, permil, per mil, promille, per mille], is: "0.001"}
@@ -36,5 +36,4 @@ units:
     source: ISO 80000-3
   - {name: revolution per second, symbols: [rps, r/s], names: [rev/s, rev/sec], is: Hz, quantity: rotational frequency, source: ISO 80000-3}
   - {name: beat per minute, symbols: [bpm], names: [bpm], is: 1/60 Hz}
-  - {name: count per minute, symbols: [cpm], is: min^-1}
   - {name: count per second, symbols: [cps], is: s^-1, prefixes: [k, M]}

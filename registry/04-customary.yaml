@@ -3,7 +3,7 @@ source: NIST SP 811, appendix B
 
 units:
   # Length
-  - {name: inch (international), symbols: [in], names: [ calibre (inch), caliber (inch), zoll, pouce, pulgada], is: 0.0254 m, joins: true, prefixes: [µ]}
+  - {name: inch (international), symbols: [in, ins], names: [ calibre (inch), caliber (inch), zoll, pouce, pulgada], is: 0.0254 m, joins: true, prefixes: [µ]}
   - {name: foot, symbols: [ft], names: [feet, international foot, international feet, pied, pies], is: 12 in, joins: true, prefixes: [k]}
   - {name: yard, symbols: [yd], names: [yd], is: 3 ft}
   - {name: mile (international), symbols: [mi_intl, SM], names: [statute mile, statute mi, mile (statute), international mile, mi (international)], is: 5280 ft}
@@ -28,11 +28,6 @@ units:
   - {name: acre (U.S. survey), symbols: [ac_US], is: 43560 ft_US^2}
   - {name: are, is: 100 m^2}
   - {name: circular mil, symbols: [cmil], is: 1/4 pi thou^2, prefixes: [k]}
-  - {name: foot squared (sqft), symbols: [sqft], is: ft^2}
-  - {name: inch squared (sqin), symbols: [sqin], is: in^2}
-  - {name: mile squared (sqmi), symbols: [sqmi], is: mi_intl^2}
-  - {name: metre squared (sqm), symbols: [sqm], is: m^2}
-  - {name: kilometre squared (sqkm), symbols: [sqkm], is: km^2}
 
   # Volume
   - {name: gallon (U.S. liquid), symbols: [gal_US], names: [gal (U.S. liquid), gallon (U.S.), gal (U.S.), US gallon, US gal, USgal, USG], is: 231 in^3, prefixes: [k, M]}
@@ -62,8 +57,6 @@ units:
   - {name: cord, is: 128 ft^3}
   - {name: ton (register), symbols: [ton_reg], names: [register ton], is: 100 ft^3}
   - {name: stere, is: m^3}
-  - {name: centimetre cubed (cc), symbols: [cc, ccm], is: cm^3}
-  - {name: foot cubed (cuft), symbols: [cuft, cf], is: ft^3}
   - {name: hundred cubic feet, symbols: [ccf, CCF], is: 100 ft^3}
 
   # Mass
@@ -86,26 +79,6 @@ units:
 
   # Speed and flow
   - {name: knot, symbols: [kn, kts, KT, KIAS, KTAS, KCAS], names: [knot (international), kts, knoten, nudo, noeud, nœud], is: NM/h, source: ICAO Annex 5}
-  - {name: mile per hour, symbols: [mph], names: [mph], is: mi_intl/h}
-  - {name: kilometre per hour (kph), symbols: [kph], names: [kph, kmph], is: km/h}
-  - {name: metre per second (mps), symbols: [mps], is: m/s}
-  - {name: foot per minute (fpm), symbols: [fpm], names: [fpm, lfm], is: ft/min}
-  - {name: foot per second (fps), symbols: [ftps], is: ft/s}
-  - {name: inch per second (ips), symbols: [ips], is: in/s}
-  - {name: inch per minute (ipm), symbols: [ipm], is: in/min}
-  - {name: mil per year, symbols: [mpy], is: thou/a_j}
-  - {name: cubic foot per second (cfs), symbols: [cfs], names: [cfs, cusec], is: ft^3/s, prefixes: [k]}
-  - {name: cubic foot per minute (cfm), symbols: [cfm], names: [cfm, acfm], is: ft^3/min}
-  - {name: cubic foot per hour (cfh), symbols: [cfh], names: [cfh], is: ft^3/h}
-  - {name: cumec, is: m^3/s}
-  - {name: cubic metre per hour (cmh), symbols: [cmh, CMH], is: m^3/h}
-  - {name: litre per second (lps), symbols: [lps], names: [lps], is: L/s}
-  - {name: litre per minute (lpm), symbols: [lpm], names: [lpm], is: L/min}
-  - {name: litre per hour (lph), symbols: [lph], names: [lph], is: L/h}
-  - {name: megalitre per day (MLD), symbols: [MLD], is: ML/d}
-  - {name: million U.S. gallons per day, symbols: [MGD], names: [mgd], is: 1e6 gal_US/d}
-  - {name: pound per hour (pph), symbols: [pph], names: [pph], is: lbm/h, prefixes: [k]}
-  - {name: pound per cubic foot (pcf), symbols: [pcf], is: lbm/ft^3}
 
   # Force and pressure
   - {name: pound-force, symbols: [lbf, lb_f, lbsf], names: [lb-force, poundforce], is: lbm g_n, joins: true, prefixes: [k]}

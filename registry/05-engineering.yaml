@@ -39,7 +39,7 @@ units:
   - {name: atmosphere (technical), symbols: [at_tech], names: [technical atmosphere], is: kgf/cm^2}
   - {name: torr, symbols: [Torr], is: 1/760 atm, prefixes: [n, µ, m]}
   - name: millimetre of mercury
-    symbols: [mmHg]
+    symbols: [mmHg, mm/Hg]
     names: [millimeter of mercury, mm Hg, mmHg, mm of Hg, mm of mercury, millimetre Hg, millimeter Hg, millimetre of mercury (0°C),
       millimeter of mercury (0°C), mmHg (0°C), мм рт ст]
     is: 13595.1 kg m^-3 g_n mm
@@ -75,7 +75,7 @@ units:
   - {name: British thermal unit (60°F), symbols: [Btu_60], names: [Btu (60°F)], is: 1054.68 J, uncertainty: last digit}
   - {name: million Btu, symbols: [MMBtu], names: [mmbtu, dekatherm, decatherm], is: 1e6 Btu_IT}
   - {name: therm (EC), symbols: [thm_EC], is: 100000 Btu_IT}
-  - {name: therm (U.S.), symbols: [thm_US], is: 100000 Btu_59}
+  - {name: therm (U.S.), symbols: [thm_US], is: 105480400 J}
   - {name: quad (energy), is: 1e15 Btu_IT}
   - {name: ton (nuclear equivalent of TNT), symbols: [tTNT], names: [ton of TNT, ton TNT], is: 1e9 cal_th, prefixes: [k, M]}
   - {name: tonne of oil equivalent, symbols: [toe], is: 1e10 cal_IT, prefixes: [k, M, G], source: IEA}
@@ -89,8 +89,6 @@ units:
   - {name: horsepower (water), symbols: [hp_water], is: 746.043 W, uncertainty: last digit}
   - {name: horsepower (boiler), symbols: [hp_boiler], names: [boiler horsepower], is: 9809.5 W, uncertainty: last digit}
   - {name: ton (refrigeration), symbols: [ton_ref], names: [ton of refrigeration, refrigeration ton], is: 12000 Btu_IT/h}
-  - {name: Btu per hour (Btuh), symbols: [Btuh], names: [btuh], is: Btu_IT/h, prefixes: [k]}
-  - {name: thousand Btu per hour, symbols: [MBH], is: 1000 Btuh}
 
   # Buildings, textiles and rock
   - {name: clo, symbols: [clo], is: 0.155 K m^2/W, source: ISO 9920}
@@ -99,12 +97,9 @@ units:
   - {name: perm (23°C), symbols: [perm_23C], is: 5.74525e-11 kg/(Pa s m^2), uncertainty: last digit}
   - {name: perm inch (0°C), symbols: [perm_in_0C], names: [perm · in (0°C)], is: perm_0C in}
   - {name: perm inch (23°C), symbols: [perm_in_23C], names: [perm · in (23°C)], is: perm_23C in}
-  - {name: air change per hour, symbols: [ACH], is: h^-1, source: ASHRAE 62.1}
   - {name: tex, symbols: [tex], is: gram/km, prefixes: [m, d, k]}
   - {name: denier, symbols: [den], is: 1/9 tex}
-  - {name: gram per square metre (gsm), symbols: [gsm], is: gram/m^2, source: ISO 536}
   - {name: darcy, names: [darcies], is: cP cm^2/(s atm), prefixes: [n, µ, m]}
-  - {name: millidarcy (mD), symbols: [mD], is: 0.001 darcy}
 
   # Gas at reference conditions. The conditions differ between trades, and are not changed here.
   - {name: normal cubic metre, symbols: [Nm³, Nm3, Sm³, Sm3], names: [standard cubic metre, standard cubic meter, normal cubic meter], is: m^3, quantity: standard volume, source: trade usage}

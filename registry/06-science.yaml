@@ -17,7 +17,7 @@ units:
   - {name: maxwell, symbols: [Mx], is: 1e-8 Wb}
   - {name: oersted, symbols: [Oe], is: 250 A/(pi m), joins: true, prefixes: [m, k, M]}
   - {name: gilbert, symbols: [Gi], is: Oe cm}
-  - {name: gauss-oersted, symbols: [GOe], is: gauss Oe, prefixes: [k, M]}
+  - {name: gauss-oersted, symbols: [GOe], is: gauss Oe, prefixes: [k, M], quantity: energy density}
   - {name: unit pole, is: 4e-8 pi Wb}
   - {name: EMU of magnetic moment, symbols: [emu], is: 0.001 A m^2, joins: true, prefixes: [µ, m], source: "NIST, Units for Magnetic Properties"}
   - {name: stilb, symbols: [sb], is: cd/cm^2}
@@ -51,8 +51,8 @@ units:
   - {name: speed of light, symbols: [c_0], is: 299792458 m/s, source: "SI Brochure, 9th edition"}
   - {name: elementary charge, symbols: [q_e], is: 1.602176634e-19 coulomb, source: "SI Brochure, 9th edition"}
   - {name: Boltzmann constant, symbols: [k_B], is: 1.380649e-23 J/K, source: "SI Brochure, 9th edition"}
-  - {name: electronvolt per c, symbols: [eV/c], is: eV/c_0, prefixes: [k, M, G, T], source: "SI Brochure, 9th edition"}
-  - {name: electronvolt per c squared, symbols: [eV/c², eV/c2, eV/c**2], is: eV/c_0^2, prefixes: [k, M, G, T], source: "SI Brochure, 9th edition"}
+  - {name: electronvolt per c, symbols: [eV/c], is: eV/(c_0), prefixes: [k, M, G, T], source: "SI Brochure, 9th edition"}
+  - {name: electronvolt per c squared, symbols: [eV/c², eV/c2, eV/c**2], is: eV/(c_0^2), prefixes: [k, M, G, T], source: "SI Brochure, 9th edition"}
   - {name: hartree, symbols: [E_h, Eh], is: 4.3597447222060e-18 J, prefixes: [m], source: CODATA 2022, uncertainty: "1.1e-12"}
   - {name: rydberg, symbols: [Ry], is: 1/2 E_h, prefixes: [m], source: CODATA 2022, uncertainty: "1.1e-12"}
   - {name: bohr, symbols: [a_0, a0], names: [Bohr radius], is: 5.29177210544e-11 m, source: CODATA 2022, uncertainty: "1.6e-10"}
@@ -76,7 +76,6 @@ units:
   - {name: osmole, symbols: [Osm, osm], names: [osmol], is: mol, prefixes: [m], source: UCUM 2.2}
   - {name: enzyme unit, symbols: [U], is: µmol/min, prefixes: [µ, m, k], source: IUPAC Green Book}
   - {name: einstein, is: mol, prefixes: [µ, m], note: a mole of photons, source: IUPAC Gold Book}
-  - {name: microeinstein (µE), symbols: [µE, uE], is: µmol, source: IUPAC Gold Book}
   - {name: svedberg, is: 1e-13 s, source: UCUM 2.2}
   - {name: sverdrup, is: 1e6 m^3/s, source: AMS Glossary of Meteorology}
   - {name: Dobson unit, symbols: [DU], names: [dobson], is: 4.462e-4 mol/m^2, source: AMS Glossary of Meteorology, uncertainty: last digit}
@@ -87,8 +86,6 @@ units:
   # Astronomy
   - {name: light year, symbols: [ly], names: [lightyear, lyr], is: c_0 a_j, prefixes: [k, M, G], source: IAU style manual}
   - {name: parsec, symbols: [pc], is: 648000 au/pi, prefixes: [k, M, G], source: IAU 2015 Resolution B2}
-  - {name: milliarcsecond (mas), symbols: [mas], is: 0.001 arcsec, source: IAU style manual}
-  - {name: microarcsecond (µas), symbols: [µas, uas], is: 1e-6 arcsec, source: IAU style manual}
   - {name: hour angle, names: [hourangle], is: 15 deg, source: IAU style manual}
   - {name: jansky, symbols: [Jy], is: 1e-26 W/(m^2 Hz), prefixes: [n, µ, m, k, M], source: IAU style manual}
   - {name: solar flux unit, symbols: [sfu], is: 10000 Jy, source: ITU-R P.371}

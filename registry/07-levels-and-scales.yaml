@@ -41,6 +41,7 @@ units:
   - {name: arbitrary unit, symbols: [arb. unit], names: [arb unit, arb u, arb, arbitrary], scale: true, source: UCUM 2.2}
   - {name: atomic unit, scale: true, source: IUPAC Green Book, note: "its size depends on the quantity: write `hartree`, `bohr` or the like"}
   - {name: analog-to-digital unit, symbols: [ADU], names: [adu], scale: true, source: FITS standard 4.0}
+  - {name: telescope beam, symbols: [beam], scale: true, source: FITS standard 4.0}
   - {name: pixel, symbols: [px, pix], scale: true, source: FITS standard 4.0}
   - {name: magnitude, symbols: [mag, ABmag, mag(AB)], scale: true, prefixes: [m], source: IAU style manual}
   - {name: decimal exponent, symbols: [dex], scale: true, source: IAU style manual}
@@ -62,4 +63,3 @@ units:
   - {name: C-rate, scale: true, source: IEC 61434}
   - {name: bit, symbols: [bit], scale: true, prefixes: [k, M, G, T, Ki, Mi, Gi, Ti], source: IEC 80000-13}
   - {name: byte, symbols: [B], is: 8 bit, prefixes: [k, M, G, T, Ki, Mi, Gi, Ti], source: IEC 80000-13}
-  - {name: bit per second (bps), symbols: [bps], is: bit/s, prefixes: [k, M, G], source: IEC 80000-13}

@@ -16,25 +16,31 @@ shared:
   - {symbols: [mB], rule: evidence, readings: [millibar, 0.01 decibel]}
   - {symbols: [mt], rule: evidence, readings: [tonne, metre]}
   - {symbols: [MT], rule: never, readings: [tonne, megatonne, megatesla]}
-  - {symbols: [a], rule: evidence, readings: [year (Julian), ampere, are]}
+  - {symbols: [a], rule: assumed, readings: [year (Julian), ampere, are]}
   - {symbols: [B], rule: evidence, readings: [byte, bel]}
   - {symbols: [b], rule: evidence, readings: [barn, bar]}
   - {symbols: [P], rule: evidence, readings: [poise, pascal]}
-  - {symbols: [gr], rule: evidence, readings: [grain, gram, degree]}
+  - {symbols: [gr], rule: evidence, readings: [grain, gram, degree (angle)]}
   - {symbols: [mn], rule: evidence, readings: [minute, millinewton]}
   - {symbols: [fps], rule: evidence, readings: [foot/second, hertz]}
   - {symbols: [cms], rule: evidence, readings: [metre^3/second, centimetre], alone: true}
   - {symbols: [AU], rule: evidence, readings: [astronomical unit, absorbance unit, arbitrary unit]}
   - {symbols: [au], rule: evidence, readings: [astronomical unit, arbitrary unit, atomic unit]}
   - {symbols: ["'"], rule: evidence, readings: [arcminute, foot]}
-  - {symbols: ['"'], rule: evidence, readings: [arcsecond, inch]}
+  - {symbols: ['"'], rule: evidence, readings: [arcsecond, inch (international)]}
   - {symbols: [Ma], rule: evidence, readings: [megaannum, Mach number]}
   - {symbols: [Ha], rule: evidence, readings: [hectare, hartree]}
   - {symbols: [ct], rule: evidence, readings: [count, carat (metric)]}
   - {symbols: [kc], rule: evidence, readings: [kilohertz, kilocoulomb]}
-  - {symbols: [A^3, A3], rule: evidence, readings: [ampere^3, ångström^3], alone: true}
+  - {symbols: [ma], rule: evidence, readings: [milliampere, megaannum]}
+  - {symbols: [dps], rule: evidence, readings: [degree (angle)/s, becquerel]}
+  - {symbols: [us/cm, µs/cm], rule: assumed, readings: [µS/cm], alone: true}
+  - {symbols: [ms/cm], rule: assumed, readings: [mS/cm], alone: true}
+  - {symbols: [ms/m], rule: evidence, readings: [millisecond/m, mS/m], alone: true}
+  - {symbols: [K/uL, K/µL, k/uL, K/mcL, K/mm3], rule: assumed, readings: [1000/µL], alone: true}
+  - {symbols: [M/uL, M/µL], rule: assumed, readings: [1000000/µL], alone: true}
   - {symbols: [ppg], rule: assumed, readings: [lbm/gal_US]}
-  - {names: [grad], rule: evidence, readings: [gon, degree]}
+  - {names: [grad], rule: evidence, readings: [gon, degree (angle)]}
 
   - {symbols: [g], rule: customary, readings: [gram], only_for: {standard gravity: [acceleration], gram-force: [pressure]}}
   - {symbols: [mg], rule: customary, readings: [milligram], only_for: {0.001 g_n: [acceleration]}}
@@ -55,14 +61,21 @@ shared:
   - {symbols: [cps], rule: customary, readings: [count per second], only_for: {centipoise: [dynamic viscosity]}}
   - {symbols: [ph, PH], rule: customary, readings: [pH scale, phot]}
   - {symbols: [Kph, kmh, KMH], rule: customary, readings: [km/h], alone: true}
-  - {symbols: [M/S, M/s, M/SEC], rule: assumed, readings: [m/s, molar/s], alone: true}
-  - {symbols: [kg/ms], rule: assumed, readings: [kilogram/(m s), kilogram/ms], alone: true}
-  - {symbols: [Mg/L, Mg/l, MG/L], rule: assumed, readings: [milligram/L], alone: true}
-  - {symbols: [MG/KG, Mg/Kg, Mg/kg], rule: assumed, readings: [milligram/kilogram], alone: true}
+  - {symbols: [M/S], rule: assumed, readings: [m/s, molar/s], alone: true}
+  - {symbols: [ML/D, ML/DAY], rule: assumed, readings: [megalitre/d], alone: true}
+  - {symbols: [mv], rule: assumed, readings: [millivolt]}
+  - {symbols: [kg/ms], rule: assumed, readings: [kilogram/(m s), kilogram/millisecond], alone: true}
+  - {symbols: [Nm], rule: customary, readings: [N m], alone: true}
+  - {symbols: [ms], rule: customary, readings: [millisecond], only_for: {m/s: [velocity, wind speed, airspeed, ground speed, vertical speed]}}
+  - {symbols: [A^2, A2], rule: customary, readings: [ampere^2], only_for: {ångström^2: [area]}, alone: true}
+  - {symbols: [A^3, A3], rule: customary, readings: [ampere^3], only_for: {ångström^3: [volume]}, alone: true}
+  - {symbols: [°, deg], names: [degree, deg], rule: customary, readings: [degree (angle)], only_for: {degC: [temperature], degF: [temperature]}}
+  - {symbols: [Mg/L, Mg/l], rule: assumed, readings: [milligram/L], alone: true}
+  - {symbols: [Mg/Kg, Mg/kg], rule: assumed, readings: [milligram/kilogram], alone: true}
   - {symbols: [MM], rule: assumed, readings: [millimetre, millimolar]}
   - {symbols: [ML], rule: assumed, readings: [megalitre]}
-  - {symbols: [Mpa, MPA], rule: assumed, readings: [megapascal]}
-  - {symbols: [MHZ], rule: assumed, readings: [megahertz]}
+  - {symbols: [Mpa, MPA, mpa], rule: assumed, readings: [megapascal]}
+  - {symbols: [MHZ, mhz], rule: assumed, readings: [megahertz]}
   - {symbols: [MWH], rule: assumed, readings: [MWh]}
   - {symbols: [MAH, mah], rule: assumed, readings: [mAh]}
   - {symbols: [MBAR], rule: assumed, readings: [millibar]}
@@ -105,6 +118,9 @@ shared:
   - {symbols: [inH2O, '"H2O', '"WC'], names: [inH2O, in H2O, inch H2O, inch of water, inWC, in WC, in w c, inWG, in WG, in w g, iwc], rule: assumed, readings: [inch of water (conventional)]}
   - {names: [ftH2O, ft H2O, foot of water, feet of water, ft WC], rule: assumed, readings: [foot of water (conventional)]}
 
+  - {symbols: [mw], rule: never, readings: [milliwatt, megawatt]}
+  - {symbols: [mwh], rule: never, readings: [mWh, MWh]}
+  - {symbols: [mj], rule: never, readings: [millijoule, megajoule]}
   - {names: [ton], rule: never, readings: [ton (short), ton (long), tonne]}
   - {names: [cwt, hundredweight], rule: never, readings: [hundredweight (short), hundredweight (long)]}
   - {names: [ppt], rule: never, readings: [part per thousand, part per trillion]}
@@ -112,15 +128,98 @@ shared:
   - {symbols: [Mbbl], rule: never, readings: [thousand bbl_oil, million barrels]}
   - {symbols: [a.u., a.u, A.U., A.U, a. u.], rule: never, readings: [arbitrary unit, atomic unit, astronomical unit]}
   - {symbols: [mo], names: [month], rule: never, readings: [month (30 days), month (mean calendar), month (Julian)]}
+  - {names: [degree day, deg day], rule: never, readings: [degC d, degF d]}
   - {names: [billion], rule: never, readings: [thousand million, million million]}
 
+abbreviations:
+  sqft: ft^2
+  sqin: inch (international)^2
+  sqmi: mi_intl^2
+  sqm: m^2
+  sqkm: km^2
+  cc: cm^3
+  ccm: cm^3
+  cbm: m^3
+  cuft: ft^3
+  mph: mi_intl/h
+  kph: km/h
+  kmph: km/h
+  mps: m/s
+  fpm: ft/min
+  lfm: ft/min
+  ips: inch (international)/s
+  ipm: inch (international)/min
+  mpy: thou/a_j
+  cfs: ft^3/s
+  kcfs: 1000 ft^3/s
+  cusec: ft^3/s
+  cusecs: ft^3/s
+  cfm: ft^3/min
+  acfm: ft^3/min
+  cfh: ft^3/h
+  cumec: m^3/s
+  cumecs: m^3/s
+  cmh: m^3/h
+  lps: L/s
+  lpm: L/min
+  lph: L/h
+  MLD: megalitre/d
+  MGD: Mgal_US/d
+  pph: lbm/h
+  kpph: klbm/h
+  pcf: lbm/ft^3
+  gsm: gram/m^2
+  mcg: µg
+  mcL: µL
+  megohm: MΩ
+  megohms: MΩ
+  kilohm: kΩ
+  kilohms: kΩ
+  mD: millidarcy
+  µE: µmol
+  uE: µmol
+  mas: milliarcsecond
+  µas: microarcsecond
+  uas: microarcsecond
+  Btuh: Btu_IT/h
+  MBH: kBtu_IT/h
+  ACH: h^-1
+  cpm: count/min
+  bps: bit/s
+  kbps: kbit/s
+  Mbps: Mbit/s
+  Gbps: Gbit/s
+  KN: kN
+  wm2: W/m^2
+  uscm: µS/cm
+  gm: 1 gram
+  gms: 1 gram
+  masl: m
+  mbgl: m
+  mbgs: m
+  mbsf: m
+
 words:
+  # Spellings that `units check` lets stand for a symbol, since plain text lacks it or custom has it.
+  accepted symbols: [ohm, l, deg, degC, degF, degR, gal, Btu, cal, kcal, hp, mi, oz, bbl, yr, inHg, kt, rpm, psi]
   # Words after a unit that describe the quantity, and leave the unit as it is.
   remarks: [msl, amsl, asl, a s l, agl, a g l, bgs, bgl, baro, wgs, above sea level, above ground, above ground level,
-    NAVD88, NGVD29, MLLW, rms, dc, peak, pk, p-p, pk-pk, dry, wet, dry wt, wet wt, dry weight, wet weight, dw, ww, fw, dry basis,
+    BP, VSMOW, SMOW, VPDB, AOD, AHD, STP, NTP, LC, DM, saturatn, NAVD88, NGVD29, MLLW, rms, dc, peak, pk, p-p, pk-pk, dry, wet, dry wt, wet wt, dry weight, wet weight, dw, ww, fw, dry basis,
     vol, wt, w/w, v/v, by volume, by weight, by mass, sat, saturation, soil, air, water equivalent, w e, "true",
     CO2, CO2e, CO2eq, CO2-eq, CO2-C, CH4, N2O, O2, N2, H2, CaCO3, NO3, NO3-N, NH3, NH3-N, NH4, NH4-N, PO4, PO4-P, SO4, SiO2, NaCl, Chl, Chl-a]
   # Elements that follow a mass or an amount, as in `mg N/L`.
   substances: [C, N, P, S]
   # Short symbols that mean the same in any letter case. Others of two letters need evidence then.
-  any case: [kg, km, cm, hz, ft, kw, kv, kj, kn, db, ev, ml, ug, µg, um]
+  any case: [kg, km, cm, Hz, ft, kW, kV, kJ, dB, eV, µg, ug, µm, um]
+  # Units that are also two symbols run together. The second reading holds if evidence asks for it,
+  # or if it gives a quantity that is marked `run_together`.
+  also run together: [mK, mC, ms, gm]
+  shared symbols that join: [C, F, yr, Btu]
+  # Symbols whose plural, with a negative exponent, is the unit per second.
+  met before seconds: [kg, lb, mol, erg, rad, deg, in]
+  # Symbols that end a name far more often than a run-together unit.
+  also subscripts: [min, in]
+  # In a table these are a unit only if the column's name agrees.
+  more often words: [a, N/A, Y/N, M/F, T/F, abs, ang, are, arb, atmosphere, atom, beat, breath, cell, century, cord, cup, decade, dram, event,
+    faraday, fermi, gamma, grain, gray, gee, ind, individual, kilo, lambert, maxwell, molar, molecule, nit, one, particle,
+    peck, photon, pulse, rev, rotation, slug, stone, tog, turn, wavenumber]

@@ -78,7 +78,7 @@ quantities:
     words: [spd, vel, sog, stw, current speed, vitesse, velocidad, velocidade, velocita]
     stems: [geschwindigkeit, скорость, 速度, 速さ, 流速]
     symbols: [v, u]
-  - {name: velocity, of: speed}
+  - {name: velocity, of: speed, words: [speed, spd, vel]}
   - {name: airspeed, of: speed, words: [air speed, ias, tas, cas, eas, kias, ktas]}
   - {name: ground speed, of: speed, words: [gs, gnd spd, gspd]}
   - {name: vertical speed, of: speed, words: [vs, vspd, v spd, vsi, rate of climb, climb rate, roc, vertical rate, sink rate]}
@@ -168,6 +168,7 @@ quantities:
   - {name: torque, unit: N*m, sense: moment, names: [moment of force], words: [trq, tq, couple, coppia], stems: [drehmoment, 扭矩, 转矩, トルク]}
   - {name: bending moment, of: torque}
   - {name: torsional stiffness, unit: N*m/rad}
+  - {name: energy per length, unit: J/m, words: [stopping power]}
   - {name: action, unit: J*s}
   - {name: moment of momentum, unit: kg*m^2/s, names: [angular momentum]}
   - {name: power, unit: W, level: power, words: [pwr, load, puissance, potencia, potenza], stems: [leistung, мощност, 功率, 電力, 出力], symbols: [P]}
@@ -232,13 +233,13 @@ quantities:
   - name: temperature
     unit: K
     sense: absolute
-    words: [t, temp, tmp, tmax, tmin, tavg, tmean, tair, tamb, tsoil, tsurf, tcell, tobs, oat, sat, tat, iat, cht, egt, tit, itt, sst, atmp, wtmp,
+    words: [t, temp, tmp, tmax, tmin, tavg, tmean, tair, tamb, tsoil, tsurf, tcell, tobs, oat, tat, iat, cht, egt, tit, itt, sst, atmp, wtmp,
       dew point, dewp, dwpt, dewpt, wet bulb, dry bulb, wind chill, heat index, feels like, melting point, boiling point, flash point,
       setpoint, thermocouple, thermistor, thermometer, rtd, teff, charge temp, charge temperature, punto de rocio, point de rosee, ponto de orvalho]
     stems: [temperat, taupunkt, температур, 温度, 气温, 気温, 水温, 溫度, 露点, 온도, 기온]
     symbols: [Ta, Tc, Td, Tg, Tm, Ts, Tw, TA, TS, TC]
   - name: temperature difference
-    of: temperature
+    unit: K
     sense: difference
     names: [temperature interval]
     words: [δ, delta, diff, difference, differential, rise, drop, change, increase, decrease, anomaly, anomalies, anom, departure, deviation, bias,
@@ -285,7 +286,6 @@ quantities:
   - {name: resistivity, unit: ohm*m, names: [electrical resistivity], words: [resist, rho, resistivite, resistividad, resistividade, resistivita], stems: [电阻率, 抵抗率], symbols: [ρ]}
   - name: electrical conductivity
     unit: S/m
-    run_together: true
     names: [electric conductivity]
     words: [cond, conduct, ec, sigma, specific conductance, sp cond, conductivite, conductividad, condutividade, conducibilita]
     stems: [leitfahigkeit, электропроводност, 电导率, 導電率, 電気伝導]
@@ -344,6 +344,8 @@ quantities:
   - {name: radiance, unit: W/(m^2*sr)}
   - {name: spectral radiance, unit: W/(m^3*sr)}
   - {name: spectral flux density, unit: W/(m^2*Hz), level: power, words: [flux density]}
+  - {name: sound exposure, unit: Pa^2*s, level: power}
+  - {name: pressure spectral density, unit: Pa^2/Hz, level: power}
   - {name: sound level, unit: dB, words: [spl, sound pressure level]}
   - {name: noise level, of: sound level}
   - {name: activity of radionuclides, unit: Bq, names: [activity, radioactivity], stems: [aktivitat, активност]}

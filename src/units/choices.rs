@@ -3,13 +3,8 @@
 use super::error::or_list;
 use super::notation::Word;
 use super::product::{Atom, Product};
-use super::registry::{DialectEntry, Found, Meaning, Registry, Rule, SharedEntry};
+use super::registry::{Found, Meaning, Registry, Rule, SharedEntry};
 use super::{Dimension, UnitError, UnitErrorKind};
-
-/// The most symbols that are read out of one run of letters.
-const MOST_PIECES: usize = 4;
-/// A longer run of letters is not split.
-const LONGEST_RUN: usize = 16;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
 pub(super) enum Origin {
@@ -22,6 +17,8 @@ pub(super) enum Origin {
     OtherCase,
     /// Several symbols run together.
     Split,
+    /// Not a word, but the solidus that `kgm3` lacks.
+    LostSolidus,
     /// A prefix that is right but hardly met on this unit.
     RarePrefix,
 }
@@ -43,12 +40,12 @@ pub(super) struct Setting<'a> {
     pub in_table: bool,
     /// Whether the word is the whole unit, with no exponent.
     pub alone: bool,
-    /// Whether the unit is in capitals that made no sense as typed.
-    pub shouted: bool,
+    /// Whether the word is the whole unit, with or without an exponent.
+    pub one_word: bool,
 }
 
 impl Choice<'_> {
-    fn new(product: Product, origin: Origin, needs_evidence: bool) -> Self {
+    pub(super) fn new(product: Product, origin: Origin, needs_evidence: bool) -> Self {
         Self { product, origin, needs_evidence, only_for: &[] }
     }
 
@@ -71,33 +68,67 @@ impl Registry {
             None => Vec::new(),
         };
         let settled = choices.iter().any(|choice| !choice.needs_evidence);
-        let splits = if settled && setting.alone { Vec::new() } else { self.splits(&word.text) };
-        let mut split_needs_evidence = settled;
         let is_capitals = !word.text.chars().any(char::is_lowercase);
-        if !settled || is_capitals && (setting.in_table || setting.shouted) {
-            let is_safe = self.words("any case").contains(&word.text.to_lowercase());
-            // `UK`, `CI` and `n` are too often something else.
-            let is_short = setting.alone && word.text.chars().count() <= 2 && !is_safe;
+        let splittable = self.splittable(&word.text).filter(|_| !setting.alone);
+        let splits = match splittable {
+            Some(spelling) => self.splits(spelling, false),
+            None if settled || is_capitals && setting.alone && word.text.is_ascii() => Vec::new(),
+            None => self.splits(&word.text, setting.alone),
+        };
+        // `As`, `UK` and `n` are too often something else.
+        let is_short = setting.one_word && word.text.is_ascii() && word.text.len() <= 2;
+        let mut split_needs_evidence =
+            settled || splittable.is_some() || is_short && setting.alone && setting.in_table;
+        if !settled || is_capitals && setting.in_table {
             // `Nm` is a newton metre before it is a nanometre, but `KPa` is a kilopascal.
-            let yields = !splits.is_empty() && !is_safe && !word.text.starts_with('K') && !is_capitals;
-            let needs_evidence = is_short || yields || settled && !setting.shouted;
-            for found in self.lexicon().in_any_case(&word.text).into_iter().filter(|f| Some(*f) != word.found)
+            let yields =
+                !split_needs_evidence && !splits.is_empty() && !word.text.starts_with('K') && !is_capitals;
+            let others = match self
+                .words("any case")
+                .iter()
+                .find(|safe| safe.to_lowercase() == word.text.to_lowercase())
             {
-                let others = match self.meanings(&word.text, found, setting.in_table) {
-                    Err(_) if needs_evidence => continue,
-                    others => others?,
-                };
-                split_needs_evidence |= !needs_evidence;
-                choices.extend(others.into_iter().map(|other| Choice {
-                    origin: if other.origin == Origin::Exact { Origin::OtherCase } else { other.origin },
-                    needs_evidence: other.needs_evidence || needs_evidence,
-                    ..other
-                }));
-            }
+                Some(safe) => {
+                    self.in_other_case(word, setting, Vec::from_iter(self.lexicon().find(safe)), settled)?
+                }
+                None => {
+                    let doubted = settled || yields || is_short;
+                    self.in_other_case(word, setting, self.lexicon().in_any_case(&word.text), doubted)?
+                }
+            };
+            split_needs_evidence |= others.iter().any(|other| !other.needs_evidence);
+            choices.extend(others);
         }
         let split = |atoms| Choice::new(Product::of(atoms), Origin::Split, split_needs_evidence);
         choices.extend(splits.into_iter().map(split));
         if choices.is_empty() { Err(self.unknown(&word.text, setting.text)) } else { Ok(choices) }
+    }
+
+    /// The choices that `all` the meanings of a word in another letter case give.
+    fn in_other_case(
+        &self,
+        word: &Word,
+        setting: Setting,
+        all: Vec<Found>,
+        doubted: bool,
+    ) -> Result<Vec<Choice<'_>>, UnitError> {
+        let mut choices = Vec::new();
+        for found in all.into_iter().filter(|found| Some(*found) != word.found) {
+            let meanings = match self.meanings(&word.text, found, setting.in_table) {
+                Err(_) if doubted => continue,
+                meanings => meanings?,
+            };
+            choices.extend(meanings.into_iter().map(|choice| Choice {
+                origin: if doubted || choice.origin == Origin::Exact {
+                    Origin::OtherCase
+                } else {
+                    choice.origin
+                },
+                needs_evidence: choice.needs_evidence || doubted,
+                ..choice
+            }));
+        }
+        Ok(choices)
     }
 
     fn meanings(&self, text: &str, found: Found, in_table: bool) -> Result<Vec<Choice<'_>>, UnitError> {
@@ -129,71 +160,8 @@ impl Registry {
         Ok(choices)
     }
 
-    /// The ways to cut `text` into the fewest symbols, each of another dimension.
-    fn splits(&self, text: &str) -> Vec<Vec<Atom>> {
-        let mut all = Vec::new();
-        if text.chars().count() <= LONGEST_RUN {
-            self.split_into(text, &mut Vec::new(), &mut all);
-        }
-        all.retain(|atoms| atoms.len() > 1);
-        let fewest = all.iter().map(Vec::len).min().unwrap_or(0);
-        // `mKs` may be `mK s` or `m K s`, so one more than the fewest is kept.
-        all.retain(|atoms| atoms.len() <= fewest + 1);
-        all
-    }
-
-    fn split_into(&self, rest: &str, pieces: &mut Vec<Atom>, all: &mut Vec<Vec<Atom>>) {
-        if rest.is_empty() {
-            return all.push(pieces.clone());
-        }
-        if pieces.len() == MOST_PIECES {
-            return;
-        }
-        for end in rest.char_indices().map(|(at, c)| at + c.len_utf8()) {
-            let Some(atom) = self.joining_symbol(&rest[..end]) else { continue };
-            if pieces.iter().all(|piece| self.dimension_of(*piece) != self.dimension_of(atom)) {
-                pieces.push(atom);
-                self.split_into(&rest[end..], pieces, all);
-                pieces.pop();
-            }
-        }
-    }
-
-    /// The unit that `piece` is a proper symbol of, if that unit is met run together with others.
-    fn joining_symbol(&self, piece: &str) -> Option<Atom> {
-        let found = self.lexicon().find(piece).filter(|found| found.usual)?;
-        let atom = match found.meaning {
-            Meaning::Atom(atom) => atom,
-            Meaning::Shared(index) => {
-                let shared = Some(&self.lexicon().shared[index]).filter(|s| s.rule == Rule::Customary)?;
-                self.shared_reading(&shared.readings[0]).ok()?.lone_atom()?
-            }
-        };
-        let entry = self.entry(atom.unit);
-        let is_symbol = entry.symbols.iter().any(|symbol| piece.ends_with(symbol.as_str()));
-        (entry.joins && is_symbol).then_some(atom)
-    }
-
     pub(super) fn dimension_of(&self, atom: Atom) -> Option<Dimension> {
         self.resolve(atom.unit, &mut Vec::new()).ok().map(|unit| unit.dimension())
-    }
-
-    /// The meaning of a word in a strict dialect: an atom, or a prefix on one that takes it.
-    pub(super) fn dialect_atom(
-        &self,
-        atoms: &DialectEntry,
-        word: &str,
-    ) -> Option<Result<Product, UnitError>> {
-        if let Some(meaning) = atoms.metric.get(word).or(atoms.other.get(word)) {
-            return Some(self.definition(meaning));
-        }
-        let spellings = self.lexicon().prefixes.iter().enumerate().flat_map(|(index, prefix)| {
-            prefix.symbols.iter().chain(&prefix.names).map(move |spelling| (index, spelling.as_str()))
-        });
-        let (prefix, meaning) = spellings
-            .filter(|(_, spelling)| atoms.prefixes.iter().any(|allowed| allowed == spelling))
-            .find_map(|(index, spelling)| Some((index, atoms.metric.get(word.strip_prefix(spelling)?)?)))?;
-        Some(self.definition(meaning).and_then(|product| self.with_prefix(product, prefix)))
     }
 
     pub(super) fn unknown(&self, word: &str, text: &str) -> UnitError {

@@ -119,7 +119,7 @@ impl Registry {
         context.quantity.map(|name| self.find_quantity(name)).transpose()
     }
 
-    fn implied_quantity(&self, unit: &Unit) -> Result<Option<&Quantity>, UnitError> {
+    pub(super) fn implied_quantity(&self, unit: &Unit) -> Result<Option<&Quantity>, UnitError> {
         unit.quantity.as_deref().map(|name| self.find_quantity(name)).transpose()
     }
 

@@ -47,7 +47,7 @@ impl Registry {
         let bracketed = rest.strip_prefix('(').and_then(|rest| rest.strip_suffix(')'));
         let rest = bracketed.unwrap_or(rest);
         let reference = RELATIVE_TO.iter().find_map(|word| rest.strip_prefix(word)).or(bracketed)?;
-        let (step, ..) = self.read_product(step, &Evidence::default()).ok()?;
+        let step = self.read_product(step, &Evidence::default()).ok()?.reading;
         self.is_bare_level(&step.unit).then(|| self.level_re(&step.unit, reference))
     }
 

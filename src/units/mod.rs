@@ -5,11 +5,14 @@
 //! definitions out, and [`conversion`] states the exact map between two units. Nothing here
 //! rounds, and a spelling that the evidence does not settle is an error that lists its readings.
 
+mod catalog;
 mod choices;
 mod class;
 mod conversion;
 mod dimension;
 mod error;
+mod everyday;
+mod export;
 mod headers;
 mod level;
 mod notation;
@@ -18,8 +21,12 @@ mod quantity;
 mod reading;
 mod registry;
 mod selection;
+mod splits;
+mod strict;
+mod style;
 mod unit;
 
+pub(crate) use catalog::{QuantityRecord, UnitRecord};
 pub(crate) use conversion::{Context, Conversion};
 pub(crate) use dimension::Dimension;
 pub(crate) use error::{UnitError, UnitErrorKind};
@@ -27,6 +34,7 @@ pub use notation::Dialect;
 pub(crate) use quantity::Quantity;
 pub(crate) use reading::{Evidence, Reading};
 pub(crate) use registry::{Extension, LONGEST_EXTENSION, Registry};
+pub(crate) use style::Review;
 pub(crate) use unit::Unit;
 
 #[cfg(test)]

@@ -42,7 +42,16 @@ impl Product {
             self.number = checked_product(&self.number, &other.number, exponent)?;
         }
         for &(atom, own) in &other.factors {
-            self.factors.push((atom, checked_exponent(own.saturating_mul(exponent))?));
+            let power = checked_exponent(own.saturating_mul(exponent))?;
+            // `m/s/s` has seconds squared, but `g/g` keeps both its grams.
+            match self
+                .factors
+                .iter_mut()
+                .find(|(known, sign)| *known == atom && sign.signum() == power.signum())
+            {
+                Some((_, known)) => *known = checked_exponent(*known + power)?,
+                None => self.factors.push((atom, power)),
+            }
         }
         Ok(())
     }

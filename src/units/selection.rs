@@ -4,7 +4,7 @@ use super::choices::{Choice, Origin, Setting};
 use super::class::Class;
 use super::notation::Written;
 use super::product::Product;
-use super::registry::Registry;
+use super::registry::{Registry, Sense};
 use super::{Evidence, Quantity, UnitError, UnitErrorKind};
 
 /// The most readings of one unit that are weighed.
@@ -96,6 +96,12 @@ impl Registry {
         Ok(all)
     }
 
+    /// Whether it measures a quantity that the registry knows, or is a scale.
+    pub(super) fn is_known(&self, candidate: &Candidate) -> bool {
+        let is_scale = candidate.choices.len() == 1 && !candidate.class.scales.is_empty();
+        is_scale || self.quantities().0.iter().any(|quantity| candidate.class.is_case_of(&quantity.class))
+    }
+
     /// Whether a whole symbol was split into a unit that is there already, as `ms` in `µm²/ms`.
     fn splits_needlessly(&self, candidate: &Candidate) -> bool {
         let optional =
@@ -132,10 +138,15 @@ impl Registry {
                 return Ok((best, Ground::Target));
             }
         }
-        match self.select_by_name(text, all, evidence.named)? {
-            Some((best, quantity)) => Ok((best, Ground::Named(quantity))),
-            None => self.select_by_custom(text, all),
+        // In "charge error (C)", `error` does not make it a temperature difference.
+        let is_firm = |quantity: &&Quantity| quantity.sense != Some(Sense::Difference);
+        let firm: Vec<&Quantity> = evidence.named.iter().copied().filter(is_firm).collect();
+        for named in [&firm[..], evidence.named] {
+            if let Some((best, quantity)) = self.select_by_name(text, all, named)? {
+                return Ok((best, Ground::Named(quantity)));
+            }
         }
+        self.select_by_custom(text, all)
     }
 
     fn select_by_name<'c, 'r, 'e>(
@@ -177,13 +188,13 @@ impl Registry {
         text: &str,
         all: &'c [Candidate<'r>],
     ) -> Result<(&'c Candidate<'r>, Ground<'e>), UnitError> {
-        let is_known = |c: &&Candidate| self.quantities().0.iter().any(|q| c.class.is_case_of(&q.class));
         let stretches_only = |c: &Candidate, origin| {
             c.choices.iter().all(|(_, choice)| !choice.needs_evidence || choice.origin == origin)
         };
         let defaults: Vec<&Candidate> = all.iter().filter(|c| c.stretch() == 0).collect();
         let run_together = all.iter().filter(|c| {
             c.has(Origin::Split)
+                && c.choices.iter().any(|(word, _)| self.splittable(word).is_some())
                 && stretches_only(c, Origin::Split)
                 && self.quantities_of(&c.class).any(|quantity| quantity.run_together)
                 && !defaults.iter().any(|default| default.class == c.class)
@@ -192,7 +203,7 @@ impl Registry {
             return Ok((best, Ground::KnownQuantity));
         }
         let contested = all.iter().filter(|c| stretches_only(c, Origin::Contested));
-        if let Some(best) = self.best(text, contested.filter(is_known).collect(), false)? {
+        if let Some(best) = self.best(text, contested.filter(|c| self.is_known(c)).collect(), false)? {
             let is_custom = best.stretch() == 0 && defaults.len() == 1 && !best.is_loose();
             return Ok((best, if is_custom { Ground::Custom } else { Ground::KnownQuantity }));
         }

@@ -120,6 +120,9 @@ impl Registry {
             unit.terms = self.named_si_unit(&unit.class, chain)?.map_or(unit.terms, |named| vec![(named, 1)]);
         }
         if let Some(zero) = &entry.zero {
+            if unit.dimension() != Dimension::TEMPERATURE {
+                return Err(UnitError::new(UnitErrorKind::Syntax, "only a temperature scale has a `zero`"));
+            }
             unit.offset = exact_number(zero)?;
         }
         if let Some(reference) = &entry.re {
@@ -256,22 +259,26 @@ impl Registry {
         Ok(product)
     }
 
-    /// The SI spelling of these terms, with watt seconds as joules.
+    /// The SI spelling of these terms, with watt seconds as joules and joules per second as watts.
     pub(super) fn spell_terms(&self, terms: &Terms) -> String {
         let symbol = |unit: usize| self.entry(unit).si.as_deref().unwrap_or(&self.entry(unit).name);
         let mut powers: Vec<(&str, i32)> = terms.iter().map(|&(unit, power)| (symbol(unit), power)).collect();
-        let place = |wanted: &str| powers.iter().position(|(symbol, _)| *symbol == wanted);
-        if let (Some(watt), Some(second), None) = (place("W"), place("s"), place("J"))
-            && powers[watt].1 == powers[second].1
-        {
-            powers[watt].0 = "J";
-            powers.remove(second);
+        let place = |powers: &[(&str, i32)], wanted| powers.iter().position(|(symbol, _)| *symbol == wanted);
+        for (from, to, sign) in [("W", "J", 1), ("J", "W", -1)] {
+            if let (Some(unit), Some(second), None) =
+                (place(&powers, from), place(&powers, "s"), place(&powers, to))
+                && powers[unit].1 == sign * powers[second].1
+                && powers[unit].1 > 0
+            {
+                powers[unit].0 = to;
+                powers.remove(second);
+            }
         }
         ascii_spelling(powers.into_iter())
     }
 }
 
-fn prefix_value(text: &str) -> Result<BigRational, UnitError> {
+pub(super) fn prefix_value(text: &str) -> Result<BigRational, UnitError> {
     match text.strip_prefix("2^").and_then(|power| power.parse().ok()) {
         Some(power) => checked_product(&BigRational::one(), &BigRational::from_integer(2.into()), power),
         None => exact_number(text),

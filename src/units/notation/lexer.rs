@@ -125,8 +125,19 @@ impl Lexer<'_> {
                 self.underscore();
                 Ok(())
             }
+            'a' if !self.strict
+                && self.has_word()
+                && self.rest.strip_prefix("at ").is_some_and(starts_with_digit) =>
+            {
+                self.skip_condition();
+                Ok(())
+            }
             _ if is_letter(c) => {
                 self.word();
+                Ok(())
+            }
+            '@' if !self.strict && self.has_word() => {
+                self.skip_condition();
                 Ok(())
             }
             '√' => Err(fractional()),
@@ -148,6 +159,25 @@ impl Lexer<'_> {
     fn is_multiplier(&self, sign: char, after: &str) -> bool {
         let opens = matches!(self.out.tokens.last(), None | Some(Token::Open | Token::Number(..)));
         opens && (sign != '*' || self.out.tokens.is_empty()) && starts_with_digit(after.trim_start())
+    }
+
+    /// Sets aside the rest of the text, which says under what condition it holds: `@25C`, `at 1 kHz`.
+    fn skip_condition(&mut self) {
+        self.out.remarks.push(std::mem::take(&mut self.rest).to_owned());
+    }
+
+    /// The unit that a remark in capitals is joined to: `tCO2e`, `mAOD`.
+    fn before_remark(&self, text: &str, letters: usize) -> Option<(usize, Found)> {
+        text[..letters].char_indices().filter(|(at, c)| *at > 0 && c.is_ascii_uppercase()).find_map(
+            |(at, _)| {
+                let found = self
+                    .lexicon
+                    .find(&text[..at])
+                    .filter(|found| found.usual && text[..at].contains(char::is_lowercase))?;
+                self.longest(&text[at..], |words| self.lexicon.is_remark(words).then_some(()))
+                    .map(|_| (at, found))
+            },
+        )
     }
 
     fn underscore(&mut self) {
@@ -225,7 +255,8 @@ impl Lexer<'_> {
         let (length, token) = match self.strict {
             true => strict_word(text),
             false => {
-                let known = self.longest(text, |spelling| self.find_factor(spelling));
+                let known =
+                    self.longest(text, |spelling| self.find_factor(spelling, &text[spelling.len()..]));
                 let remark = self.remark_length(text).filter(|n| known.is_none_or(|(length, _)| *n > length));
                 if let Some(length) = remark {
                     self.out.remarks.push(text[..length].to_owned());
@@ -233,7 +264,7 @@ impl Lexer<'_> {
                     self.rest = &text[length..];
                     return;
                 }
-                match (known, keyword(&text[..letters])) {
+                match (known.or_else(|| self.before_remark(text, letters)), keyword(&text[..letters])) {
                     (_, Some(keyword)) if known.is_none_or(|(length, _)| length <= letters) => {
                         (letters + usize::from(text[letters..].starts_with(['.', '-'])), keyword)
                     }
@@ -252,7 +283,15 @@ impl Lexer<'_> {
     }
 
     /// What a spelling means as one factor of a longer unit.
-    fn find_factor(&self, spelling: &str) -> Option<Found> {
+    fn find_factor(&self, spelling: &str, after: &str) -> Option<Found> {
+        // The exponent in `rev/s²` is the second's alone.
+        let is_raised =
+            after.starts_with(['^', '_']) || after.starts_with("**") || after.starts_with(" squared");
+        if (spelling.contains('/') || spelling.contains(" per "))
+            && (is_raised || starts_with_digit(after.trim_start_matches(['-', '+'])))
+        {
+            return None;
+        }
         self.lexicon.find(spelling).filter(|found| match found.meaning {
             Meaning::Shared(index) => !self.lexicon.shared[index].alone,
             Meaning::Atom(_) => true,

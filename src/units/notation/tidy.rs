@@ -40,6 +40,9 @@ pub(in crate::units) fn tidy(text: &str) -> String {
         text = latex::to_plain(&text);
     }
     for scale in ['C', 'F'] {
+        if text.strip_suffix(scale).is_some_and(|sign| ["*", "'", "^", "?", "~"].contains(&sign)) {
+            text = format!("°{scale}");
+        }
         if let Some(sign) = text.strip_suffix(scale).and_then(|rest| rest.strip_suffix(FALSE_DEGREES)) {
             text = format!("{sign}°{scale}");
         }

@@ -53,6 +53,11 @@ pub(in crate::units) fn name_key(name: &str) -> String {
     key
 }
 
+pub(super) fn clash(spelling: &str, meaning: &str) -> Error {
+    Error::unit(format!("the spelling `{spelling}` clashes: it already means {meaning}"))
+        .with_help("choose another spelling; a known one cannot be redefined")
+}
+
 impl Lexicon {
     pub(super) fn add_unit(&mut self, unit: UnitEntry) -> Result<()> {
         if unit.name.trim().is_empty() {
@@ -71,6 +76,7 @@ impl Lexicon {
         let meaning = Meaning::Atom(Atom::bare(self.units.len()));
         let names = std::iter::once(&unit.name).chain(&unit.names);
         self.claim(&unit.symbols, names, meaning)?;
+        self.claim(&unit.described, [].iter(), meaning)?;
         self.units.push(unit);
         Ok(())
     }
@@ -119,8 +125,7 @@ impl Lexicon {
             Some(Meaning::Atom(atom)) => self.name_of(atom),
             Some(Meaning::Shared(index)) => self.shared[index].readings.join(" or "),
         };
-        Err(Error::unit(format!("the spelling `{spelling}` clashes: it already means {meaning}"))
-            .with_help("choose another spelling; a known one cannot be redefined"))
+        Err(clash(spelling, &meaning))
     }
 
     /// Refuses a spelling that hides a usual prefixed unit. From `first_added` on, units may not
@@ -169,7 +174,11 @@ impl Lexicon {
     }
 
     pub(in crate::units) fn is_remark(&self, text: &str) -> bool {
-        self.remarks.contains(&name_key(text))
+        // `H2` is hydrogen, but `h2` is an hour squared.
+        let is_power = text.contains(|c: char| c.is_ascii_digit())
+            && text.len() < 3
+            && text.starts_with(char::is_lowercase);
+        !is_power && self.remarks.contains(&name_key(text))
     }
 
     fn by_name(&self, text: &str) -> Option<Meaning> {
@@ -311,7 +320,8 @@ impl Lexicon {
 
     pub(in crate::units) fn symbol_of(&self, atom: Atom) -> String {
         let name = self.name_of(atom);
-        let Some(symbol) = self.units[atom.unit].symbols.first() else { return name };
+        let fits = |symbol: &&String| atom.prefix.is_none() || symbol.contains(char::is_alphabetic);
+        let Some(symbol) = self.units[atom.unit].symbols.iter().find(fits) else { return name };
         let symbol = format!("{}{symbol}", atom.prefix.map_or("", |p| &self.prefixes[p].symbols[0]));
         // A picohenry is not written `pH`, nor a kilotonne `kt`.
         let is_taken = match self.symbols.get(&symbol) {

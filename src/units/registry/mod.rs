@@ -16,7 +16,7 @@ pub(super) use schema::*;
 
 use super::headers::HeaderIndex;
 use super::quantity::Quantities;
-use super::unit::Unit;
+use super::{Dialect, Evidence, Unit};
 use crate::{Digest, Error, Result};
 
 struct BuiltInFile {
@@ -78,12 +78,14 @@ impl Registry {
     fn extended(extensions: &[Extension]) -> Result<Self> {
         let mut contents = Contents::built_in();
         let own_units = contents.lexicon.units.len();
+        let own_shared = contents.lexicon.shared.len();
         contents.extensions = extensions.to_vec();
         for extension in extensions {
             contents.add(extension.parse()?, &extension.name)?;
         }
         contents.lexicon.check_prefixed_clashes(own_units)?;
         let registry = contents.finish();
+        registry.check_nothing_redefined(own_units, own_shared)?;
         registry.check(own_units)?;
         Ok(registry)
     }
@@ -97,10 +99,37 @@ impl Registry {
                 error
             })?;
         }
+        for shared in &self.lexicon().shared {
+            let mut readings = shared.readings.iter().chain(shared.only_for.keys());
+            readings.try_for_each(|reading| self.shared_reading(reading).map(drop))?;
+        }
         let quantities = Quantities::resolve(self)?;
         self.0.quantities.get_or_init(|| quantities);
-        let mut implied = units.filter_map(|(_, entry)| entry.quantity.as_deref());
-        implied.try_for_each(|name| self.quantity(name).map(drop))
+        for (index, entry) in units {
+            if let Some(name) = &entry.quantity {
+                self.check_measures(self.resolve(index, &mut Vec::new())?, self.quantity(name)?)?;
+            }
+        }
+        let mut special = self.lexicon().shared.iter().flat_map(|shared| shared.only_for.values().flatten());
+        special.try_for_each(|name| self.quantity(name).map(drop))
+    }
+
+    /// Refuses an added spelling that a table without it already reads, such as `KPA` or `Wm-2`.
+    fn check_nothing_redefined(&self, first_unit: usize, first_shared: usize) -> Result<()> {
+        let units = self.lexicon().units[first_unit..].iter();
+        let of_units = units.flat_map(|unit| {
+            unit.symbols.iter().chain(&unit.names).chain(&unit.described).chain([&unit.name])
+        });
+        let of_shared = self.lexicon().shared[first_shared..]
+            .iter()
+            .flat_map(|shared| shared.symbols.iter().chain(&shared.names));
+        let evidence = Evidence { in_table: true, ..Evidence::default() };
+        for spelling in of_units.chain(of_shared) {
+            if let Ok(reading) = Self::built_in().read_unit(spelling, Dialect::Everyday, &evidence) {
+                return Err(lexicon::clash(spelling, reading.unit.spelling()));
+            }
+        }
+        Ok(())
     }
 
     pub(crate) fn version(&self) -> &str {
@@ -174,6 +203,7 @@ impl Extension {
             .map_err(|cause| Error::unit(format!("this is not a sound registry file: {cause}")))?;
         let reserved = [
             ("prefixes", !document.prefixes.is_empty()),
+            ("words", !document.words.is_empty()),
             ("ucum", document.ucum.is_some()),
             ("udunits", document.udunits.is_some()),
             ("si", document.units.iter().any(|unit| unit.si.is_some())),
@@ -207,7 +237,15 @@ impl Contents {
             unit.source = unit.source.or_else(|| document.source.clone());
             self.lexicon.add_unit(unit)?;
         }
-        for shared in document.shared {
+        let abbreviations = document.abbreviations.into_iter().map(|(symbol, meaning)| SharedEntry {
+            symbols: vec![symbol],
+            names: Vec::new(),
+            rule: Rule::Customary,
+            readings: vec![meaning],
+            only_for: BTreeMap::new(),
+            alone: false,
+        });
+        for shared in abbreviations.chain(document.shared) {
             self.lexicon.add_shared(shared, self.extensions.is_empty())?;
         }
         document.quantities.into_iter().try_for_each(|quantity| self.add_quantity(quantity))?;

@@ -14,6 +14,8 @@ pub(in crate::units) struct Document {
     pub source: Option<String>,
     pub prefixes: Vec<PrefixEntry>,
     pub units: Vec<UnitEntry>,
+    /// Short forms of compound units, such as `mph`, each with what it stands for.
+    pub abbreviations: BTreeMap<String, String>,
     pub shared: Vec<SharedEntry>,
     pub quantities: Vec<QuantityEntry>,
     pub words: BTreeMap<String, Vec<String>>,
@@ -35,6 +37,8 @@ pub(in crate::units) struct UnitEntry {
     pub name: String,
     /// Matched in their exact case. The first is the one we write.
     pub symbols: Vec<String>,
+    /// Symbols with letters that describe the quantity, such as `Vac`.
+    pub described: Vec<String>,
     /// Matched in any case, and in the plural.
     pub names: Vec<String>,
     /// The exact definition. Base units and scales have none.
