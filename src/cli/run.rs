@@ -1,13 +1,98 @@
-//! `sicanon run`.
+//! `sicanon run`
 
-use super::Verdict;
-use crate::{Error, Result};
+use std::path::PathBuf;
 
+use super::progress::Progress;
+use super::registry_flags::RegistryFlags;
+use super::run_flags::RunFlags;
+use super::{Verdict, output, summary};
+use crate::engine::pipeline;
+use crate::engine::write::Compression;
+use crate::plan::pipeline::{Draft, json_schema};
+use crate::plan::{Audit, Settings};
+use crate::read::DecimalMark;
+use crate::{Error, Precision, Result};
+
+/// Maps many sources onto one SI table, with formulas, joins and aggregates, as a YAML pipeline says
 #[derive(clap::Args)]
-pub(super) struct Args {}
+#[command(
+    override_usage = "sicanon run [OPTIONS] <PIPELINE> --output <STORE>\n       sicanon run --schema",
+    after_help = "\
+Examples:
+  sicanon run pipelines/thermoelectric.yaml -o store
+  sicanon inspect log.csv --write-pipeline log.yaml && sicanon run log.yaml -o store
+
+A flag overrides the pipeline's top-level key of the same name."
+)]
+pub(super) struct Args {
+    /// The pipeline; its paths are relative to its own folder
+    #[arg(required = true)]
+    pipeline: Option<PathBuf>,
+    /// Prints the JSON Schema of pipelines, for editors
+    #[arg(long, exclusive = true)]
+    schema: bool,
+    #[command(flatten)]
+    run: Option<RunFlags>,
+    /// Fails, and commits no data, on a doubt or a rejected cell [default: unless the pipeline says otherwise]
+    #[arg(long)]
+    strict: bool,
+    /// Significant digits of a converted or computed value, or `full`
+    #[arg(long, value_name = "N|full")]
+    precision: Option<Precision>,
+    /// How much of each conversion to record
+    #[arg(long)]
+    audit: Option<Audit>,
+    /// The codec of the Parquet files
+    #[arg(long)]
+    compression: Option<Compression>,
+
+    /// One more code for a missing value
+    #[arg(long, value_name = "[COLUMN=]TEXT", allow_hyphen_values = true, help_heading = "Cells")]
+    missing: Vec<String>,
+    /// The decimal mark, where the cells leave it open
+    #[arg(long, value_name = "MARK", help_heading = "Cells")]
+    decimal: Option<DecimalMark>,
+    /// How dates are written, as a strftime pattern such as '%d/%m/%Y'
+    #[arg(long, value_name = "PATTERN", help_heading = "Cells")]
+    date_format: Option<String>,
+    /// The zone of times that state none, such as Europe/Berlin or -05:00; they become UTC
+    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = "Cells")]
+    timezone: Option<String>,
+
+    #[command(flatten, next_help_heading = "Units")]
+    registry: RegistryFlags,
+}
 
 impl Args {
-    pub(super) fn run(self) -> Result<Verdict> {
-        Err(Error::usage("`run` is not built yet"))
+    pub(super) fn run(mut self) -> Result<Verdict> {
+        if self.schema {
+            return output::json(&json_schema()).map(|()| Verdict::Done);
+        }
+        let (Some(path), Some(run)) = (&self.pipeline, &self.run) else {
+            return Err(Error::usage("`run` needs a pipeline and a store").with_help("sicanon run PIPELINE -o STORE"));
+        };
+        let draft = Draft::load(path)?;
+        self.registry.registry.extend(draft.registry_files());
+        let registry = self.registry.load()?;
+        let mut flags = Settings::default();
+        self.apply(&mut flags);
+        flags.check(&registry)?;
+        let done = pipeline::run(draft, &|settings| self.apply(settings), &run.output, &registry, &run.options(), &Progress::new())?;
+        summary::report(&done, &run.output, run.json)
+    }
+
+    fn apply(&self, settings: &mut Settings) {
+        let set = |key: &mut Option<String>, flag: &Option<String>| *key = flag.clone().or(key.take());
+        settings.strict |= self.strict;
+        settings.precision = self.precision.unwrap_or(settings.precision);
+        settings.audit = self.audit.unwrap_or(settings.audit);
+        settings.compression = self.compression.unwrap_or(settings.compression);
+        settings.decimal = self.decimal.or(settings.decimal);
+        settings.dialect = self.registry.dialect.or(settings.dialect);
+        self.missing.iter().for_each(|text| settings.add_missing(text));
+        set(&mut settings.date_format, &self.date_format);
+        set(&mut settings.timezone, &self.timezone);
+        set(&mut settings.ambient, &self.registry.ambient);
+        set(&mut settings.reference, &self.registry.reference);
     }
 }

@@ -1,0 +1,58 @@
+# yaml-language-server: $schema=pipeline.schema.json
+# Three laboratories measure two samples, each in its own units and file format. This gives one table,
+# the figure of merit zT with its uncertainty, and a consensus for each sample and temperature.
+# The data is invented.
+name: thermoelectric
+
+columns:
+  sample: {type: text}
+  T: {quantity: temperature, range: [1 K, 2000 K], uncertainty: {absolute: 0.5 K}}
+  S: {quantity: Seebeck coefficient}
+  sigma: {quantity: electrical conductivity}
+  kappa: {quantity: thermal conductivity, range: [0.05 W/(m*K), 50 W/(m*K)]}
+
+sources:
+  - name: lab-a
+    path: ../fixtures/thermoelectric/lab-a/*.csv
+    columns:
+      sample: Specimen
+      T: Temp
+      S: {from: Seebeck, uncertainty: {column: U95, k: 2}}
+      sigma: {from: rho, reciprocal: true, uncertainty: {relative: 4 %}}
+
+  # Lab A's thermal conductivity comes from another instrument, at slightly different temperatures.
+  - name: flash
+    path: ../fixtures/thermoelectric/flash.csv
+    columns:
+      kappa:
+        uncertainty:
+          - {absolute: 0.05 W/(m*K), distribution: rectangular}
+          - {relative: 5 %, shared: true}  # its calibration: the same error in every row
+
+  # Semicolons, decimal commas and German headers.
+  - name: lab-b
+    path: ../fixtures/thermoelectric/lab-b.csv
+    columns:
+      sample: Probe
+      T: Temperatur
+      S: {from: Thermokraft, uncertainty: {relative: 5 %}}
+      sigma: {from: Leitfähigkeit, uncertainty: {relative: 4 %}}
+      kappa: {from: Wärmeleitfähigkeit, uncertainty: {relative: 7 %}}
+
+  # One sample, with each uncertainty in its value's cell.
+  - name: lab-c
+    path: ../fixtures/thermoelectric/lab-c.tsv
+    columns:
+      sample: {constant: PbTe-1}
+
+join:
+  - {left: lab-a, right: flash, by: [sample], nearest: {column: T, within: 2 K}}
+
+derive:
+  zT: {formula: S^2 * sigma * T / kappa}
+
+aggregate:
+  consensus:
+    by: [sample, {column: T, bin: 25 K}]
+    values: [S, zT]
+    method: dersimonian-laird

@@ -1,0 +1,157 @@
+//! The columns that every file of the table has, so that any reader can take them as one.
+
+use std::collections::{BTreeMap, BTreeSet};
+
+use arrow_schema::{DataType, Field, TimeUnit};
+use serde::Serialize;
+
+use crate::plan::pipeline::{Column, ColumnType, Constant, Kind, Origin, Pipeline, Target, names};
+use crate::plan::{Plan, key};
+use crate::{Error, Result};
+
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct Table {
+    /// The mapped columns, then the derived ones.
+    pub columns: Vec<Outline>,
+    /// For each source and mapped column, whether the source has it.
+    #[serde(skip)]
+    pub supplied: Vec<Vec<bool>>,
+}
+
+/// What is written for one column.
+#[derive(Debug, Clone, Serialize)]
+pub(super) struct Outline {
+    /// `Null` for a timestamp, until some file shows whether it has a zone.
+    pub data_type: DataType,
+    pub has_u: bool,
+    pub has_qualifier: bool,
+    /// The errors that the rows of each source share, in the order of their slots.
+    pub shared: BTreeMap<String, Vec<String>>,
+}
+
+impl Table {
+    /// What the pipeline alone tells.
+    pub(super) fn new(pipeline: &Pipeline) -> Self {
+        let outline = |column: &Column| {
+            let data_type = match column.kind {
+                Kind::Measure(_) | Kind::Plain(ColumnType::Number) => DataType::Float64,
+                Kind::Plain(ColumnType::Text) => DataType::Utf8,
+                Kind::Plain(ColumnType::Integer) => DataType::Int64,
+                Kind::Plain(ColumnType::Boolean) => DataType::Boolean,
+                Kind::Plain(ColumnType::Date) => DataType::Date32,
+                Kind::Plain(ColumnType::Time) => DataType::Time64(TimeUnit::Microsecond),
+                Kind::Plain(ColumnType::Timestamp) => DataType::Null,
+            };
+            Outline { data_type, has_u: false, has_qualifier: false, shared: BTreeMap::new() }
+        };
+        let supplied = vec![vec![false; pipeline.columns.len()]; pipeline.sources.len()];
+        Self { columns: pipeline.all_columns().map(outline).collect(), supplied }
+    }
+
+    /// Makes room for what one file of a source brings.
+    pub(super) fn take_in(&mut self, pipeline: &Pipeline, source: usize, plan: &Plan) -> Result<()> {
+        let outputs: BTreeMap<&str, &DataType> = plan.outputs().map(|output| (&*output.name, &output.data_type)).collect();
+        for (index, (column, mapping)) in pipeline.columns.iter().zip(&pipeline.sources[source].mappings).enumerate() {
+            let found = match &mapping.origin {
+                Origin::Constant(Constant::Plain(cell)) => cell.data_type(),
+                Origin::Constant(Constant::Measure { .. }) => &DataType::Float64,
+                _ if outputs.contains_key(&*column.name) => outputs[&*column.name],
+                _ => continue,
+            };
+            let has = |name: String| column.target().is_some() && outputs.contains_key(&*name);
+            let outline = &mut self.columns[index];
+            self.supplied[source][index] = true;
+            outline.has_qualifier |= has(names::qualifier(&column.name));
+            outline.has_u |= match &mapping.parts {
+                Some(parts) => !parts.is_empty(),
+                None => has(names::u(&column.name)) || has(names::in_cells(&column.name)),
+            };
+            if matches!(column.kind, Kind::Plain(ColumnType::Time | ColumnType::Timestamp)) {
+                outline.data_type = moment_type(&outline.data_type, found).map_err(|error| error.in_column(&column.name))?;
+            }
+        }
+        Ok(())
+    }
+
+    /// The source whose values stand in a mapped column of the rows that are labelled `source`.
+    pub(super) fn supplier(&self, pipeline: &Pipeline, source: usize, column: usize) -> Option<usize> {
+        let partners = pipeline.joins.iter().filter(|join| join.left == source).map(|join| join.right);
+        [source].into_iter().chain(partners).find(|source| self.supplied[*source][column])
+    }
+
+    /// Carries uncertainties through joins and formulas, once the files are taken in.
+    pub(super) fn complete(&mut self, pipeline: &Pipeline) {
+        let mapped = (0..pipeline.columns.len()).map(|column| vec![column]);
+        let inputs: Vec<Vec<usize>> = mapped.chain(pipeline.derived.iter().map(|one| one.inputs.clone())).collect();
+        for (column, inputs) in inputs.iter().enumerate() {
+            self.columns[column].has_u = inputs.iter().any(|input| self.columns[*input].has_u);
+            for (index, source) in pipeline.sources.iter().enumerate() {
+                let mappings = inputs.iter().filter_map(|&input| Some(&pipeline.sources[self.supplier(pipeline, index, input)?].mappings[input]));
+                let errors: BTreeSet<&str> = mappings.flat_map(|mapping| mapping.shared_errors()).collect();
+                if !errors.is_empty() {
+                    self.columns[column].shared.insert(source.name.clone(), errors.into_iter().map(str::to_owned).collect());
+                }
+            }
+        }
+    }
+}
+
+/// The type that holds both. Times with and without a zone never share one.
+fn moment_type(so_far: &DataType, found: &DataType) -> Result<DataType> {
+    use DataType::{Null, Time64, Timestamp};
+    let is_fine = |one: &&DataType| matches!(one, Timestamp(TimeUnit::Nanosecond, _) | Time64(TimeUnit::Nanosecond));
+    let unit = if [so_far, found].iter().any(is_fine) { TimeUnit::Nanosecond } else { TimeUnit::Microsecond };
+    let is_zoned = |one: &DataType| matches!(one, Timestamp(_, Some(_)));
+    match (so_far, found) {
+        (_, Null) => Ok(so_far.clone()),
+        (Time64(_), _) => Ok(Time64(unit)),
+        (Timestamp(..), _) if is_zoned(so_far) != is_zoned(found) => {
+            let (these, those) = if is_zoned(found) { ("a", "none") } else { ("no", "one") };
+            Err(Error::data(format!("these times have {these} time zone, but those of an earlier file have {those}"))
+                .with_help("give the source whose times have none a `timezone`"))
+        }
+        _ => Ok(Timestamp(unit, is_zoned(found).then(|| "UTC".into()))),
+    }
+}
+
+impl Outline {
+    pub(super) fn slots(&self) -> usize {
+        self.shared.values().map(Vec::len).max().unwrap_or(0)
+    }
+
+    /// The value, its uncertainty, the parts of that if any is shared, and its qualifier.
+    pub(super) fn fields(&self, column: &Column, source_unit: Option<&str>) -> Vec<Field> {
+        let name = &column.name;
+        let Some(target) = column.target() else { return vec![Field::new(name, self.data_type.clone(), true)] };
+        let mut about = about_value(target);
+        about.extend(source_unit.map(|unit| (key::SOURCE_UNIT, unit.to_owned())));
+        let mut fields = vec![measure_field(name, target, about)];
+        if self.has_u {
+            fields.push(measure_field(&names::u(name), target, vec![(key::UNCERTAINTY_OF, name.clone())]));
+        }
+        if self.slots() > 0 {
+            fields.push(measure_field(&names::own(name), target, vec![(names::PART_OF, name.clone())]));
+        }
+        for slot in 0..self.slots() {
+            let errors = self.shared.iter().filter_map(|(source, errors)| Some((source.clone(), errors.get(slot)?.as_str().into())));
+            let errors = serde_json::Value::Object(errors.collect()).to_string();
+            fields.push(measure_field(&names::shared(name, slot), target, vec![(names::PART_OF, name.clone()), (names::SHARED_ERRORS, errors)]));
+        }
+        if self.has_qualifier {
+            fields.push(Field::new(names::qualifier(name), DataType::Utf8, true));
+        }
+        fields
+    }
+}
+
+pub(super) fn about_value(target: &Target) -> Vec<(&'static str, String)> {
+    target.quantity.iter().map(|quantity| (key::QUANTITY, quantity.clone())).collect()
+}
+
+/// A column of numbers in the target's unit.
+pub(super) fn measure_field(name: &str, target: &Target, more: Vec<(&str, String)>) -> Field {
+    let keys: &[&str] = if target.is_scale { &[key::SCALE] } else { &[key::UNIT, key::SOURCE_UNIT] };
+    let entries = keys.iter().map(|key| (*key, target.unit.clone())).chain(more);
+    let metadata: BTreeMap<String, String> = entries.map(|(key, value)| (key.to_owned(), value)).collect();
+    Field::new(name, DataType::Float64, true).with_metadata(metadata)
+}

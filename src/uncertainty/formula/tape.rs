@@ -1,0 +1,139 @@
+//! Evaluates a formula on many lanes at once, and differentiates it in reverse mode.
+
+use super::function::{Function, Operator, TOO_LARGE};
+use super::{Formula, Step};
+
+/// Rows, or Monte Carlo trials, evaluated together: few enough to stay in cache.
+pub(crate) const LANES: usize = 256;
+
+type Lanes = [f64; LANES];
+
+/// The value of every step of a formula, and the result's derivative with respect to it.
+pub(crate) struct Tape<'a> {
+    formula: &'a Formula,
+    /// The step of each input.
+    inputs: Vec<usize>,
+    values: Vec<Lanes>,
+    adjoints: Vec<Lanes>,
+    /// Zero in the lanes where every step was finite, else NaN.
+    poison: Lanes,
+    used: usize,
+}
+
+impl<'a> Tape<'a> {
+    pub(crate) fn new(formula: &'a Formula) -> Self {
+        let steps = &formula.steps;
+        let start = |step: &Step| if let Step::Constant(value) = step { [*value; LANES] } else { [0.0; LANES] };
+        Self {
+            formula,
+            inputs: (0..steps.len()).filter(|&i| matches!(steps[i], Step::Input(_))).collect(),
+            values: steps.iter().map(start).collect(),
+            adjoints: Vec::new(),
+            poison: [0.0; LANES],
+            used: 0,
+        }
+    }
+
+    pub(crate) fn input(&mut self, input: usize) -> &mut Lanes {
+        &mut self.values[self.inputs[input]]
+    }
+
+    /// Evaluates the first `used` lanes.
+    pub(crate) fn forward(&mut self, used: usize) {
+        self.used = used;
+        self.poison.fill(0.0);
+        for (i, step) in self.formula.steps.iter().enumerate() {
+            let (earlier, later) = self.values.split_at_mut(i);
+            let out = &mut later[0][..used];
+            match *step {
+                Step::Input(_) | Step::Constant(_) => {}
+                Step::Unary(function, a) => {
+                    out.iter_mut().zip(&earlier[a]).for_each(|(y, x)| *y = function.at(*x));
+                }
+                Step::Binary(operator, a, b) => {
+                    let (a, b) = (&earlier[a], &earlier[b]);
+                    // Naming the operator lets the compiler vectorize each loop.
+                    match operator {
+                        Operator::Add => combine(out, a, b, |a, b| a + b),
+                        Operator::Subtract => combine(out, a, b, |a, b| a - b),
+                        Operator::Multiply => combine(out, a, b, |a, b| a * b),
+                        Operator::Divide => combine(out, a, b, |a, b| a / b),
+                        _ => combine(out, a, b, |a, b| operator.at(a, b)),
+                    }
+                }
+            }
+            self.poison.iter_mut().zip(out).for_each(|(poison, y)| *poison += *y * 0.0);
+        }
+    }
+
+    /// The result in one lane, or NaN if any step on the way was not finite.
+    #[inline]
+    pub(crate) fn result(&self, lane: usize) -> f64 {
+        self.values[self.formula.result][lane] + self.poison[lane]
+    }
+
+    /// Differentiates what [`Self::forward`] evaluated.
+    pub(crate) fn backward(&mut self) {
+        self.adjoints.clear();
+        self.adjoints.resize(self.values.len(), [0.0; LANES]);
+        self.adjoints[self.formula.result].fill(1.0);
+        for (i, step) in self.formula.steps.iter().enumerate().rev() {
+            let (earlier, later) = self.adjoints.split_at_mut(i);
+            let (adjoint, values) = (&later[0], &self.values);
+            match *step {
+                Step::Input(_) | Step::Constant(_) => {}
+                Step::Unary(function, a) => {
+                    for lane in 0..self.used {
+                        earlier[a][lane] += adjoint[lane] * function.slope(values[a][lane], values[i][lane]);
+                    }
+                }
+                Step::Binary(operator, a, b) => {
+                    for lane in 0..self.used {
+                        let (by_a, by_b) = operator.slopes(values[a][lane], values[b][lane], values[i][lane]);
+                        earlier[a][lane] += adjoint[lane] * by_a;
+                        earlier[b][lane] += adjoint[lane] * by_b;
+                    }
+                }
+            }
+        }
+    }
+
+    /// The result's derivative with respect to an input.
+    pub(crate) fn sensitivity(&self, input: usize) -> &Lanes {
+        &self.adjoints[self.inputs[input]]
+    }
+
+    /// Why a lane whose inputs are all there has no result, if it has none.
+    pub(crate) fn fault(&self, lane: usize) -> Option<&'static str> {
+        let value = |step: usize| self.values[step][lane];
+        match (0..self.values.len()).find(|&step| !value(step).is_finite()) {
+            Some(step) => Some(match self.formula.steps[step] {
+                Step::Unary(function, a) => function.fault(value(a)),
+                Step::Binary(operator, a, b) => operator.fault(value(a), value(b)),
+                Step::Input(_) | Step::Constant(_) => TOO_LARGE,
+            }),
+            None => (!self.is_true_zero(self.formula.result, lane) && value(self.formula.result) == 0.0)
+                .then_some("a number too small for a double"),
+        }
+    }
+
+    /// Whether a step is zero other than by underflow.
+    fn is_true_zero(&self, mut step: usize, lane: usize) -> bool {
+        let is_zero = |step: usize| self.values[step][lane] == 0.0;
+        while is_zero(step) {
+            step = match self.formula.steps[step] {
+                Step::Unary(Function::Exp, _) => return false,
+                Step::Binary(Operator::Multiply, a, b) if !is_zero(a) => b,
+                Step::Binary(Operator::Multiply | Operator::Divide | Operator::Power, a, _)
+                | Step::Unary(Function::Power(_) | Function::Negate | Function::Abs | Function::Sqrt, a) => a,
+                _ => return true,
+            };
+        }
+        false
+    }
+}
+
+#[inline]
+fn combine(out: &mut [f64], a: &Lanes, b: &Lanes, operation: impl Fn(f64, f64) -> f64) {
+    out.iter_mut().zip(a.iter().zip(b)).for_each(|(y, (a, b))| *y = operation(*a, *b));
+}
