@@ -21,6 +21,8 @@ mod uncertainty;
 mod units;
 mod unwind;
 
+#[cfg(feature = "polars")]
+pub use polars_core;
 pub use {arrow_array, arrow_schema};
 
 pub use convert::*;
@@ -28,7 +30,7 @@ pub use digest::Digest;
 pub use engine::write::Compression;
 pub use engine::{ColumnSummary, SourceStatus, SourceSummary, Summary};
 pub use error::{Error, ErrorKind, Result};
-pub use normalizer::{Normalized, NormalizedStream, Normalizer};
+pub use normalizer::{Normalized, NormalizedStream, Normalizer, PipelineRun};
 pub use notice::{Notice, Severity};
 pub use numeric::Precision;
 pub use store::{Integrity, Problem, Verification, VerifyOptions, verify};

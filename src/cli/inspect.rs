@@ -1,5 +1,6 @@
 //! `sicanon inspect`
 
+use std::io::Write;
 use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
@@ -8,7 +9,8 @@ use serde_json::json;
 use super::progress::Progress;
 use super::table_flags::TableFlags;
 use super::{Verdict, output, summary};
-use crate::engine::{Engine, Report, Source, Watcher, Workers, counted, refuse_unknown_names};
+use crate::engine::{Engine, Report, Source, Watcher, Workers, counted, name_from, refuse_unknown_names};
+use crate::plan::pipeline;
 use crate::read::{self, Input};
 use crate::{ColumnSummary, Error, Result};
 
@@ -21,6 +23,9 @@ Examples:
 pub(super) struct Args {
     /// The table; `-` is standard input
     file: PathBuf,
+    /// Writes a commented pipeline that does the same, to edit and `run`; the file must not exist
+    #[arg(long, value_name = "FILE")]
+    write_pipeline: Option<PathBuf>,
     /// How many threads to use [default: one for each core]
     #[arg(long, value_name = "N")]
     threads: Option<NonZeroUsize>,
@@ -33,7 +38,8 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let (settings, registry) = self.table.resolve()?;
+        let extensions = self.table.registry.registries.clone();
+ let (settings, registry) = self.table.resolve()?;
         let source = match &self.file {
             path if path == Path::new("-") => Source::standard_input()?,
             path if path.is_dir() => {
@@ -47,6 +53,15 @@ impl Args {
         let report = Engine::new(&registry, &workers, &progress).survey(table, &source.name, &settings)?;
         drop(progress);
         refuse_unknown_names(std::slice::from_ref(&report))?;
+        if let Some(file) = &self.write_pipeline {
+            let Input::Path(table) = &source.input else {
+                return Err(Error::usage("a pipeline cannot read standard input").with_help("save the table as a file"));
+            };
+            let folder = file.parent().unwrap_or(Path::new("")).join(".");
+            let extensions = extensions.iter().map(|file| name_from(file, &folder)).collect::<Result<Vec<_>>>()?;
+            let paths = pipeline::Paths { table: &name_from(table, &folder)?, registry: &extensions };
+            create(file, &pipeline::write(&paths, &report.layout, &report.plan, &settings, &registry)?)?;
+        }
 
         if self.json {
             let (layout, table) = (&report.layout, report.summary());
@@ -65,6 +80,12 @@ impl Args {
         report.notices().iter().for_each(output::notice);
         Ok(Verdict::Done)
     }
+}
+
+/// Never replaces a file, which may hold someone's edits.
+fn create(file: &Path, text: &str) -> Result<()> {
+    let folder = file.parent().map_or(Ok(()), std::fs::create_dir_all);
+    folder.and_then(|()| std::fs::File::create_new(file)?.write_all(text.as_bytes())).map_err(|cause| Error::io("create", file, cause))
 }
 
 fn text(report: &Report) -> String {

@@ -1,11 +1,10 @@
 //! The flags that every command shares for reading units.
 
-use std::fs::File;
-use std::io::Read;
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
-use crate::units::{Dialect, Extension, LONGEST_EXTENSION, Registry};
-use crate::{Error, Result};
+use crate::units::{Dialect, Extension, Registry};
+use crate::Result;
+use crate::engine::read_extension;
 
 #[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Reading units")]
@@ -31,19 +30,5 @@ impl RegistryFlags {
 
     pub(super) fn extensions(&self) -> Result<Vec<Extension>> {
         self.registries.iter().map(|path| read_extension(path)).collect()
-    }
-}
-
-/// The extension is named without its folders, since the name enters the ledger.
-pub(crate) fn read_extension(path: &Path) -> Result<Extension> {
-    let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
-    let mut bytes = Vec::new();
-    // One byte past the limit is enough for the registry to refuse it.
-    let read =
-        File::open(path).and_then(|file| file.take(LONGEST_EXTENSION as u64 + 1).read_to_end(&mut bytes));
-    read.map_err(|cause| Error::io("read", path, cause))?;
-    match String::from_utf8(bytes) {
-        Ok(text) => Ok(Extension { name, text }),
-        Err(_) => Err(Error::unit("a registry file must be UTF-8 text").in_file(name)),
     }
 }

@@ -11,7 +11,7 @@ use crate::engine::write::Compression;
 use crate::plan::pipeline::{Draft, json_schema};
 use crate::plan::{Audit, Settings};
 use crate::read::DecimalMark;
-use crate::{Error, Precision, Result};
+use crate::{Dialect, Error, Precision, Result};
 
 /// Maps many sources onto one SI table, with formulas, joins and aggregates, as a YAML pipeline says
 #[derive(clap::Args)]
@@ -72,12 +72,18 @@ impl Args {
             return Err(Error::usage("`run` needs a pipeline and a store").with_help("sicanon run PIPELINE -o STORE"));
         };
         let draft = Draft::load(path)?;
-        self.registry.registry.extend(draft.registry_files());
+        self.registry.registries.extend(draft.registry_files());
         let registry = self.registry.load()?;
         let mut flags = Settings::default();
         self.apply(&mut flags);
         flags.check(&registry)?;
+        let products = draft.products();
         let done = pipeline::run(draft, &|settings| self.apply(settings), &run.output, &registry, &run.options(), &Progress::new())?;
+        for (label, names) in ["derived", "aggregates"].into_iter().zip(products) {
+            if !run.json && !names.is_empty() {
+                output::result(&format!("{label}: {}", names.join(", ")))?;
+            }
+        }
         summary::report(&done, &run.output, run.json)
     }
 
@@ -88,7 +94,7 @@ impl Args {
         settings.audit = self.audit.unwrap_or(settings.audit);
         settings.compression = self.compression.unwrap_or(settings.compression);
         settings.decimal = self.decimal.or(settings.decimal);
-        settings.dialect = self.registry.dialect.or(settings.dialect);
+        settings.dialect = Some(self.registry.dialect).filter(|dialect| *dialect != Dialect::default()).or(settings.dialect);
         self.missing.iter().for_each(|text| settings.add_missing(text));
         set(&mut settings.date_format, &self.date_format);
         set(&mut settings.timezone, &self.timezone);

@@ -42,7 +42,7 @@ pub(super) struct TableFlags {
     precision: Precision,
 
     #[command(flatten)]
-    registry: RegistryFlags,
+    pub(super) registry: RegistryFlags,
     #[command(flatten, next_help_heading = "Files")]
     read: ReadOptions,
 }

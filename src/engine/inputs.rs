@@ -5,9 +5,11 @@ use std::io::{self, Read};
 use std::path::{Component, Path, PathBuf};
 
 use crate::read::{self, Input};
+use crate::units::{Extension, LONGEST_EXTENSION};
 use crate::{Digest, Error, ErrorKind, Result};
 
 /// A table to read, under the name that the ledger knows it by.
+#[derive(Clone)]
 pub(crate) struct Source {
     pub name: String,
     pub input: Input,
@@ -40,6 +42,25 @@ impl Source {
             Input::Bytes(bytes) => Ok(Digest::of(bytes)),
         }
     }
+}
+
+/// The extension is named without its folders, since the name enters the ledger.
+pub(crate) fn read_extension(path: &Path) -> Result<Extension> {
+    let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
+    let mut bytes = Vec::new();
+    // One byte past the limit is enough for the registry to refuse it.
+    let read =
+        std::fs::File::open(path).and_then(|file| file.take(LONGEST_EXTENSION as u64 + 1).read_to_end(&mut bytes));
+    read.map_err(|cause| Error::io("read", path, cause))?;
+    match String::from_utf8(bytes) {
+        Ok(text) => Ok(Extension { name, text }),
+        Err(_) => Err(Error::unit("a registry file must be UTF-8 text").in_file(name)),
+    }
+}
+
+/// The way from the folder `root` to `path`, with `/` between its parts.
+pub(crate) fn name_from(path: &Path, root: &Path) -> Result<String> {
+    relative_name(&resolved(path)?, &resolved(root)?)
 }
 
 /// The folder that holds the store.

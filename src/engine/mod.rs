@@ -4,7 +4,6 @@
 //! depend on threads. From the top down: [`Job`] is one run, `source` one table, `program` one piece,
 //! `measure` one column.
 
-#[cfg(feature = "polars")]
 pub(crate) mod combine;
 mod conform;
 mod inputs;
@@ -36,7 +35,7 @@ mod widen;
 mod workers;
 pub(crate) mod write;
 
-pub(crate) use inputs::{Source, default_root, find_sources};
+pub(crate) use inputs::{Source, default_root, find_sources, name_from, read_extension};
 pub(crate) use job::{Job, RunOptions};
 pub(crate) use memory::InMemory;
 pub(crate) use normalize::{normalize, normalize_frame, refuse_unknown_names};

@@ -150,11 +150,12 @@ impl<'a> UnitTable<'a> {
     fn in_row(&self, units: &RowUnits, text: &str, label: &str) -> Arc<RowUnit> {
         self.remembered(text, label, || {
             let (resolved, basis) = units.resolve(self.vocabulary, text, label);
+            let unknown = if units.rejects_unknown { Treatment::Refuse } else { Treatment::Unknown };
             let (treatment, basis) = match resolved {
-                _ if text.is_empty() => (Treatment::Unknown("no unit is given".into()), None),
+                _ if text.is_empty() => (unknown("no unit is given".into()), None),
                 Ok(Resolved::Convertible(choice)) => (Treatment::Convert(choice), basis),
                 Ok(Resolved::Scale(_)) => (Treatment::Copy, None),
-                Err(error) => (Treatment::Unknown(error.message), None),
+                Err(error) => (unknown(error.message), None),
             };
             RowUnit { basis, ..RowUnit::new(text, treatment, self.precision) }
         })

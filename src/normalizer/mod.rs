@@ -1,5 +1,8 @@
 //! The library's way to normalize tables.
 
+#[cfg(feature = "polars")]
+mod frame;
+mod pipeline;
 mod stream;
 
 use std::num::NonZeroUsize;
@@ -8,6 +11,7 @@ use std::path::{Path, PathBuf};
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::SchemaRef;
 
+pub use self::pipeline::PipelineRun;
 pub use self::stream::NormalizedStream;
 use crate::engine::{self, ColumnSummary, Engine, InMemory, Recipe, RunOptions, Summary, Unwatched, Workers};
 use crate::plan::Settings;

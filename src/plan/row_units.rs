@@ -15,6 +15,9 @@ pub(crate) struct RowUnits {
     /// A column that names what each row measures, and so is evidence as a header is.
     pub label_column: Option<usize>,
     pub clues: Clues,
+    /// A row whose unit cannot be read is rejected, rather than kept as it was written.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub rejects_unknown: bool,
 }
 
 impl RowUnits {
@@ -130,7 +133,7 @@ impl Planner<'_> {
         };
         let label_column =
             self.columns.iter().find(is_label).filter(|_| says_nothing).map(|column| column.index);
-        RowUnits { unit_column, label_column, clues }
+        RowUnits { unit_column, label_column, clues, rejects_unknown: false }
     }
 
     /// A column named `unit` may also hold the letters of engines or apartments.

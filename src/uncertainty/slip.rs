@@ -11,8 +11,6 @@ const STAND_OFF: f64 = 6.0;
 const FIT: f64 = 2.5;
 /// Sources are never taken to agree better than this, as a natural logarithm.
 const LEAST_SCATTER: f64 = 0.03;
-/// How far from a power of ten two sources may be, when there is no third.
-const LONE_LEEWAY: f64 = 0.2;
 /// The least scatter in kelvins, for a slip of the zero.
 const LEAST_TEMPERATURE_SCATTER: f64 = 10.0;
 
@@ -99,11 +97,13 @@ fn compare(
         return None;
     }
     // With few sources the scatter is itself uncertain, and a large power of ten is unlikely to be chance.
-    let leeway = if others.len() > 1 { 0.1 * distance } else { LONE_LEEWAY };
+    let leeway = distance * if others.len() > 1 { 0.1 } else { 0.05 };
     let reach = |m: &Misreading| (FIT * scatter).max(if m.is_decade() { leeway } else { 0.0 });
     let miss = |m: &Misreading| (place(m.mend(source.median)) - centre).abs();
     let cost = |m: &Misreading| miss(m) + if m.is_decade() { 0.0 } else { scatter };
-    let fitting = candidates.iter().filter(|m| miss(m) <= reach(m));
+    // Unit ratios are small and many, so one would often fit by chance where a few sources happen to agree.
+    let is_far = distance >= STAND_OFF * scatter * (1.0 + 3.0 / (cluster.len().max(2) - 1) as f64);
+    let fitting = candidates.iter().filter(|m| miss(m) <= reach(m) && (is_far || m.is_decade() || m.shift != 0.0));
     let best = fitting.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
     let expected = median(cluster.iter().map(|other| other.median))?;
     Some(Slip { misreading: (*best).clone(), found: source.median, expected })

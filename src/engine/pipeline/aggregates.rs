@@ -11,7 +11,7 @@ use serde_json::json;
 
 use super::joins::in_ticks;
 use super::rows::{array, numbers, stack};
-use super::table::{about_value, measure_field};
+use super::table::{about_part, about_value, measure_field};
 use crate::engine::combine::{Bin, Key, Samples, Summary, group, summarize};
 use crate::engine::{Workers, counted};
 use crate::numeric::{decimal_text, round_computed};
@@ -89,8 +89,8 @@ fn results(pipeline: &Pipeline, aggregate: &Aggregate, name: &str, target: &Targ
         columns.push((measure_field(&format!("{name}_birge"), &ratio, Vec::new()), column(|group| group.birge)));
     }
     if aggregate.method.has_tau() {
-        let part_of = vec![(names::PART_OF, name.to_owned())];
-        columns.push((measure_field(&format!("{name}_tau"), target, part_of), column(|group| group.tau)));
+        
+        columns.push((measure_field(&format!("{name}_tau"), target, about_part(name, target)), column(|group| group.tau)));
     }
     columns
 }

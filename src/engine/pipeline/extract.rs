@@ -34,6 +34,8 @@ pub(super) struct Extractor<'a> {
     types: Vec<DataType>,
     /// The place of each of the plan's outputs.
     outputs: BTreeMap<String, usize>,
+    /// Whether each column has cells such as `5 ± 1`.
+    in_cells: Vec<bool>,
     /// How each column's unit was read, if it has one unit.
     pub choices: Vec<Option<Choice>>,
 }
@@ -41,18 +43,20 @@ pub(super) struct Extractor<'a> {
 impl<'a> Extractor<'a> {
     pub(super) fn new(pipeline: &'a Pipeline, source: &'a Source, plan: &Plan, table: &Table) -> Self {
         let types = table.columns.iter().map(|outline| outline.data_type.clone()).collect();
-        let choice = |column: &Column| match &plan.steps.iter().find(|step| step.name() == column.name)?.measure()?.units {
+        let measures = || pipeline.columns.iter().map(|column| plan.steps.iter().find(|step| step.name() == column.name)?.measure());
+        let choices = measures().map(|measure| match &measure?.units {
             Units::Column { choice, .. } => Some(choice.clone()),
             _ => None,
-        };
+        });
+        let in_cells = measures().map(|measure| measure.is_some_and(|measure| measure.adds_uncertainty)).collect();
         let outputs = plan.outputs().enumerate().map(|(place, output)| (output.name.clone(), place)).collect();
-        Self { pipeline, source, types, outputs, choices: pipeline.columns.iter().map(choice).collect() }
+        Self { pipeline, source, types, outputs, in_cells, choices: choices.collect() }
     }
 
     pub(super) fn extract(&self, rows: usize, arrays: &[ArrayRef]) -> Result<Extracted> {
         let mut extracted = Extracted { columns: Vec::new(), rejects: Vec::new(), histograms: Vec::new() };
         for (index, (column, mapping)) in self.pipeline.columns.iter().zip(&self.source.mappings).enumerate() {
-            let piece = Piece { outputs: &self.outputs, arrays, rows, column, mapping };
+            let piece = Piece { outputs: &self.outputs, arrays, rows, column, mapping, in_cells: self.in_cells[index] };
             let (held, histogram) = match &column.kind {
                 Kind::Plain(_) => (Held::plain(piece.plain(&self.types[index], &mut extracted.rejects)?), Histogram::default()),
                 Kind::Measure(target) => piece.measure(target, self.zero(index), self.source.settings.precision, &mut extracted.rejects)?,
@@ -81,6 +85,7 @@ struct Piece<'a> {
     rows: usize,
     column: &'a Column,
     mapping: &'a Mapping,
+    in_cells: bool,
 }
 
 impl Piece<'_> {
@@ -144,7 +149,7 @@ impl Piece<'_> {
         let measured = Measured { values, components };
         let mut u = match self.mapping.parts.is_none() && !self.mapping.reciprocal {
             // The file's own uncertainty was rounded once already, exactly as `normalize` rounds it.
-            true => self.stored(&self.found_output())?,
+            true => self.stored(&names::u(name))?,
             false => {
                 let mut total = measured.total();
                 round_computed(&mut total, precision);
@@ -181,16 +186,10 @@ impl Piece<'_> {
         }
     }
 
-    fn found_output(&self) -> String {
-        let in_cells = names::in_cells(&self.column.name);
-        if self.get(&in_cells).is_some() { in_cells } else { names::u(&self.column.name) }
-    }
-
     /// The uncertainty that the file gives. That in a value's own cell is converted together with the value.
     fn found(&self, values: &[f64]) -> Result<Vec<f64>> {
-        let output = self.found_output();
-        let sizes = self.unrounded(&output)?;
-        Ok(if output == names::u(&self.column.name) { self.through_reciprocal(sizes, values) } else { sizes })
+        let sizes = self.unrounded(&names::u(&self.column.name))?;
+        Ok(if self.in_cells { sizes } else { self.through_reciprocal(sizes, values) })
     }
 
     /// How far the values move when the numbers that were read move by `shifts`.
@@ -205,7 +204,7 @@ impl Piece<'_> {
         let Part { size, divisor, distribution, shared } = &parts[index];
         let mut u = match *size {
             Size::Found => self.found(values)?,
-            Size::Column { .. } => self.through_reciprocal(self.unrounded(&names::part(&self.column.name, index, parts.len()))?, values),
+            Size::Column { .. } => self.through_reciprocal(self.unrounded(&names::part(&self.column.name, index, parts.len() == 1 && !self.in_cells))?, values),
             Size::Absolute(size) => vec![size; self.rows],
             Size::AbsoluteAsRead(size) => self.through_reciprocal(vec![size; self.rows], values),
             Size::Relative(size) if self.mapping.reciprocal => values.iter().map(|value| -size * value * (1.0 - zero * value)).collect(),

@@ -7,7 +7,7 @@ use super::recipe::Mapped;
 use super::table::Table;
 use crate::engine::{self, Engine, find_sources};
 use crate::plan::pipeline::{Binding, Origin, Pipeline, Problems, reworded};
-use crate::plan::{Plan, Vocabulary};
+use crate::plan::{Plan, Planner, Vocabulary};
 use crate::read::{self, Input};
 use crate::{Error, ErrorKind, Notice, Result};
 
@@ -136,7 +136,8 @@ fn examine<'a>(pipeline: &'a Pipeline, vocabulary: &'a Vocabulary<'a>, engine: &
  let table = read::open(&origin.input, &origin.name, &source.settings.read)?;
         let binding = Binding::new(pipeline, source, &origin.name, table.layout(), vocabulary, &mut problems)?;
         mapped.settings = binding.settings.clone();
-        let (_, inferred) = engine.preview(&origin, &binding.settings)?;
+        let planner = Planner::new(table.layout(), &binding.settings, vocabulary)?;
+ let (inferred, _) = engine.first_plan(table.layout(), &planner, &binding.settings, &mut *table.pass()?)?;
         Ok(binding.revise(inferred, &mut problems))
     };
     let plan = plan().map_err(|error| reworded(error.in_file(&mapped.file)));

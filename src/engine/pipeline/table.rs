@@ -7,6 +7,7 @@ use serde::Serialize;
 
 use crate::plan::pipeline::{Column, ColumnType, Constant, Kind, Origin, Pipeline, Target, names};
 use crate::plan::{Plan, key};
+use crate::units::Dimension;
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Serialize)]
@@ -64,7 +65,7 @@ impl Table {
             outline.has_qualifier |= has(names::qualifier(&column.name));
             outline.has_u |= match &mapping.parts {
                 Some(parts) => !parts.is_empty(),
-                None => has(names::u(&column.name)) || has(names::in_cells(&column.name)),
+                None => has(names::u(&column.name)),
             };
             if matches!(column.kind, Kind::Plain(ColumnType::Time | ColumnType::Timestamp)) {
                 outline.data_type = moment_type(&outline.data_type, found).map_err(|error| error.in_column(&column.name))?;
@@ -130,12 +131,12 @@ impl Outline {
             fields.push(measure_field(&names::u(name), target, vec![(key::UNCERTAINTY_OF, name.clone())]));
         }
         if self.slots() > 0 {
-            fields.push(measure_field(&names::own(name), target, vec![(names::PART_OF, name.clone())]));
+            fields.push(measure_field(&names::own(name), target, about_part(name, target)));
         }
         for slot in 0..self.slots() {
             let errors = self.shared.iter().filter_map(|(source, errors)| Some((source.clone(), errors.get(slot)?.as_str().into())));
             let errors = serde_json::Value::Object(errors.collect()).to_string();
-            fields.push(measure_field(&names::shared(name, slot), target, vec![(names::PART_OF, name.clone()), (names::SHARED_ERRORS, errors)]));
+            fields.push(measure_field(&names::shared(name, slot), target, [about_part(name, target), vec![(names::SHARED_ERRORS, errors)]].concat()));
         }
         if self.has_qualifier {
             fields.push(Field::new(names::qualifier(name), DataType::Utf8, true));
@@ -146,6 +147,14 @@ impl Outline {
 
 pub(super) fn about_value(target: &Target) -> Vec<(&'static str, String)> {
     target.quantity.iter().map(|quantity| (key::QUANTITY, quantity.clone())).collect()
+}
+
+/// A part of an uncertainty is a difference, to which no export may add the zero of a scale.
+pub(super) fn about_part(column: &str, target: &Target) -> Vec<(&'static str, String)> {
+    let difference = (target.dimension == Dimension::TEMPERATURE).then_some("temperature difference");
+    let quantity = difference.or(target.quantity.as_deref().filter(|_| !target.is_gauge()));
+    let quantity = quantity.map(|name| (key::QUANTITY, name.to_owned()));
+    [(names::PART_OF, column.to_owned())].into_iter().chain(quantity).collect()
 }
 
 /// A column of numbers in the target's unit.

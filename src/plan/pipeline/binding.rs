@@ -25,6 +25,8 @@ pub(super) struct Input {
     pub value: usize,
     /// One for each declared component of the uncertainty.
     pub parts: Vec<Option<usize>>,
+    /// Those of them that have no unit of their own.
+    pub bare: Vec<usize>,
 }
 
 impl<'a> Binding<'a> {
@@ -122,7 +124,7 @@ impl<'a> Binding<'a> {
         declared.uncertainty_of.get_or_insert_with(|| "none".to_owned());
         declared.keep = declared.unit.is_none() && column.target().is_none();
 
-        let mut parts = Vec::new();
+        let (mut parts, mut bare) = (Vec::new(), Vec::new());
         for part in mapping.parts.iter().flatten() {
             let Size::Column { header, unit } = &part.size else {
                 parts.push(None);
@@ -137,11 +139,16 @@ impl<'a> Binding<'a> {
             }
             let own_key = self.key(planner, place);
             let declared = self.settings.column(&own_key);
-            declared.unit = unit.clone().or(declared.unit.take());
+            let stated = unit.as_deref().or(planner.header_unit(place));
+            bare.extend(stated.is_none().then_some(place));
+            declared.unit = match column.target() {
+                Some(target) if target.is_scale && stated == Some(&target.unit) => Some("1".to_owned()),
+                _ => unit.clone().or(declared.unit.take()),
+            };
             declared.uncertainty_of = Some(key.clone());
             parts.push(Some(place));
         }
-        Ok(Input { value, parts })
+        Ok(Input { value, parts, bare })
     }
 
     /// Whether the file says that a column is of a kind that the table's quantity must not overrule, as with

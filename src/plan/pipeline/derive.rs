@@ -25,7 +25,7 @@ impl Checker<'_> {
         if specs.0.len() > MAX_FORMULAS {
             self.problems.add(at, Error::pipeline(format!("a pipeline has at most {MAX_FORMULAS} formulas")));
         }
-        let names: Vec<String> = specs.0.iter().map(|(name, _)| name.clone()).collect();
+        let names = specs.names();
         let mut derived: Vec<Derivation> = Vec::new();
         for (name, spec) in specs.0.into_iter().take(MAX_FORMULAS) {
             let spec = spec.expand(|formula| spec::Derive { formula, ..Default::default() });

@@ -6,6 +6,7 @@ mod column;
 mod combine;
 mod derive;
 pub(crate) mod names;
+mod parts;
 mod problems;
 mod shape;
 mod source;
@@ -27,10 +28,11 @@ pub(crate) use combine::{Aggregate, GroupKey, Join};
 pub(crate) use derive::Derivation;
 pub(crate) use problems::{Problems, reworded};
 pub(crate) use shape::json_schema;
-pub(crate) use source::{Constant, Mapping, Origin, Part, Size, Source};
+pub(crate) use parts::{Part, Size};
+pub(crate) use source::{Constant, Mapping, Origin, Source};
 pub(crate) use spec::{ColumnType, Duplicates, Rounding};
 pub(crate) use target::Target;
-pub(crate) use write::write;
+pub(crate) use write::{Paths, write};
 use yaml::Node;
 
 use super::Settings;
@@ -98,6 +100,11 @@ impl Draft {
     /// The files of more units that it asks for.
     pub(crate) fn registry_files(&self) -> Vec<PathBuf> {
         self.spec.registry.iter().flat_map(spec::Texts::list).map(|path| self.folder.join(path)).collect()
+    }
+
+    /// The names of its formulas, and those of its aggregates.
+    pub(crate) fn products(&self) -> [Vec<String>; 2] {
+        [self.spec.derive.names(), self.spec.aggregate.names()]
     }
 
     pub(crate) fn root(&self) -> Option<PathBuf> {

@@ -29,14 +29,9 @@ pub(crate) fn row(source: &str) -> String {
     format!("{source}_row")
 }
 
-/// A plan's output for component `index` of `count`, when that is read from a column.
-pub(crate) fn part(column: &str, index: usize, count: usize) -> String {
-    if count == 1 { u(column) } else { format!("{column}_u_{}", index + 1) }
-}
-
-/// A plan's output for the uncertainties written in a column's own cells.
-pub(crate) fn in_cells(column: &str) -> String {
-    format!("{column}_u_cell")
+/// A plan's output for a component that is read from a column. `is_alone` says that nothing else needs `NAME_u`.
+pub(crate) fn part(column: &str, index: usize, is_alone: bool) -> String {
+    if is_alone { u(column) } else { format!("{column}_u_{}", index + 1) }
 }
 
 /// A plan's output for each row's unit, in its SI spelling.
@@ -59,6 +54,6 @@ pub(super) fn is_companion(name: &str, column: &str) -> bool {
     let Some(ending) = name.strip_prefix(column) else { return false };
     let ending = ending.strip_suffix(" (unrounded)").map_or(ending, |rest| if rest.is_empty() { "_u" } else { rest });
     let unnumbered = ending.trim_end_matches(|c: char| c.is_ascii_digit());
-    ["_u", "_u_own", "_u_shared", "_u_cell", "_qualifier", " (unit)", " (basis)"].contains(&ending)
+    ["_u", "_u_own", "_u_shared", "_qualifier", " (unit)", " (basis)"].contains(&ending)
         || ["_u_", "_u_shared_"].contains(&unnumbered)
 }

@@ -309,6 +309,12 @@ impl<T> Short<T> {
 #[derive(Debug)]
 pub(super) struct Ordered<T>(pub Vec<(String, T)>);
 
+impl<T> Ordered<T> {
+ pub(super) fn names(&self) -> Vec<String> {
+ self.0.iter().map(|(name, _)| name.clone()).collect()
+ }
+}
+
 impl<T> Default for Ordered<T> {
     fn default() -> Self {
         Self(Vec::new())

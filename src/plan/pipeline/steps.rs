@@ -94,6 +94,7 @@ impl Narrowing<'_> {
             let wanted = format!("{wanted:?}").to_lowercase();
             return Err(Error::data(format!("its cells are not all of the type `{wanted}`")).with_help(help));
         }
+        without_unit(&mut step.outputs[0]);
         step.outputs[0].name.clone_from(&self.column.name);
         Ok(step)
     }
@@ -111,6 +112,10 @@ impl Narrowing<'_> {
         let mut measure = self.numbers(&value)?;
         let mut steps = self.check_units(&mut measure, &as_read, remarks)?.into_iter().collect::<Vec<_>>();
         let in_cells = measure.adds_uncertainty;
+ if target.is_scale {
+ without_unit(&mut value.outputs[0]);
+ value.outputs[0].set(key::SCALE, &target.unit);
+ }
         let value = renamed(value, measure, name);
 
         let parts = self.mapping.parts.as_deref();
@@ -131,7 +136,7 @@ impl Narrowing<'_> {
         }
         for (index, place) in self.input.parts.iter().enumerate() {
             let Some(place) = place else { continue };
-            steps.push(self.spread(&self.step(*place)?, &value, &as_read, &names::part(name, index, self.input.parts.len()))?);
+            steps.push(self.spread(&self.step(*place)?, &value, &as_read, &names::part(name, index, self.input.parts.len() == 1 && !in_cells))?);
         }
         steps.insert(0, if self.mapping.reciprocal { inverted(value, target)? } else { value });
         Ok(steps)
@@ -197,10 +202,11 @@ impl Narrowing<'_> {
                 return Err(Error::pipeline("a `relative` uncertainty of a temperature needs one unit for the whole column"));
             }
             Units::Rows(units) => {
-                let mut labels = Step { silent: true, ..self.step(units.unit_column)? };
+                units.rejects_unknown = true;
+ let mut labels = Step { silent: true, ..self.step(units.unit_column)? };
                 labels.action = Action::SpellUnits(Box::new(units.clone()));
-                let text = |name| Output { name, data_type: DataType::Utf8, metadata: Default::default() };
-                labels.outputs = vec![text(names::units(&self.column.name)), text(names::bases(&self.column.name))];
+                
+                labels.outputs = [names::units, names::bases].map(|name| text_output(name(&self.column.name))).into();
                 return Ok(Some(labels));
             }
             _ => return Err(Error::pipeline("it is the uncertainty of another column, and has no unit of its own")),
@@ -215,7 +221,11 @@ impl Narrowing<'_> {
         }
         let placed = |error: Error| error.in_column(&step.header);
         let mut measure = self.numbers(step).map_err(placed)?;
+        let is_its_own = step.outputs[0].get(key::UNCERTAINTY_OF) == Some(self.step(self.input.value)?.name());
+        let is_bare = self.input.bare.contains(&step.input);
         match &mut measure.units {
+            // A column without a unit takes that of each value that it serves.
+            units if is_bare && matches!(units, Units::Column { .. }) && !is_its_own => *units = Units::OfValue(Box::new(value.clone())),
             Units::OfValue(_) if target.is_scale => measure.units = Units::None,
             Units::OfValue(of) | Units::RatioOfValue { value: of, .. } => **of = value.clone(),
             Units::Column { choice, .. } if choice.conversion.dimension != target.dimension => {
@@ -230,13 +240,21 @@ impl Narrowing<'_> {
 }
 
 fn renamed(step: Step, measure: Measure, name: &str) -> Step {
-    let named = |name, data_type| Output { name, data_type, metadata: step.outputs[0].metadata.clone() };
-    let outputs = [
-        Some(named(name.to_owned(), DataType::Float64)),
-        measure.adds_uncertainty.then(|| named(names::in_cells(name), DataType::Float64)),
-        measure.adds_qualifier.then(|| named(names::qualifier(name), DataType::Utf8)),
-    ];
+    let main = Output { name: name.to_owned(), data_type: DataType::Float64, ..step.outputs[0].clone() };
+    let mut u = Output { name: names::u(name), ..main.clone() };
+    u.set(key::UNCERTAINTY_OF, name);
+    let qualifier = text_output(names::qualifier(name));
+    let outputs = [Some(main), measure.adds_uncertainty.then_some(u), measure.adds_qualifier.then_some(qualifier)];
     Step { outputs: outputs.into_iter().flatten().collect(), action: Action::Convert(Box::new(measure)), ..step }
+}
+
+fn text_output(name: String) -> Output {
+    Output { name, data_type: DataType::Utf8, metadata: Default::default() }
+}
+
+/// Takes back the unit `1` that was declared only to have a column's numbers read.
+fn without_unit(output: &mut Output) {
+    output.metadata.retain(|name, _| ![key::UNIT, key::SOURCE_UNIT, key::QUANTITY].contains(&name.as_str()));
 }
 
 /// The reciprocal is part of the conversion, so that the result is rounded once.
@@ -250,7 +268,7 @@ fn inverted(mut step: Step, target: &Target) -> Result<Step> {
         conversion.transform = Transform::Reciprocal { scale, offset };
         (conversion.unit, conversion.dimension) = (target.unit.clone(), target.dimension);
         conversion.quantity.clone_from(&target.quantity);
-        step.outputs[0].set(key::UNIT, &target.unit);
+        step.outputs.iter_mut().filter(|output| output.data_type.is_numeric()).for_each(|output| output.set(key::UNIT, &target.unit));
         return Ok(step);
     }
     Err(Error::pipeline("a reciprocal needs one linear unit for the whole column").with_help("map the column as it is, and derive `1 / x`"))

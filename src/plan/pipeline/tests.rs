@@ -51,7 +51,7 @@ fn meaningless_declarations_are_refused() {
         ("{unit: m, range: [2 m, 1 m]}", "", "least value first"),
         ("{unit: m, range: [1, 2]}", "", "`1` has no unit"),
         ("{unit: m, uncertainty: {absolute: -1 m}}", "", "must not be negative"),
-        ("{unit: m, uncertainty: {absolute: 1 s}}", "", "does not convert"),
+        ("{unit: m, uncertainty: {absolute: 1 s}}", "", "measures time, not length"),
         ("{unit: m, uncertainty: {relative: 5}}", "", "would be 500 %"),
         ("{unit: m, uncertainty: {relative: 5 %, k: 0}}", "", "positive"),
         ("{unit: m, uncertainty: {relative: 5 %, k: 2, distribution: arcsine}}", "", "half-width"),

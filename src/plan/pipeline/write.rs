@@ -18,14 +18,19 @@ use crate::{Notice, Result};
 /// The keys of [`Settings`] that belong to the pipeline, not to its source.
 const COMMON: [&str; 4] = ["precision", "compression", "audit", "strict"];
 
-/// `path` leads to the file from the folder of the pipeline.
-pub(crate) fn write(path: &str, layout: &Layout, plan: &Plan, settings: &Settings, registry: &Registry) -> Result<String> {
+/// Files, as seen from the folder of the pipeline.
+pub(crate) struct Paths<'a> {
+ pub table: &'a str,
+ pub registry: &'a [String],
+}
+
+pub(crate) fn write(paths: &Paths, layout: &Layout, plan: &Plan, settings: &Settings, registry: &Registry) -> Result<String> {
     let vocabulary = Vocabulary::new(registry);
     let planner = Planner::new(layout, settings, &vocabulary)?;
     let mut writer = Writer { plan, planner, settings, names: BTreeSet::from([names::SOURCE.to_owned()]), table: Vec::new(), mappings: Vec::new() };
     plan.steps.iter().filter(|step| !is_written_with_its_value(plan, step)).for_each(|step| writer.column(step));
 
-    let name = std::path::Path::new(path).file_stem().map_or("source".into(), |stem| stem.to_string_lossy());
+    let name = std::path::Path::new(paths.table).file_stem().map_or("source".into(), |stem| stem.to_string_lossy());
     let mut lines = vec![
         "# Run it with `sicanon run THIS_FILE -o STORE`. Look at each line marked DOUBT first.".to_owned(),
         format!("name: {}", scalar(&name)),
@@ -35,9 +40,10 @@ pub(crate) fn write(path: &str, layout: &Layout, plan: &Plan, settings: &Setting
     let (all, unset) = (settings.to_json()?, Settings::default().to_json()?);
     let set = || all.as_object().into_iter().flatten().filter(|(key, value)| unset[*key] != **value);
     lines.extend(set().filter(|(key, _)| ["compression", "audit"].contains(&key.as_str())).map(|(key, value)| entry(key, value)));
+    lines.extend((!paths.registry.is_empty()).then(|| entry("registry", &paths.registry.into())));
     lines.extend(["".to_owned(), "columns:".to_owned()]);
     lines.append(&mut writer.table);
-    lines.extend(["".to_owned(), "sources:".to_owned(), format!("  - name: {}", scalar(&name)), format!("    path: {}", scalar(path))]);
+    lines.extend(["".to_owned(), "sources:".to_owned(), format!("  - name: {}", scalar(&name)), format!("    path: {}", scalar(paths.table))]);
     let details = layout.details.iter().map(|(what, found)| format!(", {what} {found}"));
     lines.push(format!("    {}", comment(&format!("Read as {}{}", layout.format, details.collect::<String>()))));
     lines.extend(layout.doubts.iter().map(|notice| format!("    {}", doubt(notice))));

@@ -102,7 +102,7 @@ aggregate: {all: {by: [g], values: v, method: dersimonian-laird}}";
     let padding = "p".repeat(400);
     let left: String = (0..30_000).map(|row| format!("{},g{},{},{padding}\n", row % 997, row % 7, 1 + row % 1013)).collect();
     let right: String = (0..1000).map(|row| format!("{row},{}\n", 1 + row)).collect();
-    let scratch = folder(pipeline, &[("a.csv", &format!("k,g,x (ft),pad\n{left}")), ("b.csv", &format!("k,y (s)\n{right}"))]);
+    let scratch = folder(pipeline, &[("a.csv", &format!("k,g,x (ft),pad\n{left}")), ("b.csv", &format!("k,y [s]\n{right}"))]);
     let bytes = |threads: &str| -> Vec<Vec<u8>> {
         scratch.ok(&["run", "p.yaml", "-o", threads, "--threads", threads]);
         let parts = ["data", "aggregates"].into_iter().flat_map(|area| scratch.parts(&format!("{threads}/{area}")));

@@ -22,7 +22,7 @@ fn each_kind_of_component_gives_its_standard_uncertainty() {
         ("{absolute: 2 K, distribution: arcsine}", 2f64.sqrt()),
         ("[{column: U}, {absolute: 4 K, shared: true}]", 5.0),
     ] {
-        let scratch = declared(uncertainty, "id,T (°C),U\na,20,3\nb,,3\n");
+        let scratch = declared(uncertainty, "id,T (°C),U\na,20,3\nb,,\n");
         run(&scratch);
         assert_near(scratch.table("store/data").numbers("T_u"), &[expected, NULL]);
     }
