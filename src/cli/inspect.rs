@@ -39,7 +39,7 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let extensions = self.table.registry.registries.clone();
- let (settings, registry) = self.table.resolve()?;
+        let (settings, registry) = self.table.resolve()?;
         let source = match &self.file {
             path if path == Path::new("-") => Source::standard_input()?,
             path if path.is_dir() => {
@@ -55,10 +55,12 @@ impl Args {
         refuse_unknown_names(std::slice::from_ref(&report))?;
         if let Some(file) = &self.write_pipeline {
             let Input::Path(table) = &source.input else {
-                return Err(Error::usage("a pipeline cannot read standard input").with_help("save the table as a file"));
+                return Err(Error::usage("a pipeline cannot read standard input")
+                    .with_help("save the table as a file"));
             };
             let folder = file.parent().unwrap_or(Path::new("")).join(".");
-            let extensions = extensions.iter().map(|file| name_from(file, &folder)).collect::<Result<Vec<_>>>()?;
+            let extensions =
+                extensions.iter().map(|file| name_from(file, &folder)).collect::<Result<Vec<_>>>()?;
             let paths = pipeline::Paths { table: &name_from(table, &folder)?, registry: &extensions };
             create(file, &pipeline::write(&paths, &report.layout, &report.plan, &settings, &registry)?)?;
         }
@@ -85,7 +87,9 @@ impl Args {
 /// Never replaces a file, which may hold someone's edits.
 fn create(file: &Path, text: &str) -> Result<()> {
     let folder = file.parent().map_or(Ok(()), std::fs::create_dir_all);
-    folder.and_then(|()| std::fs::File::create_new(file)?.write_all(text.as_bytes())).map_err(|cause| Error::io("create", file, cause))
+    folder
+        .and_then(|()| std::fs::File::create_new(file)?.write_all(text.as_bytes()))
+        .map_err(|cause| Error::io("create", file, cause))
 }
 
 fn text(report: &Report) -> String {

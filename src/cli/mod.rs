@@ -23,7 +23,6 @@ use std::ffi::OsString;
 
 use clap::{Parser, Subcommand};
 
-pub(crate) use self::registry_flags::read_extension;
 use crate::{ErrorKind, Result};
 
 /// Normalizes tables of measurements to SI, exactly, and keeps a ledger that proves every number.

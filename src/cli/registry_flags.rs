@@ -2,9 +2,9 @@
 
 use std::path::PathBuf;
 
-use crate::units::{Dialect, Extension, Registry};
 use crate::Result;
 use crate::engine::read_extension;
+use crate::units::{Dialect, Extension, Registry};
 
 #[derive(Debug, Clone, Default, clap::Args)]
 #[command(next_help_heading = "Reading units")]

@@ -69,7 +69,9 @@ impl Args {
             return output::json(&json_schema()).map(|()| Verdict::Done);
         }
         let (Some(path), Some(run)) = (&self.pipeline, &self.run) else {
-            return Err(Error::usage("`run` needs a pipeline and a store").with_help("sicanon run PIPELINE -o STORE"));
+            return Err(
+                Error::usage("`run` needs a pipeline and a store").with_help("sicanon run PIPELINE -o STORE")
+            );
         };
         let draft = Draft::load(path)?;
         self.registry.registries.extend(draft.registry_files());
@@ -78,7 +80,14 @@ impl Args {
         self.apply(&mut flags);
         flags.check(&registry)?;
         let products = draft.products();
-        let done = pipeline::run(draft, &|settings| self.apply(settings), &run.output, &registry, &run.options(), &Progress::new())?;
+        let done = pipeline::run(
+            draft,
+            &|settings| self.apply(settings),
+            &run.output,
+            &registry,
+            &run.options(),
+            &Progress::new(),
+        )?;
         for (label, names) in ["derived", "aggregates"].into_iter().zip(products) {
             if !run.json && !names.is_empty() {
                 output::result(&format!("{label}: {}", names.join(", ")))?;
@@ -94,7 +103,8 @@ impl Args {
         settings.audit = self.audit.unwrap_or(settings.audit);
         settings.compression = self.compression.unwrap_or(settings.compression);
         settings.decimal = self.decimal.or(settings.decimal);
-        settings.dialect = Some(self.registry.dialect).filter(|dialect| *dialect != Dialect::default()).or(settings.dialect);
+        settings.dialect =
+            Some(self.registry.dialect).filter(|dialect| *dialect != Dialect::default()).or(settings.dialect);
         self.missing.iter().for_each(|text| settings.add_missing(text));
         set(&mut settings.date_format, &self.date_format);
         set(&mut settings.timezone, &self.timezone);

@@ -49,8 +49,8 @@ pub(crate) fn read_extension(path: &Path) -> Result<Extension> {
     let name = path.file_name().unwrap_or(path.as_os_str()).to_string_lossy().into_owned();
     let mut bytes = Vec::new();
     // One byte past the limit is enough for the registry to refuse it.
-    let read =
-        std::fs::File::open(path).and_then(|file| file.take(LONGEST_EXTENSION as u64 + 1).read_to_end(&mut bytes));
+    let read = std::fs::File::open(path)
+        .and_then(|file| file.take(LONGEST_EXTENSION as u64 + 1).read_to_end(&mut bytes));
     read.map_err(|cause| Error::io("read", path, cause))?;
     match String::from_utf8(bytes) {
         Ok(text) => Ok(Extension { name, text }),

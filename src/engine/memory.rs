@@ -5,10 +5,10 @@ use arrow_schema::SchemaRef;
 
 use super::program::{PieceOutput, Product, Rows};
 use super::source::{Order, Sink};
-use super::{Engine, Recipe, Report, Source, rejects};
+use super::{Engine, Recipe, Report, rejects};
 use crate::Result;
 use crate::plan::{Plan, Planner};
-use crate::read::{self, Layout, Table};
+use crate::read::Table;
 
 /// A converted table.
 pub(crate) struct InMemory {
@@ -74,13 +74,8 @@ impl Engine<'_> {
     }
 
     /// The plan that a source's first piece calls for. Later rows may change its types and added columns.
-    pub(crate) fn preview(&self, source: &Source, recipe: &dyn Recipe) -> Result<(Layout, Plan)> {
-        let preview = || {
-            let table = read::open(&source.input, &source.name, &recipe.settings().read)?;
-            let planner = Planner::new(table.layout(), recipe.settings(), &self.vocabulary)?;
-            let (plan, _) = self.first_plan(table.layout(), &planner, recipe, &mut *table.pass()?)?;
-            Ok((table.layout().clone(), plan))
-        };
-        preview().map_err(|error: crate::Error| error.in_file(&source.name))
+    pub(crate) fn preview(&self, table: &dyn Table, recipe: &dyn Recipe) -> Result<Plan> {
+        let planner = Planner::new(table.layout(), recipe.settings(), &self.vocabulary)?;
+        Ok(self.first_plan(table.layout(), &planner, recipe, &mut *table.pass()?)?.0)
     }
 }

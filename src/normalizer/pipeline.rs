@@ -49,7 +49,18 @@ impl PipelineRun {
     /// committed then.
     pub fn run(&self, store: impl AsRef<Path>) -> Result<Summary> {
         let draft = Draft::load(&self.file)?;
-        let extensions = draft.registry_files().iter().map(|file| engine::read_extension(file)).collect::<Result<Vec<_>>>()?;
-        engine::pipeline::run(draft, &|_| {}, store.as_ref(), &Registry::load(&extensions)?, &self.options, &Unwatched)
+        let extensions = draft
+            .registry_files()
+            .iter()
+            .map(|file| engine::read_extension(file))
+            .collect::<Result<Vec<_>>>()?;
+        engine::pipeline::run(
+            draft,
+            &|_| {},
+            store.as_ref(),
+            &Registry::load(&extensions)?,
+            &self.options,
+            &Unwatched,
+        )
     }
 }

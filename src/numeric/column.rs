@@ -112,7 +112,7 @@ fn standing_for(mut units: i128, mut scale: i32) -> Option<f64> {
     const TYPED_LIMIT: u128 = 10u128.pow(TYPED_DIGITS as u32);
     const MOST_EXACT_PLACES: i32 = 22;
     if scale == 0 {
-        return (units.unsigned_abs() <= WHOLE_LIMIT.into()).then_some(units as i64 as f64);
+        return (units.unsigned_abs() <= u128::from(WHOLE_LIMIT)).then_some(units as i64 as f64);
     }
     // A type with many places pads short decimals with zeros.
     while units.unsigned_abs() >= TYPED_LIMIT || scale > MOST_EXACT_PLACES {

@@ -14,13 +14,20 @@ impl Checked {
     /// Reads and checks the text of a pipeline, formulas included. No text may make it panic.
     pub fn new(text: &str) -> Result<Self> {
         let mut problems = Problems::default();
-        let pipeline = Draft::parse(text, "pipeline", Path::new(""))?.check(&Registry::load(&[])?, &|_| {}, &mut problems);
+        let pipeline = Draft::parse(text, "pipeline", Path::new(""))?.check(
+            &Registry::load(&[])?,
+            &|_| {},
+            &mut problems,
+        );
         problems.finish("pipeline").map(|()| Self(pipeline))
     }
 
     /// A pipeline of one formula over columns with these names and units.
     pub fn formula(formula: &str, columns: &[(&str, &str)], propagation: &str) -> Result<Self> {
-        let columns: serde_json::Map<_, _> = columns.iter().map(|(name, unit)| ((*name).to_owned(), serde_json::json!({"unit": unit}))).collect();
+        let columns: serde_json::Map<_, _> = columns
+            .iter()
+            .map(|(name, unit)| ((*name).to_owned(), serde_json::json!({"unit": unit})))
+            .collect();
         let derive = serde_json::json!({"result": {"formula": formula, "propagation": propagation}});
         Self::new(&serde_json::json!({"columns": columns, "sources": [{"name": "a", "path": "a"}], "derive": derive}).to_string())
     }

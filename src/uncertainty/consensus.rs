@@ -74,7 +74,8 @@ pub(crate) fn consensus(method: Method, mut observations: Vec<Observation>) -> C
     let nothing = Consensus { value: nan, u: nan, count, birge: nan, tau: nan, from_scatter: false };
     let Some(origin) = observations.first().map(|first| first.value) else { return nothing };
     // Working near zero and near unit size keeps squares in range, and equal values exactly equal.
-    let size = |one: &Observation| if method.is_weighted() { one.total() } else { (one.value - origin).abs() };
+    let size =
+        |one: &Observation| if method.is_weighted() { one.total() } else { (one.value - origin).abs() };
     let scale = scale_of(observations.iter().map(size).fold(0.0, f64::max));
     for one in &mut observations {
         one.value = (one.value - origin) / scale;
@@ -160,7 +161,8 @@ fn fit(blocks: &[Vec<Observation>], excess: f64) -> Fit {
     let (mut chi_squared, mut growth) = (Sum::default(), Sum::default());
     let mut means: Vec<(f64, Observation, f64)> = Vec::with_capacity(blocks.len());
     for block in blocks {
-        let weight = |one: &Observation| if block.len() == 1 { 1.0 } else { 1.0 / (square(one.own) + excess) };
+        let weight =
+            |one: &Observation| if block.len() == 1 { 1.0 } else { 1.0 / (square(one.own) + excess) };
         let mean = blend(block.iter().map(|one| (weight(one), one)), excess);
         let total = sum(block.iter().map(weight));
         let concentration = sum(block.iter().map(|one| square(weight(one) / total)));

@@ -92,8 +92,13 @@ impl Problem<'_> {
     }
 
     fn first_order(&self, rows: usize, watch_for_collapse: bool) -> Derived {
-        let (shared, own): (Vec<usize>, Vec<usize>) = (0..self.causes.len()).partition(|&i| self.causes[i].shared);
-        let blank = |identity| Component { u: vec![f64::NAN; rows], distribution: Distribution::Normal, shared: identity };
+        let (shared, own): (Vec<usize>, Vec<usize>) =
+            (0..self.causes.len()).partition(|&i| self.causes[i].shared);
+        let blank = |identity| Component {
+            u: vec![f64::NAN; rows],
+            distribution: Distribution::Normal,
+            shared: identity,
+        };
         let identities = shared.iter().map(|&i| Some(self.causes[i].name.clone()));
         let mut components: Vec<Component> = [None].into_iter().chain(identities).map(blank).collect();
         let (mut values, mut u) = (vec![f64::NAN; rows], vec![f64::NAN; rows]);
@@ -127,7 +132,8 @@ impl Problem<'_> {
                     continue;
                 }
                 let part = |&cause: &usize| linear.contributions[cause][lane];
-                components[0].u[row] = if shared.is_empty() { u[row] } else { quadrature(own.iter().map(part)) };
+                components[0].u[row] =
+                    if shared.is_empty() { u[row] } else { quadrature(own.iter().map(part)) };
                 components[1..].iter_mut().zip(&shared).for_each(|(out, cause)| out.u[row] = part(cause));
                 if watch_for_collapse && linear.bends(lane, u[row]) {
                     let fuller = second_order::uncertainty(self.formula, self.inputs, self.causes, row);
@@ -144,13 +150,16 @@ impl Problem<'_> {
     /// shared, in the proportions of first order, so that none of it can average away.
     fn refine(&self, derived: &mut Derived, propagation: Propagation) {
         let values = derived.measured.values.iter().copied().enumerate();
-        let rows: Vec<(usize, f64)> = values.filter(|(row, value)| !value.is_nan() && self.is_known(*row)).collect();
+        let rows: Vec<(usize, f64)> =
+            values.filter(|(row, value)| !value.is_nan() && self.is_known(*row)).collect();
         let Self { formula, inputs, causes } = *self;
         let method = |causes: &[Cause]| match propagation {
             Propagation::MonteCarlo { trials, seed } => {
                 monte_carlo::uncertainties(formula, inputs, causes, &rows, trials, seed)
             }
-            _ => rows.iter().map(|(row, _)| second_order::uncertainty(formula, inputs, causes, *row)).collect(),
+            _ => {
+                rows.iter().map(|(row, _)| second_order::uncertainty(formula, inputs, causes, *row)).collect()
+            }
         };
         let totals: Vec<f64> = method(causes);
         let unshared: Vec<Cause> = causes.iter().filter(|cause| !cause.shared).cloned().collect();
@@ -210,13 +219,20 @@ pub(crate) fn budget(
             effects.map(move |effect| moved(sensitivity, effect.shift[0]) / u * (whole[0] / u))
         });
         let share = known(terms.sum::<f64>() + 0.0 / u);
-        BudgetLine { name: name.clone(), value: inputs[i].values[0], u: known(inputs[i].total()[0]), sensitivity, share }
+        BudgetLine {
+            name: name.clone(),
+            value: inputs[i].values[0],
+            u: known(inputs[i].total()[0]),
+            sensitivity,
+            share,
+        }
     };
     let explained = linear.uncertainty(0) / u;
     Ok(Budget {
         value: derived.measured.values[0],
         u: known(u),
         inputs: formula.inputs().iter().enumerate().map(line).collect(),
-        higher_order_share: known(1.0 - explained * explained).filter(|_| propagation != Propagation::FirstOrder),
+        higher_order_share: known(1.0 - explained * explained)
+            .filter(|_| propagation != Propagation::FirstOrder),
     })
 }

@@ -78,7 +78,8 @@ fn compare(
     let off_centre = |other: &Spread| (place(other.median) - centre).abs();
     // A few others may have slipped too. The rest must be a cluster with empty space around it.
     let cluster: Vec<&Spread> = others.iter().filter(|other| off_centre(other) < 0.75 * distance).collect();
-    if cluster.len() * 3 < others.len() * 2 || cluster.iter().any(|other| off_centre(other) > 0.35 * distance) {
+    if cluster.len() * 3 < others.len() * 2 || cluster.iter().any(|other| off_centre(other) > 0.35 * distance)
+    {
         return None;
     }
     let ends = |spread: &Spread| {
@@ -103,14 +104,19 @@ fn compare(
     let cost = |m: &Misreading| miss(m) + if m.is_decade() { 0.0 } else { scatter };
     // Unit ratios are small and many, so one would often fit by chance where a few sources happen to agree.
     let is_far = distance >= STAND_OFF * scatter * (1.0 + 3.0 / (cluster.len().max(2) - 1) as f64);
-    let fitting = candidates.iter().filter(|m| miss(m) <= reach(m) && (is_far || m.is_decade() || m.shift != 0.0));
+    let fitting =
+        candidates.iter().filter(|m| miss(m) <= reach(m) && (is_far || m.is_decade() || m.shift != 0.0));
     let best = fitting.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
     let expected = median(cluster.iter().map(|other| other.median))?;
     Some(Slip { misreading: (*best).clone(), found: source.median, expected })
 }
 
 /// Compares a source with its column's plausible range, either end of which may be infinite.
-pub(crate) fn slip_from_range(source: Spread, (least, most): (f64, f64), known: &[Misreading]) -> Option<Slip> {
+pub(crate) fn slip_from_range(
+    source: Spread,
+    (least, most): (f64, f64),
+    known: &[Misreading],
+) -> Option<Slip> {
     let bound = match source {
         Spread { high, .. } if high < least => least,
         Spread { low, .. } if low > most => most,
@@ -121,7 +127,8 @@ pub(crate) fn slip_from_range(source: Spread, (least, most): (f64, f64), known: 
         0.0 => !(0.67..1.5).contains(&(source.median / bound)),
         shift => (source.median - bound).abs() > shift.abs() / 5.0,
     };
-    let fits = |m: &Misreading| [source.low, source.high].iter().all(|x| (least..=most).contains(&m.mend(*x)));
+    let fits =
+        |m: &Misreading| [source.low, source.high].iter().all(|x| (least..=most).contains(&m.mend(*x)));
     let expected = match least * most {
         product if product.is_finite() && product > 0.0 => product.sqrt().copysign(most),
         product if product.is_finite() => (least.abs().max(most.abs()) / 2.0).copysign(source.median),
@@ -132,7 +139,8 @@ pub(crate) fn slip_from_range(source: Spread, (least, most): (f64, f64), known: 
         (m.shift == 0.0, m.unit.is_none(), miss + if m.is_decade() { 0.0 } else { 0.5 })
     };
     let fitting = misreadings(known).into_iter().filter(|m| stands_off(m) && fits(m));
-    let misreading = fitting.min_by(|a, b| cost(a).partial_cmp(&cost(b)).unwrap_or(std::cmp::Ordering::Equal))?;
+    let misreading =
+        fitting.min_by(|a, b| cost(a).partial_cmp(&cost(b)).unwrap_or(std::cmp::Ordering::Equal))?;
     Some(Slip { misreading, found: source.median, expected })
 }
 

@@ -53,7 +53,10 @@ fn assert_near(found: Vec<Option<f64>>, expected: &[f64]) {
         Some(found) => (found - expected).abs() <= 1e-11 * expected.abs(),
         None => expected.is_nan(),
     };
-    assert!(found.len() == expected.len() && found.iter().zip(expected).all(is_near), "{found:?} is not {expected:?}");
+    assert!(
+        found.len() == expected.len() && found.iter().zip(expected).all(is_near),
+        "{found:?} is not {expected:?}"
+    );
 }
 
 const NULL: f64 = f64::NAN;

@@ -54,7 +54,9 @@ impl Bin {
     fn keys(&self, numbers: &Int64Array, data_type: &DataType) -> Result<ArrayRef> {
         let multiple = |number: i64| &self.width * BigRational::from_integer(number.into());
         if *data_type == DataType::Float64 {
-            return Ok(Arc::new(numbers.unary::<_, Float64Type>(|n| multiple(n).to_f64().unwrap_or(f64::NAN))));
+            return Ok(Arc::new(
+                numbers.unary::<_, Float64Type>(|n| multiple(n).to_f64().unwrap_or(f64::NAN)),
+            ));
         }
         let ticks = numbers.unary::<_, Int64Type>(|number| multiple(number).to_i64().unwrap_or(i64::MAX));
         Ok(arrow_cast::cast(&ticks, data_type)?)
@@ -77,7 +79,9 @@ pub(crate) fn group(keys: &[Key], rows: usize) -> Result<(Vec<ArrayRef>, Vec<Vec
     let firsts: UInt32Array = groups.iter().map(|rows| rows[0]).collect();
     let labels = |(key, column): (&Key, &ArrayRef)| {
         let taken = arrow_select::take::take(column, &firsts, None)?;
-        key.bin.as_ref().map_or(Ok(taken.clone()), |bin| bin.keys(taken.as_primitive(), key.column.data_type()))
+        key.bin
+            .as_ref()
+            .map_or(Ok(taken.clone()), |bin| bin.keys(taken.as_primitive(), key.column.data_type()))
     };
     Ok((keys.iter().zip(&columns).map(labels).collect::<Result<_>>()?, groups))
 }
@@ -121,16 +125,25 @@ pub(crate) struct Summary {
     pub left_out: LeftOut,
 }
 
-pub(crate) fn summarize(samples: &Samples, groups: &[Vec<u32>], method: Method, workers: &Workers) -> Summary {
-    let is_used = |row: &&u32| !samples.values[**row as usize].is_nan() && samples.limits.binary_search(row).is_err();
+pub(crate) fn summarize(
+    samples: &Samples,
+    groups: &[Vec<u32>],
+    method: Method,
+    workers: &Workers,
+) -> Summary {
+    let is_used =
+        |row: &&u32| !samples.values[**row as usize].is_nan() && samples.limits.binary_search(row).is_err();
     let of_group = |rows: &Vec<u32>| {
         consensus(method, rows.iter().filter(is_used).map(|row| samples.observation(*row)).collect())
     };
     let lots: Vec<&[Vec<u32>]> = groups.chunks(groups.len().div_ceil(LOTS).max(1)).collect();
- let groups = workers.map(&lots, |lot| lot.iter().map(of_group).collect::<Vec<Consensus>>()).concat();
+    let groups = workers.map(&lots, |lot| lot.iter().map(of_group).collect::<Vec<Consensus>>()).concat();
     let empty = samples.values.iter().filter(|value| value.is_nan()).count();
     let limits = samples.limits.iter().filter(|row| !samples.values[**row as usize].is_nan()).count();
     let used: usize = groups.iter().map(|group| group.count).sum();
     let unweighted = samples.values.len() - empty - limits - used;
-    Summary { groups, left_out: LeftOut { empty: empty as u64, limits: limits as u64, unweighted: unweighted as u64 } }
+    Summary {
+        groups,
+        left_out: LeftOut { empty: empty as u64, limits: limits as u64, unweighted: unweighted as u64 },
+    }
 }

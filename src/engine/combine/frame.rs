@@ -6,7 +6,7 @@ use arrow_array::ffi::{FFI_ArrowArray, FFI_ArrowSchema, from_ffi};
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, make_array, new_empty_array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use polars_arrow::ffi as theirs;
-use polars_core::prelude::{CompatLevel, DataFrame, IntoColumn, PolarsError, Series};
+use polars_core::prelude::{CompatLevel, DataFrame, IntoColumn, PlSmallStr, PolarsError, Series};
 
 use crate::{Error, Result};
 
@@ -36,7 +36,7 @@ pub(crate) fn from_batches(schema: &SchemaRef, batches: &[RecordBatch]) -> Resul
         let mut chunks: Vec<ArrayRef> = batches.iter().map(|batch| batch.column(index).clone()).collect();
         chunks.extend(chunks.is_empty().then(|| new_empty_array(field.data_type())));
         let chunks = chunks.iter().map(export).collect::<Result<Vec<_>>>()?;
-        let series = Series::try_from((field.name().into(), chunks));
+        let series = Series::try_from((PlSmallStr::from_str(field.name()), chunks));
         series.map(IntoColumn::into_column).map_err(|cause| failed(cause).in_column(field.name()))
     };
     let columns = schema.fields().iter().enumerate().map(column).collect::<Result<_>>()?;
@@ -47,14 +47,22 @@ fn export(array: &ArrayRef) -> Result<polars_arrow::array::ArrayRef> {
     // polars has these types only under features that a caller may not have turned on.
     let array = match array.data_type() {
         DataType::Dictionary(_, values) => arrow_cast::cast(array, values)?,
-        DataType::Int8 | DataType::Int16 | DataType::UInt8 | DataType::UInt16 => arrow_cast::cast(array, &DataType::Int32)?,
+        DataType::Int8 | DataType::Int16 | DataType::UInt8 | DataType::UInt16 => {
+            arrow_cast::cast(array, &DataType::Int32)?
+        }
         _ => array.clone(),
     };
     let (array, schema) = arrow_array::ffi::to_ffi(&array.to_data())?;
     // SAFETY: as in `to_batch`, with the libraries exchanged.
     unsafe {
-        let field = theirs::import_field_from_c(&std::mem::transmute::<FFI_ArrowSchema, theirs::ArrowSchema>(schema)).map_err(failed)?;
-        theirs::import_array_from_c(std::mem::transmute::<FFI_ArrowArray, theirs::ArrowArray>(array), field.dtype).map_err(failed)
+        let field =
+            theirs::import_field_from_c(&std::mem::transmute::<FFI_ArrowSchema, theirs::ArrowSchema>(schema))
+                .map_err(failed)?;
+        theirs::import_array_from_c(
+            std::mem::transmute::<FFI_ArrowArray, theirs::ArrowArray>(array),
+            field.dtype,
+        )
+        .map_err(failed)
     }
 }
 

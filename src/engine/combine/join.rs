@@ -30,7 +30,12 @@ pub(crate) struct Matches {
     pub clash: Option<(u32, [u32; 2])>,
 }
 
-pub(crate) fn join(left: &Side, right: &Side, within: Option<Tolerance>, duplicates: Duplicates) -> Result<Matches> {
+pub(crate) fn join(
+    left: &Side,
+    right: &Side,
+    within: Option<Tolerance>,
+    duplicates: Duplicates,
+) -> Result<Matches> {
     let stack = |(left, right): (&ArrayRef, &ArrayRef)| arrow_select::concat::concat(&[left, right]);
     let mut stacked: Vec<ArrayRef> = left.keys.iter().zip(right.keys).map(stack).collect::<Result<_, _>>()?;
     let axis = within.and_then(|within| stacked.pop().map(|column| Axis::new(column, within))).transpose()?;
@@ -60,8 +65,10 @@ pub(crate) fn join(left: &Side, right: &Side, within: Option<Tolerance>, duplica
                 _ => partners,
             };
             if matches.pairs.len() + chosen.len() > MAX_PAIRS.max(left.rows) {
-                return Err(crate::Error::data(format!("the join would multiply its rows to more than {MAX_PAIRS}"))
-                    .with_help("add a key to `by`"));
+                return Err(crate::Error::data(format!(
+                    "the join would multiply its rows to more than {MAX_PAIRS}"
+                ))
+                .with_help("add a key to `by`"));
             }
             matches.pairs.extend(chosen.iter().map(|partner| (row, partner - offset)));
         }

@@ -28,7 +28,12 @@ fn by_search(left: &[Row], right: &[Row], within: i32) -> Vec<(u32, u32)> {
             (other.0? == (*key)? && distance <= within).then_some((distance, other.1))
         };
         let best = right.iter().filter_map(rank).min();
-        pairs.extend((0..).zip(right).filter(|(_, other)| best.is_some() && rank(other) == best).map(|(other, _)| (row, other)));
+        pairs.extend(
+            (0..)
+                .zip(right)
+                .filter(|(_, other)| best.is_some() && rank(other) == best)
+                .map(|(other, _)| (row, other)),
+        );
     }
     pairs
 }
@@ -50,14 +55,24 @@ proptest! {
 
 #[test]
 fn a_value_on_an_edge_goes_to_the_bin_above_and_nulls_come_last() {
-    let column: ArrayRef = Arc::new(Float64Array::from(vec![Some(0.35), None, Some(0.3), Some(-0.05), Some(-0.0), Some(-0.1)]));
+    let column: ArrayRef =
+        Arc::new(Float64Array::from(vec![Some(0.35), None, Some(0.3), Some(-0.05), Some(-0.0), Some(-0.1)]));
     let keys = |rounding| {
         let bin = Some(Bin { width: parse_exact("0.1").unwrap(), rounding });
         let (keys, groups) = group(&[Key { column: column.clone(), bin }], 6).unwrap();
         (keys[0].as_primitive::<Float64Type>().iter().collect::<Vec<_>>(), groups)
     };
-    assert_eq!(keys(Rounding::Nearest), (vec![Some(-0.1), Some(0.0), Some(0.3), Some(0.4), None], vec![vec![5], vec![3, 4], vec![2], vec![0], vec![1]]));
-    assert_eq!(keys(Rounding::Down), (vec![Some(-0.1), Some(0.0), Some(0.3), None], vec![vec![3, 5], vec![4], vec![0, 2], vec![1]]));
+    assert_eq!(
+        keys(Rounding::Nearest),
+        (
+            vec![Some(-0.1), Some(0.0), Some(0.3), Some(0.4), None],
+            vec![vec![5], vec![3, 4], vec![2], vec![0], vec![1]]
+        )
+    );
+    assert_eq!(
+        keys(Rounding::Down),
+        (vec![Some(-0.1), Some(0.0), Some(0.3), None], vec![vec![3, 5], vec![4], vec![0, 2], vec![1]])
+    );
 }
 
 #[test]

@@ -29,7 +29,9 @@ const DEFINITION: &str = "aggregate";
 /// All that decides an aggregate, besides the table.
 fn definition(pipeline: &Pipeline, aggregate: &Aggregate) -> serde_json::Value {
     let keys = aggregate.keys.iter().map(|key| match &key.bin {
-        Some((width, rounding)) => json!({"column": key.column, "bin": decimal_text(width), "round": rounding}),
+        Some((width, rounding)) => {
+            json!({"column": key.column, "bin": decimal_text(width), "round": rounding})
+        }
         None => json!(key.column),
     });
     json!({"by": keys.collect::<Vec<_>>(), "values": aggregate.values, "method": aggregate.method, "precision": pipeline.settings.precision})
@@ -37,13 +39,23 @@ fn definition(pipeline: &Pipeline, aggregate: &Aggregate) -> serde_json::Value {
 
 /// Whether a stored aggregate was made as this one would be.
 pub(super) fn is_defined_as(pipeline: &Pipeline, aggregate: &Aggregate, file: &Path) -> bool {
-    let stored = read_stored(file).ok().and_then(|reader| reader.schema().fields().first()?.metadata().get(DEFINITION).cloned());
+    let stored = read_stored(file)
+        .ok()
+        .and_then(|reader| reader.schema().fields().first()?.metadata().get(DEFINITION).cloned());
     stored == Some(definition(pipeline, aggregate).to_string())
 }
 
-pub(super) fn compute(pipeline: &Pipeline, aggregate: &Aggregate, files: &[PathBuf], workers: &Workers) -> Result<(RecordBatch, Vec<Event>)> {
-    let target = |name: &str| pipeline.all_columns().find(|column| column.name == name).and_then(|column| column.target());
-    let targets: Vec<(&String, &Target)> = aggregate.values.iter().filter_map(|name| Some((name, target(name)?))).collect();
+pub(super) fn compute(
+    pipeline: &Pipeline,
+    aggregate: &Aggregate,
+    files: &[PathBuf],
+    workers: &Workers,
+) -> Result<(RecordBatch, Vec<Event>)> {
+    let target = |name: &str| {
+        pipeline.all_columns().find(|column| column.name == name).and_then(|column| column.target())
+    };
+    let targets: Vec<(&String, &Target)> =
+        aggregate.values.iter().filter_map(|name| Some((name, target(name)?))).collect();
     let mut stored = Stored { keys: vec![Vec::new(); aggregate.keys.len()], ..Stored::default() };
     stored.samples.resize_with(targets.len(), Samples::default);
     for file in files {
@@ -55,7 +67,10 @@ pub(super) fn compute(pipeline: &Pipeline, aggregate: &Aggregate, files: &[PathB
     let (labels, groups) = stored.groups(aggregate)?;
     let key_field = |(GroupKey { column, .. }, labels): (&GroupKey, ArrayRef)| {
         let plain = || Field::new(column, labels.data_type().clone(), true);
-        (target(column).map_or_else(plain, |target| measure_field(column, target, about_value(target))), labels)
+        (
+            target(column).map_or_else(plain, |target| measure_field(column, target, about_value(target))),
+            labels,
+        )
     };
     let mut columns: Vec<(Field, ArrayRef)> = aggregate.keys.iter().zip(labels).map(key_field).collect();
     let (mut detail, mut notices) = (definition(pipeline, aggregate), Vec::new());
@@ -64,7 +79,8 @@ pub(super) fn compute(pipeline: &Pipeline, aggregate: &Aggregate, files: &[PathB
         let summary = summarize(samples, &groups, aggregate.method, workers);
         columns.extend(results(pipeline, aggregate, name, target, &summary.groups));
         detail["left_out"][name] = json!(summary.left_out);
-        notices.extend(remarks(&aggregate.name, &summary).map(|notice| Event::Warning(notice.in_column(name))));
+        notices
+            .extend(remarks(&aggregate.name, &summary).map(|notice| Event::Warning(notice.in_column(name))));
     }
     let (mut fields, arrays): (Vec<Field>, Vec<ArrayRef>) = columns.into_iter().unzip();
     fields[0].metadata_mut().insert(DEFINITION.to_owned(), definition(pipeline, aggregate).to_string());
@@ -72,7 +88,13 @@ pub(super) fn compute(pipeline: &Pipeline, aggregate: &Aggregate, files: &[PathB
     Ok((RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays)?, notices))
 }
 
-fn results(pipeline: &Pipeline, aggregate: &Aggregate, name: &str, target: &Target, groups: &[Consensus]) -> Vec<(Field, ArrayRef)> {
+fn results(
+    pipeline: &Pipeline,
+    aggregate: &Aggregate,
+    name: &str,
+    target: &Target,
+    groups: &[Consensus],
+) -> Vec<(Field, ArrayRef)> {
     let column = |part: fn(&Consensus) -> f64| {
         let mut values: Vec<f64> = groups.iter().map(part).collect();
         round_computed(&mut values, pipeline.settings.precision);
@@ -81,28 +103,46 @@ fn results(pipeline: &Pipeline, aggregate: &Aggregate, name: &str, target: &Targ
     let counts: Int64Array = groups.iter().map(|group| group.count as i64).collect();
     let mut columns = vec![
         (measure_field(name, target, about_value(target)), column(|group| group.value)),
-        (measure_field(&names::u(name), target, vec![(key::UNCERTAINTY_OF, name.to_owned())]), column(|group| group.u)),
+        (
+            measure_field(&names::u(name), target, vec![(key::UNCERTAINTY_OF, name.to_owned())]),
+            column(|group| group.u),
+        ),
         (Field::new(format!("{name}_n"), DataType::Int64, true), Arc::new(counts) as ArrayRef),
     ];
     if aggregate.method.is_weighted() {
         let ratio = Target::of(Dimension::NONE);
-        columns.push((measure_field(&format!("{name}_birge"), &ratio, Vec::new()), column(|group| group.birge)));
+        columns
+            .push((measure_field(&format!("{name}_birge"), &ratio, Vec::new()), column(|group| group.birge)));
     }
     if aggregate.method.has_tau() {
-        
-        columns.push((measure_field(&format!("{name}_tau"), target, about_part(name, target)), column(|group| group.tau)));
+        columns.push((
+            measure_field(&format!("{name}_tau"), target, about_part(name, target)),
+            column(|group| group.tau),
+        ));
     }
     columns
 }
 
 fn remarks(aggregate: &str, summary: &Summary) -> impl Iterator<Item = Notice> {
     let scattered = summary.groups.iter().filter(|group| group.from_scatter).count() as u64;
-    let left_out = |count, which: &str| Notice::warning(format!("the aggregate `{aggregate}` leaves out {} {which}", counted(count, "row")));
+    let left_out = |count, which: &str| {
+        Notice::warning(format!("the aggregate `{aggregate}` leaves out {} {which}", counted(count, "row")))
+    };
     let (limits, unweighted) = (summary.left_out.limits, summary.left_out.unweighted);
     [
         (limits, left_out(limits, "with a limit, such as `<0.05`, for a value; the result may be biased")),
-        (unweighted, left_out(unweighted, "whose uncertainty is unknown or zero").with_help("declare an `uncertainty`, or use `method: mean`")),
-        (scattered, Notice::note(format!("in {} of `{aggregate}` some row has no uncertainty, so that of the mean is from the scatter", counted(scattered, "group")))),
+        (
+            unweighted,
+            left_out(unweighted, "whose uncertainty is unknown or zero")
+                .with_help("declare an `uncertainty`, or use `method: mean`"),
+        ),
+        (
+            scattered,
+            Notice::note(format!(
+                "in {} of `{aggregate}` some row has no uncertainty, so that of the mean is from the scatter",
+                counted(scattered, "group")
+            )),
+        ),
     ]
     .into_iter()
     .filter_map(|(count, notice)| (count > 0).then_some(notice))
@@ -119,27 +159,42 @@ struct Stored {
 }
 
 impl Stored {
-    fn add(&mut self, batch: &RecordBatch, aggregate: &Aggregate, targets: &[(&String, &Target)]) -> Result<()> {
+    fn add(
+        &mut self,
+        batch: &RecordBatch,
+        aggregate: &Aggregate,
+        targets: &[(&String, &Target)],
+    ) -> Result<()> {
         let nothing = new_null_array(&DataType::Null, batch.num_rows());
         let column = |name: &str| batch.column_by_name(name).unwrap_or(&nothing);
         for (key, pieces) in aggregate.keys.iter().zip(&mut self.keys) {
             pieces.push(column(&key.column).clone());
         }
         let first = u32::try_from(self.rows + batch.num_rows()).map(|_| self.rows as u32);
-        let first = first.map_err(|_| Error::data(format!("an aggregate takes at most {} rows", u32::MAX)))?;
+        let first =
+            first.map_err(|_| Error::data(format!("an aggregate takes at most {} rows", u32::MAX)))?;
         for (index, (name, target)) in targets.iter().enumerate() {
             if let Ok(field) = batch.schema_ref().field_with_name(name)
-                && field.metadata().get(if target.is_scale { key::SCALE } else { key::UNIT }) != Some(&target.unit)
+                && field.metadata().get(if target.is_scale { key::SCALE } else { key::UNIT })
+                    != Some(&target.unit)
             {
-                return Err(Error::data(format!("some rows of the store are not in `{}`, so it cannot be aggregated", target.unit)).in_column(*name));
+                return Err(Error::data(format!(
+                    "some rows of the store are not in `{}`, so it cannot be aggregated",
+                    target.unit
+                ))
+                .in_column(*name));
             }
             let shared = self.shared(batch, name, first)?;
             let samples = &mut self.samples[index];
             samples.values.extend(numbers(column(name))?);
-            samples.own.extend(numbers(batch.column_by_name(&names::own(name)).unwrap_or(column(&names::u(name))))?);
+            samples
+                .own
+                .extend(numbers(batch.column_by_name(&names::own(name)).unwrap_or(column(&names::u(name))))?);
             samples.shared.extend(shared);
             let signs = column(&names::qualifier(name)).as_string_opt::<i32>().into_iter().flatten();
-            samples.limits.extend((first..).zip(signs).filter(|(_, sign)| sign.is_some()).map(|(row, _)| row));
+            samples
+                .limits
+                .extend((first..).zip(signs).filter(|(_, sign)| sign.is_some()).map(|(row, _)| row));
         }
         self.rows += batch.num_rows();
         Ok(())
@@ -147,17 +202,34 @@ impl Stored {
 
     fn shared(&mut self, batch: &RecordBatch, name: &str, first: u32) -> Result<Vec<(u32, u32, f64)>> {
         let mut shared = Vec::new();
-        let Some(sources) = batch.column_by_name(names::SOURCE).and_then(|cells| cells.as_string_opt::<i32>()) else { return Ok(shared) };
-        for (place, field) in (0..).map_while(|slot| batch.schema_ref().column_with_name(&names::shared(name, slot))) {
-            let errors = field.metadata().get(names::SHARED_ERRORS).and_then(|text| serde_json::from_str::<BTreeMap<String, String>>(text).ok());
-            let errors = errors.ok_or_else(|| Error::store("a stored file does not say which errors it holds").in_column(field.name()))?;
+        let Some(sources) =
+            batch.column_by_name(names::SOURCE).and_then(|cells| cells.as_string_opt::<i32>())
+        else {
+            return Ok(shared);
+        };
+        for (place, field) in
+            (0..).map_while(|slot| batch.schema_ref().column_with_name(&names::shared(name, slot)))
+        {
+            let errors = field
+                .metadata()
+                .get(names::SHARED_ERRORS)
+                .and_then(|text| serde_json::from_str::<BTreeMap<String, String>>(text).ok());
+            let errors = errors.ok_or_else(|| {
+                Error::store("a stored file does not say which errors it holds").in_column(field.name())
+            })?;
             let mut number = |error: String| {
                 let next = self.errors.len() as u32;
                 *self.errors.entry(error).or_insert(next)
             };
-            let numbered: BTreeMap<String, u32> = errors.into_iter().map(|(source, error)| (source, number(error))).collect();
-            let rows = (first..).zip(sources).zip(numbers(batch.column(place))?).filter(|(_, shift)| !shift.is_nan());
-            shared.extend(rows.filter_map(|((row, source), shift)| Some((row, *numbered.get(source?)?, shift))));
+            let numbered: BTreeMap<String, u32> =
+                errors.into_iter().map(|(source, error)| (source, number(error))).collect();
+            let rows = (first..)
+                .zip(sources)
+                .zip(numbers(batch.column(place))?)
+                .filter(|(_, shift)| !shift.is_nan());
+            shared.extend(
+                rows.filter_map(|((row, source), shift)| Some((row, *numbered.get(source?)?, shift))),
+            );
         }
         shared.sort_by_key(|(row, error, _)| (*row, *error));
         Ok(shared)
@@ -166,10 +238,20 @@ impl Stored {
     fn groups(&mut self, aggregate: &Aggregate) -> Result<(Vec<ArrayRef>, Vec<Vec<u32>>)> {
         let mut keys = Vec::new();
         for (key, pieces) in aggregate.keys.iter().zip(std::mem::take(&mut self.keys)) {
-            let data_type = pieces.iter().map(|piece| piece.data_type()).rfind(|found| !found.is_null()).unwrap_or(&DataType::Float64);
-            let bin = key.bin.as_ref().map(|(width, rounding)| Bin { width: in_ticks(width, data_type), rounding: *rounding });
+            let data_type = pieces
+                .iter()
+                .map(|piece| piece.data_type())
+                .rfind(|found| !found.is_null())
+                .unwrap_or(&DataType::Float64);
+            let bin = key
+                .bin
+                .as_ref()
+                .map(|(width, rounding)| Bin { width: in_ticks(width, data_type), rounding: *rounding });
             if *data_type != DataType::Float64 && bin.as_ref().is_some_and(|bin| !bin.width.is_integer()) {
-                return Err(Error::pipeline("a bin must be a whole number of days for dates, and of microseconds for times").in_column(&key.column));
+                return Err(Error::pipeline(
+                    "a bin must be a whole number of days for dates, and of microseconds for times",
+                )
+                .in_column(&key.column));
             }
             keys.push(Key { column: stack(pieces.iter(), data_type)?, bin });
         }

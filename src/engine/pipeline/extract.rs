@@ -14,7 +14,9 @@ use super::rows::{Held, array, cast, numbers};
 use super::table::Table;
 use crate::engine::Reject;
 use crate::numeric::{Transform, round_computed};
-use crate::plan::pipeline::{Column, Constant, Kind, Mapping, Origin, Part, Pipeline, Size, Source, Target, names};
+use crate::plan::pipeline::{
+    Column, Constant, Kind, Mapping, Origin, Part, Pipeline, Size, Source, Target, names,
+};
 use crate::plan::{Choice, Plan, Units};
 use crate::uncertainty::{Component, Histogram, Measured};
 use crate::{Precision, Result};
@@ -43,23 +45,46 @@ pub(super) struct Extractor<'a> {
 impl<'a> Extractor<'a> {
     pub(super) fn new(pipeline: &'a Pipeline, source: &'a Source, plan: &Plan, table: &Table) -> Self {
         let types = table.columns.iter().map(|outline| outline.data_type.clone()).collect();
-        let measures = || pipeline.columns.iter().map(|column| plan.steps.iter().find(|step| step.name() == column.name)?.measure());
+        let measures = || {
+            pipeline
+                .columns
+                .iter()
+                .map(|column| plan.steps.iter().find(|step| step.name() == column.name)?.measure())
+        };
         let choices = measures().map(|measure| match &measure?.units {
             Units::Column { choice, .. } => Some(choice.clone()),
             _ => None,
         });
-        let in_cells = measures().map(|measure| measure.is_some_and(|measure| measure.adds_uncertainty)).collect();
-        let outputs = plan.outputs().enumerate().map(|(place, output)| (output.name.clone(), place)).collect();
+        let in_cells =
+            measures().map(|measure| measure.is_some_and(|measure| measure.adds_uncertainty)).collect();
+        let outputs =
+            plan.outputs().enumerate().map(|(place, output)| (output.name.clone(), place)).collect();
         Self { pipeline, source, types, outputs, in_cells, choices: choices.collect() }
     }
 
     pub(super) fn extract(&self, rows: usize, arrays: &[ArrayRef]) -> Result<Extracted> {
         let mut extracted = Extracted { columns: Vec::new(), rejects: Vec::new(), histograms: Vec::new() };
-        for (index, (column, mapping)) in self.pipeline.columns.iter().zip(&self.source.mappings).enumerate() {
-            let piece = Piece { outputs: &self.outputs, arrays, rows, column, mapping, in_cells: self.in_cells[index] };
+        for (index, (column, mapping)) in self.pipeline.columns.iter().zip(&self.source.mappings).enumerate()
+        {
+            let piece = Piece {
+                outputs: &self.outputs,
+                arrays,
+                rows,
+                column,
+                mapping,
+                in_cells: self.in_cells[index],
+            };
             let (held, histogram) = match &column.kind {
-                Kind::Plain(_) => (Held::plain(piece.plain(&self.types[index], &mut extracted.rejects)?), Histogram::default()),
-                Kind::Measure(target) => piece.measure(target, self.zero(index), self.source.settings.precision, &mut extracted.rejects)?,
+                Kind::Plain(_) => (
+                    Held::plain(piece.plain(&self.types[index], &mut extracted.rejects)?),
+                    Histogram::default(),
+                ),
+                Kind::Measure(target) => piece.measure(
+                    target,
+                    self.zero(index),
+                    self.source.settings.precision,
+                    &mut extracted.rejects,
+                )?,
             };
             extracted.columns.push(held);
             extracted.histograms.push(histogram);
@@ -72,7 +97,9 @@ impl<'a> Extractor<'a> {
         let transform = self.choices[column].as_ref().map(|choice| &choice.conversion.transform);
         match (&self.source.mappings[column].origin, transform) {
             (Origin::Constant(Constant::Measure { zero, .. }), _) => *zero,
-            (_, Some(Transform::Affine { offset, .. } | Transform::Reciprocal { offset, .. })) => offset.to_f64().unwrap_or(f64::NAN),
+            (_, Some(Transform::Affine { offset, .. } | Transform::Reciprocal { offset, .. })) => {
+                offset.to_f64().unwrap_or(f64::NAN)
+            }
             _ => 0.0,
         }
     }
@@ -107,7 +134,9 @@ impl Piece<'_> {
 
     fn plain(&self, data_type: &DataType, rejects: &mut Vec<Reject>) -> Result<ArrayRef> {
         let cells = match (&self.mapping.origin, self.get(&self.column.name)) {
-            (Origin::Constant(Constant::Plain(cell)), _) => arrow_select::take::take(cell, &UInt32Array::from(vec![0; self.rows]), None)?,
+            (Origin::Constant(Constant::Plain(cell)), _) => {
+                arrow_select::take::take(cell, &UInt32Array::from(vec![0; self.rows]), None)?
+            }
             (_, Some(cells)) => cells.clone(),
             (_, None) => return Ok(new_null_array(data_type, self.rows)),
         };
@@ -115,24 +144,40 @@ impl Piece<'_> {
             (DataType::Int64, found) if !found.is_integer() => {
                 let is_whole = |x: &f64| x.fract() == 0.0 && x.abs() <= 2f64.powi(53);
                 let cells = cast(&cells, &DataType::Float64)?;
-                Arc::new(cells.as_primitive::<Float64Type>().unary_opt::<_, Int64Type>(|x| Some(x).filter(is_whole).map(|x| x as i64)))
+                Arc::new(
+                    cells
+                        .as_primitive::<Float64Type>()
+                        .unary_opt::<_, Int64Type>(|x| Some(x).filter(is_whole).map(|x| x as i64)),
+                )
             }
-            (DataType::Boolean, found) if found.is_integer() => arrow_cast::cast(&cast(&cells, &DataType::Utf8)?, data_type)?,
+            (DataType::Boolean, found) if found.is_integer() => {
+                arrow_cast::cast(&cast(&cells, &DataType::Utf8)?, data_type)?
+            }
             _ => arrow_cast::cast(&cells, data_type)?,
         };
         if fitted.logical_null_count() > cells.logical_null_count() {
             let texts = cast(&cells, &DataType::Utf8)?;
             let lost = texts.as_string::<i32>().iter().enumerate().filter(|(row, _)| fitted.is_null(*row));
             let reason = format!("it does not fit the type of `{}`", self.column.name);
-            rejects.extend(lost.filter_map(|(row, text)| Some(self.reject(row, text?.to_owned(), reason.clone()))));
+            rejects.extend(
+                lost.filter_map(|(row, text)| Some(self.reject(row, text?.to_owned(), reason.clone()))),
+            );
         }
         Ok(fitted)
     }
 
-    fn measure(&self, target: &Target, zero: f64, precision: Precision, rejects: &mut Vec<Reject>) -> Result<(Held, Histogram)> {
+    fn measure(
+        &self,
+        target: &Target,
+        zero: f64,
+        precision: Precision,
+        rejects: &mut Vec<Reject>,
+    ) -> Result<(Held, Histogram)> {
         let name = &self.column.name;
         let (mut stored, mut values) = match self.mapping.origin {
-            Origin::Constant(Constant::Measure { stored, unrounded, .. }) => (vec![stored; self.rows], vec![unrounded; self.rows]),
+            Origin::Constant(Constant::Measure { stored, unrounded, .. }) => {
+                (vec![stored; self.rows], vec![unrounded; self.rows])
+            }
             _ => (self.stored(name)?, self.unrounded(name)?),
         };
         let first_reject = rejects.len();
@@ -144,7 +189,9 @@ impl Piece<'_> {
         let components = match self.mapping.parts.as_deref() {
             None => vec![Component::own(self.found(&values)?)],
             Some([]) => vec![Component::own(vec![f64::NAN; self.rows])],
-            Some(parts) => (0..parts.len()).map(|index| self.component(parts, index, &values, zero)).collect::<Result<_>>()?,
+            Some(parts) => (0..parts.len())
+                .map(|index| self.component(parts, index, &values, zero))
+                .collect::<Result<_>>()?,
         };
         let measured = Measured { values, components };
         let mut u = match self.mapping.parts.is_none() && !self.mapping.reciprocal {
@@ -164,7 +211,11 @@ impl Piece<'_> {
     /// With a unit in each row, only the rows' SI spellings tell whether they belong in this column.
     fn reject_other_units(&self, target: &Target, values: &mut [f64], rejects: &mut Vec<Reject>) {
         let texts = |output: String| self.get(&output).and_then(|cells| cells.as_string_opt::<i32>());
-        let Some((units, bases)) = texts(names::units(&self.column.name)).zip(texts(names::bases(&self.column.name))) else { return };
+        let Some((units, bases)) =
+            texts(names::units(&self.column.name)).zip(texts(names::bases(&self.column.name)))
+        else {
+            return;
+        };
         for (row, (value, (unit, basis))) in values.iter_mut().zip(units.iter().zip(bases)).enumerate() {
             let fits = unit == Some(&target.unit) && basis == target.is_gauge().then_some("gauge");
             if !fits && !value.is_nan() {
@@ -178,9 +229,16 @@ impl Piece<'_> {
 
     fn reject_implausible(&self, target: &Target, values: &mut [f64], rejects: &mut Vec<Reject>) {
         let Some((least, most)) = self.column.range else { return };
-        for (row, value) in values.iter_mut().enumerate().filter(|(_, value)| **value < least || **value > most) {
+        for (row, value) in
+            values.iter_mut().enumerate().filter(|(_, value)| **value < least || **value > most)
+        {
             let (side, end) = if *value < least { ("below", least) } else { ("above", most) };
-            let reason = format!("{side} the range of `{}`, which ends at {} {}", self.column.name, shown(end), target.unit);
+            let reason = format!(
+                "{side} the range of `{}`, which ends at {} {}",
+                self.column.name,
+                shown(end),
+                target.unit
+            );
             rejects.push(self.reject(row, format!("{} {}", shown(*value), target.unit), reason));
             *value = f64::NAN;
         }
@@ -204,10 +262,15 @@ impl Piece<'_> {
         let Part { size, divisor, distribution, shared } = &parts[index];
         let mut u = match *size {
             Size::Found => self.found(values)?,
-            Size::Column { .. } => self.through_reciprocal(self.unrounded(&names::part(&self.column.name, index, parts.len() == 1 && !self.in_cells))?, values),
+            Size::Column { .. } => self.through_reciprocal(
+                self.unrounded(&names::part(&self.column.name, index, parts.len() == 1 && !self.in_cells))?,
+                values,
+            ),
             Size::Absolute(size) => vec![size; self.rows],
             Size::AbsoluteAsRead(size) => self.through_reciprocal(vec![size; self.rows], values),
-            Size::Relative(size) if self.mapping.reciprocal => values.iter().map(|value| -size * value * (1.0 - zero * value)).collect(),
+            Size::Relative(size) if self.mapping.reciprocal => {
+                values.iter().map(|value| -size * value * (1.0 - zero * value)).collect()
+            }
             Size::Relative(size) => values.iter().map(|value| size * (value - zero)).collect(),
         };
         u.iter_mut().for_each(|u| *u /= divisor);

@@ -7,7 +7,7 @@ use super::recipe::Mapped;
 use super::table::Table;
 use crate::engine::{self, Engine, find_sources};
 use crate::plan::pipeline::{Binding, Origin, Pipeline, Problems, reworded};
-use crate::plan::{Plan, Planner, Vocabulary};
+use crate::plan::{Plan, Vocabulary};
 use crate::read::{self, Input};
 use crate::{Error, ErrorKind, Notice, Result};
 
@@ -36,10 +36,18 @@ pub(super) struct Inputs<'a> {
 }
 
 impl<'a> Inputs<'a> {
-    pub(super) fn check(pipeline: &'a Pipeline, vocabulary: &'a Vocabulary<'a>, engine: &Engine, search: &Search, problems: &mut Problems) -> Self {
+    pub(super) fn check(
+        pipeline: &'a Pipeline,
+        vocabulary: &'a Vocabulary<'a>,
+        engine: &Engine,
+        search: &Search,
+        problems: &mut Problems,
+    ) -> Self {
         let mut inputs = Self { files: Vec::new(), table: Table::new(pipeline), notices: Vec::new() };
         let found = inputs.find(pipeline, search, problems);
-        let examined = engine.workers.map(&found, |(source, origin)| examine(pipeline, vocabulary, engine, *source, origin.clone()));
+        let examined = engine
+            .workers
+            .map(&found, |(source, origin)| examine(pipeline, vocabulary, engine, *source, origin.clone()));
         let mut is_complete = problems.count() == 0 && inputs.notices.is_empty();
         for (file, plan, mut own) in examined {
             let source = &pipeline.sources[file.source];
@@ -60,7 +68,12 @@ impl<'a> Inputs<'a> {
         inputs
     }
 
-    fn find(&mut self, pipeline: &Pipeline, search: &Search, problems: &mut Problems) -> Vec<(usize, engine::Source)> {
+    fn find(
+        &mut self,
+        pipeline: &Pipeline,
+        search: &Search,
+        problems: &mut Problems,
+    ) -> Vec<(usize, engine::Source)> {
         let mut found: Vec<(usize, engine::Source)> = Vec::new();
         for (index, source) in pipeline.sources.iter().enumerate() {
             let mut own = BTreeSet::new();
@@ -74,11 +87,23 @@ impl<'a> Inputs<'a> {
                         let new = files.into_iter().filter(|file| own.insert(file.name.clone()));
                         found.extend(new.map(|file| (index, file)));
                     }
-                    Err(error) if !is_pattern || error.kind() != ErrorKind::Io || std::error::Error::source(&error).is_some() => problems.add(source.at.key("path"), error),
-                    _ if search.has_rows && !pipeline.is_joined(index) => {
-                        self.notices.push(Notice::warning(format!("`{text}` matches no file")).in_source(&source.name));
+                    Err(error)
+                        if !is_pattern
+                            || error.kind() != ErrorKind::Io
+                            || std::error::Error::source(&error).is_some() =>
+                    {
+                        problems.add(source.at.key("path"), error)
                     }
-                    _ => problems.add(source.at.key("path"), Error::pipeline(format!("`{text}` matches no file")).with_help("paths are relative to the pipeline's own folder")),
+                    _ if search.has_rows && !pipeline.is_joined(index) => {
+                        self.notices.push(
+                            Notice::warning(format!("`{text}` matches no file")).in_source(&source.name),
+                        );
+                    }
+                    _ => problems.add(
+                        source.at.key("path"),
+                        Error::pipeline(format!("`{text}` matches no file"))
+                            .with_help("paths are relative to the pipeline's own folder"),
+                    ),
                 }
             }
         }
@@ -95,49 +120,93 @@ impl<'a> Inputs<'a> {
     fn check_coverage(&mut self, pipeline: &Pipeline, search: &Search, problems: &mut Problems) {
         let supplied = &self.table.supplied;
         for (index, column) in pipeline.columns.iter().enumerate() {
-            let by_name = |source: usize| matches!(pipeline.sources[source].mappings[index].origin, Origin::Name);
-            let lacks = |source: &usize| by_name(*source) && self.table.supplier(pipeline, *source, index).is_none();
+            let by_name =
+                |source: usize| matches!(pipeline.sources[source].mappings[index].origin, Origin::Name);
+            let lacks =
+                |source: &usize| by_name(*source) && self.table.supplier(pipeline, *source, index).is_none();
             let lacking: Vec<usize> = (0..supplied.len()).filter(lacks).collect();
             if lacking.len() == supplied.len() && !search.has_rows {
                 let error = Error::pipeline(format!("no source has a column `{}`", column.name));
-                problems.add(&column.at, error.with_help(format!("name its header under a source's `columns`, as in `{}: HEADER`", column.name)));
+                problems.add(
+                    &column.at,
+                    error.with_help(format!(
+                        "name its header under a source's `columns`, as in `{}: HEADER`",
+                        column.name
+                    )),
+                );
             }
-            let stacked = lacking.into_iter().filter(|source| pipeline.joins.iter().all(|join| join.right != *source));
+            let stacked =
+                lacking.into_iter().filter(|source| pipeline.joins.iter().all(|join| join.right != *source));
             let names: Vec<&str> = stacked.map(|source| &*pipeline.sources[source].name).collect();
             if !names.is_empty() {
-                let note = Notice::note(format!("empty in the rows of `{}`, where no header matches it", names.join("`, `")));
-                self.notices.push(note.in_column(&column.name).with_help("name its header, or say `absent: true`"));
+                let note = Notice::note(format!(
+                    "empty in the rows of `{}`, where no header matches it",
+                    names.join("`, `")
+                ));
+                self.notices
+                    .push(note.in_column(&column.name).with_help("name its header, or say `absent: true`"));
             }
         }
         for join in &pipeline.joins {
             let name = |source: usize| &pipeline.sources[source].name;
-            for (side, key) in join.keys.iter().flat_map(|key| [(join.left, *key), (join.right, *key)]).filter(|(side, key)| !supplied[*side][*key]) {
-                problems.add(&join.at, Error::pipeline(format!("`{}` lacks the key `{}`", name(side), pipeline.columns[key].name)));
+            for (side, key) in join
+                .keys
+                .iter()
+                .flat_map(|key| [(join.left, *key), (join.right, *key)])
+                .filter(|(side, key)| !supplied[*side][*key])
+            {
+                problems.add(
+                    &join.at,
+                    Error::pipeline(format!(
+                        "`{}` lacks the key `{}`",
+                        name(side),
+                        pipeline.columns[key].name
+                    )),
+                );
             }
-            if (0..pipeline.columns.len()).all(|column| self.table.supplier(pipeline, join.left, column) != Some(join.right)) {
-                let error = Error::pipeline(format!("`{}` has no column that `{}` lacks, so the join fills nothing", name(join.right), name(join.left)));
-                problems.add(&join.at, error.with_help("to take a column from the right side, mark it `absent: true` on the left"));
+            if (0..pipeline.columns.len())
+                .all(|column| self.table.supplier(pipeline, join.left, column) != Some(join.right))
+            {
+                let error = Error::pipeline(format!(
+                    "`{}` has no column that `{}` lacks, so the join fills nothing",
+                    name(join.right),
+                    name(join.left)
+                ));
+                problems.add(
+                    &join.at,
+                    error.with_help(
+                        "to take a column from the right side, mark it `absent: true` on the left",
+                    ),
+                );
             }
         }
     }
 }
 
 /// Plans a file from its first piece.
-fn examine<'a>(pipeline: &'a Pipeline, vocabulary: &'a Vocabulary<'a>, engine: &Engine, index: usize, mut origin: engine::Source) -> (File<'a>, Option<Plan>, Problems) {
+fn examine<'a>(
+    pipeline: &'a Pipeline,
+    vocabulary: &'a Vocabulary<'a>,
+    engine: &Engine,
+    index: usize,
+    mut origin: engine::Source,
+) -> (File<'a>, Option<Plan>, Problems) {
     let source = &pipeline.sources[index];
     let mut problems = Problems::default();
-    let mut mapped = Mapped { pipeline, source, vocabulary, file: origin.name.clone(), settings: source.settings.clone() };
+    let mut mapped =
+        Mapped { pipeline, source, vocabulary, file: origin.name.clone(), settings: source.settings.clone() };
     let mut plan = || -> Result<Plan> {
         // A joined file is read twice, and must be the same both times.
         if let (true, Input::Path(path)) = (pipeline.is_joined(index), &origin.input) {
-            origin.input = Input::Bytes(std::fs::read(path).map_err(|cause| Error::io("read", path, cause))?.into());
+            origin.input =
+                Input::Bytes(std::fs::read(path).map_err(|cause| Error::io("read", path, cause))?.into());
         }
         engine.watcher.may_go_on()?;
- let table = read::open(&origin.input, &origin.name, &source.settings.read)?;
-        let binding = Binding::new(pipeline, source, &origin.name, table.layout(), vocabulary, &mut problems)?;
+        let table = read::open(&origin.input, &origin.name, &source.settings.read)?;
+        let binding =
+            Binding::new(pipeline, source, &origin.name, table.layout(), vocabulary, &mut problems)?;
         mapped.settings = binding.settings.clone();
-        let planner = Planner::new(table.layout(), &binding.settings, vocabulary)?;
- let (inferred, _) = engine.first_plan(table.layout(), &planner, &binding.settings, &mut *table.pass()?)?;
+        let inferred = engine.preview(&*table, &binding.settings)?;
         Ok(binding.revise(inferred, &mut problems))
     };
     let plan = plan().map_err(|error| reworded(error.in_file(&mapped.file)));

@@ -64,7 +64,11 @@ pub(super) struct Filled {
 }
 
 impl Joined {
-    pub(super) fn find(pipeline: &Pipeline, table: &Table, gathered: Vec<(&File, Pieces)>) -> Result<(Self, Vec<Event>)> {
+    pub(super) fn find(
+        pipeline: &Pipeline,
+        table: &Table,
+        gathered: Vec<(&File, Pieces)>,
+    ) -> Result<(Self, Vec<Event>)> {
         let mut joined = Self::default();
         let mut pieces: BTreeMap<(usize, usize), Vec<Held>> = BTreeMap::new();
         for (file, own) in gathered {
@@ -86,7 +90,9 @@ impl Joined {
         }
         let mut events = Vec::new();
         for join in &pipeline.joins {
-            let pairs = joined.pair(pipeline, table, join).map_err(|error| error.in_file(&pipeline.file).at_line(join.at.line))?;
+            let pairs = joined
+                .pair(pipeline, table, join)
+                .map_err(|error| error.in_file(&pipeline.file).at_line(join.at.line))?;
             events.extend(joined.account(pipeline, table, join, &pairs));
             let taken = &mut joined.sources.entry(join.right).or_default().taken;
             pairs.iter().for_each(|(_, row)| taken[*row as usize] = true);
@@ -101,15 +107,26 @@ impl Joined {
         let within = join.within.as_ref().zip(join.keys.last()).map(|(within, key)| {
             Tolerance(in_ticks(within, &table.columns[*key].data_type).to_f64().unwrap_or(f64::INFINITY))
         });
-        let sides = [Side { keys: &left_keys, rows: left.rows }, Side { keys: &right_keys, rows: right.rows }];
+        let sides =
+            [Side { keys: &left_keys, rows: left.rows }, Side { keys: &right_keys, rows: right.rows }];
         let matches = combine::join(&sides[0], &sides[1], within, join.duplicates)?;
         let Some((row, [one, other])) = matches.clash else { return Ok(matches.pairs) };
         let key = |(column, cells): (&usize, &ArrayRef)| {
-            format!("{} = {}", pipeline.columns[*column].name, array_value_to_string(cells, one as usize).unwrap_or_default())
+            format!(
+                "{} = {}",
+                pipeline.columns[*column].name,
+                array_value_to_string(cells, one as usize).unwrap_or_default()
+            )
         };
         let key: Vec<String> = join.keys.iter().zip(&right_keys).map(key).collect();
-        Err(Error::data(format!("{} matches both {} and {}, which have a duplicate key: {}", left.place(row), right.place(one), right.place(other), key.join(", ")))
-            .with_help("add a column to `by`, or say `duplicates: first`, `last` or `all`"))
+        Err(Error::data(format!(
+            "{} matches both {} and {}, which have a duplicate key: {}",
+            left.place(row),
+            right.place(one),
+            right.place(other),
+            key.join(", ")
+        ))
+        .with_help("add a column to `by`, or say `duplicates: first`, `last` or `all`"))
     }
 
     fn account(&self, pipeline: &Pipeline, table: &Table, join: &Join, pairs: &[(u32, u32)]) -> Vec<Event> {
@@ -120,8 +137,10 @@ impl Joined {
         pairs.iter().for_each(|(_, row)| used[*row as usize] = true);
         let partners = used.iter().filter(|used| **used).count();
         let name = |column: &usize| pipeline.columns[*column].name.as_str();
-        let offered = (0..pipeline.columns.len()).filter(|column| table.supplied[join.right][*column] && !join.keys.contains(column));
-        let (fills, unused): (Vec<usize>, Vec<usize>) = offered.partition(|column| table.supplier(pipeline, join.left, *column) == Some(join.right));
+        let offered = (0..pipeline.columns.len())
+            .filter(|column| table.supplied[join.right][*column] && !join.keys.contains(column));
+        let (fills, unused): (Vec<usize>, Vec<usize>) =
+            offered.partition(|column| table.supplier(pipeline, join.left, *column) == Some(join.right));
         let detail = json!({
             "left": left_name, "right": right_name, "keys": join.keys.iter().map(name).collect::<Vec<_>>(),
             "within": join.within.as_ref().and_then(ToPrimitive::to_f64), "duplicates": join.duplicates,
@@ -132,19 +151,43 @@ impl Joined {
 
         let mut notices = Vec::new();
         if matched < left.rows || partners < right.rows {
-            let counts = format!("{} of its {} rows, and {} of the {} of `{right_name}`, match nothing and are kept apart", left.rows - matched, left.rows, right.rows - partners, right.rows);
+            let counts = format!(
+                "{} of its {} rows, and {} of the {} of `{right_name}`, match nothing and are kept apart",
+                left.rows - matched,
+                left.rows,
+                right.rows - partners,
+                right.rows
+            );
             notices.push(if pairs.is_empty() { Notice::warning(counts) } else { Notice::note(counts) });
         }
         if !unused.is_empty() && !pairs.is_empty() {
             let names = unused.iter().map(name).collect::<Vec<_>>().join("`, `");
-            notices.push(Notice::note(format!("joined rows already have `{names}`, so those of `{right_name}` are not used")));
+            notices.push(Notice::note(format!(
+                "joined rows already have `{names}`, so those of `{right_name}` are not used"
+            )));
         }
-        let has_own_error = |column: &&usize| right.columns[**column].as_ref().is_some_and(|held| held.measured.own().iter().any(|u| *u > 0.0));
-        if let Some(column) = fills.iter().filter(|_| pairs.len() > partners).filter(|column| pipeline.is_aggregated(**column)).find(has_own_error) {
-            let message = format!("some rows of `{right_name}` fill several rows, and an aggregate takes those copies for independent measurements");
-            notices.push(Notice::warning(message).in_column(name(column)).with_help("declare its uncertainty `shared: true`, so that it does not average away"));
+        let has_own_error = |column: &&usize| {
+            right.columns[**column].as_ref().is_some_and(|held| held.measured.own().iter().any(|u| *u > 0.0))
+        };
+        if let Some(column) = fills
+            .iter()
+            .filter(|_| pairs.len() > partners)
+            .filter(|column| pipeline.is_aggregated(**column))
+            .find(has_own_error)
+        {
+            let message = format!(
+                "some rows of `{right_name}` fill several rows, and an aggregate takes those copies for independent measurements"
+            );
+            notices.push(
+                Notice::warning(message)
+                    .in_column(name(column))
+                    .with_help("declare its uncertainty `shared: true`, so that it does not average away"),
+            );
         }
-        [Event::Join { detail }].into_iter().chain(notices.into_iter().map(|notice| Event::Warning(notice.in_source(left_name)))).collect()
+        [Event::Join { detail }]
+            .into_iter()
+            .chain(notices.into_iter().map(|notice| Event::Warning(notice.in_source(left_name))))
+            .collect()
     }
 
     /// Whether a partner's column brings an uncertainty, and whether it brings qualifiers.
@@ -153,50 +196,82 @@ impl Joined {
         held.map_or((false, false), |held| (has_values(&held.u), has_values(&held.qualifiers)))
     }
 
-    pub(super) fn fill(&self, pipeline: &Pipeline, table: &Table, file: &File, first_row: u64, rows: usize, columns: Vec<Held>) -> Result<Filled> {
+    pub(super) fn fill(
+        &self,
+        pipeline: &Pipeline,
+        table: &Table,
+        file: &File,
+        first_row: u64,
+        rows: usize,
+        columns: Vec<Held>,
+    ) -> Result<Filled> {
         let mut filled = Filled { rows, columns, origins: None, partners: BTreeMap::new() };
         if let Some(whole) = self.sources.get(&file.source) {
-            let start = whole.files.iter().find(|(name, _)| *name == file.origin.name).map_or(0, |(_, first)| *first);
+            let start =
+                whole.files.iter().find(|(name, _)| *name == file.origin.name).map_or(0, |(_, first)| *first);
             let first = (start as u64 + first_row) as u32;
             let origins = self.arrange(pipeline, table, file.source, first, &mut filled)?;
             (filled.rows, filled.origins) = (origins.len(), Some(origins));
         }
         for join in &pipeline.joins {
-            filled.partners.entry(join.right).or_insert_with(|| new_null_array(&DataType::Int64, filled.rows));
+            filled
+                .partners
+                .entry(join.right)
+                .or_insert_with(|| new_null_array(&DataType::Int64, filled.rows));
         }
         Ok(filled)
     }
 
     /// `first` is the piece's first row among all those of its source.
-    fn arrange(&self, pipeline: &Pipeline, table: &Table, source: usize, first: u32, filled: &mut Filled) -> Result<UInt32Array> {
+    fn arrange(
+        &self,
+        pipeline: &Pipeline,
+        table: &Table,
+        source: usize,
+        first: u32,
+        filled: &mut Filled,
+    ) -> Result<UInt32Array> {
         let taken = &self.sources[&source].taken;
-        let mut origins: Vec<u32> = (0..filled.rows as u32).filter(|row| !taken[(first + row) as usize]).collect();
+        let mut origins: Vec<u32> =
+            (0..filled.rows as u32).filter(|row| !taken[(first + row) as usize]).collect();
         let mut partners: BTreeMap<usize, Vec<Option<u32>>> = BTreeMap::new();
         for (join, pairs) in pipeline.joins.iter().zip(&self.pairs).filter(|(join, _)| join.left == source) {
             let (mut repeats, mut own) = (Vec::new(), Vec::new());
             for (place, row) in origins.iter().enumerate() {
                 let from = &pairs[pairs.partition_point(|(left, _)| *left < first + row)..];
-                own.extend(from.iter().take_while(|(left, _)| *left == first + row).map(|(_, right)| Some(*right)));
+                own.extend(
+                    from.iter().take_while(|(left, _)| *left == first + row).map(|(_, right)| Some(*right)),
+                );
                 own.resize(own.len().max(repeats.len() + 1), None);
                 repeats.resize(own.len(), place);
             }
             origins = repeats.iter().map(|place| origins[*place]).collect();
-            partners.values_mut().for_each(|earlier| *earlier = repeats.iter().map(|place| earlier[*place]).collect());
+            partners
+                .values_mut()
+                .for_each(|earlier| *earlier = repeats.iter().map(|place| earlier[*place]).collect());
             partners.insert(join.right, own);
         }
         if partners.is_empty() {
             partners.insert(source, origins.iter().map(|row| Some(first + row)).collect());
         }
-        let partners: BTreeMap<usize, UInt32Array> = partners.into_iter().map(|(right, rows)| (right, rows.into())).collect();
+        let partners: BTreeMap<usize, UInt32Array> =
+            partners.into_iter().map(|(right, rows)| (right, rows.into())).collect();
         let origins = UInt32Array::from(origins);
         for (column, held) in filled.columns.iter_mut().enumerate() {
-            let right = table.supplier(pipeline, source, column).filter(|right| *right != source && self.sources[right].rows > 0);
-            *held = match right.and_then(|right| self.sources[&right].columns[column].as_ref().zip(partners.get(&right))) {
+            let right = table
+                .supplier(pipeline, source, column)
+                .filter(|right| *right != source && self.sources[right].rows > 0);
+            *held = match right
+                .and_then(|right| self.sources[&right].columns[column].as_ref().zip(partners.get(&right)))
+            {
                 Some((theirs, rows)) => theirs.take(rows)?,
                 None => held.take(&origins)?,
             };
         }
-        let numbered = |rows: UInt32Array| Arc::new(rows.iter().map(|row| row.map(|row| i64::from(row) + 1)).collect::<Int64Array>()) as ArrayRef;
+        let numbered = |rows: UInt32Array| {
+            Arc::new(rows.iter().map(|row| row.map(|row| i64::from(row) + 1)).collect::<Int64Array>())
+                as ArrayRef
+        };
         filled.partners = partners.into_iter().map(|(right, rows)| (right, numbered(rows))).collect();
         Ok(origins)
     }
@@ -206,7 +281,9 @@ impl Joined {
 pub(super) fn in_ticks(distance: &BigRational, data_type: &DataType) -> BigRational {
     let (ticks, seconds) = match data_type {
         DataType::Date32 => (1, 86_400),
-        DataType::Timestamp(TimeUnit::Nanosecond, _) | DataType::Time64(TimeUnit::Nanosecond) => (1_000_000_000, 1),
+        DataType::Timestamp(TimeUnit::Nanosecond, _) | DataType::Time64(TimeUnit::Nanosecond) => {
+            (1_000_000_000, 1)
+        }
         DataType::Timestamp(..) | DataType::Time64(_) => (1_000_000, 1),
         _ => (1, 1),
     };

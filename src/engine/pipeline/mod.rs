@@ -42,7 +42,11 @@ pub(crate) fn run(
     options: &RunOptions,
     watcher: &dyn Watcher,
 ) -> Result<Summary> {
-    let options = RunOptions { keep_going: options.keep_going || draft.keeps_going(), root: options.root.clone().or(draft.root()), ..options.clone() };
+    let options = RunOptions {
+        keep_going: options.keep_going || draft.keeps_going(),
+        root: options.root.clone().or(draft.root()),
+        ..options.clone()
+    };
     let root = options.root(store)?;
     let mut problems = Problems::default();
     let pipeline = draft.check(registry, flags, &mut problems);
@@ -72,12 +76,19 @@ struct Run<'a> {
 impl Run<'_> {
     fn all(&self, job: &mut Job, store: &Path) -> Result<()> {
         let converted = self.convert(job);
-        let tallies = self.inputs.files.iter().zip(&self.tallies).map(|(file, tally)| (file.source, std::mem::take(&mut *locked(tally))));
+        let tallies = self
+            .inputs
+            .files
+            .iter()
+            .zip(&self.tallies)
+            .map(|(file, tally)| (file.source, std::mem::take(&mut *locked(tally))));
         let tallies: Vec<(usize, Tally)> = tallies.collect();
         // A slip is the likeliest reason why a strict run fails on a range, so it is told either way.
         let slips = self.find_slips(job, &tallies);
         converted.and(slips)?;
-        formulas::account(self.pipeline, &self.inputs.table, &tallies).into_iter().for_each(|event| job.record(event));
+        formulas::account(self.pipeline, &self.inputs.table, &tallies)
+            .into_iter()
+            .for_each(|event| job.record(event));
         self.aggregate(job, store)
     }
 
@@ -85,25 +96,46 @@ impl Run<'_> {
         let Inputs { files, table, .. } = &self.inputs;
         let digests = self.digests()?;
         let unjoined = Joined::default();
-        let writings = files.iter().zip(&self.tallies).map(|(file, tally)| Writing { file, table, joined: &unjoined, digest: digests[file.source], tally });
+        let writings = files.iter().zip(&self.tallies).map(|(file, tally)| Writing {
+            file,
+            table,
+            joined: &unjoined,
+            digest: digests[file.source],
+            tally,
+        });
         let writings: Vec<Writing> = writings.collect();
         let joined = self.join(job, &writings)?;
-        let writings: Vec<Writing> = writings.into_iter().map(|writing| Writing { joined: &joined, ..writing }).collect();
-        job.ingest(&writings.iter().map(|writing| (writing.file.origin.clone(), writing as &dyn Recipe)).collect::<Vec<_>>()).map(drop)
+        let writings: Vec<Writing> =
+            writings.into_iter().map(|writing| Writing { joined: &joined, ..writing }).collect();
+        job.ingest(
+            &writings
+                .iter()
+                .map(|writing| (writing.file.origin.clone(), writing as &dyn Recipe))
+                .collect::<Vec<_>>(),
+        )
+        .map(drop)
     }
 
     /// For each source, all that decides what its files become. A change to any joined file changes them all.
     fn digests(&self) -> Result<Vec<Digest>> {
         let Pipeline { json, sources, .. } = self.pipeline;
         let described = |source: usize| -> Result<Value> {
-            Ok(json!([sources[source].name, json["sources"][source]["columns"], sources[source].settings.to_json()?]))
+            Ok(json!([
+                sources[source].name,
+                json["sources"][source]["columns"],
+                sources[source].settings.to_json()?
+            ]))
         };
         let joined_file = |file: &File| match &file.origin.input {
-            Input::Bytes(bytes) if self.pipeline.is_joined(file.source) => Some(described(file.source).map(|source| json!([source, file.origin.name, Digest::of(bytes)]))),
+            Input::Bytes(bytes) if self.pipeline.is_joined(file.source) => Some(
+                described(file.source).map(|source| json!([source, file.origin.name, Digest::of(bytes)])),
+            ),
             _ => None,
         };
         let joined: Vec<Value> = self.inputs.files.iter().filter_map(joined_file).collect::<Result<_>>()?;
-        let common = json!([json["columns"], json["correlation"], json["derive"], json["join"], self.inputs.table]).to_string();
+        let common =
+            json!([json["columns"], json["correlation"], json["derive"], json["join"], self.inputs.table])
+                .to_string();
         let digest = |source: usize| {
             let own = json!([common, described(source)?, self.pipeline.is_joined(source).then_some(&joined)]);
             Ok(Digest::of(own.to_string().as_bytes()))
@@ -112,14 +144,16 @@ impl Run<'_> {
     }
 
     fn join(&self, job: &mut Job, writings: &[Writing]) -> Result<Joined> {
-        let sides: Vec<&Writing> = writings.iter().filter(|writing| self.pipeline.is_joined(writing.file.source)).collect();
+        let sides: Vec<&Writing> =
+            writings.iter().filter(|writing| self.pipeline.is_joined(writing.file.source)).collect();
         let unchanged = sides.iter().map(|writing| job.is_unchanged(&writing.file.origin, *writing));
         if unchanged.collect::<Result<Vec<bool>>>()?.iter().all(|is_unchanged| *is_unchanged) {
             return Ok(Joined::default());
         }
         let mut gathered = Vec::new();
         for writing in sides {
-            let (origin, gathering) = (&writing.file.origin, Gathering { writing: *writing, pieces: Mutex::default() });
+            let (origin, gathering) =
+                (&writing.file.origin, Gathering { writing: *writing, pieces: Mutex::default() });
             let table = read::open(&origin.input, &origin.name, &gathering.settings().read)?;
             job.engine().watcher.expect(origin.size());
             job.engine().survey(table, &origin.name, &gathering)?.judge(self.pipeline.settings.strict)?;
@@ -131,16 +165,27 @@ impl Run<'_> {
     }
 
     fn find_slips(&self, job: &mut Job, tallies: &[(usize, Tally)]) -> Result<()> {
-        let files = self.inputs.files.iter().zip(tallies).filter(|(_, (_, tally))| !tally.histograms.is_empty());
-        let new: Vec<Seen> = files.map(|(file, (source, tally))| Seen { source: *source, file: Some(&file.origin.name), tally }).collect();
+        let files =
+            self.inputs.files.iter().zip(tallies).filter(|(_, (_, tally))| !tally.histograms.is_empty());
+        let new: Vec<Seen> = files
+            .map(|(file, (source, tally))| Seen { source: *source, file: Some(&file.origin.name), tally })
+            .collect();
         if new.is_empty() {
             return Ok(());
         }
-        let mut known: BTreeSet<String> = new.iter().filter_map(|seen| seen.file.map(str::to_owned)).collect();
-        let earlier = job.table_files()?.into_iter().filter_map(|(source, path)| known.insert(source?).then_some(path));
+        let mut known: BTreeSet<String> =
+            new.iter().filter_map(|seen| seen.file.map(str::to_owned)).collect();
+        let earlier =
+            job.table_files()?.into_iter().filter_map(|(source, path)| known.insert(source?).then_some(path));
         let earlier = slips::sample(self.pipeline, &self.inputs.table, &earlier.collect::<Vec<_>>())?;
-        let seen: Vec<Seen> = earlier.iter().map(|(source, tally)| Seen { source: *source, file: None, tally }).chain(new).collect();
-        slips::find(self.pipeline, self.registry, &seen).into_iter().for_each(|notice| job.record(Event::Warning(notice)));
+        let seen: Vec<Seen> = earlier
+            .iter()
+            .map(|(source, tally)| Seen { source: *source, file: None, tally })
+            .chain(new)
+            .collect();
+        slips::find(self.pipeline, self.registry, &seen)
+            .into_iter()
+            .for_each(|notice| job.record(Event::Warning(notice)));
         Ok(())
     }
 
@@ -153,13 +198,22 @@ impl Run<'_> {
         let has_new_rows = job.changed();
         for aggregate in &self.pipeline.aggregates {
             let earlier = stored.remove(&aggregate.name).map(|path| store.join(path));
-            if !has_new_rows && earlier.is_some_and(|file| aggregates::is_defined_as(self.pipeline, aggregate, &file)) {
+            if !has_new_rows
+                && earlier.is_some_and(|file| aggregates::is_defined_as(self.pipeline, aggregate, &file))
+            {
                 continue;
             }
             let files: Vec<PathBuf> = job.table_files()?.into_iter().map(|(_, path)| path).collect();
-            let (batch, events) = aggregates::compute(self.pipeline, aggregate, &files, job.engine().workers)?;
+            let (batch, events) =
+                aggregates::compute(self.pipeline, aggregate, &files, job.engine().workers)?;
             events.into_iter().for_each(|event| job.record(event));
-            job.write(Area::Aggregate(aggregate.name.clone()), None, batch.schema(), &[batch], self.pipeline.settings.compression)?;
+            job.write(
+                Area::Aggregate(aggregate.name.clone()),
+                None,
+                batch.schema(),
+                &[batch],
+                self.pipeline.settings.compression,
+            )?;
         }
         // What the pipeline no longer defines would go stale.
         stored.values().for_each(|path| job.retire(path));

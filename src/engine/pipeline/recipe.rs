@@ -29,7 +29,8 @@ pub(super) struct Mapped<'a> {
 impl Mapped<'_> {
     fn revise(&self, layout: &Layout, inferred: Plan) -> Result<Plan> {
         let mut problems = Problems::default();
-        let binding = Binding::new(self.pipeline, self.source, &self.file, layout, self.vocabulary, &mut problems)?;
+        let binding =
+            Binding::new(self.pipeline, self.source, &self.file, layout, self.vocabulary, &mut problems)?;
         let plan = binding.revise(inferred, &mut problems);
         problems.finish(&self.pipeline.file).map(|()| plan)
     }
@@ -95,12 +96,18 @@ impl Recipe for Gathering<'_> {
         let is_needed = |column: usize| {
             pipeline.joins.iter().any(|join| {
                 let is_key = join.keys.contains(&column) && [join.left, join.right].contains(&file.source);
-                is_key || join.right == file.source && table.supplier(pipeline, join.left, column) == Some(join.right)
+                is_key
+                    || join.right == file.source
+                        && table.supplier(pipeline, join.left, column) == Some(join.right)
             })
         };
         locked(&self.pieces).clear();
         *locked(tally) = Tally::new(pipeline, &extractor);
-        Ok(Some(Box::new(Gatherer { gathering: self, extractor, needed: (0..pipeline.columns.len()).map(is_needed).collect() })))
+        Ok(Some(Box::new(Gatherer {
+            gathering: self,
+            extractor,
+            needed: (0..pipeline.columns.len()).map(is_needed).collect(),
+        })))
     }
 }
 
@@ -118,7 +125,8 @@ impl Shaper for Gatherer<'_> {
     fn shape(&self, first_row: u64, rows: usize, columns: Vec<ArrayRef>) -> Result<Shaped> {
         let extracted = self.extractor.extract(rows, &columns)?;
         locked(self.gathering.writing.tally).see(&extracted.histograms);
-        let kept = extracted.columns.into_iter().zip(&self.needed).map(|(held, needed)| needed.then_some(held));
+        let kept =
+            extracted.columns.into_iter().zip(&self.needed).map(|(held, needed)| needed.then_some(held));
         if rows > 0 {
             locked(&self.gathering.pieces).insert(first_row, (rows, kept.collect()));
         }

@@ -32,20 +32,36 @@ impl Held {
     /// A null index gives a null row.
     pub(super) fn take(&self, rows: &UInt32Array) -> Result<Self> {
         let array = |array: &ArrayRef| arrow_select::take::take(array, rows, None);
-        let numbers = |numbers: &[f64]| rows.iter().map(|row| row.map_or(f64::NAN, |row| numbers[row as usize])).collect();
-        let component = |part: &Component| Component { u: numbers(&part.u), distribution: part.distribution, shared: part.shared.clone() };
+        let numbers = |numbers: &[f64]| {
+            rows.iter().map(|row| row.map_or(f64::NAN, |row| numbers[row as usize])).collect()
+        };
+        let component = |part: &Component| Component {
+            u: numbers(&part.u),
+            distribution: part.distribution,
+            shared: part.shared.clone(),
+        };
         let measured = match self.measured.components.is_empty() {
             true => Measured::default(),
-            false => Measured { values: numbers(&self.measured.values), components: self.measured.components.iter().map(component).collect() },
+            false => Measured {
+                values: numbers(&self.measured.values),
+                components: self.measured.components.iter().map(component).collect(),
+            },
         };
-        Ok(Self { stored: array(&self.stored)?, u: array(&self.u)?, qualifiers: array(&self.qualifiers)?, measured })
+        Ok(Self {
+            stored: array(&self.stored)?,
+            u: array(&self.u)?,
+            qualifiers: array(&self.qualifiers)?,
+            measured,
+        })
     }
 
     /// Pieces of one source, which all have the same components.
     pub(super) fn concat(pieces: Vec<Self>, data_type: &DataType) -> Result<Self> {
-        let array = |part: fn(&Self) -> &ArrayRef, data_type: &DataType| stack(pieces.iter().map(part), data_type);
+        let array =
+            |part: fn(&Self) -> &ArrayRef, data_type: &DataType| stack(pieces.iter().map(part), data_type);
         let stored = array(|held| &held.stored, data_type)?;
-        let (u, qualifiers) = (array(|held| &held.u, &DataType::Float64)?, array(|held| &held.qualifiers, &DataType::Utf8)?);
+        let (u, qualifiers) =
+            (array(|held| &held.u, &DataType::Float64)?, array(|held| &held.qualifiers, &DataType::Utf8)?);
         let measured = pieces.into_iter().map(|held| held.measured).reduce(|mut all, more| {
             all.values.extend(more.values);
             all.components.iter_mut().zip(more.components).for_each(|(all, more)| all.u.extend(more.u));
@@ -55,7 +71,10 @@ impl Held {
     }
 }
 
-pub(super) fn stack<'a>(pieces: impl Iterator<Item = &'a ArrayRef>, data_type: &DataType) -> Result<ArrayRef> {
+pub(super) fn stack<'a>(
+    pieces: impl Iterator<Item = &'a ArrayRef>,
+    data_type: &DataType,
+) -> Result<ArrayRef> {
     let pieces: Vec<ArrayRef> = pieces.map(|piece| cast(piece, data_type)).collect::<Result<_>>()?;
     match pieces.iter().map(AsRef::as_ref).collect::<Vec<&dyn Array>>()[..] {
         [] => Ok(new_null_array(data_type, 0)),
@@ -73,7 +92,11 @@ pub(super) fn cast(array: &ArrayRef, data_type: &DataType) -> Result<ArrayRef> {
 pub(super) fn numbers(array: &ArrayRef) -> Result<Vec<f64>> {
     let array = cast(array, &DataType::Float64)?;
     let array = array.as_primitive::<Float64Type>();
-    Ok(if array.null_count() == 0 { array.values().to_vec() } else { array.iter().map(|x| x.unwrap_or(f64::NAN)).collect() })
+    Ok(if array.null_count() == 0 {
+        array.values().to_vec()
+    } else {
+        array.iter().map(|x| x.unwrap_or(f64::NAN)).collect()
+    })
 }
 
 /// NaN becomes null.

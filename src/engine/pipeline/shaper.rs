@@ -11,13 +11,13 @@ use super::joins::Filled;
 use super::recipe::{Mapped, Writing, locked};
 use super::rows::{Held, array, cast, has_values, numbers};
 use super::table::{Outline, Table};
+use crate::Result;
 use crate::engine::{Reject, Shaped, Shaper};
 use crate::numeric::round_computed;
 use crate::plan::pipeline::{Derivation, Pipeline, names};
 use crate::plan::{Choice, Plan};
 use crate::store::Event;
 use crate::uncertainty::{Component, Doubts, Histogram, Measured, derive};
-use crate::Result;
 
 /// What was seen in one file. It holds only counts, so the order of the pieces does not matter.
 #[derive(Default)]
@@ -94,8 +94,11 @@ impl<'a> TableShaper<'a> {
             let choice = extractor.choices.get(index).and_then(Option::as_ref);
             fields.extend(outline.fields(column, choice.map(|choice| choice.text.as_str())));
         }
-        let rights = (0..pipeline.sources.len()).filter(|source| pipeline.joins.iter().any(|join| join.right == *source));
-        fields.extend(rights.map(|right| Field::new(names::row(&pipeline.sources[right].name), DataType::Int64, true)));
+        let rights = (0..pipeline.sources.len())
+            .filter(|source| pipeline.joins.iter().any(|join| join.right == *source));
+        fields.extend(
+            rights.map(|right| Field::new(names::row(&pipeline.sources[right].name), DataType::Int64, true)),
+        );
         Ok(Self { writing, table, extractor, schema: Arc::new(Schema::new(fields)) })
     }
 
@@ -104,14 +107,30 @@ impl<'a> TableShaper<'a> {
         array(numbers)
     }
 
-    fn evaluate(&self, derivation: &Derivation, filled: &Filled, rejects: &mut Vec<Reject>) -> Result<(Held, FormulaTally)> {
+    fn evaluate(
+        &self,
+        derivation: &Derivation,
+        filled: &Filled,
+        rejects: &mut Vec<Reject>,
+    ) -> Result<(Held, FormulaTally)> {
         let pipeline = self.writing.file.mapped.pipeline;
         let held = || derivation.inputs.iter().map(|input| &filled.columns[*input]);
         let inputs: Vec<Cow<Measured>> = held().map(operand).collect::<Result<_>>()?;
         let inputs: Vec<&Measured> = inputs.iter().map(AsRef::as_ref).collect();
-        let derived = derive(&derivation.formula, &inputs, filled.rows, &pipeline.correlations, derivation.propagation)?;
+        let derived = derive(
+            &derivation.formula,
+            &inputs,
+            filled.rows,
+            &pipeline.correlations,
+            derivation.propagation,
+        )?;
         for &(row, fault) in &derived.faults {
-            let values = derivation.formula.inputs().iter().zip(&inputs).map(|(name, input)| format!("{name} = {}", shown(input.values[row])));
+            let values = derivation
+                .formula
+                .inputs()
+                .iter()
+                .zip(&inputs)
+                .map(|(name, input)| format!("{name} = {}", shown(input.values[row])));
             rejects.push(Reject {
                 row: filled.origins.as_ref().map_or(row, |origins| origins.value(row) as usize),
                 column: derivation.column.name.clone(),
@@ -119,11 +138,19 @@ impl<'a> TableShaper<'a> {
                 reason: format!("`{}` meets {fault}", derivation.text),
             });
         }
-        let limited: Vec<&ArrayRef> = held().map(|held| &held.qualifiers).filter(|signs| has_values(signs)).collect();
-        let limits = (0..filled.rows).filter(|row| limited.iter().any(|signs| signs.is_valid(*row))).count() as u64;
+        let limited: Vec<&ArrayRef> =
+            held().map(|held| &held.qualifiers).filter(|signs| has_values(signs)).collect();
+        let limits =
+            (0..filled.rows).filter(|row| limited.iter().any(|signs| signs.is_valid(*row))).count() as u64;
         let stored = self.rounded(derived.measured.values.clone());
         let (absent, rejected) = (stored.null_count() as u64, derived.faults.len() as u64);
-        let tally = FormulaTally { computed: filled.rows as u64 - absent, nulls: absent - rejected, rejected, limits, doubts: derived.doubts };
+        let tally = FormulaTally {
+            computed: filled.rows as u64 - absent,
+            nulls: absent - rejected,
+            rejected,
+            limits,
+            doubts: derived.doubts,
+        };
         Ok((Held { u: self.rounded(derived.u), measured: derived.measured, ..Held::plain(stored) }, tally))
     }
 
@@ -138,8 +165,15 @@ impl<'a> TableShaper<'a> {
             let errors = outline.shared.get(&self.writing.file.mapped.source.name);
             let part = |slot: usize| {
                 let error = errors.and_then(|errors| errors.get(slot));
-                match held.measured.components.iter().find(|part| error.is_some() && part.shared.as_ref() == error) {
-                    Some(part) => self.rounded(part.u.iter().zip(&own).map(|(shift, own)| shift + 0.0 * own).collect()),
+                match held
+                    .measured
+                    .components
+                    .iter()
+                    .find(|part| error.is_some() && part.shared.as_ref() == error)
+                {
+                    Some(part) => {
+                        self.rounded(part.u.iter().zip(&own).map(|(shift, own)| shift + 0.0 * own).collect())
+                    }
                     None => array(own.iter().map(|own| 0.0 * own).collect()),
                 }
             };

@@ -51,8 +51,11 @@ impl Table {
 
     /// Makes room for what one file of a source brings.
     pub(super) fn take_in(&mut self, pipeline: &Pipeline, source: usize, plan: &Plan) -> Result<()> {
-        let outputs: BTreeMap<&str, &DataType> = plan.outputs().map(|output| (&*output.name, &output.data_type)).collect();
-        for (index, (column, mapping)) in pipeline.columns.iter().zip(&pipeline.sources[source].mappings).enumerate() {
+        let outputs: BTreeMap<&str, &DataType> =
+            plan.outputs().map(|output| (&*output.name, &output.data_type)).collect();
+        for (index, (column, mapping)) in
+            pipeline.columns.iter().zip(&pipeline.sources[source].mappings).enumerate()
+        {
             let found = match &mapping.origin {
                 Origin::Constant(Constant::Plain(cell)) => cell.data_type(),
                 Origin::Constant(Constant::Measure { .. }) => &DataType::Float64,
@@ -68,7 +71,8 @@ impl Table {
                 None => has(names::u(&column.name)),
             };
             if matches!(column.kind, Kind::Plain(ColumnType::Time | ColumnType::Timestamp)) {
-                outline.data_type = moment_type(&outline.data_type, found).map_err(|error| error.in_column(&column.name))?;
+                outline.data_type =
+                    moment_type(&outline.data_type, found).map_err(|error| error.in_column(&column.name))?;
             }
         }
         Ok(())
@@ -83,14 +87,19 @@ impl Table {
     /// Carries uncertainties through joins and formulas, once the files are taken in.
     pub(super) fn complete(&mut self, pipeline: &Pipeline) {
         let mapped = (0..pipeline.columns.len()).map(|column| vec![column]);
-        let inputs: Vec<Vec<usize>> = mapped.chain(pipeline.derived.iter().map(|one| one.inputs.clone())).collect();
+        let inputs: Vec<Vec<usize>> =
+            mapped.chain(pipeline.derived.iter().map(|one| one.inputs.clone())).collect();
         for (column, inputs) in inputs.iter().enumerate() {
             self.columns[column].has_u = inputs.iter().any(|input| self.columns[*input].has_u);
             for (index, source) in pipeline.sources.iter().enumerate() {
-                let mappings = inputs.iter().filter_map(|&input| Some(&pipeline.sources[self.supplier(pipeline, index, input)?].mappings[input]));
+                let mappings = inputs.iter().filter_map(|&input| {
+                    Some(&pipeline.sources[self.supplier(pipeline, index, input)?].mappings[input])
+                });
                 let errors: BTreeSet<&str> = mappings.flat_map(|mapping| mapping.shared_errors()).collect();
                 if !errors.is_empty() {
-                    self.columns[column].shared.insert(source.name.clone(), errors.into_iter().map(str::to_owned).collect());
+                    self.columns[column]
+                        .shared
+                        .insert(source.name.clone(), errors.into_iter().map(str::to_owned).collect());
                 }
             }
         }
@@ -100,7 +109,8 @@ impl Table {
 /// The type that holds both. Times with and without a zone never share one.
 fn moment_type(so_far: &DataType, found: &DataType) -> Result<DataType> {
     use DataType::{Null, Time64, Timestamp};
-    let is_fine = |one: &&DataType| matches!(one, Timestamp(TimeUnit::Nanosecond, _) | Time64(TimeUnit::Nanosecond));
+    let is_fine =
+        |one: &&DataType| matches!(one, Timestamp(TimeUnit::Nanosecond, _) | Time64(TimeUnit::Nanosecond));
     let unit = if [so_far, found].iter().any(is_fine) { TimeUnit::Nanosecond } else { TimeUnit::Microsecond };
     let is_zoned = |one: &DataType| matches!(one, Timestamp(_, Some(_)));
     match (so_far, found) {
@@ -108,8 +118,10 @@ fn moment_type(so_far: &DataType, found: &DataType) -> Result<DataType> {
         (Time64(_), _) => Ok(Time64(unit)),
         (Timestamp(..), _) if is_zoned(so_far) != is_zoned(found) => {
             let (these, those) = if is_zoned(found) { ("a", "none") } else { ("no", "one") };
-            Err(Error::data(format!("these times have {these} time zone, but those of an earlier file have {those}"))
-                .with_help("give the source whose times have none a `timezone`"))
+            Err(Error::data(format!(
+                "these times have {these} time zone, but those of an earlier file have {those}"
+            ))
+            .with_help("give the source whose times have none a `timezone`"))
         }
         _ => Ok(Timestamp(unit, is_zoned(found).then(|| "UTC".into()))),
     }
@@ -123,7 +135,9 @@ impl Outline {
     /// The value, its uncertainty, the parts of that if any is shared, and its qualifier.
     pub(super) fn fields(&self, column: &Column, source_unit: Option<&str>) -> Vec<Field> {
         let name = &column.name;
-        let Some(target) = column.target() else { return vec![Field::new(name, self.data_type.clone(), true)] };
+        let Some(target) = column.target() else {
+            return vec![Field::new(name, self.data_type.clone(), true)];
+        };
         let mut about = about_value(target);
         about.extend(source_unit.map(|unit| (key::SOURCE_UNIT, unit.to_owned())));
         let mut fields = vec![measure_field(name, target, about)];
@@ -134,9 +148,16 @@ impl Outline {
             fields.push(measure_field(&names::own(name), target, about_part(name, target)));
         }
         for slot in 0..self.slots() {
-            let errors = self.shared.iter().filter_map(|(source, errors)| Some((source.clone(), errors.get(slot)?.as_str().into())));
+            let errors = self
+                .shared
+                .iter()
+                .filter_map(|(source, errors)| Some((source.clone(), errors.get(slot)?.as_str().into())));
             let errors = serde_json::Value::Object(errors.collect()).to_string();
-            fields.push(measure_field(&names::shared(name, slot), target, [about_part(name, target), vec![(names::SHARED_ERRORS, errors)]].concat()));
+            fields.push(measure_field(
+                &names::shared(name, slot),
+                target,
+                [about_part(name, target), vec![(names::SHARED_ERRORS, errors)]].concat(),
+            ));
         }
         if self.has_qualifier {
             fields.push(Field::new(names::qualifier(name), DataType::Utf8, true));

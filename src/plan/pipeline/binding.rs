@@ -53,9 +53,18 @@ impl<'a> Binding<'a> {
     }
 
     /// Notes an error with the file and the column that it is about.
-    pub(super) fn keep<T>(&self, problems: &mut Problems, at: &Node, place: Option<usize>, result: Result<T>) -> Option<T> {
+    pub(super) fn keep<T>(
+        &self,
+        problems: &mut Problems,
+        at: &Node,
+        place: Option<usize>,
+        result: Result<T>,
+    ) -> Option<T> {
         let header = place.map(|place| &self.layout.columns[place].header);
-        problems.keep(at, result.map_err(|error| header.into_iter().fold(error.in_file(self.file), Error::in_column)))
+        problems.keep(
+            at,
+            result.map_err(|error| header.into_iter().fold(error.in_file(self.file), Error::in_column)),
+        )
     }
 
     fn places(&self, planner: &Planner, problems: &mut Problems) -> Vec<Option<usize>> {
@@ -68,7 +77,10 @@ impl<'a> Binding<'a> {
                 Origin::Name => self.find(planner, &column.name),
                 Origin::Header(header) => self.find(planner, header),
                 Origin::Position(place) if *place < count => Ok(*place),
-                Origin::Position(place) => Err(Error::pipeline(format!("it has {count} columns, and none at position {}", place + 1))),
+                Origin::Position(place) => Err(Error::pipeline(format!(
+                    "it has {count} columns, and none at position {}",
+                    place + 1
+                ))),
             };
             self.keep(problems, &mapping.at, None, found)
         };
@@ -89,11 +101,15 @@ impl<'a> Binding<'a> {
         match planner.find(name)[..] {
             [place] => Ok(place),
             [] => {
-                let names = (0..self.layout.columns.len()).map(|place| header(place).split(['(', '[']).next().unwrap_or_default().trim());
+                let names = (0..self.layout.columns.len())
+                    .map(|place| header(place).split(['(', '[']).next().unwrap_or_default().trim());
                 Err(unknown(format!("it has no column `{name}`"), name, names))
             }
             ref several => {
-                let listed: Vec<String> = several.iter().map(|place| format!("`{}` at position {}", header(*place), place + 1)).collect();
+                let listed: Vec<String> = several
+                    .iter()
+                    .map(|place| format!("`{}` at position {}", header(*place), place + 1))
+                    .collect();
                 Err(Error::pipeline(format!("`{name}` fits several columns: {}", listed.join(", ")))
                     .with_help("give the whole header in `from`, or give `position`"))
             }
@@ -103,16 +119,28 @@ impl<'a> Binding<'a> {
     /// A name by which the planner finds just this column.
     fn key(&self, planner: &Planner, place: usize) -> String {
         let header = &self.layout.columns[place].header;
-        if planner.find(header) == [place] && header != "none" { header.clone() } else { format!("column_{}", place + 1) }
+        if planner.find(header) == [place] && header != "none" {
+            header.clone()
+        } else {
+            format!("column_{}", place + 1)
+        }
     }
 
-    fn declare(&mut self, planner: &Planner, column: &Column, mapping: &Mapping, value: usize) -> Result<Input> {
+    fn declare(
+        &mut self,
+        planner: &Planner,
+        column: &Column,
+        mapping: &Mapping,
+        value: usize,
+    ) -> Result<Input> {
         let key = self.key(planner, value);
         let unit = self.unit(planner, column, mapping, value)?;
         let unit_column = mapping.unit_column.as_ref().map(|name| self.find(planner, name)).transpose()?;
         let unit_column = unit_column.map(|place| self.key(planner, place));
-        let wanted = column.target().filter(|_| !mapping.reciprocal).and_then(|target| target.quantity.clone());
-        let wanted = wanted.filter(|wanted| !self.states_another_kind(planner, value, unit.as_deref(), wanted));
+        let wanted =
+            column.target().filter(|_| !mapping.reciprocal).and_then(|target| target.quantity.clone());
+        let wanted =
+            wanted.filter(|wanted| !self.states_another_kind(planner, value, unit.as_deref(), wanted));
         let declared = self.settings.column(&key);
         if unit.is_some() && declared.unit.is_some() && declared.unit != unit {
             return Err(Error::pipeline("two columns of the table take it in different units"));
@@ -132,10 +160,12 @@ impl<'a> Binding<'a> {
             };
             let place = self.find(planner, header)?;
             if place == value {
-                return Err(Error::pipeline("a column cannot be its own uncertainty").with_help("for cells such as `5 ± 1`, leave `column` out"));
+                return Err(Error::pipeline("a column cannot be its own uncertainty")
+                    .with_help("for cells such as `5 ± 1`, leave `column` out"));
             }
             if let (Some(unit), Some(own)) = (unit, planner.header_unit(place)) {
-                self.agree(unit, own, &Clues { spread: true, literal: true, ..Clues::default() }).map_err(|error| error.in_column(header))?;
+                self.agree(unit, own, &Clues { spread: true, literal: true, ..Clues::default() })
+                    .map_err(|error| error.in_column(header))?;
             }
             let own_key = self.key(planner, place);
             let declared = self.settings.column(&own_key);
@@ -157,36 +187,57 @@ impl<'a> Binding<'a> {
         let (registry, facts) = (self.vocabulary.registry(), &self.layout.columns[place]);
         let by_name = || {
             let clues = Clues { name: facts.header.clone(), ..Clues::default() };
-            let choice = clues.resolve(registry, unit.or(planner.header_unit(place))?, "header").ok()?.into_choice()?;
-            choice.conversion.quantity.filter(|own| own == "absolute pressure" || !registry.may_merge(Some(own), None))
+            let choice = clues
+                .resolve(registry, unit.or(planner.header_unit(place))?, "header")
+                .ok()?
+                .into_choice()?;
+            choice
+                .conversion
+                .quantity
+                .filter(|own| own == "absolute pressure" || !registry.may_merge(Some(own), None))
         };
-        facts.quantity.clone().or_else(by_name).is_some_and(|own| !registry.may_merge(Some(&own), Some(wanted)))
+        facts
+            .quantity
+            .clone()
+            .or_else(by_name)
+            .is_some_and(|own| !registry.may_merge(Some(&own), Some(wanted)))
     }
 
     /// The unit to declare, if the file's own is not to decide.
-    fn unit(&self, planner: &Planner, column: &Column, mapping: &Mapping, place: usize) -> Result<Option<String>> {
+    fn unit(
+        &self,
+        planner: &Planner,
+        column: &Column,
+        mapping: &Mapping,
+        place: usize,
+    ) -> Result<Option<String>> {
         let stated = planner.header_unit(place).filter(|text| !["", "-"].contains(&text.trim()));
         let read = |text| Clues::default().resolve(self.vocabulary.registry(), text, "header");
         // Numbers that are not converted are read as being in `1`, which copies them.
         let as_they_are = Ok(Some("1".to_owned()));
         match (&column.kind, mapping.unit.as_deref()) {
             (Kind::Plain(ColumnType::Integer | ColumnType::Number), _) => match stated.map(read) {
-                Some(Ok(Resolved::Convertible(choice))) if choice.text != "1" && column.kind == Kind::Plain(ColumnType::Number) => {
+                Some(Ok(Resolved::Convertible(choice)))
+                    if choice.text != "1" && column.kind == Kind::Plain(ColumnType::Number) =>
+                {
                     Err(Error::unit(format!("it is in `{}`, which `type: number` would drop", choice.text))
                         .with_help(format!("give `{}` a `quantity` or a `unit` instead", column.name)))
                 }
                 _ => as_they_are,
             },
             (Kind::Plain(_), _) => Ok(None),
-            (Kind::Measure(Target { is_scale: true, unit: scale, .. }), declared) => match declared.or(stated) {
-                Some(text) if !matches!(read(text), Ok(Resolved::Scale(own)) if own == *scale) => {
-                    Err(Error::unit(format!("`{text}` does not convert to `{scale}`"))
-                        .with_help(format!("if it is the same scale, say `unit: {scale}` here")))
+            (Kind::Measure(Target { is_scale: true, unit: scale, .. }), declared) => {
+                match declared.or(stated) {
+                    Some(text) if !matches!(read(text), Ok(Resolved::Scale(own)) if own == *scale) => {
+                        Err(Error::unit(format!("`{text}` does not convert to `{scale}`"))
+                            .with_help(format!("if it is the same scale, say `unit: {scale}` here")))
+                    }
+                    _ => as_they_are,
                 }
-                _ => as_they_are,
-            },
+            }
             (Kind::Measure(target), Some(declared)) => {
-                let clues = if mapping.reciprocal { target.inverse()? } else { target.clone() }.clues(&self.settings);
+                let clues =
+                    if mapping.reciprocal { target.inverse()? } else { target.clone() }.clues(&self.settings);
                 match stated {
                     Some(own) if mapping.overrides.as_ref().is_some_and(|wrong| wrong == own) => {}
                     Some(own) => self.agree(declared, own, &clues)?,
@@ -194,7 +245,11 @@ impl<'a> Binding<'a> {
                 }
                 Ok(Some(declared.to_owned()))
             }
-            (Kind::Measure(target), None) if stated.is_none() && target.takes_bare_numbers && mapping.unit_column.is_none() => as_they_are,
+            (Kind::Measure(target), None)
+                if stated.is_none() && target.takes_bare_numbers && mapping.unit_column.is_none() =>
+            {
+                as_they_are
+            }
             (Kind::Measure(_), None) => Ok(None),
         }
     }
@@ -207,12 +262,14 @@ impl<'a> Binding<'a> {
             by(clues).or_else(|| by(&Clues::default()))?.into_choice()
         };
         let Some((ours, theirs)) = read(declared).zip(read(own)) else { return Ok(()) };
-        let same_size = ours.conversion.transform == theirs.conversion.transform || theirs.assumed.is_some() && ours.assumed.is_none() && is_variant(&ours, &theirs);
+        let same_size = ours.conversion.transform == theirs.conversion.transform
+            || theirs.assumed.is_some() && ours.assumed.is_none() && is_variant(&ours, &theirs);
         if same_size && ours.conversion.dimension == theirs.conversion.dimension {
             return Ok(());
         }
-        Err(Error::unit(format!("the pipeline declares `{declared}`, but the file says `{own}`"))
-            .with_help(format!("leave `unit` out to follow the file; if the file is wrong, add `overrides: {own}`")))
+        Err(Error::unit(format!("the pipeline declares `{declared}`, but the file says `{own}`")).with_help(
+            format!("leave `unit` out to follow the file; if the file is wrong, add `overrides: {own}`"),
+        ))
     }
 }
 

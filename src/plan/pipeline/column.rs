@@ -35,8 +35,11 @@ impl Column {
 
     pub(super) fn measured(&self, purpose: &str) -> Result<&Target> {
         self.target().ok_or_else(|| {
-            Error::pipeline(format!("`{}` has a `type` and is not converted, so it cannot {purpose}", self.name))
-                .with_help("give it a `quantity` or a `unit` instead; a pure number has `unit: 1`")
+            Error::pipeline(format!(
+                "`{}` has a `type` and is not converted, so it cannot {purpose}",
+                self.name
+            ))
+            .with_help("give it a `quantity` or a `unit` instead; a pure number has `unit: 1`")
         })
     }
 }
@@ -59,11 +62,19 @@ impl Checker<'_> {
     fn column(&mut self, name: &str, spec: spec::Column, at: &Node) -> Option<Column> {
         let kind = match (spec.plain, spec.unit.as_deref(), spec.quantity.as_deref()) {
             (Some(plain), None, None) => Ok(Kind::Plain(plain)),
-            (Some(_), ..) => Err(Error::pipeline(format!("`{name}` has a `type`, so it takes no `unit` or `quantity`"))),
+            (Some(_), ..) => {
+                Err(Error::pipeline(format!("`{name}` has a `type`, so it takes no `unit` or `quantity`")))
+            }
             (None, unit, quantity) => Target::new(name, unit, quantity, self.registry).map(Kind::Measure),
         };
         let kind = self.problems.keep(at, kind)?;
-        let mut column = Column { name: name.to_owned(), kind, range: None, at: at.clone(), uncertainty: spec.uncertainty };
+        let mut column = Column {
+            name: name.to_owned(),
+            kind,
+            range: None,
+            at: at.clone(),
+            uncertainty: spec.uncertainty,
+        };
         if let Some(ends) = spec.range {
             let range = self.range(&column, ends);
             column.range = self.problems.keep(at.key("range"), range);
@@ -85,7 +96,12 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn correlations(&mut self, specs: Vec<(String, String, f64)>, columns: &[Column], at: &Node) -> Correlations {
+    pub(super) fn correlations(
+        &mut self,
+        specs: Vec<(String, String, f64)>,
+        columns: &[Column],
+        at: &Node,
+    ) -> Correlations {
         let mut correlations = Correlations::default();
         for (index, (a, b, coefficient)) in specs.iter().enumerate() {
             let at = at.item(index);
@@ -107,12 +123,16 @@ impl Checker<'_> {
         for right in joins.iter().map(|join| &sources[join.right]) {
             taken.insert(names::row(&right.name), format!("the row numbers of `{}`", right.name));
         }
-        let measured: Vec<&str> = columns.iter().filter(|column| column.target().is_some()).map(|column| &*column.name).collect();
+        let measured: Vec<&str> =
+            columns.iter().filter(|column| column.target().is_some()).map(|column| &*column.name).collect();
         for Column { name, at, .. } in columns {
             let owner = measured.iter().find(|owner| names::is_companion(name, owner));
             if let Some(owner) = owner {
-                let message = format!("the name `{name}` is kept for the uncertainty or the qualifier of `{owner}`");
-                let help = format!("leave it out: it is found by its header, or by `{owner}: {{uncertainty: {{column: HEADER}}}}` in a source");
+                let message =
+                    format!("the name `{name}` is kept for the uncertainty or the qualifier of `{owner}`");
+                let help = format!(
+                    "leave it out: it is found by its header, or by `{owner}: {{uncertainty: {{column: HEADER}}}}` in a source"
+                );
                 self.problems.add(at, Error::pipeline(message).with_help(help));
             } else if let Some(purpose) = taken.insert(name.clone(), "another column".to_owned()) {
                 self.problems.add(at, Error::pipeline(format!("the name `{name}` is taken by {purpose}")));

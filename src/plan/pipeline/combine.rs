@@ -36,13 +36,20 @@ pub(crate) struct GroupKey {
 }
 
 impl Checker<'_> {
-    pub(super) fn joins(&mut self, specs: Vec<spec::Join>, columns: &[Column], sources: &[Source], at: &Node) -> Vec<Join> {
+    pub(super) fn joins(
+        &mut self,
+        specs: Vec<spec::Join>,
+        columns: &[Column],
+        sources: &[Source],
+        at: &Node,
+    ) -> Vec<Join> {
         let mut joins: Vec<Join> = Vec::new();
         for (index, spec) in specs.into_iter().enumerate() {
             let Some(join) = self.join(spec, columns, sources, at.item(index)) else { continue };
             let chains = |other: &Join| other.left == join.right || other.right == join.left;
             let error = if joins.iter().chain([&join]).any(chains) {
-                Error::pipeline("a source cannot be both a left and a right side").with_help("join each right side to the same left source")
+                Error::pipeline("a source cannot be both a left and a right side")
+                    .with_help("join each right side to the same left source")
             } else if joins.iter().any(|other| (other.left, other.right) == (join.left, join.right)) {
                 Error::pipeline("these two sources are joined already")
             } else {
@@ -57,11 +64,16 @@ impl Checker<'_> {
     fn join(&mut self, spec: spec::Join, columns: &[Column], sources: &[Source], at: &Node) -> Option<Join> {
         let [left, right] = [("left", &spec.left), ("right", &spec.right)].map(|(side, name)| {
             let found = sources.iter().position(|source| source.name == *name).ok_or_else(|| {
-                unknown(format!("there is no source `{name}`"), name, sources.iter().map(|source| &*source.name))
+                unknown(
+                    format!("there is no source `{name}`"),
+                    name,
+                    sources.iter().map(|source| &*source.name),
+                )
             });
             self.problems.keep(at.key(side), found)
         });
-        let names = spec.by.iter().flat_map(Texts::list).chain(spec.nearest.as_ref().map(|nearest| &nearest.column));
+        let names =
+            spec.by.iter().flat_map(Texts::list).chain(spec.nearest.as_ref().map(|nearest| &nearest.column));
         let keys: Vec<Option<usize>> = names.map(|name| self.find(name, columns.iter(), at)).collect();
         let keys: Vec<usize> = keys.into_iter().collect::<Option<_>>()?;
         let Some(last) = keys.last() else {
@@ -70,13 +82,22 @@ impl Checker<'_> {
         };
         let within = spec.nearest.map(|nearest| self.distance(&columns[*last], &nearest.within)).transpose();
         let within = self.problems.keep(at.key("nearest"), within)?;
-        Some(Join { left: left?, right: right?, keys, within, duplicates: spec.duplicates.unwrap_or_default(), at: at.clone() })
+        Some(Join {
+            left: left?,
+            right: right?,
+            keys,
+            within,
+            duplicates: spec.duplicates.unwrap_or_default(),
+            at: at.clone(),
+        })
     }
 
     fn distance(&self, column: &Column, text: &str) -> Result<BigRational> {
         match &column.kind {
             Kind::Measure(target) => target.exact_spread(text, self.registry),
-            Kind::Plain(ColumnType::Integer | ColumnType::Number) => Target::of(Dimension::NONE).exact_spread(text, self.registry),
+            Kind::Plain(ColumnType::Integer | ColumnType::Number) => {
+                Target::of(Dimension::NONE).exact_spread(text, self.registry)
+            }
             Kind::Plain(ColumnType::Date | ColumnType::Time | ColumnType::Timestamp) => {
                 Target::new("duration", Some("s"), None, self.registry)?.exact_spread(text, self.registry)
             }
@@ -86,7 +107,12 @@ impl Checker<'_> {
         }
     }
 
-    pub(super) fn aggregates(&mut self, specs: Ordered<spec::Aggregate>, columns: &[&Column], at: &Node) -> Vec<Aggregate> {
+    pub(super) fn aggregates(
+        &mut self,
+        specs: Ordered<spec::Aggregate>,
+        columns: &[&Column],
+        at: &Node,
+    ) -> Vec<Aggregate> {
         let mut aggregates: Vec<Aggregate> = Vec::new();
         for (name, spec) in specs.0 {
             let at = at.key(&name);
@@ -96,18 +122,30 @@ impl Checker<'_> {
                 let rule = "is that of its file: up to 64 letters, digits, `-` and `_`, and unlike the others in any case";
                 self.problems.add(at, Error::pipeline(format!("the name of the aggregate `{name}` {rule}")));
             }
-            let keys = spec.by.into_iter().map(|key| key.expand(|column| spec::GroupKey { column, ..Default::default() }));
-            let keys: Vec<GroupKey> = keys.filter_map(|key| self.group_key(key, columns, at.key("by"))).collect();
+            let keys = spec
+                .by
+                .into_iter()
+                .map(|key| key.expand(|column| spec::GroupKey { column, ..Default::default() }));
+            let keys: Vec<GroupKey> =
+                keys.filter_map(|key| self.group_key(key, columns, at.key("by"))).collect();
             let values = spec.values.list().to_vec();
             for value in &values {
                 if let Some(found) = self.find(value, columns.iter().copied(), at.key("values")) {
                     self.problems.keep(at.key("values"), columns[found].measured("be aggregated"));
                 }
             }
-            let outputs = values.iter().flat_map(|value| ["", "_u", "_n", "_birge", "_tau"].map(|end| format!("{value}{end}")));
+            let outputs = values
+                .iter()
+                .flat_map(|value| ["", "_u", "_n", "_birge", "_tau"].map(|end| format!("{value}{end}")));
             let mut seen = std::collections::BTreeSet::new();
-            if let Some(twice) = keys.iter().map(|key| key.column.clone()).chain(outputs).find(|name| !seen.insert(name.clone())) {
-                self.problems.add(at, Error::pipeline(format!("the aggregate would have two columns `{twice}`")));
+            if let Some(twice) = keys
+                .iter()
+                .map(|key| key.column.clone())
+                .chain(outputs)
+                .find(|name| !seen.insert(name.clone()))
+            {
+                self.problems
+                    .add(at, Error::pipeline(format!("the aggregate would have two columns `{twice}`")));
             }
             if values.is_empty() {
                 self.problems.add(at.key("values"), Error::pipeline("an aggregate needs some `values`"));
@@ -128,7 +166,9 @@ impl Checker<'_> {
             (Some(text), rounding) => self.distance(column, &text).and_then(|width| {
                 let is_whole = width.is_integer() || column.kind != Kind::Plain(ColumnType::Integer);
                 match width.is_zero() || !is_whole {
-                    true => Err(Error::pipeline(format!("a bin of `{}` cannot be `{text}` wide", column.name))),
+                    true => {
+                        Err(Error::pipeline(format!("a bin of `{}` cannot be `{text}` wide", column.name)))
+                    }
                     false => Ok(Some((width, rounding.unwrap_or_default()))),
                 }
             }),

@@ -21,7 +21,12 @@ pub(crate) struct Derivation {
 }
 
 impl Checker<'_> {
-    pub(super) fn derived(&mut self, specs: Ordered<Short<spec::Derive>>, columns: &[Column], at: &Node) -> Vec<Derivation> {
+    pub(super) fn derived(
+        &mut self,
+        specs: Ordered<Short<spec::Derive>>,
+        columns: &[Column],
+        at: &Node,
+    ) -> Vec<Derivation> {
         if specs.0.len() > MAX_FORMULAS {
             self.problems.add(at, Error::pipeline(format!("a pipeline has at most {MAX_FORMULAS} formulas")));
         }
@@ -30,7 +35,13 @@ impl Checker<'_> {
         for (name, spec) in specs.0.into_iter().take(MAX_FORMULAS) {
             let spec = spec.expand(|formula| spec::Derive { formula, ..Default::default() });
             let at = at.key(&name);
-            let scope = Table { columns, derived: &derived, formulas: &names, registry: self.registry, unknown: Default::default() };
+            let scope = Table {
+                columns,
+                derived: &derived,
+                formulas: &names,
+                registry: self.registry,
+                unknown: Default::default(),
+            };
             match scope.derivation(&name, spec, at) {
                 Ok(derivation) => derived.push(derivation),
                 Err(error) => {
@@ -78,12 +89,21 @@ impl Table<'_> {
             return Err(Error::pipeline(format!("the formula is {found}, unlike {}", target.describe())));
         }
         if target.coherent_scale() != 1.0 {
-            return Err(Error::pipeline(format!("a formula gives an angle in `rad`, not in {}", target.describe()))
-                .with_help("say `unit: rad`"));
+            return Err(Error::pipeline(format!(
+                "a formula gives an angle in `rad`, not in {}",
+                target.describe()
+            ))
+            .with_help("say `unit: rad`"));
         }
         let place = |input: &String| self.columns.iter().position(|column| column.name == *input);
         let inputs = formula.inputs().iter().filter_map(place).collect();
-        let column = Column { name: name.to_owned(), kind: Kind::Measure(target), range: None, at: at.clone(), uncertainty: None };
+        let column = Column {
+            name: name.to_owned(),
+            kind: Kind::Measure(target),
+            range: None,
+            at: at.clone(),
+            uncertainty: None,
+        };
         Ok(Derivation { column, text: spec.formula, formula, inputs, propagation })
     }
 }
@@ -96,7 +116,11 @@ impl Scope for Table<'_> {
             }
             let target = column.measured("be in a formula")?;
             let is_reading = target.is_reading;
-            return Ok(Symbol::Column { dimension: target.dimension, scale: target.coherent_scale(), is_reading });
+            return Ok(Symbol::Column {
+                dimension: target.dimension,
+                scale: target.coherent_scale(),
+                is_reading,
+            });
         }
         if let Some(earlier) = self.derived.iter().find(|one| one.column.name == name) {
             return Ok(Symbol::Formula(&earlier.formula));
@@ -111,7 +135,9 @@ impl Scope for Table<'_> {
     fn constant(&self, number: &str, unit: &str) -> Result<Constant> {
         // With no evidence at hand, `20 [C]` is refused rather than taken for a charge.
         match Clues::default().resolve(self.registry, unit, "formula")? {
-            Resolved::Scale(scale) => Err(Error::pipeline(format!("`{scale}` is no unit; write the bare number"))),
+            Resolved::Scale(scale) => {
+                Err(Error::pipeline(format!("`{scale}` is no unit; write the bare number")))
+            }
             Resolved::Convertible(choice) => {
                 let kernel = Kernel::new(&choice.conversion.transform, Precision::FULL);
                 let value = kernel.apply_exact(&parse_exact(number)?);

@@ -26,9 +26,9 @@ pub(crate) use binding::Binding;
 pub(crate) use column::{Column, Kind};
 pub(crate) use combine::{Aggregate, GroupKey, Join};
 pub(crate) use derive::Derivation;
+pub(crate) use parts::{Part, Size};
 pub(crate) use problems::{Problems, reworded};
 pub(crate) use shape::json_schema;
-pub(crate) use parts::{Part, Size};
 pub(crate) use source::{Constant, Mapping, Origin, Source};
 pub(crate) use spec::{ColumnType, Duplicates, Rounding};
 pub(crate) use target::Target;
@@ -80,10 +80,13 @@ impl Draft {
         if bytes.len() > yaml::MAX_BYTES {
             return Err(yaml::too_large().in_file(file));
         }
-        let encoding = encoding_rs::Encoding::for_bom(&bytes).map_or(encoding_rs::UTF_8, |(encoding, _)| encoding);
+        let encoding =
+            encoding_rs::Encoding::for_bom(&bytes).map_or(encoding_rs::UTF_8, |(encoding, _)| encoding);
         match encoding.decode_with_bom_removal(&bytes) {
             (text, false) => Self::parse(&text, &file, path.parent().unwrap_or(Path::new(""))),
-            (_, true) => Err(Error::pipeline("this is not UTF-8 text").in_file(file).with_help("save it as UTF-8")),
+            (_, true) => {
+                Err(Error::pipeline("this is not UTF-8 text").in_file(file).with_help("save it as UTF-8"))
+            }
         }
     }
 
@@ -119,9 +122,15 @@ impl Draft {
     ///
     /// Whatever is wrong is left out and added to `problems`, so that the rest can still be held against
     /// the sources. The result must not be run unless there are none.
-    pub(crate) fn check(self, registry: &Registry, flags: &dyn Fn(&mut Settings), problems: &mut Problems) -> Pipeline {
+    pub(crate) fn check(
+        self,
+        registry: &Registry,
+        flags: &dyn Fn(&mut Settings),
+        problems: &mut Problems,
+    ) -> Pipeline {
         let Self { file, folder, text, tree, json, spec } = self;
-        let precision = spec.precision.and_then(|text| problems.keep(tree.key("precision"), text.parse::<Precision>()));
+        let precision =
+            spec.precision.and_then(|text| problems.keep(tree.key("precision"), text.parse::<Precision>()));
         let mut settings = spec.reading.over(&Settings::default(), &tree, registry, problems);
         settings.precision = precision.unwrap_or_default();
         settings.strict = spec.strict.unwrap_or(true);
@@ -138,9 +147,25 @@ impl Draft {
         let aggregates = checker.aggregates(spec.aggregate, &all, tree.key("aggregate"));
         checker.names(&all, &joins, &sources);
         if !joins.is_empty() || !aggregates.is_empty() {
- problems.keep(tree.key(if joins.is_empty() { "aggregate" } else { "join" }), crate::engine::combine::check_available());
- }
-        Pipeline { file, folder, text, json, name: spec.name, settings, columns, sources, joins, correlations, derived, aggregates }
+            problems.keep(
+                tree.key(if joins.is_empty() { "aggregate" } else { "join" }),
+                crate::engine::combine::check_available(),
+            );
+        }
+        Pipeline {
+            file,
+            folder,
+            text,
+            json,
+            name: spec.name,
+            settings,
+            columns,
+            sources,
+            joins,
+            correlations,
+            derived,
+            aggregates,
+        }
     }
 }
 
@@ -172,7 +197,12 @@ struct Checker<'a> {
 
 impl Checker<'_> {
     /// The place of a column among `columns`.
-    fn find<'c>(&mut self, name: &str, columns: impl Iterator<Item = &'c Column> + Clone, at: &Node) -> Option<usize> {
+    fn find<'c>(
+        &mut self,
+        name: &str,
+        columns: impl Iterator<Item = &'c Column> + Clone,
+        at: &Node,
+    ) -> Option<usize> {
         let found = columns.clone().position(|column| column.name == name);
         if found.is_none() && !self.faulty.contains(name) {
             self.problems.add(at, no_column(name, columns));

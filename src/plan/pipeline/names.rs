@@ -52,7 +52,8 @@ pub(crate) fn unrounded(output: &str) -> String {
 /// Whether `name` is one that `column` may need.
 pub(super) fn is_companion(name: &str, column: &str) -> bool {
     let Some(ending) = name.strip_prefix(column) else { return false };
-    let ending = ending.strip_suffix(" (unrounded)").map_or(ending, |rest| if rest.is_empty() { "_u" } else { rest });
+    let ending =
+        ending.strip_suffix(" (unrounded)").map_or(ending, |rest| if rest.is_empty() { "_u" } else { rest });
     let unnumbered = ending.trim_end_matches(|c: char| c.is_ascii_digit());
     ["_u", "_u_own", "_u_shared", "_qualifier", " (unit)", " (basis)"].contains(&ending)
         || ["_u_", "_u_shared_"].contains(&unnumbered)

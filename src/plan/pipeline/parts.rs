@@ -20,7 +20,10 @@ pub(crate) struct Part {
 pub(crate) enum Size {
     /// What the file gives: a column that its name marks as the uncertainty, or cells such as `5 ± 1`.
     Found,
-    Column { header: String, unit: Option<String> },
+    Column {
+        header: String,
+        unit: Option<String>,
+    },
     /// In the table's unit.
     Absolute(f64),
     /// In the unit of the number whose reciprocal is taken.
@@ -33,13 +36,21 @@ impl Checker<'_> {
         let components = match uncertainty {
             Uncertainty::Word(Certainty::Unknown) => return Vec::new(),
             Uncertainty::Word(Certainty::Exact) => {
-                return vec![Part { size: Size::Absolute(0.0), divisor: 1.0, distribution: Distribution::Normal, shared: None }];
+                return vec![Part {
+                    size: Size::Absolute(0.0),
+                    divisor: 1.0,
+                    distribution: Distribution::Normal,
+                    shared: None,
+                }];
             }
             Uncertainty::One(only) => std::slice::from_ref(only),
             Uncertainty::Several(several) => several,
         };
         if !(1..=MAX_COMPONENTS).contains(&components.len()) {
-            self.problems.add(at, Error::pipeline(format!("an uncertainty has from 1 to {MAX_COMPONENTS} components")));
+            self.problems.add(
+                at,
+                Error::pipeline(format!("an uncertainty has from 1 to {MAX_COMPONENTS} components")),
+            );
         }
         let mut parts: Vec<Part> = Vec::new();
         for (index, component) in components.iter().enumerate().take(MAX_COMPONENTS) {
@@ -64,8 +75,12 @@ impl Owner<'_> {
         let divisor = match (spec.k, distribution) {
             (None, _) => distribution.divisor(),
             (Some(k), Distribution::Normal) if k > 0.0 => k,
-            (Some(k), Distribution::Normal) => return Err(Error::pipeline(format!("a coverage factor is positive, unlike {k}"))),
-            (Some(_), _) => return Err(Error::pipeline("`k` is for a normal distribution; the others take a half-width")),
+            (Some(k), Distribution::Normal) => {
+                return Err(Error::pipeline(format!("a coverage factor is positive, unlike {k}")));
+            }
+            (Some(_), _) => {
+                return Err(Error::pipeline("`k` is for a normal distribution; the others take a half-width"));
+            }
         };
         let size = self.size(spec, registry)?;
         let is_constant = matches!(self.mapping.origin, Origin::Constant(_));
@@ -75,7 +90,9 @@ impl Owner<'_> {
         // A constant is one measurement, so its error is the same in every row.
         let shared = match spec.shared.clone().unwrap_or(Sharing::Flag(is_constant)) {
             Sharing::Flag(false) => None,
-            Sharing::Flag(true) if earlier.iter().all(|part| part.shared.is_none()) => Some(self.identity.clone()),
+            Sharing::Flag(true) if earlier.iter().all(|part| part.shared.is_none()) => {
+                Some(self.identity.clone())
+            }
             Sharing::Flag(true) => Some(format!("{}/{}", self.identity, earlier.len() + 1)),
             Sharing::Name(name) => Some(name),
         };
@@ -87,18 +104,25 @@ impl Owner<'_> {
 
     fn size(&self, spec: &spec::Component, registry: &Registry) -> Result<Size> {
         match (&spec.column, &spec.absolute, &spec.relative) {
-            (Some(header), None, None) => Ok(Size::Column { header: header.clone(), unit: spec.unit.clone() }),
+            (Some(header), None, None) => {
+                Ok(Size::Column { header: header.clone(), unit: spec.unit.clone() })
+            }
             _ if spec.unit.is_some() => Err(Error::pipeline("`unit` is that of a `column`")
                 .with_help("write a size with its unit, as in `absolute: 0.5 K`")),
             (None, None, None) => Ok(Size::Found),
-            (None, Some(text), None) => self.target.spread(text, registry).map(Size::Absolute).or_else(|error| {
-                let as_read = self.mapping.reciprocal.then(|| self.target.inverse()?.spread(text, registry));
-                match as_read {
-                    Some(Ok(size)) => Ok(Size::AbsoluteAsRead(size)),
-                    _ if text.ends_with('%') => Err(error.with_help("a fraction of the reading is `relative`")),
-                    _ => Err(error),
-                }
-            }),
+            (None, Some(text), None) => {
+                self.target.spread(text, registry).map(Size::Absolute).or_else(|error| {
+                    let as_read =
+                        self.mapping.reciprocal.then(|| self.target.inverse()?.spread(text, registry));
+                    match as_read {
+                        Some(Ok(size)) => Ok(Size::AbsoluteAsRead(size)),
+                        _ if text.ends_with('%') => {
+                            Err(error.with_help("a fraction of the reading is `relative`"))
+                        }
+                        _ => Err(error),
+                    }
+                })
+            }
             (None, None, Some(text)) => match Target::of(Dimension::NONE).spread(text, registry)? {
                 size if size >= 1.0 && text.trim().parse::<f64>().is_ok() => {
                     Err(Error::pipeline(format!("`relative: {text}` would be {} %", size * 100.0))

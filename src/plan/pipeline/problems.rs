@@ -85,5 +85,9 @@ pub(super) fn in_keys(advice: &str) -> String {
 /// An error of the command line's, as one of a pipeline's.
 pub(crate) fn reworded(error: Error) -> Error {
     let kind = if error.kind() == ErrorKind::Usage { ErrorKind::Pipeline } else { error.kind() };
-    error.help().map(in_keys).into_iter().fold(Error::new(kind, in_keys(&error.to_string())), Error::with_help)
+    error
+        .help()
+        .map(in_keys)
+        .into_iter()
+        .fold(Error::new(kind, in_keys(&error.to_string())), Error::with_help)
 }

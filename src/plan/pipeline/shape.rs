@@ -60,7 +60,9 @@ impl<'a> Fitter<'a> {
         let form = |name: &str| forms.iter().copied().find(|form| has_type(form, name));
         let fitted = match &node.content {
             _ if node.is_null() && form("null").is_some() => Some(Value::Null),
-            _ if node.is_null() && form("object").is_some() => form("object").map(|form| self.map(node, &[], form, what)),
+            _ if node.is_null() && form("object").is_some() => {
+                form("object").map(|form| self.map(node, &[], form, what))
+            }
             Content::Map(entries) => form("object").map(|form| self.map(node, entries, form, what)),
             Content::List(items) => form("array").map(|form| self.list(node, items, form, what)),
             Content::Scalar { text, quoted } => forms.iter().find_map(|form| scalar(text, *quoted, form)),
@@ -71,7 +73,13 @@ impl<'a> Fitter<'a> {
         })
     }
 
-    fn map(&mut self, node: &Node, entries: &[(std::sync::Arc<str>, Node)], form: &'a Value, what: &str) -> Value {
+    fn map(
+        &mut self,
+        node: &Node,
+        entries: &[(std::sync::Arc<str>, Node)],
+        form: &'a Value,
+        what: &str,
+    ) -> Value {
         let before = self.problems.count();
         let mut fitted = Map::new();
         for (key, child) in entries {
@@ -99,7 +107,8 @@ impl<'a> Fitter<'a> {
 
     fn list(&mut self, node: &Node, items: &[Node], form: &'a Value, what: &str) -> Value {
         if let Some(count) = form["maxItems"].as_u64().filter(|count| *count != items.len() as u64) {
-            self.problems.add(node, Error::pipeline(format!("{what} needs {count} items, but has {}", items.len())));
+            self.problems
+                .add(node, Error::pipeline(format!("{what} needs {count} items, but has {}", items.len())));
             return Value::Null;
         }
         let fit = |(index, item)| {
@@ -112,17 +121,22 @@ impl<'a> Fitter<'a> {
 
 fn scalar(text: &str, quoted: bool, form: &Value) -> Option<Value> {
     let in_range = |x: f64| {
-        x.is_finite() && form["minimum"].as_f64().is_none_or(|least| x >= least)
+        x.is_finite()
+            && form["minimum"].as_f64().is_none_or(|least| x >= least)
             && form["maximum"].as_f64().is_none_or(|most| x <= most)
     };
     types(form).find_map(|name| match name {
-        "string" => Some(choices(form)).filter(|all| all.is_empty() || all.contains(&text)).map(|_| text.into()),
+        "string" => {
+            Some(choices(form)).filter(|all| all.is_empty() || all.contains(&text)).map(|_| text.into())
+        }
         "boolean" if !quoted => match text.to_lowercase().as_str() {
             "true" | "yes" => Some(true.into()),
             "false" | "no" => Some(false.into()),
             _ => None,
         },
-        "integer" => text.replace('_', "").parse::<u64>().ok().filter(|n| in_range(*n as f64)).map(Value::from),
+        "integer" => {
+            text.replace('_', "").parse::<u64>().ok().filter(|n| in_range(*n as f64)).map(Value::from)
+        }
         "number" => text.parse().ok().filter(|x| in_range(*x)).map(|x: f64| x.into()),
         _ => None,
     })

@@ -16,7 +16,6 @@ use crate::read::{DecimalMark, ReadOptions, TextCells};
 use crate::units::Registry;
 use crate::{Error, Precision, Result};
 
-
 pub(crate) struct Source {
     pub name: String,
     pub paths: Vec<String>,
@@ -64,10 +63,23 @@ impl Mapping {
 
 impl spec::Reading {
     /// `base`, with whatever these keys set.
-    pub(super) fn over(self, base: &Settings, at: &Node, registry: &Registry, problems: &mut Problems) -> Settings {
+    pub(super) fn over(
+        self,
+        base: &Settings,
+        at: &Node,
+        registry: &Registry,
+        problems: &mut Problems,
+    ) -> Settings {
         let mut settings = base.clone();
-        let dates = CellOptions { date_format: self.date_format.clone(), timezone: self.timezone.clone(), ..CellOptions::default() };
-        problems.keep(at.key(if self.timezone.is_some() { "timezone" } else { "date_format" }), dates.check().map_err(reworded));
+        let dates = CellOptions {
+            date_format: self.date_format.clone(),
+            timezone: self.timezone.clone(),
+            ..CellOptions::default()
+        };
+        problems.keep(
+            at.key(if self.timezone.is_some() { "timezone" } else { "date_format" }),
+            dates.check().map_err(reworded),
+        );
         if let Some(ambient) = &self.ambient {
             problems.keep(at.key("ambient"), registry.ambient_pascals(ambient));
         }
@@ -82,11 +94,14 @@ impl spec::Reading {
         let read = serde_json::to_value(&base.read).and_then(|mut options| {
             let unset = serde_json::to_value(ReadOptions::default())?;
             if let Value::Object(own) = serde_json::to_value(&self.read)? {
-                own.into_iter().filter(|(key, value)| unset[key] != *value).for_each(|(key, value)| options[key] = value);
+                own.into_iter()
+                    .filter(|(key, value)| unset[key] != *value)
+                    .for_each(|(key, value)| options[key] = value);
             }
             serde_json::from_value(options)
         });
-        settings.read = problems.keep(at, read.map_err(|cause| Error::pipeline(cause.to_string()))).unwrap_or_default();
+        settings.read =
+            problems.keep(at, read.map_err(|cause| Error::pipeline(cause.to_string()))).unwrap_or_default();
         problems.keep(at, settings.read.check().map_err(reworded));
         settings
     }
@@ -103,13 +118,17 @@ impl Checker<'_> {
         for (index, spec) in specs.into_iter().enumerate() {
             let at = at.item(index);
             if spec.name.trim().is_empty() || sources.iter().any(|other| other.name == spec.name) {
-                self.problems.add(at, Error::pipeline(format!("each source needs a name of its own, unlike `{}`", spec.name)));
+                self.problems.add(
+                    at,
+                    Error::pipeline(format!("each source needs a name of its own, unlike `{}`", spec.name)),
+                );
             }
             let settings = spec.reading.over(self.settings, at, self.registry, self.problems);
             let mut listed: Vec<Option<spec::Mapping>> = columns.iter().map(|_| None).collect();
             for (name, mapping) in spec.columns.0 {
                 if let Some(found) = self.find(&name, columns.iter(), at.key("columns").key(&name)) {
-                    listed[found] = Some(mapping.expand(|from| spec::Mapping { from: Some(from), ..Default::default() }));
+                    listed[found] =
+                        Some(mapping.expand(|from| spec::Mapping { from: Some(from), ..Default::default() }));
                 }
             }
             let mappings = columns.iter().zip(listed).map(|(column, listed)| {
@@ -117,15 +136,29 @@ impl Checker<'_> {
                 self.mapping(column, listed, &spec.name, &settings, at)
             });
             let mappings = mappings.collect();
-            sources.push(Source { paths: spec.path.list().to_vec(), name: spec.name, settings, mappings, at: at.clone() });
+            sources.push(Source {
+                paths: spec.path.list().to_vec(),
+                name: spec.name,
+                settings,
+                mappings,
+                at: at.clone(),
+            });
         }
         sources
     }
 
-    fn mapping(&mut self, column: &Column, listed: Option<spec::Mapping>, source: &str, settings: &Settings, at: &Node) -> Mapping {
-        let origin = listed.as_ref().map_or(Ok(Origin::Name), |spec| origin(column, spec, settings, self.registry));
+    fn mapping(
+        &mut self,
+        column: &Column,
+        listed: Option<spec::Mapping>,
+        source: &str,
+        settings: &Settings,
+        at: &Node,
+    ) -> Mapping {
+        let origin =
+            listed.as_ref().map_or(Ok(Origin::Name), |spec| origin(column, spec, settings, self.registry));
         let spec = listed.unwrap_or_default();
-        let mut mapping = Mapping {
+        let mapping = Mapping {
             origin: self.problems.keep(at, origin).unwrap_or(Origin::Absent),
             reciprocal: spec.reciprocal,
             parts: None,
@@ -141,16 +174,18 @@ impl Checker<'_> {
             (None, Some(common)) => (common, column.at.key("uncertainty")),
             (None, None) => return mapping,
         };
-        let Some(target) = self.problems.keep(at, column.measured("have an uncertainty")) else { return mapping };
+        let Some(target) = self.problems.keep(at, column.measured("have an uncertainty")) else {
+            return mapping;
+        };
         let owner = Owner { target, identity: format!("{source}/{}", column.name), mapping: &mapping };
         let parts = self.parts(uncertainty, &owner, at);
         Mapping { parts: Some(parts), ..mapping }
     }
-
 }
 
 fn origin(column: &Column, spec: &spec::Mapping, settings: &Settings, registry: &Registry) -> Result<Origin> {
-    let has_unit = spec.unit.is_some() || spec.unit_column.is_some() || spec.quantity.is_some() || spec.reciprocal;
+    let has_unit =
+        spec.unit.is_some() || spec.unit_column.is_some() || spec.quantity.is_some() || spec.reciprocal;
     if has_unit {
         let target = column.measured("have a `unit`, a `quantity` or a reciprocal")?;
         spec.reciprocal.then(|| target.inverse()).transpose()?;
@@ -168,9 +203,9 @@ fn origin(column: &Column, spec: &spec::Mapping, settings: &Settings, registry: 
         (Some(header), None, None, false) => Ok(Origin::Header(header.clone())),
         (None, Some(position), None, false) => Ok(Origin::Position(position - 1)),
         (None, None, None, true) => Ok(Origin::Absent),
-        (None, None, Some(_), false) if has_unit => {
-            Err(Error::pipeline("a constant is written with its unit, as in `constant: 300 K`, and is never inverted"))
-        }
+        (None, None, Some(_), false) if has_unit => Err(Error::pipeline(
+            "a constant is written with its unit, as in `constant: 300 K`, and is never inverted",
+        )),
         (None, None, Some(text), false) => constant(column, text, settings, registry).map(Origin::Constant),
         _ => Err(Error::pipeline("a column has only one of `from`, `position`, `constant` and `absent`")),
     }
@@ -184,7 +219,11 @@ fn constant(column: &Column, text: &str, settings: &Settings, registry: &Registr
                 true => value(&format!("0 {}", split_amount(text).1), Precision::FULL)?,
                 false => 0.0,
             };
-            Ok(Constant::Measure { stored: value(text, settings.precision)?, unrounded: value(text, Precision::FULL)?, zero })
+            Ok(Constant::Measure {
+                stored: value(text, settings.precision)?,
+                unrounded: value(text, Precision::FULL)?,
+                zero,
+            })
         }
         Kind::Plain(plain) => plain_constant(*plain, text, settings).map(Constant::Plain),
     }
@@ -195,7 +234,11 @@ fn plain_constant(wanted: ColumnType, text: &str, settings: &Settings) -> Result
     if wanted == ColumnType::Text {
         return Ok(Arc::new(StringArray::from(vec![text])));
     }
-    let options = CellOptions { decimal: Some(DecimalMark::Point), timezone: settings.timezone.clone(), ..CellOptions::default() };
+    let options = CellOptions {
+        decimal: Some(DecimalMark::Point),
+        timezone: settings.timezone.clone(),
+        ..CellOptions::default()
+    };
     let cells: TextCells = [text].into_iter().collect();
     let (found, _) = Survey::of(&cells, &options).plain_type(&options);
     match (wanted, found) {
@@ -209,4 +252,3 @@ fn plain_constant(wanted: ColumnType, text: &str, settings: &Settings) -> Result
             .with_help("write numbers with a decimal point, and times as in `2024-03-31T14:30:00`")),
     }
 }
-

@@ -310,9 +310,9 @@ impl<T> Short<T> {
 pub(super) struct Ordered<T>(pub Vec<(String, T)>);
 
 impl<T> Ordered<T> {
- pub(super) fn names(&self) -> Vec<String> {
- self.0.iter().map(|(name, _)| name.clone()).collect()
- }
+    pub(super) fn names(&self) -> Vec<String> {
+        self.0.iter().map(|(name, _)| name.clone()).collect()
+    }
 }
 
 impl<T> Default for Ordered<T> {

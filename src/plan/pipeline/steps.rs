@@ -20,7 +20,9 @@ impl Binding<'_> {
         for (index, input) in self.inputs.iter().enumerate() {
             let Some(input) = input else { continue };
             let (column, mapping) = (&self.pipeline.columns[index], &self.source.mappings[index]);
-            let is_computed_with = mapping.parts.is_some() || mapping.reciprocal || self.pipeline.derived.iter().any(|one| one.inputs.contains(&index));
+            let is_computed_with = mapping.parts.is_some()
+                || mapping.reciprocal
+                || self.pipeline.derived.iter().any(|one| one.inputs.contains(&index));
             let narrowing = Narrowing { binding: self, inferred: &inferred, column, mapping, input };
             let own = match &column.kind {
                 Kind::Plain(plain) => narrowing.plain(*plain).map(|step| vec![step]),
@@ -32,7 +34,9 @@ impl Binding<'_> {
         }
         let used: BTreeSet<&str> = steps.iter().map(|step: &Step| step.header.as_str()).collect();
         let relevant = |notices: Vec<Notice>| -> Vec<Notice> {
-            let kept = notices.into_iter().filter(|notice| notice.column.as_deref().is_none_or(|header| used.contains(header)));
+            let kept = notices
+                .into_iter()
+                .filter(|notice| notice.column.as_deref().is_none_or(|header| used.contains(header)));
             kept.map(|notice| Notice { help: notice.help.as_deref().map(in_keys), ..notice }).collect()
         };
         let (doubts, mut notices) = (relevant(inferred.doubts), relevant(inferred.notices));
@@ -43,8 +47,14 @@ impl Binding<'_> {
 
 /// A second reading at full precision, unless the first loses nothing.
 fn unrounded(step: &Step) -> Option<Step> {
-    let measure = step.measure().filter(|measure| measure.precision != Precision::FULL && measure.units != Units::None)?;
-    let mut again = Step { action: Action::Convert(Box::new(Measure { precision: Precision::FULL, ..measure.clone() })), silent: true, ..step.clone() };
+    let measure = step
+        .measure()
+        .filter(|measure| measure.precision != Precision::FULL && measure.units != Units::None)?;
+    let mut again = Step {
+        action: Action::Convert(Box::new(Measure { precision: Precision::FULL, ..measure.clone() })),
+        silent: true,
+        ..step.clone()
+    };
     again.outputs.iter_mut().for_each(|output| output.name = names::unrounded(&output.name));
     Some(again)
 }
@@ -70,7 +80,8 @@ impl Narrowing<'_> {
         let found = step.outputs[0].data_type.clone();
         let fits = match (wanted, &mut step.action) {
             (ColumnType::Text, action) => {
-                let data_type = self.binding.layout.columns[step.input].data_type.clone().unwrap_or(DataType::Utf8);
+                let data_type =
+                    self.binding.layout.columns[step.input].data_type.clone().unwrap_or(DataType::Utf8);
                 *action = if is_typed { Action::Copy } else { Action::Type(PlainType::Text) };
                 step.outputs = vec![Output { data_type, ..step.outputs[0].clone() }];
                 arrow_cast::can_cast_types(&step.outputs[0].data_type, &DataType::Utf8)
@@ -82,14 +93,22 @@ impl Narrowing<'_> {
             }
             (ColumnType::Integer | ColumnType::Number, _) => found.is_numeric(),
             (ColumnType::Boolean, _) => found == DataType::Boolean || found.is_integer() || found.is_string(),
-            (ColumnType::Date, _) => matches!(found, DataType::Date32 | DataType::Date64) || is_typed && found.is_string(),
+            (ColumnType::Date, _) => {
+                matches!(found, DataType::Date32 | DataType::Date64) || is_typed && found.is_string()
+            }
             (ColumnType::Time, _) => matches!(found, DataType::Time32(_) | DataType::Time64(_)),
-            (ColumnType::Timestamp, _) => matches!(found, DataType::Timestamp(..) | DataType::Date32 | DataType::Date64),
+            (ColumnType::Timestamp, _) => {
+                matches!(found, DataType::Timestamp(..) | DataType::Date32 | DataType::Date64)
+            }
         };
         if !fits {
             let help = match wanted {
-                ColumnType::Date | ColumnType::Time | ColumnType::Timestamp => "give the source a `date_format`, or list the odd cells under `missing`",
-                _ => "numbers with `±` or `<` need `unit: 1` in place of a `type`; anything fits `type: text`",
+                ColumnType::Date | ColumnType::Time | ColumnType::Timestamp => {
+                    "give the source a `date_format`, or list the odd cells under `missing`"
+                }
+                _ => {
+                    "numbers with `±` or `<` need `unit: 1` in place of a `type`; anything fits `type: text`"
+                }
             };
             let wanted = format!("{wanted:?}").to_lowercase();
             return Err(Error::data(format!("its cells are not all of the type `{wanted}`")).with_help(help));
@@ -102,7 +121,11 @@ impl Narrowing<'_> {
     fn measured(&self, target: &Target, remarks: &mut Vec<Notice>) -> Result<Vec<Step>> {
         let name = &self.column.name;
         let mut value = self.step(self.input.value)?;
-        let found = self.inferred.steps.iter().filter(|step| step.outputs[0].get(key::UNCERTAINTY_OF) == Some(value.name()));
+        let found = self
+            .inferred
+            .steps
+            .iter()
+            .filter(|step| step.outputs[0].get(key::UNCERTAINTY_OF) == Some(value.name()));
         let found: Vec<&Step> = found.filter(|step| !self.input.parts.contains(&Some(step.input))).collect();
         if value.outputs[0].data_type.is_null() {
             value.outputs[0].name.clone_from(name);
@@ -112,15 +135,19 @@ impl Narrowing<'_> {
         let mut measure = self.numbers(&value)?;
         let mut steps = self.check_units(&mut measure, &as_read, remarks)?.into_iter().collect::<Vec<_>>();
         let in_cells = measure.adds_uncertainty;
- if target.is_scale {
- without_unit(&mut value.outputs[0]);
- value.outputs[0].set(key::SCALE, &target.unit);
- }
+        if target.is_scale {
+            without_unit(&mut value.outputs[0]);
+            value.outputs[0].set(key::SCALE, &target.unit);
+        }
         let value = renamed(value, measure, name);
 
         let parts = self.mapping.parts.as_deref();
         let takes_found = parts.is_none_or(|parts| parts.iter().any(|part| matches!(part.size, Size::Found)));
-        let headers: Vec<String> = found.iter().map(|step| format!("`{}`", step.header)).chain(in_cells.then(|| "its own cells".to_owned())).collect();
+        let headers: Vec<String> = found
+            .iter()
+            .map(|step| format!("`{}`", step.header))
+            .chain(in_cells.then(|| "its own cells".to_owned()))
+            .collect();
         match (takes_found, &headers[..]) {
             (true, [_, _, ..]) => {
                 return Err(Error::pipeline(format!("its uncertainty could be in {}", headers.join(" or ")))
@@ -136,7 +163,12 @@ impl Narrowing<'_> {
         }
         for (index, place) in self.input.parts.iter().enumerate() {
             let Some(place) = place else { continue };
-            steps.push(self.spread(&self.step(*place)?, &value, &as_read, &names::part(name, index, self.input.parts.len() == 1 && !in_cells))?);
+            steps.push(self.spread(
+                &self.step(*place)?,
+                &value,
+                &as_read,
+                &names::part(name, index, self.input.parts.len() == 1 && !in_cells),
+            )?);
         }
         steps.insert(0, if self.mapping.reciprocal { inverted(value, target)? } else { value });
         Ok(steps)
@@ -149,22 +181,45 @@ impl Narrowing<'_> {
             let doubt = self.inferred.doubts.iter().find(|doubt| doubt.column.as_ref() == Some(&step.header));
             match doubt.and_then(|doubt| doubt.help.as_deref()) {
                 Some(help) if !help.contains("--unit") && !help.contains("--keep") => in_keys(help),
-                Some(help) if help.contains("; ") => format!("{}; or declare it with `unit`", help.split("; ").next().unwrap_or_default()),
-                _ => format!("declare it in the source, as in `{}: {{from: {}, unit: UNIT}}`", self.column.name, step.header),
+                Some(help) if help.contains("; ") => {
+                    format!("{}; or declare it with `unit`", help.split("; ").next().unwrap_or_default())
+                }
+                _ => format!(
+                    "declare it in the source, as in `{}: {{from: {}, unit: UNIT}}`",
+                    self.column.name, step.header
+                ),
             }
         };
-        if let Some(reason) = output.get(key::UNCONVERTED).or(output.get(key::SCALE).map(|_| "it is on a scale that is never converted")) {
+        if let Some(reason) = output
+            .get(key::UNCONVERTED)
+            .or(output.get(key::SCALE).map(|_| "it is on a scale that is never converted"))
+        {
             return Err(Error::unit(reason).with_help(help()));
         }
         match (step.measure(), output.get(key::UNIT)) {
             (Some(measure), _) if measure.units != Units::None => Ok(measure.clone()),
             // Integers that `normalize` would keep, because a double rounds them. The table holds doubles.
             (None, Some(unit)) => {
-                let clues = Clues { literal: true, format_quantity: output.get(key::QUANTITY).map(str::to_owned), ..Clues::default() };
+                let clues = Clues {
+                    literal: true,
+                    format_quantity: output.get(key::QUANTITY).map(str::to_owned),
+                    ..Clues::default()
+                };
                 let choice = self.choose(&clues, unit)?;
-                let notation = if step.action == Action::Copy { Notation::Typed } else { Notation::Decimal(DecimalMark::Point) };
+                let notation = if step.action == Action::Copy {
+                    Notation::Typed
+                } else {
+                    Notation::Decimal(DecimalMark::Point)
+                };
                 let units = Units::Column { choice, clues, covers_bare_cells: true };
-                Ok(Measure { notation, units, sign: Sign::ByUnit, precision: self.binding.settings.precision, adds_uncertainty: false, adds_qualifier: false })
+                Ok(Measure {
+                    notation,
+                    units,
+                    sign: Sign::ByUnit,
+                    precision: self.binding.settings.precision,
+                    adds_uncertainty: false,
+                    adds_qualifier: false,
+                })
             }
             _ if output.data_type.is_numeric() => Err(Error::unit("it has no unit").with_help(help())),
             _ => Err(Error::data("it holds no numbers with a unit").with_help(help())),
@@ -173,12 +228,24 @@ impl Narrowing<'_> {
 
     fn choose(&self, clues: &Clues, unit: &str) -> Result<Choice> {
         let resolved = clues.resolve(self.binding.vocabulary.registry(), unit, "header")?;
-        resolved.into_choice().ok_or_else(|| Error::unit(format!("`{unit}` is a scale that is never converted")))
+        resolved
+            .into_choice()
+            .ok_or_else(|| Error::unit(format!("`{unit}` is a scale that is never converted")))
     }
 
     /// Holds the column's unit against the table's. Units given row by row need a step that spells them.
-    fn check_units(&self, measure: &mut Measure, target: &Target, remarks: &mut Vec<Notice>) -> Result<Option<Step>> {
-        let is_relative = self.mapping.parts.iter().flatten().any(|part| matches!(part.size, Size::Relative(size) if size > 0.0));
+    fn check_units(
+        &self,
+        measure: &mut Measure,
+        target: &Target,
+        remarks: &mut Vec<Notice>,
+    ) -> Result<Option<Step>> {
+        let is_relative = self
+            .mapping
+            .parts
+            .iter()
+            .flatten()
+            .any(|part| matches!(part.size, Size::Relative(size) if size > 0.0));
         if target.is_reading {
             measure.sign = Sign::ByUnit;
         }
@@ -189,27 +256,42 @@ impl Narrowing<'_> {
                     *choice = self.choose(clues, &choice.text)?;
                 }
                 if target.is_reading && clues.spread && choice.has_offset {
-                    return Err(Error::unit("its name says that it holds differences, but the table wants readings")
-                        .with_help("give the table's column `quantity: temperature difference`"));
+                    return Err(Error::unit(
+                        "its name says that it holds differences, but the table wants readings",
+                    )
+                    .with_help("give the table's column `quantity: temperature difference`"));
                 }
                 target.admits(choice, self.binding.vocabulary.registry())?;
                 if is_relative && choice.has_offset && target.is_reading {
-                    let assumed = format!("a relative uncertainty is assumed to be of the reading in `{}`, not in kelvins", choice.text);
-                    remarks.push(Notice::note(assumed).in_column(&self.binding.layout.columns[self.input.value].header));
+                    let assumed = format!(
+                        "a relative uncertainty is assumed to be of the reading in `{}`, not in kelvins",
+                        choice.text
+                    );
+                    remarks.push(
+                        Notice::note(assumed)
+                            .in_column(&self.binding.layout.columns[self.input.value].header),
+                    );
                 }
             }
             Units::Rows(_) if is_relative && target.is_reading => {
-                return Err(Error::pipeline("a `relative` uncertainty of a temperature needs one unit for the whole column"));
+                return Err(Error::pipeline(
+                    "a `relative` uncertainty of a temperature needs one unit for the whole column",
+                ));
             }
             Units::Rows(units) => {
                 units.rejects_unknown = true;
- let mut labels = Step { silent: true, ..self.step(units.unit_column)? };
+                let mut labels = Step { silent: true, ..self.step(units.unit_column)? };
                 labels.action = Action::SpellUnits(Box::new(units.clone()));
-                
-                labels.outputs = [names::units, names::bases].map(|name| text_output(name(&self.column.name))).into();
+
+                labels.outputs =
+                    [names::units, names::bases].map(|name| text_output(name(&self.column.name))).into();
                 return Ok(Some(labels));
             }
-            _ => return Err(Error::pipeline("it is the uncertainty of another column, and has no unit of its own")),
+            _ => {
+                return Err(Error::pipeline(
+                    "it is the uncertainty of another column, and has no unit of its own",
+                ));
+            }
         }
         Ok(None)
     }
@@ -217,25 +299,35 @@ impl Narrowing<'_> {
     /// The step that reads a column as an uncertainty of `value`, in the unit that `value` is read into.
     fn spread(&self, step: &Step, value: &Step, target: &Target, name: &str) -> Result<Step> {
         if step.outputs[0].data_type.is_null() {
-            return Ok(Step { outputs: vec![Output { name: name.to_owned(), ..step.outputs[0].clone() }], ..step.clone() });
+            return Ok(Step {
+                outputs: vec![Output { name: name.to_owned(), ..step.outputs[0].clone() }],
+                ..step.clone()
+            });
         }
         let placed = |error: Error| error.in_column(&step.header);
         let mut measure = self.numbers(step).map_err(placed)?;
-        let is_its_own = step.outputs[0].get(key::UNCERTAINTY_OF) == Some(self.step(self.input.value)?.name());
+        let is_its_own =
+            step.outputs[0].get(key::UNCERTAINTY_OF) == Some(self.step(self.input.value)?.name());
         let is_bare = self.input.bare.contains(&step.input);
         match &mut measure.units {
             // A column without a unit takes that of each value that it serves.
-            units if is_bare && matches!(units, Units::Column { .. }) && !is_its_own => *units = Units::OfValue(Box::new(value.clone())),
+            units if is_bare && matches!(units, Units::Column { .. }) && !is_its_own => {
+                *units = Units::OfValue(Box::new(value.clone()))
+            }
             Units::OfValue(_) if target.is_scale => measure.units = Units::None,
             Units::OfValue(of) | Units::RatioOfValue { value: of, .. } => **of = value.clone(),
             Units::Column { choice, .. } if choice.conversion.dimension != target.dimension => {
-                return Err(placed(Error::unit(format!("`{}` is no uncertainty of {}", choice.text, target.describe()))));
+                return Err(placed(Error::unit(format!(
+                    "`{}` is no uncertainty of {}",
+                    choice.text,
+                    target.describe()
+                ))));
             }
             _ => {}
         }
         let mut step = renamed(step.clone(), measure, name);
- step.outputs[0].set(key::UNCERTAINTY_OF, value.name());
- Ok(step)
+        step.outputs[0].set(key::UNCERTAINTY_OF, value.name());
+        Ok(step)
     }
 }
 
@@ -244,8 +336,13 @@ fn renamed(step: Step, measure: Measure, name: &str) -> Step {
     let mut u = Output { name: names::u(name), ..main.clone() };
     u.set(key::UNCERTAINTY_OF, name);
     let qualifier = text_output(names::qualifier(name));
-    let outputs = [Some(main), measure.adds_uncertainty.then_some(u), measure.adds_qualifier.then_some(qualifier)];
-    Step { outputs: outputs.into_iter().flatten().collect(), action: Action::Convert(Box::new(measure)), ..step }
+    let outputs =
+        [Some(main), measure.adds_uncertainty.then_some(u), measure.adds_qualifier.then_some(qualifier)];
+    Step {
+        outputs: outputs.into_iter().flatten().collect(),
+        action: Action::Convert(Box::new(measure)),
+        ..step
+    }
 }
 
 fn text_output(name: String) -> Output {
@@ -268,8 +365,12 @@ fn inverted(mut step: Step, target: &Target) -> Result<Step> {
         conversion.transform = Transform::Reciprocal { scale, offset };
         (conversion.unit, conversion.dimension) = (target.unit.clone(), target.dimension);
         conversion.quantity.clone_from(&target.quantity);
-        step.outputs.iter_mut().filter(|output| output.data_type.is_numeric()).for_each(|output| output.set(key::UNIT, &target.unit));
+        step.outputs
+            .iter_mut()
+            .filter(|output| output.data_type.is_numeric())
+            .for_each(|output| output.set(key::UNIT, &target.unit));
         return Ok(step);
     }
-    Err(Error::pipeline("a reciprocal needs one linear unit for the whole column").with_help("map the column as it is, and derive `1 / x`"))
+    Err(Error::pipeline("a reciprocal needs one linear unit for the whole column")
+        .with_help("map the column as it is, and derive `1 / x`"))
 }

@@ -29,22 +29,33 @@ pub(crate) struct Target {
 
 impl Target {
     /// From a unit, a quantity or both.
-    pub(super) fn new(name: &str, unit: Option<&str>, quantity: Option<&str>, registry: &Registry) -> Result<Self> {
+    pub(super) fn new(
+        name: &str,
+        unit: Option<&str>,
+        quantity: Option<&str>,
+        registry: &Registry,
+    ) -> Result<Self> {
         let declared = quantity.map(|name| registry.quantity(name)).transpose()?;
         let Some(text) = unit.or(declared.map(|quantity| quantity.si_unit.as_str())) else {
             return Err(Error::pipeline(format!("`{name}` needs a `quantity`, a `unit` or a `type`")));
         };
         let declared_quantity = declared.map(|quantity| quantity.name.clone());
         let clues = Clues { name: name.to_owned(), declared_quantity, literal: true, ..Clues::default() };
-        let is_fraction = |name: &str| ["fraction", "humidity", "efficiency", "strain"].iter().any(|word| name.contains(word));
+        let is_fraction = |name: &str| {
+            ["fraction", "humidity", "efficiency", "strain"].iter().any(|word| name.contains(word))
+        };
         Ok(match clues.resolve(registry, text, "pipeline")? {
-            Resolved::Scale(scale) => Self { unit: scale, is_scale: true, takes_bare_numbers: true, ..Self::of(Dimension::NONE) },
+            Resolved::Scale(scale) => {
+                Self { unit: scale, is_scale: true, takes_bare_numbers: true, ..Self::of(Dimension::NONE) }
+            }
             Resolved::Convertible(choice) => {
                 let Conversion { unit: si, dimension, quantity, .. } = choice.conversion;
                 let quantity = clues.declared_quantity.or(quantity);
-                let takes_bare_numbers = text == "1" && (unit.is_some() || !quantity.as_deref().is_some_and(is_fraction));
-                let is_reading = dimension == Dimension::TEMPERATURE && registry.may_merge(quantity.as_deref(), None);
- Self { unit: si, is_scale: false, dimension, quantity, is_reading, takes_bare_numbers }
+                let takes_bare_numbers =
+                    text == "1" && (unit.is_some() || !quantity.as_deref().is_some_and(is_fraction));
+                let is_reading =
+                    dimension == Dimension::TEMPERATURE && registry.may_merge(quantity.as_deref(), None);
+                Self { unit: si, is_scale: false, dimension, quantity, is_reading, takes_bare_numbers }
             }
         })
     }
@@ -57,7 +68,9 @@ impl Target {
     /// What a source holds under `reciprocal: true`.
     pub(super) fn inverse(&self) -> Result<Self> {
         let dimension = Dimension::NONE.div(self.dimension).filter(|_| !self.is_scale && !self.is_gauge());
-        dimension.map(Self::of).ok_or_else(|| Error::pipeline(format!("{} has no reciprocal", self.describe())))
+        dimension
+            .map(Self::of)
+            .ok_or_else(|| Error::pipeline(format!("{} has no reciprocal", self.describe())))
     }
 
     pub(crate) fn is_gauge(&self) -> bool {
@@ -88,11 +101,20 @@ impl Target {
     pub(super) fn admits(&self, choice: &Choice, registry: &Registry) -> Result<()> {
         let Conversion { unit, dimension, quantity, .. } = &choice.conversion;
         let is_gauge = choice.is_gauge();
- let read = |text| Clues { literal: true, ..Clues::default() }.read(registry, text).map(|reading| reading.unit);
- // A hertz is not a becquerel, nor a radian per second.
- let map = read(unit).and_then(|from| registry.between(&from, &read(&self.unit)?, &Context { spread: true, ..Context::default() }));
-        let same_size = !self.is_scale && *dimension == self.dimension && map.is_ok_and(|map| map.transform.is_identity());
-        if same_size && is_gauge == self.is_gauge() && registry.may_merge(quantity.as_deref(), self.quantity.as_deref()) {
+        let read = |text| {
+            Clues { literal: true, ..Clues::default() }.read(registry, text).map(|reading| reading.unit)
+        };
+        // A hertz is not a becquerel, nor a radian per second.
+        let map = read(unit).and_then(|from| {
+            registry.between(&from, &read(&self.unit)?, &Context { spread: true, ..Context::default() })
+        });
+        let same_size = !self.is_scale
+            && *dimension == self.dimension
+            && map.is_ok_and(|map| map.transform.is_identity());
+        if same_size
+            && is_gauge == self.is_gauge()
+            && registry.may_merge(quantity.as_deref(), self.quantity.as_deref())
+        {
             return Ok(());
         }
         let found = describe(&choice.text, quantity.as_deref());
@@ -107,7 +129,13 @@ impl Target {
     }
 
     /// A value such as `25 degC`, in the stored unit.
-    pub(super) fn value(&self, text: &str, precision: Precision, settings: &Settings, registry: &Registry) -> Result<f64> {
+    pub(super) fn value(
+        &self,
+        text: &str,
+        precision: Precision,
+        settings: &Settings,
+        registry: &Registry,
+    ) -> Result<f64> {
         self.amount(text, self.clues(settings), precision, registry)
     }
 
@@ -128,29 +156,37 @@ impl Target {
     fn amount(&self, text: &str, clues: Clues, precision: Precision, registry: &Registry) -> Result<f64> {
         let (number, unit) = split_amount(text);
         let example = || format!("write a number and a unit, as in `2 {}`", self.unit);
-        let number = parse_exact(&number)
-            .map_err(|_| Error::pipeline(format!("`{text}` does not start with a number")).with_help(example()))?;
+        let number = parse_exact(&number).map_err(|_| {
+            Error::pipeline(format!("`{text}` does not start with a number")).with_help(example())
+        })?;
         let unit = match unit.as_str() {
-            "" if self.takes_bare_numbers || number.is_zero() && (clues.spread || !self.is_reading) => &self.unit,
+            "" if self.takes_bare_numbers || number.is_zero() && (clues.spread || !self.is_reading) => {
+                &self.unit
+            }
             "" => return Err(Error::pipeline(format!("`{text}` has no unit")).with_help(example())),
             unit => unit,
         };
-        let transform = match (Clues { literal: true, ..clues.clone() }).resolve(registry, unit, "pipeline")? {
-            Resolved::Scale(scale) if scale == self.unit => Transform::identity(),
-            Resolved::Scale(scale) => return Err(Error::unit(format!("`{scale}` does not convert to {}", self.describe()))),
-            Resolved::Convertible(mut choice) => {
-                if clues.spread {
-                    choice.conversion.quantity.clone_from(&self.quantity);
+        let transform =
+            match (Clues { literal: true, ..clues.clone() }).resolve(registry, unit, "pipeline")? {
+                Resolved::Scale(scale) if scale == self.unit => Transform::identity(),
+                Resolved::Scale(scale) => {
+                    return Err(Error::unit(format!("`{scale}` does not convert to {}", self.describe())));
                 }
-                self.admits(&choice, registry)?;
-                choice.conversion.transform
-            }
-        };
+                Resolved::Convertible(mut choice) => {
+                    if clues.spread {
+                        choice.conversion.quantity.clone_from(&self.quantity);
+                    }
+                    self.admits(&choice, registry)?;
+                    choice.conversion.transform
+                }
+            };
         let transform = if clues.spread { transform.for_spreads() } else { Some(transform) };
         let transform = transform.ok_or_else(|| {
             Error::pipeline(format!("`{text}` is a level, which is no fixed distance")).with_help(example())
         })?;
-        Kernel::new(&transform, precision).apply_exact(&number).map_err(|fault| Error::pipeline(format!("`{text}`: {fault}")))
+        Kernel::new(&transform, precision)
+            .apply_exact(&number)
+            .map_err(|fault| Error::pipeline(format!("`{text}`: {fault}")))
     }
 }
 

@@ -4,7 +4,8 @@ use super::*;
 
 fn check(text: &str) -> Result<Pipeline> {
     let mut problems = Problems::default();
-    let pipeline = Draft::parse(text, "p.yaml", Path::new(""))?.check(&Registry::load(&[])?, &|_| {}, &mut problems);
+    let pipeline =
+        Draft::parse(text, "p.yaml", Path::new(""))?.check(&Registry::load(&[])?, &|_| {}, &mut problems);
     problems.finish("p.yaml").map(|()| pipeline)
 }
 
@@ -41,7 +42,9 @@ p.yaml: 5 errors
 
 #[test]
 fn a_faulty_column_is_reported_once() {
-    let text = format!("columns: {{d: {{quantity: lenght}}}}\n{SOURCES}\nderive: {{e: 2 * d, f: e^2}}\ncorrelation: []");
+    let text = format!(
+        "columns: {{d: {{quantity: lenght}}}}\n{SOURCES}\nderive: {{e: 2 * d, f: e^2}}\ncorrelation: []"
+    );
     assert_eq!(refusal(&text), "p.yaml, line 1: `lenght` is not a known quantity");
 }
 

@@ -31,7 +31,9 @@ impl Node {
     /// The value of a key. Where there is none, this node is the nearest place to point at.
     pub(crate) fn key(&self, name: &str) -> &Self {
         match &self.content {
-            Content::Map(entries) => entries.iter().find(|(key, _)| **key == *name).map_or(self, |(_, node)| node),
+            Content::Map(entries) => {
+                entries.iter().find(|(key, _)| **key == *name).map_or(self, |(_, node)| node)
+            }
             _ => self,
         }
     }
@@ -60,8 +62,10 @@ pub(super) fn parse(text: &str) -> Result<Node> {
             .with_help("`sicanon inspect FILE --write-pipeline pipeline.yaml` writes one to start from"));
     };
     match reader.node(0)?.filter(|second| !second.is_null()) {
-        Some(second) => Err(Error::pipeline("a pipeline is one YAML document, but another starts here")
-            .at_line(second.line)),
+        Some(second) => {
+            Err(Error::pipeline("a pipeline is one YAML document, but another starts here")
+                .at_line(second.line))
+        }
         None => Ok(root),
     }
 }
@@ -98,17 +102,24 @@ impl Reader<'_> {
             }
             let (content, added) = match event {
                 Event::Scalar { value, style, .. } => {
-                    let quoted = style != ScalarStyle::Plain;
-                    (Content::Scalar { text: value.as_ref().into(), quoted }, Size { nodes: 1, bytes: value.len() })
+                    let quoted = !matches!(style, ScalarStyle::Plain { .. });
+                    (
+                        Content::Scalar { text: value.as_ref().into(), quoted },
+                        Size { nodes: 1, bytes: value.len() },
+                    )
                 }
                 Event::SequenceStart { .. } => (self.list(depth + 1)?, Size { nodes: 1, bytes: 0 }),
                 Event::MappingStart { .. } => (self.map(depth + 1)?, Size { nodes: 1, bytes: 0 }),
                 Event::Alias { anchor_id, .. } => match self.anchors.get(&anchor_id) {
                     Some((node, size)) => (node.content.clone(), *size),
-                    None => return Err(Error::pipeline("an alias stands inside its own anchor").at_line(line)),
+                    None => {
+                        return Err(Error::pipeline("an alias stands inside its own anchor").at_line(line));
+                    }
                 },
                 Event::UnresolvedAlias { name, .. } => {
-                    return Err(Error::pipeline(format!("no anchor `&{name}` comes before this")).at_line(line));
+                    return Err(
+                        Error::pipeline(format!("no anchor `&{name}` comes before this")).at_line(line)
+                    );
                 }
                 Event::SequenceEnd { .. } | Event::MappingEnd { .. } | Event::StreamEnd { .. } => break,
                 _ => continue,
@@ -119,7 +130,8 @@ impl Reader<'_> {
             }
             let node = Node { line, content };
             if let Some(anchor) = anchor {
-                let size = Size { nodes: self.size.nodes - before.nodes, bytes: self.size.bytes - before.bytes };
+                let size =
+                    Size { nodes: self.size.nodes - before.nodes, bytes: self.size.bytes - before.bytes };
                 self.anchors.insert(anchor, (node.clone(), size));
             }
             return Ok(Some(node));
@@ -136,7 +148,9 @@ impl Reader<'_> {
         let (mut entries, mut merged, mut seen) = (Vec::new(), Vec::new(), BTreeSet::new());
         while let Some(Node { line, content }) = self.node(depth)? {
             let (Content::Scalar { text: key, .. }, Some(value)) = (content, self.node(depth)?) else {
-                return Err(Error::pipeline("a key must be text").at_line(line).with_help("put it in quotes"));
+                return Err(Error::pipeline("a key must be text")
+                    .at_line(line)
+                    .with_help("put it in quotes"));
             };
             if !seen.insert(key.clone()) {
                 return Err(Error::pipeline(format!("the key `{key}` is given twice")).at_line(line));

@@ -33,7 +33,12 @@ impl<'a> Builder<'a> {
         Formula { steps: self.steps, result, inputs: self.inputs, dimension, readings }
     }
 
-    pub(super) fn number(&mut self, number: &'a str, unit: Option<&'a str>, text: &'a str) -> Result<Term<'a>> {
+    pub(super) fn number(
+        &mut self,
+        number: &'a str,
+        unit: Option<&'a str>,
+        text: &'a str,
+    ) -> Result<Term<'a>> {
         let Some(unit) = unit else {
             let value: f64 = number.parse().unwrap_or(f64::NAN);
             let digits = number.split(['e', 'E']).next().unwrap_or_default();
@@ -75,7 +80,10 @@ impl<'a> Builder<'a> {
             return self.unary(Function::Negate, operand, text);
         };
         let constant = self.scope.constant(&format!("-{number}"), unit)?;
-        Ok(Term { readings: Some(1.0), ..self.term(Step::Constant(constant.value), constant.dimension, text)? })
+        Ok(Term {
+            readings: Some(1.0),
+            ..self.term(Step::Constant(constant.value), constant.dimension, text)?
+        })
     }
 
     pub(super) fn unary(&mut self, function: Function, operand: Term<'a>, text: &'a str) -> Result<Term<'a>> {
@@ -98,7 +106,13 @@ impl<'a> Builder<'a> {
         Ok(Term { readings, ..self.term(step, dimension, text)? })
     }
 
-    pub(super) fn binary(&mut self, op: Operator, a: Term<'a>, b: Term<'a>, text: &'a str) -> Result<Term<'a>> {
+    pub(super) fn binary(
+        &mut self,
+        op: Operator,
+        a: Term<'a>,
+        b: Term<'a>,
+        text: &'a str,
+    ) -> Result<Term<'a>> {
         let too_high = || Error::pipeline(format!("the dimension of `{text}` has too high a power"));
         let dimension = match op {
             Operator::Add | Operator::Subtract => self.alike(a, b, text)?,
@@ -155,8 +169,11 @@ impl<'a> Builder<'a> {
         if term.dimension == Dimension::NONE {
             return Ok(Dimension::NONE);
         }
-        Err(Error::pipeline(format!("`{text}` needs a number without dimension, but {}", self.described(term)))
-            .with_help("divide it by a reference of the same dimension, as in `ln(p / 1 [bar])`"))
+        Err(Error::pipeline(format!(
+            "`{text}` needs a number without dimension, but {}",
+            self.described(term)
+        ))
+        .with_help("divide it by a reference of the same dimension, as in `ln(p / 1 [bar])`"))
     }
 
     fn raised(&self, base: Term, exponent: f64, text: &str) -> Result<Dimension> {
@@ -221,7 +238,8 @@ impl<'a> Builder<'a> {
             return Ok(known);
         }
         if self.steps.len() == MAX_STEPS {
-            let limit = format!("a formula has at most {MAX_STEPS} steps, with those of the formulas it names");
+            let limit =
+                format!("a formula has at most {MAX_STEPS} steps, with those of the formulas it names");
             return Err(Error::pipeline(limit));
         }
         self.steps.push(step);
@@ -230,5 +248,9 @@ impl<'a> Builder<'a> {
 }
 
 fn folded(value: f64, fault: &str, text: &str) -> Result<Step> {
-    if value.is_finite() { Ok(Step::Constant(value)) } else { Err(Error::pipeline(format!("`{text}` is {fault}"))) }
+    if value.is_finite() {
+        Ok(Step::Constant(value))
+    } else {
+        Err(Error::pipeline(format!("`{text}` is {fault}")))
+    }
 }

@@ -23,7 +23,8 @@ pub(crate) struct Tape<'a> {
 impl<'a> Tape<'a> {
     pub(crate) fn new(formula: &'a Formula) -> Self {
         let steps = &formula.steps;
-        let start = |step: &Step| if let Step::Constant(value) = step { [*value; LANES] } else { [0.0; LANES] };
+        let start =
+            |step: &Step| if let Step::Constant(value) = step { [*value; LANES] } else { [0.0; LANES] };
         Self {
             formula,
             inputs: (0..steps.len()).filter(|&i| matches!(steps[i], Step::Input(_))).collect(),

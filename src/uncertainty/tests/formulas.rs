@@ -70,7 +70,8 @@ fn an_input_is_one_input_through_another_formula() {
 #[test]
 fn a_shared_error_cancels_in_a_difference() {
     let reading = |value| {
-        let offset = Component { u: vec![0.5], distribution: Distribution::Normal, shared: Some("meter".into()) };
+        let offset =
+            Component { u: vec![0.5], distribution: Distribution::Normal, shared: Some("meter".into()) };
         Measured { values: vec![value], components: vec![Component::own(vec![0.1]), offset] }
     };
     let columns = [("a", reading(7.0)), ("b", reading(5.0))];
@@ -80,7 +81,8 @@ fn a_shared_error_cancels_in_a_difference() {
 
 #[test]
 fn a_domain_error_is_a_fault_and_an_absent_input_is_not() {
-    let x = Measured { values: vec![4.0, -1.0, f64::NAN, 0.0], components: vec![Component::own(vec![0.4; 4])] };
+    let x =
+        Measured { values: vec![4.0, -1.0, f64::NAN, 0.0], components: vec![Component::own(vec![0.4; 4])] };
     let found = evaluate("sqrt(x)", &[("x", x)], FirstOrder);
     assert_eq!(found.faults, [(1, "the square root of a negative number")]);
     assert_eq!((found.measured.values[0], found.u[0]), (2.0, 0.1));
@@ -101,8 +103,11 @@ fn an_unknown_uncertainty_is_never_taken_for_zero() {
 #[test]
 fn every_distribution_is_drawn_with_its_variance() {
     use Distribution::*;
-    for (distribution, variance) in [(Normal, 1.0f64), (Rectangular, 1.0 / 3.0), (Triangular, 1.0 / 6.0), (Arcsine, 0.5)] {
-        let found = evaluate("x", &[("x", within(3.0, 1.0, distribution))], MonteCarlo { trials: 40_000, seed: 2 });
+    for (distribution, variance) in
+        [(Normal, 1.0f64), (Rectangular, 1.0 / 3.0), (Triangular, 1.0 / 6.0), (Arcsine, 0.5)]
+    {
+        let found =
+            evaluate("x", &[("x", within(3.0, 1.0, distribution))], MonteCarlo { trials: 40_000, seed: 2 });
         assert_near(found.u[0], variance.sqrt(), 0.01);
     }
 }
@@ -131,8 +136,27 @@ fn impossible_correlations_are_refused_and_perfect_ones_are_not() {
 }
 
 const CURVES: [&str; 22] = [
-    "abs(x)", "sqrt(x)", "cbrt(x)", "exp(x)", "ln(x)", "log10(x)", "log2(x)", "sin(x)", "cos(x)", "tan(x)", "asin(x)",
-    "acos(x)", "atan(x)", "sinh(x)", "cosh(x)", "tanh(x)", "x^2.5", "x^x", "1 / x", "atan2(x, 0.5)", "atan2(0.5, x)",
+    "abs(x)",
+    "sqrt(x)",
+    "cbrt(x)",
+    "exp(x)",
+    "ln(x)",
+    "log10(x)",
+    "log2(x)",
+    "sin(x)",
+    "cos(x)",
+    "tan(x)",
+    "asin(x)",
+    "acos(x)",
+    "atan(x)",
+    "sinh(x)",
+    "cosh(x)",
+    "tanh(x)",
+    "x^2.5",
+    "x^x",
+    "1 / x",
+    "atan2(x, 0.5)",
+    "atan2(0.5, x)",
     "x * sin(x) / (1 + x^2)",
 ];
 

@@ -59,7 +59,12 @@ fn evaluate(text: &str, columns: &[(&str, Measured)], propagation: Propagation) 
     correlated(text, columns, &Correlations::default(), propagation)
 }
 
-fn correlated(text: &str, columns: &[(&str, Measured)], among: &Correlations, propagation: Propagation) -> Derived {
+fn correlated(
+    text: &str,
+    columns: &[(&str, Measured)],
+    among: &Correlations,
+    propagation: Propagation,
+) -> Derived {
     let formula = compile(text).unwrap();
     let rows = columns.first().map_or(1, |(_, column)| column.values.len());
     derive(&formula, &in_order(&formula, columns), rows, among, propagation).unwrap()

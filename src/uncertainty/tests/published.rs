@@ -32,7 +32,8 @@ fn gum_h1_gives_32_nm_and_34_with_second_order_terms() {
 fn gum_table_h1_is_the_budget() {
     let (text, columns) = end_gauge();
     let formula = compile(text).unwrap();
-    let found = budget(&formula, &in_order(&formula, &columns), &Correlations::default(), FirstOrder).unwrap();
+    let found =
+        budget(&formula, &in_order(&formula, &columns), &Correlations::default(), FirstOrder).unwrap();
     for (name, nanometres) in [("ls", 25.0), ("d", 9.7), ("alpha", 0.0), ("dalpha", 2.9), ("dtheta", 16.6)] {
         let line = found.inputs.iter().find(|line| line.name == name).unwrap();
         assert_rounds_to(line.share.unwrap().sqrt() * found.u.unwrap(), nanometres, 0.1);
@@ -49,7 +50,8 @@ fn gum_h2_gives_tables_h3_and_h5() {
         ("phi", [1.0456, 1.0438, 1.0468, 1.0428, 1.0433]),
     ];
     let mean = |x: &[f64; 5]| x.iter().sum::<f64>() / 5.0;
-    let covariance = |x: &[f64; 5], y: &[f64; 5]| (0..5).map(|i| (x[i] - mean(x)) * (y[i] - mean(y))).sum::<f64>() / 20.0;
+    let covariance =
+        |x: &[f64; 5], y: &[f64; 5]| (0..5).map(|i| (x[i] - mean(x)) * (y[i] - mean(y))).sum::<f64>() / 20.0;
     let columns = observed.map(|(name, x)| (name, normal(mean(&x), covariance(&x, &x).sqrt())));
     let mut among = Correlations::default();
     for (i, j) in [(0, 1), (0, 2), (1, 2)] {
@@ -97,9 +99,13 @@ fn mass_calibration_needs_more_than_first_order() {
 /// JCGM 101 9.4, tables 8 and 9: first order, and the analytic answer, in millionths.
 #[test]
 fn comparison_loss_collapses_at_zero() {
-    for (x1, correlation, first, truth) in
-        [(0.0, 0.0, 0.0, 50.0), (0.01, 0.0, 100.0, 112.0), (0.05, 0.0, 500.0, 502.0), (0.0, 0.9, 0.0, 67.0), (0.01, 0.9, 100.0, 121.0)]
-    {
+    for (x1, correlation, first, truth) in [
+        (0.0, 0.0, 0.0, 50.0),
+        (0.01, 0.0, 100.0, 112.0),
+        (0.05, 0.0, 500.0, 502.0),
+        (0.0, 0.9, 0.0, 67.0),
+        (0.01, 0.9, 100.0, 121.0),
+    ] {
         let columns = [("x1", normal(x1, 0.005)), ("x2", normal(0.0, 0.005))];
         let mut among = Correlations::default();
         among.declare("x1", "x2", correlation).unwrap();

@@ -46,7 +46,8 @@ fn honest_spread_seldom_looks_like_a_slip() {
         let mut alarms = 0;
         for _ in 0..300 {
             let centres: Vec<f64> = (0..sources).map(|_| 1e5 * libm::exp(scatter * bell())).collect();
-            let spreads: Vec<Spread> = centres.iter().map(|centre| sweep(0.7 * centre, 1.3 * centre)).collect();
+            let spreads: Vec<Spread> =
+                centres.iter().map(|centre| sweep(0.7 * centre, 1.3 * centre)).collect();
             alarms += usize::from(slip_from_others(spreads[0], &spreads[1..], &known()).is_some());
         }
         assert!(alarms <= 3, "{alarms} alarms in 300 for {sources} sources that scatter by {scatter}");

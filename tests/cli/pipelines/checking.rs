@@ -44,7 +44,9 @@ fn kinds_that_share_a_dimension_do_not_merge() {
         ("{unit: '%'}", "x", "no unit"),
         ("{type: number}", "x (kg)", "would drop"),
     ] {
-        let pipeline = format!("columns: {{x: {column}}}\nsources: [{{name: a, path: a.csv, columns: {{x: {{position: 2}}}}}}]");
+        let pipeline = format!(
+            "columns: {{x: {column}}}\nsources: [{{name: a, path: a.csv, columns: {{x: {{position: 2}}}}}}]"
+        );
         assert_says(&refusal(&pipeline, &[("a.csv", &format!("id,{header}\nk,30\n"))]), &[says]);
     }
 }
@@ -69,7 +71,10 @@ fn a_written_pipeline_runs_and_gives_what_normalize_gives() {
                  x,2025-01-02 03:04,20.5,0.1,3,null,7.1,<0.5\ny,2025-01-02 03:05,21.5,0.2,4,b,7.2,2\n";
     let scratch = folder("", &[("in/a.csv", table)]);
     scratch.ok(&["inspect", "in/a.csv", "--write-pipeline", "out/a.yaml"]);
-    assert_says(&std::fs::read_to_string(scratch.path("out/a.yaml")).unwrap(), &["DOUBT: not converted", "../in/a.csv"]);
+    assert_says(
+        &std::fs::read_to_string(scratch.path("out/a.yaml")).unwrap(),
+        &["DOUBT: not converted", "../in/a.csv"],
+    );
     scratch.ok(&["run", "out/a.yaml", "-o", "store"]);
     scratch.ok(&["normalize", "in/a.csv", "-o", "inferred"]);
     let (written, inferred) = (scratch.table("store/data"), scratch.table("inferred/data"));

@@ -41,8 +41,12 @@ fn a_join_fills_keeps_the_unmatched_and_follows_a_change_on_either_side() {
 #[test]
 fn a_duplicate_key_multiplies_rows_only_when_asked() {
     let files = [("a.csv", "id,T (K),m (kg)\nx,300,2\n"), ("b.csv", "id,T (K),V (L)\nx,301,1\nx,301,2\n")];
-    assert_says(&refusal(&format!("{JOINED}}}"), &files), &["a.csv row 1 matches both b.csv row 1 and b.csv row 2"]);
-    for (choice, expected) in [("first", [2000.0, NULL]), ("last", [1000.0, NULL]), ("all", [2000.0, 1000.0])] {
+    assert_says(
+        &refusal(&format!("{JOINED}}}"), &files),
+        &["a.csv row 1 matches both b.csv row 1 and b.csv row 2"],
+    );
+    for (choice, expected) in [("first", [2000.0, NULL]), ("last", [1000.0, NULL]), ("all", [2000.0, 1000.0])]
+    {
         let scratch = folder(&format!("{JOINED}, duplicates: {choice}}}"), &files);
         run(&scratch);
         assert_near(scratch.table("store/data").numbers("density"), &expected);
@@ -57,10 +61,14 @@ sources: [{name: a, path: a.csv}, {name: b, path: b.csv}]
 join: [{left: a, right: b, by: id}]
 derive: {density: m / V}
 aggregate: {all: {values: [density, V], method: mean}}";
-    let scratch = folder(pipeline, &[("a.csv", "id,m (kg)\n1,2\n2,4\n"), ("b.csv", "id,V (m^3)\n1,1\n2,2\n3,3\n")]);
+    let scratch =
+        folder(pipeline, &[("a.csv", "id,m (kg)\n1,2\n2,4\n"), ("b.csv", "id,V (m^3)\n1,1\n2,2\n3,3\n")]);
     run(&scratch);
     let all = aggregate(&scratch, "all");
-    assert_eq!(["density", "density_u", "V", "V_u"].map(|name| all.numbers(name)[0]), [2.0, 0.2, 2.0, 0.2].map(Some));
+    assert_eq!(
+        ["density", "density_u", "V", "V_u"].map(|name| all.numbers(name)[0]),
+        [2.0, 0.2, 2.0, 0.2].map(Some)
+    );
 }
 
 #[test]
@@ -70,7 +78,10 @@ columns: {t: {type: timestamp}, x: {unit: m}}
 sources: [{name: a, path: '*.csv'}]
 aggregate:
   daily: {by: [{column: t, bin: 1 day, round: down}], values: x, method: weighted}";
-    let scratch = folder(pipeline, &[("1.csv", "t,x (m),x_u\n2025-01-02 23:00,1,1\n2025-01-01 05:00,<7,1\n2025-01-02 01:00,9,\n")]);
+    let scratch = folder(
+        pipeline,
+        &[("1.csv", "t,x (m),x_u\n2025-01-02 23:00,1,1\n2025-01-01 05:00,<7,1\n2025-01-02 01:00,9,\n")],
+    );
     run(&scratch);
     std::fs::remove_file(scratch.path("1.csv")).unwrap();
     scratch.write("2.csv", "t,x (m),x_u\n2025-01-02 12:00,6,2\n");
@@ -100,14 +111,22 @@ derive: {v: x / y}
 aggregate: {all: {by: [g], values: v, method: dersimonian-laird}}";
     // The padding makes the file long enough to be cut into pieces.
     let padding = "p".repeat(400);
-    let left: String = (0..30_000).map(|row| format!("{},g{},{},{padding}\n", row % 997, row % 7, 1 + row % 1013)).collect();
+    let left: String =
+        (0..30_000).map(|row| format!("{},g{},{},{padding}\n", row % 997, row % 7, 1 + row % 1013)).collect();
     let right: String = (0..1000).map(|row| format!("{row},{}\n", 1 + row)).collect();
-    let scratch = folder(pipeline, &[("a.csv", &format!("k,g,x (ft),pad\n{left}")), ("b.csv", &format!("k,y [s]\n{right}"))]);
+    let scratch = folder(
+        pipeline,
+        &[("a.csv", &format!("k,g,x (ft),pad\n{left}")), ("b.csv", &format!("k,y [s]\n{right}"))],
+    );
     let bytes = |threads: &str| -> Vec<Vec<u8>> {
         scratch.ok(&["run", "p.yaml", "-o", threads, "--threads", threads]);
-        let parts = ["data", "aggregates"].into_iter().flat_map(|area| scratch.parts(&format!("{threads}/{area}")));
+        let parts =
+            ["data", "aggregates"].into_iter().flat_map(|area| scratch.parts(&format!("{threads}/{area}")));
         parts.map(|part| std::fs::read(part).unwrap()).collect()
     };
     assert!(bytes("1") == bytes("8"));
-    assert_near(scratch.table("8/data").numbers("v")[29_999..30_000].to_vec(), &[f64::from(1 + 29_999 % 1013) * 0.3048 / f64::from(1 + 29_999 % 997)]);
+    assert_near(
+        scratch.table("8/data").numbers("v")[29_999..30_000].to_vec(),
+        &[f64::from(1 + 29_999 % 1013) * 0.3048 / f64::from(1 + 29_999 % 997)],
+    );
 }

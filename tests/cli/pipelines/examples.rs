@@ -20,7 +20,10 @@ fn thermoelectric() {
     let merit = seebeck * seebeck / resistivity * 323.15 / kappa;
     let relative = [7.7 / 128.8, 0.04, 0.5 / 323.15, 0.05 / 3f64.sqrt() / kappa, 0.05];
     assert_near(table.numbers("zT")[..1].to_vec(), &[merit]);
-    assert_near(table.numbers("zT_u")[..1].to_vec(), &[merit * relative.iter().map(|part| part * part).sum::<f64>().sqrt()]);
+    assert_near(
+        table.numbers("zT_u")[..1].to_vec(),
+        &[merit * relative.iter().map(|part| part * part).sum::<f64>().sqrt()],
+    );
     assert_eq!(scratch.table("store/aggregates").texts("zT_n"), ["3", "3", "3", "3", "2", "2", "2", "2"]);
 }
 
@@ -46,5 +49,8 @@ fn nightly() {
     let (scratch, _) = example("nightly");
     assert_eq!(scratch.table("store/rejects").texts("text"), ["ERR"]);
     let daily = scratch.table("store/aggregates");
-    assert_near(daily.numbers("temperature"), &[273.15 + 18.7 / 4.0, 273.15 + 18.3 / 3.0, 273.15 + 14.0 / 3.0]);
+    assert_near(
+        daily.numbers("temperature"),
+        &[273.15 + 18.7 / 4.0, 273.15 + 18.3 / 3.0, 273.15 + 14.0 / 3.0],
+    );
 }

@@ -18,7 +18,10 @@ sources:
       id: {constant: 007}
       T: {constant: 68 degF}
       sigma: {from: rho, unit: mohm*cm, reciprocal: true}";
-    let files = [("a.csv", "id,n,T (C),sigma (S/cm),junk (ton)\n01,3,25,10,1\n"), ("b.csv", "rho,rho_u\n3,0.3\n<2,\n")];
+    let files = [
+        ("a.csv", "id,n,T (C),sigma (S/cm),junk (ton)\n01,3,25,10,1\n"),
+        ("b.csv", "rho,rho_u\n3,0.3\n<2,\n"),
+    ];
     let scratch = folder(pipeline, &files);
     assert!(!run(&scratch).stderr.contains("junk"));
     let table = scratch.table("store/data");
@@ -30,13 +33,22 @@ sources:
     assert_eq!(table.numbers("sigma"), [Some(1000.0), Some(33333.3333333), Some(50000.0)]);
     assert_near(table.numbers("sigma_u"), &[NULL, 1e4 / 3.0, NULL]);
     assert_eq!(table.texts("sigma_qualifier"), ["null", "null", ">"]);
-    assert_eq!((table.meta("sigma", "unit"), table.meta("sigma_u", "uncertainty_of")), ("S/m".into(), "sigma".into()));
+    assert_eq!(
+        (table.meta("sigma", "unit"), table.meta("sigma_u", "uncertainty_of")),
+        ("S/m".into(), "sigma".into())
+    );
 }
 
 #[test]
 fn a_declaration_settles_what_a_header_leaves_open_and_overrides_only_what_it_names() {
-    let pipeline = |mapping: &str| format!("columns: {{m: {{unit: kg}}}}\nsources: [{{name: a, path: a.csv, columns: {{m: {mapping}}}}}]");
-    for (mapping, header, expected) in [("{unit: t}", "m (ton)", 2000.0), ("{unit: g, overrides: kg}", "m (kg)", 0.002)] {
+    let pipeline = |mapping: &str| {
+        format!(
+            "columns: {{m: {{unit: kg}}}}\nsources: [{{name: a, path: a.csv, columns: {{m: {mapping}}}}}]"
+        )
+    };
+    for (mapping, header, expected) in
+        [("{unit: t}", "m (ton)", 2000.0), ("{unit: g, overrides: kg}", "m (kg)", 0.002)]
+    {
         let scratch = folder(&pipeline(mapping), &[("a.csv", &format!("{header}\n2\n"))]);
         run(&scratch);
         assert_eq!(scratch.table("store/data").numbers("m"), [Some(expected)]);
@@ -77,7 +89,10 @@ sources: [{name: a, path: a.csv, columns: {gauge: p, absolute: q}}]";
     let scratch = folder(pipeline, &[("a.csv", "pH,p (barg),q (barg),zT\n7.25,2,2,1.5\n")]);
     run(&scratch);
     let table = scratch.table("store/data");
-    assert_eq!(["pH", "pH_u", "gauge", "absolute", "zT"].map(|name| table.numbers(name)[0]), [7.25, 0.02, 2e5, 3e5, 1.5].map(Some));
+    assert_eq!(
+        ["pH", "pH_u", "gauge", "absolute", "zT"].map(|name| table.numbers(name)[0]),
+        [7.25, 0.02, 2e5, 3e5, 1.5].map(Some)
+    );
     assert_eq!(table.meta("pH", "scale"), "pH");
 }
 
@@ -101,7 +116,8 @@ fn only_new_files_are_converted_each_by_its_own_header() {
     scratch.write("p.yaml", format!("# a comment changes nothing\n{pipeline}"));
     scratch.write("in/2.csv", "d (ft)\n1000\n").write("in/3.csv", "d (kg)\n1\n");
     let summary = scratch.exits(1, &[&RUN[..], &["--json"]].concat()).json();
-    let statuses: Vec<&str> = summary["sources"].as_array().unwrap().iter().map(|one| one["status"].as_str().unwrap()).collect();
+    let statuses: Vec<&str> =
+        summary["sources"].as_array().unwrap().iter().map(|one| one["status"].as_str().unwrap()).collect();
     assert_eq!(statuses, ["skipped", "read", "failed"]);
     std::fs::remove_dir_all(scratch.path("in")).unwrap();
     assert_says(&run(&scratch).stderr, &["matches no file"]);

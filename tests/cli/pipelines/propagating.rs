@@ -60,7 +60,10 @@ derive: {rise: hot - cold, middle: (hot + cold) / 2}";
     let scratch = folder(pipeline, &[("a.csv", "hot (°C),cold (°C)\n30,20\n")]);
     run(&scratch);
     let table = scratch.table("store/data");
-    assert_eq!(["rise", "rise_u", "middle_u_own", "middle_u_shared"].map(|name| table.numbers(name)[0]), [10.0, 0.5, 0.25, 2.0].map(Some));
+    assert_eq!(
+        ["rise", "rise_u", "middle_u_own", "middle_u_shared"].map(|name| table.numbers(name)[0]),
+        [10.0, 0.5, 0.25, 2.0].map(Some)
+    );
     assert_eq!(table.meta("rise", "quantity"), "temperature difference");
     assert_eq!(table.meta("middle_u_shared", "shared_errors"), r#"{"a":"probe"}"#);
 }
@@ -83,9 +86,19 @@ sources: [{name: a, path: a.csv}]
 derive: {root: sqrt(x), flat: (x - 4)^2}";
     let scratch = folder(pipeline, &[("a.csv", "x,x_u\n4,0.4\n-1,0.1\n9,\n<1,0.1\n")]);
     let said = run(&scratch).stderr;
-    assert_says(&said, &["unknown: `x` (1 row)", "first order collapses in 1 row", "null in 1 row, where an input is a limit"]);
+    assert_says(
+        &said,
+        &[
+            "unknown: `x` (1 row)",
+            "first order collapses in 1 row",
+            "null in 1 row, where an input is a limit",
+        ],
+    );
     let table = scratch.table("store/data");
     assert_near(table.numbers("root"), &[2.0, NULL, 3.0, NULL]);
     assert_near(table.numbers("root_u"), &[0.1, NULL, NULL, NULL]);
-    assert_eq!(scratch.table("store/rejects").texts("reason"), ["`sqrt(x)` meets the square root of a negative number"]);
+    assert_eq!(
+        scratch.table("store/rejects").texts("reason"),
+        ["`sqrt(x)` meets the square root of a negative number"]
+    );
 }

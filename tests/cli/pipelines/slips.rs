@@ -3,7 +3,9 @@
 use super::*;
 
 fn sweep(header: &str, from: f64) -> String {
-    (0..12).fold(format!("{header}\n"), |text, step| format!("{text}{:.4e}\n", from * (1.0 + 0.02 * f64::from(step))))
+    (0..12).fold(format!("{header}\n"), |text, step| {
+        format!("{text}{:.4e}\n", from * (1.0 + 0.02 * f64::from(step)))
+    })
 }
 
 fn slips(said: &str) -> Vec<&str> {
@@ -24,8 +26,12 @@ fn a_source_that_stands_off_is_named_with_its_factor_and_unit_and_left_as_it_is(
 
 #[test]
 fn a_slip_from_the_range_is_told_even_when_strictness_fails_the_run() {
-    let pipeline = "columns: {T: {quantity: temperature, range: [250 K, 400 K]}}\nsources: [{name: a, path: a.csv}]";
-    assert_says(&refusal(pipeline, &[("a.csv", &sweep("T (K)", 20.0))]), &["slip", "273.15 K below", "probably in `degC`", "error:"]);
+    let pipeline =
+        "columns: {T: {quantity: temperature, range: [250 K, 400 K]}}\nsources: [{name: a, path: a.csv}]";
+    assert_says(
+        &refusal(pipeline, &[("a.csv", &sweep("T (K)", 20.0))]),
+        &["slip", "273.15 K below", "probably in `degC`", "error:"],
+    );
 }
 
 #[test]
