@@ -1,1 +1,97 @@
-//! `formats`.
+//! Files as people and instruments save them, from bytes to SI. All are invented.
+//!
+//! Expected values follow from the definitions: 1 ft = 0.3048 m, 1 nmi = 1852 m, g_n = 9.80665 m/s²,
+//! 0 °C = 273.15 K, 1 Å = 1e-10 m, 1 erg = 1e-7 J.
+
+use rust_xlsxwriter::{Format, Workbook};
+
+use crate::scratch::{Scratch, Table};
+
+fn normalized(name: &str, content: impl AsRef<[u8]>, flags: &[&str]) -> Table {
+    let scratch = Scratch::new();
+    scratch.write(name, content).ok(&[&["normalize", name, "-o", "store"], flags].concat());
+    scratch.ok(&["verify", "store", "--replay"]);
+    scratch.table("store/data")
+}
+
+fn fixture(name: &str) -> Table {
+    let path = format!("{}/fixtures/formats/{name}", env!("CARGO_MANIFEST_DIR"));
+    normalized(name, std::fs::read(path).unwrap(), &["--strict"])
+}
+
+#[test]
+fn a_campbell_logger_s_spreads_take_no_offset() {
+    let table = fixture("toa5.dat");
+    assert_eq!(table.numbers("AirT_Avg"), [Some(284.65), None]);
+    assert_eq!(table.numbers("AirT_Dev"), [Some(0.25), None]);
+}
+
+#[test]
+fn a_buoy_s_nines_are_missing_only_where_they_fill_the_column() {
+    let table = fixture("ndbc.txt");
+    assert_eq!(table.numbers("PRES"), [Some(99_900.0), None, Some(100_150.0)]);
+    assert_eq!(table.numbers("WVHT"), [None, Some(1.25), None]);
+    assert!(table.numbers("WDIR")[0].is_some());
+    assert_eq!(table.texts("mm"), ["0", "10", "20"]);
+}
+
+#[test]
+fn a_flight_log_s_symbols_mean_what_pilots_mean() {
+    let table = fixture("garmin.csv");
+    assert_eq!(table.numbers("WptDst"), [None, Some(3704.0)]);
+    assert_eq!(table.numbers("LatAc")[0], Some(0.980665));
+    assert_eq!(table.numbers("HAL")[0], Some(1852.0));
+    assert_eq!(table.meta("BaroA", "unit"), "Pa");
+}
+
+#[test]
+fn a_flux_keeps_its_random_error() {
+    let table = fixture("eddypro.csv");
+    assert_eq!(table.numbers("co2_flux"), [Some(-1.25e-5), None]);
+    assert_eq!(table.meta("rand_err_co2_flux", "uncertainty_of"), "co2_flux");
+    assert_eq!(table.numbers("T*")[0], Some(-0.025));
+}
+
+#[test]
+fn the_other_formats_reach_si() {
+    assert_eq!(fixture("biologic.mpt").numbers("<I>"), [Some(0.0025), Some(-0.0005)]);
+    assert_eq!(fixture("erddap.csv").numbers("sea_water_temperature"), [Some(297.65), None]);
+    assert_eq!(fixture("quantum-design.dat").numbers("Bridge 1 Resistivity"), [Some(0.0052), Some(0.005)]);
+    assert_eq!(fixture("spectrum.ecsv").numbers("wavelength"), [Some(5e-7), Some(6.5e-7)]);
+    assert_eq!(fixture("usgs.rdb").texts("site_no"), ["00000001", "00000001"]);
+}
+
+#[test]
+fn one_table_gives_the_same_values_however_it_is_saved() {
+    let mut book = Workbook::new();
+    let sheet = book.add_worksheet();
+    sheet.write_row(0, 0, ["T (°C)", "RH (%)"]).unwrap().write(1, 0, 20.5).unwrap();
+    sheet.write_with_format(1, 1, 0.07, &Format::new().set_num_format("0%")).unwrap();
+    let files: [(&str, Vec<u8>); 6] = [
+        ("a.csv", "T (°C),RH (%)\n20.5,7\n".into()),
+        ("b.csv", b"Cellar\r\n\r\nT;RH\r\n\xb0C;%\r\n20,5;7\r\n".into()),
+        ("c.txt", "# T (°C)  RH (%)\n    20.5       7\n".into()),
+        ("d.jsonl", r#"{"T (°C)": 20.5, "RH (%)": 7}"#.into()),
+        ("e.csv.zst", zstd::encode_all("T (°C)\tRH (%)\n20.5\t7".as_bytes(), 1).unwrap()),
+        ("f.xlsx", book.save_to_buffer().unwrap()),
+    ];
+    for (name, content) in files {
+        let table = normalized(name, content, &["--strict"]);
+        assert_eq!(
+            (table.numbers("T"), table.numbers("RH")),
+            (vec![Some(293.65)], vec![Some(0.07)]),
+            "{name}"
+        );
+    }
+}
+
+#[test]
+fn strict_refuses_a_units_row_out_of_line_until_a_flag_settles_it() {
+    let (scratch, file) = (Scratch::new(), "depth,span,n\nft,ft\n1,2,3\n");
+    let refusal = scratch.write("t.csv", file).exits(1, &["normalize", "t.csv", "-o", "store", "--strict"]);
+    assert!(refusal.stderr.contains("does not line up") && refusal.stderr.contains("--units-line 2"));
+    assert_eq!(
+        normalized("t.csv", file, &["--strict", "--units-line", "2"]).numbers("depth"),
+        [Some(0.3048)]
+    );
+}

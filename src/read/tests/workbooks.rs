@@ -56,8 +56,8 @@ fn dates_percentages_and_numbers_as_text_come_out_as_typed() {
     let instant = |text| ExcelDateTime::parse_from_str(text).unwrap();
     sheet.write_row(0, 0, ["day", "at", "clock", "run", "RH", "label", "x"]).unwrap();
     for (row, at) in [(1, "2025-03-09T00:00:00"), (2, "2025-03-09T12:30:15")] {
-        sheet.write_with_format(row, 0, &instant("2025-03-09"), &format("dd/mm/yyyy")).unwrap();
-        sheet.write_with_format(row, 1, &instant(at), &format("dd/mm/yyyy hh:mm")).unwrap();
+        sheet.write_with_format(row, 0, instant("2025-03-09"), &format("dd/mm/yyyy")).unwrap();
+        sheet.write_with_format(row, 1, instant(at), &format("dd/mm/yyyy hh:mm")).unwrap();
     }
     sheet.write_with_format(1, 2, 0.25, &format("hh:mm")).unwrap();
     sheet.write_with_format(1, 3, 1.5, &format("[h]:mm:ss")).unwrap();
