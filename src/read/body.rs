@@ -23,7 +23,7 @@ impl Body {
     pub(super) fn new(head: &Head) -> Self {
         let mut suspect = [false; 256];
         let first_cells = head.above.iter().filter_map(|row| row.iter().find(|cell| !cell.is_empty()));
-        for byte in first_cells.map(|cell| cell.as_bytes()[0]).chain(*b"=+:_") {
+        for byte in first_cells.map(|cell| cell.as_bytes()[0]).chain(*b"=+:_`") {
             suspect[usize::from(byte)] = true;
         }
         Self {
@@ -151,7 +151,7 @@ impl<'a> BatchBuilder<'a> {
             self.batch.repeated_headers += 1;
             return Ok(true);
         }
-        if filled.clone().all(is_rule) {
+        if is_rule(filled.clone()) {
             self.blank();
             return Ok(true);
         }

@@ -45,6 +45,14 @@ pub(super) fn placement(all: &[Row], units_line: Option<u32>) -> Placement<'_> {
         guess.add_row_above(above, &mut placement);
     }
     guess.add_comment(all, &mut placement);
+    // Dashes alone say that no column has a unit, unless they are how this table marks a missing value.
+    let is_dashes = |row: &&Row| row.filled().count() > 1 && row.filled().all(|cell| cell == "-");
+    if guess.finds_units
+        && placement.units.is_none()
+        && !data.iter().any(|row| row.filled().any(|cell| cell == "-"))
+    {
+        placement.units = rows.iter().copied().find(|row| row.line > placement.last_line()).filter(is_dashes);
+    }
     placement
 }
 

@@ -101,6 +101,8 @@ pub(super) fn find(rows: &[Row], options: &ReadOptions) -> Result<Head> {
     let is_guessed = instrument.is_none() && options.header_line.is_none();
     describe(&placement, &above, is_guessed, &mut layout);
 
+    layout.notices.extend(summary_row(&data));
+
     let mut names = placement.names.last().map(|row| row.cells.clone()).unwrap_or_default();
     if has_row_names {
         names.insert(0, String::new());
@@ -224,6 +226,24 @@ fn fit_to_rows(
     doubts.push(Notice::warning(message).with_help("name every column, or check --delimiter and --header-line; decimal commas between commas need quotes"));
     headers.resize(widest, String::new());
     false
+}
+
+/// A row of totals is kept like any other, but should not be mistaken for a measurement.
+fn summary_row(data: &[&Row]) -> Option<Notice> {
+    let is_summary = |row: &&&Row| {
+        let label = row.cell(0).trim_end_matches(':').to_lowercase();
+        units::is_statistic(&label) || ["total", "totals", "grand total", "sum"].contains(&label.as_str())
+    };
+    let count = data.iter().rev().take_while(is_summary).count();
+    let (rows, summaries) = data.split_at(data.len() - count);
+    let (last, first) =
+        (rows.last()?, summaries.first().filter(|_| !rows.iter().any(|row| is_summary(&row)))?);
+    let note = Notice::note(format!(
+        "line {} looks like a summary (`{}`), and was read as a row",
+        first.line,
+        first.cell(0)
+    ));
+    Some(note.with_help(format!("to leave it out, give --last-line {}", last.line)))
 }
 
 fn misaligned(units: &Row, fault: &str) -> Notice {

@@ -46,9 +46,10 @@ fn is_number_with_unit(cell: &str) -> bool {
     shape(number) == Shape::Number && !unit.starts_with(['/', '^']) && unit.len() <= 12 && is_unit(unit)
 }
 
-/// Whether a cell is part of a line drawn with signs, as under the names of a printed table.
-pub(in crate::read) fn is_rule(cell: &str) -> bool {
-    cell.len() >= 3 && cell.bytes().all(|byte| b"-=+:_| ".contains(&byte))
+/// Whether cells make a line drawn with signs, as under the names of a printed table.
+pub(in crate::read) fn is_rule<'a>(mut cells: impl Iterator<Item = &'a str> + Clone) -> bool {
+    cells.clone().flat_map(str::bytes).all(|byte| b"-=+:_|` ".contains(&byte))
+        && cells.any(|cell| cell.len() >= 3)
 }
 
 #[derive(Debug, Clone, Default)]
@@ -76,7 +77,7 @@ impl Row {
 
     pub(in crate::read) fn replace(&mut self, cells: Vec<String>) {
         self.kinds = cells.iter().map(|cell| Kind::of(cell)).collect();
-        self.is_blank = cells.iter().all(|cell| cell.is_empty() || is_rule(cell));
+        self.is_blank = cells.iter().all(String::is_empty) || is_rule(cells.iter().map(String::as_str));
         self.cells = cells;
     }
 

@@ -63,6 +63,8 @@ fn a_units_row_may_be_below_or_above_the_names() {
         ("depth,speed\n# ft,knot\n1,2\n", "depth{ft}|speed{knot} / 1|2"),
         ("depth,speed\nft,knot\n", "depth{ft}|speed{knot}"),
         ("T,T\n°C,°F\n1,2\n", "T{°C}|T{°F} / 1|2"),
+        ("id,a (m),b (s)\n,-,-\nx,1,2\n", "id|a (m)|b (s) / x|1|2"),
+        ("a,b\n-,-\n1,-\n", "a|b / -|- / 1|-"),
         ("t,V,A\n1,2,3\n", "t|V|A / 1|2|3"),
     ]);
 }
@@ -153,6 +155,13 @@ fn a_second_table_is_never_read_in_the_units_of_the_first() {
     assert!(
         read("a,b\n1,2\n1,2\n1,2\n\nc,d,e\n1,2,3\n1,2,3\n1,2,3\n1,2,3\n").doubts().contains("--header-line")
     );
+}
+
+#[test]
+fn a_row_of_totals_is_kept_and_pointed_out() {
+    let found = read("id,x\na,1\nb,2\nTotal,3\n");
+    assert_eq!(found.rows().len(), 3);
+    assert_eq!(found.layout.notices[0].help.as_deref(), Some("to leave it out, give --last-line 3"));
 }
 
 #[test]

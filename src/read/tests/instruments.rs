@@ -117,6 +117,7 @@ fn a_format_can_be_demanded_or_ignored() {
 #[test]
 fn an_ecsv_header_must_describe_the_table_under_it() {
     assert_eq!(read(fixture("ecsv")).rows(), ["knot A|5000.0|2e-12", "knot B|6500.0|"]);
+    assert_eq!(read(fixture("ecsv").replace("\"knot B\"", "#2")).rows()[1], "#2|6500.0|");
     let swapped = fixture("ecsv").replace("source wavelength flux", "source flux wavelength");
     assert!(refusal(swapped, "{}").contains("line 14: the ECSV header describes"));
 }

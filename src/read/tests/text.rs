@@ -53,6 +53,8 @@ fn a_sign_inside_cells_is_not_taken_for_the_separator() {
         ("site name\nNew Quay\nOld Mill\n", "site name / New Quay / Old Mill"),
         ("name,town\nAda Mill,New Quay\n", "name|town / Ada Mill|New Quay"),
         ("sep=;\na,x;b\n1;2\n", "a,x|b / 1|2"),
+        ("id;m;V\nspare;;\nA;1,5;2\n", "id|m|V / spare|| / A|1,5|2"),
+        ("```csv\nid,x\na,1\n```\n", "id|x / a|1"),
         ("a,b\n1\n2\n", "a|b / 1| / 2|"),
         ("'id','x'\n'a, b',2\n", "id|x / a, b|2"),
     ]);
@@ -109,6 +111,7 @@ fn aligned_columns_keep_their_places() {
         ("time              x\n2025-01-01 12:00  1\n", "time|x / 2025-01-01 12:00|1"),
         ("id   d    v\n     m  m/s\n--- --- ---\nab 1.5  2.5\n", "id|d{m}|v{m/s} / ab|1.5|2.5"),
         ("     a    b\n0  1.5  2.5\n1  3.5  4.5\n", "|a|b / 0|1.5|2.5 / 1|3.5|4.5"),
+        ("==== =\nname n\n==== =\n abc 1\n==== =\n", "name|n / abc|1"),
         ("Run 4 of 9\n\nt x\n1 2\n3 4\n", "t|x / 1|2 / 3|4"),
         ("| a | b |\n|---|--:|\n| 1 | 2 |\n", "a|b / 1|2"),
     ]);

@@ -43,7 +43,7 @@ pub(super) fn open(mut text: TextSource, options: &ReadOptions) -> Result<TextTa
         body: Body::new(&head),
         extents: sample.extents,
         comment: comment.map(str::to_owned),
-        comment_is_declared: options.comment.is_some() || ecsv.is_some(),
+        comment_is_declared: options.comment.is_some(),
         has_guards: is_own_export,
     };
 

@@ -77,7 +77,7 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
     };
     // `1 200` may be one number or two, so such cells count half.
     let values =
-        share(2 * length(Kind::is_value) - length(|kind| kind == Kind::Measure), 2 * length(|_| true));
+        share(2 * length(Kind::is_value) - length(|kind| kind == Kind::Measure), 2 * length(|_| true).max(1));
 
     let holds_separator = |name: &String| {
         name.contains(['\t', ';', '|']) || name.split(',').skip(1).any(|rest| !rest.starts_with(' '))
@@ -105,7 +105,9 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
     let skipped = sample.rows[..head.data_start].iter().filter(|row| row.is_content()).count();
     let handicap =
         if separator.is_spaces() { 0.25 } else { 0.0 } + 0.5 * share(skipped, skipped + rows.len());
-    agreement + regularity + values - handicap
+    let is_cut_wrongly =
+        separator != Separator::Byte(b'\t') && head.names.iter().any(|name| name.contains(['\t', ';']));
+    agreement + regularity + values - handicap - if is_cut_wrongly { 0.5 } else { 0.0 }
 }
 
 /// Excel's `sep=;` line, and its length.

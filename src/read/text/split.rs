@@ -131,7 +131,7 @@ impl<'a> Splitter<'a> {
 
 /// Spaces, and what else hides at the edge of a cell: padding zeros, end-of-file and byte-order marks.
 pub(in crate::read) fn is_padding(c: char) -> bool {
-    c <= ' ' || c.is_whitespace() || matches!(c, '\u{feff}' | '\u{200b}')
+    c.is_whitespace() || matches!(c, '\0' | '\u{1a}' | '\u{feff}' | '\u{200b}')
 }
 
 #[inline]
