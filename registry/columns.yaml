@@ -22,15 +22,15 @@ words:
   filler: [value, values, val, measure, measured, measurement, avg, average, mean, of, the, in, "on", wert, valeur, valor]
 
   difference:
-    [Δ, "∆", delta, dt, deltat, diff, difference, differential, rise, drop, anomaly, anomalies, anom, residual,
-     residuals, resid, deviation, departure, offset, bias, drift, increment, increase, decrease, spread, span,
-     amplitude, tolerance, accuracy, precision, resolution, noise, rms, rmse, mae, iqr, mad, fwhm, hysteresis,
-     superheat, subcooling, supercooling, undercooling, overshoot, deg days, degree days, hdd, cdd, gdd, lmtd,
-     warming, fluctuation, variability, perturbation, correction, change in, change of, diurnal range,
-     differenz, abweichung, anstieg, temperaturdifferenz, temperaturanstieg, ecart, diferencia, anomalia,
-     diferenca, differenza, 温差, 温度差, 温升, разность]
-  # A difference, unless the next word names a quantity: `phase change temperature`.
-  difference after: [change, range, step, shift, swing, gain, margin, depression, variation, gradient]
+    [Δ, "∆", delta, dt, deltat, diff, difference, differential, anomaly, anomalies, anom, residual, residuals, resid,
+     deviation, departure, increment, amplitude, rmse, mae, iqr, fwhm, deg days, degree days, hdd, cdd, gdd, lmtd,
+     fluctuation, variability, perturbation, differenz, abweichung, anstieg, temperaturdifferenz, temperaturanstieg,
+     ecart, diferencia, anomalia, diferenca, differenza, 温差, 温度差, 温升, разность]
+  # A difference, unless a later word names a quantity: `phase change temperature`.
+  difference after:
+    [change, range, step, shift, swing, gain, margin, depression, variation, gradient, rise, drop, offset, bias, drift,
+     increase, decrease, spread, span, tolerance, accuracy, precision, resolution, noise, rms, mad, hysteresis,
+     superheat, subcooling, supercooling, undercooling, overshoot, warming, correction]
   logarithm: [log, log10, log2, lg, ln]
   date part:
     [year, yr, yy, yyyy, month, mon, mo, mm, day, dd, doy, day of year, hour, hr, hh, minute, mn, jahr, monat, tag,

@@ -6,6 +6,9 @@ use serde::{Deserialize, Serialize};
 use crate::numeric::Transform;
 use crate::units::{Context, Conversion, Dialect, Dimension, Evidence, Reading, Registry, Unit, UnitError};
 
+const TEMPERATURE: &str = "temperature";
+const TEMPERATURE_DIFFERENCE: &str = "temperature difference";
+
 /// What is known about a column besides the text of its unit.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Clues {
@@ -121,7 +124,13 @@ impl Clues {
             ambient: self.ambient.as_deref(),
             reference: self.reference.as_deref(),
         };
-        let conversion = registry.to_si(&reading.unit, &context)?;
+        let mut conversion = registry.to_si(&reading.unit, &context)?;
+        // Kelvins alone do not tell a later conversion to °C whether to apply the offset.
+        if conversion.is_temperature_reading && reading.unit.has_offset() {
+            conversion.quantity.get_or_insert_with(|| TEMPERATURE.to_owned());
+        } else if self.spread && conversion.unit == "K" {
+            conversion.quantity = Some(TEMPERATURE_DIFFERENCE.to_owned());
+        }
         let as_difference = self.spread && reading.unit.has_offset();
         let remark = if as_difference { "; a difference or spread, so no offset" } else { "" };
         Ok(Resolved::Convertible(Box::new(Choice {

@@ -133,14 +133,18 @@ impl<'a> Vocabulary<'a> {
     pub(super) fn names_a_spread(&self, name: &str) -> bool {
         let words = split(name);
         let anywhere = ["difference", "uncertainty", "upper uncertainty", "lower uncertainty"];
-        let qualifies_the_next = |at: &Range<usize>| {
-            let names_it = |next: &String| !self.registry.quantities_named_in(next).is_empty();
-            words.get(at.end).is_some_and(names_it)
+        // `drift tube temperature` is a temperature, and `drift in temperature` a difference.
+        let qualifies_a_later_word = |at: &Range<usize>| {
+            let names_it =
+                |word: &String| word.len() > 2 && !self.registry.quantities_named_in(word).is_empty();
+            let later = &words[at.end..];
+            later.first().is_some_and(|next| !self.is("filler", std::slice::from_ref(next)))
+                && later.iter().any(names_it)
         };
         anywhere.iter().any(|list| self.find(list, &words).is_some())
             || (words.len() > 1
                 && self.find("uncertainty symbol", &words).is_some_and(|at| words[at.start] != "u"))
-            || self.find("difference after", &words).is_some_and(|at| !qualifies_the_next(&at))
+            || self.find("difference after", &words).is_some_and(|at| !qualifies_a_later_word(&at))
             || is_subtraction(name)
     }
 
@@ -185,12 +189,27 @@ mod tests {
     fn a_spread_is_told_from_a_reading() {
         let registry = Registry::load(&[]).unwrap();
         let vocabulary = Vocabulary::new(&registry);
-        for name in
-            ["ΔT", "temp rise", "T_std", "Heat Deg Days", "change in temperature", "T_hot - T_cold", "σ_T"]
-        {
+        for name in [
+            "ΔT",
+            "temp rise",
+            "drift in temperature",
+            "T_std",
+            "Heat Deg Days",
+            "change in temperature",
+            "T_hot - T_cold",
+            "σ_T",
+        ] {
             assert!(vocabulary.names_a_spread(name), "{name}");
         }
-        for name in ["phase change temperature", "sunrise temp", "Temp - Top", "T_u_bend", "dew point"] {
+        for name in [
+            "phase change temperature",
+            "sunrise temp",
+            "drift tube temperature",
+            "bias temperature",
+            "Temp - Top",
+            "T_u_bend",
+            "dew point",
+        ] {
             assert!(!vocabulary.names_a_spread(name), "{name}");
         }
     }

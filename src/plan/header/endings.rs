@@ -57,7 +57,10 @@ impl HeaderReader<'_> {
 
         // In `x_ohm_cm` and `temp_10_cm` the last word is not the whole unit, or not the column's.
         let continues = |word: &str| {
-            word != "in" && (word.parse::<f64>().is_ok() || registry.is_unit(word) || registry.is_unit(&word.to_uppercase()))
+            word != "in"
+                && (word.parse::<f64>().is_ok()
+                    || registry.is_unit(word)
+                    || registry.is_unit(&word.to_uppercase()))
         };
         let (unit, reading) = readings.into_iter().next().filter(|_| !before.is_some_and(continues))?;
         let (first, rest) = parts.split_first()?;
@@ -74,9 +77,13 @@ impl HeaderReader<'_> {
     /// `km_h` and `mg_l` can only be quotients, but `kw_h` and `ohm_m` are products.
     fn is_quotient(&self, first: &str, second: &str) -> bool {
         let reading = Clues::default().read(self.vocabulary.registry(), first);
-        let is_an_amount = |reading: Reading| reading.unit.dimension().exponents().iter().filter(|&&power| power != 0).count() == 1;
+        let is_an_amount = |reading: Reading| {
+            reading.unit.dimension().exponents().iter().filter(|&&power| power != 0).count() == 1
+        };
         let is_charge = first.ends_with('A') && second.starts_with(['h', 's']);
-        reading.is_ok_and(is_an_amount) && !is_charge && self.vocabulary.has_in_any_case("ending denominator", second)
+        reading.is_ok_and(is_an_amount)
+            && !is_charge
+            && self.vocabulary.has_in_any_case("ending denominator", second)
     }
 
     fn may_be_part_of_unit(&self, part: &str) -> bool {
@@ -128,7 +135,9 @@ fn spans(header: &str) -> Vec<Range<usize>> {
         let separates = c == '_' || c.is_whitespace() || (c == '.' && points_separate);
         match spans.last_mut() {
             _ if separates => {}
-            Some(span) if in_word && !("°℃℉".contains(c) || &header[at..] == "%") => span.end = at + c.len_utf8(),
+            Some(span) if in_word && !("°℃℉".contains(c) || &header[at..] == "%") => {
+                span.end = at + c.len_utf8()
+            }
             _ => spans.push(at..at + c.len_utf8()),
         }
         in_word = !separates;

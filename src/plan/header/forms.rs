@@ -61,7 +61,8 @@ pub(super) fn cuts(header: &str, solidus_starts_unit: bool) -> Vec<Cut> {
     let bracketed =
         |form| brackets.iter().rev().filter(move |b| b.form == form).flat_map(|b| within(header, b));
     let angled = header.strip_suffix('>').and_then(|rest| rest.rsplit_once('<'));
-    let angled = angled.filter(|(name, _)| !name.is_empty()).map(|(name, unit)| cut(name, unit, "", Form::Round));
+    let angled =
+        angled.filter(|(name, _)| !name.is_empty()).map(|(name, unit)| cut(name, unit, "", Form::Round));
     let (marked, unmarked): (Vec<Cut>, Vec<Cut>) = solidi.partition(|cut| cut.form != Form::TightSolidus);
     let mut cuts: Vec<Cut> = bracketed(Form::Square)
         .chain(marked)

@@ -81,7 +81,10 @@ impl<'a> HeaderReader<'a> {
                 Some(weight) if best.as_ref().is_none_or(|(so_far, _)| weight > *so_far) => {
                     best = Some((weight, cut))
                 }
-                None if cut.form == Form::Round && !header.starts_with('(') && self.might_be_unit(&cut.unit) => {
+                None if cut.form == Form::Round
+                    && !header.starts_with('(')
+                    && self.might_be_unit(&cut.unit) =>
+                {
                     passed_over = Some(cut.unit)
                 }
                 _ => {}
@@ -142,7 +145,9 @@ impl<'a> HeaderReader<'a> {
             return None;
         }
         let may_be_label = !marked && self.vocabulary.has("label or unit", &cut.unit);
-        if (may_be_label && self.vocabulary.names_a_label(&cut.name)) || (cut.unit == "1" && cut.form == Form::Round) {
+        if (may_be_label && self.vocabulary.names_a_label(&cut.name))
+            || (cut.unit == "1" && cut.form == Form::Round)
+        {
             return None;
         }
         if agrees == Some(false) && !marked {

@@ -71,6 +71,13 @@ fn differences_take_no_offset_and_gauge_pressure_is_marked() {
 }
 
 #[test]
+fn kelvins_say_whether_they_are_readings() {
+    let run = normalize("Tair_std (°C),q7 (°C)\n0.5,20\n", &[]);
+    assert_eq!(run.table.meta("Tair_std", "quantity"), "temperature difference");
+    assert_eq!(run.table.meta("q7", "quantity"), "temperature");
+}
+
+#[test]
 fn scales_logarithms_and_date_parts_stay_as_they_are() {
     let run = normalize("year,day,hour (h),turbidity (NTU),log10 p (bar)\n2020,3,14,4,2\n", &[]);
     assert_eq!(run.table.names(), ["year", "day", "hour (h)", "turbidity (NTU)", "log10 p (bar)"]);
