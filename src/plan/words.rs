@@ -130,7 +130,7 @@ impl<'a> Vocabulary<'a> {
     }
 
     /// Whether a name says that its numbers are differences or spreads.
-    pub(super) fn names_a_spread(&self, name: &str) -> bool {
+    pub(crate) fn names_a_spread(&self, name: &str) -> bool {
         let words = split(name);
         let anywhere = ["difference", "uncertainty", "upper uncertainty", "lower uncertainty"];
         // `drift tube temperature` is a temperature, and `drift in temperature` a difference.
