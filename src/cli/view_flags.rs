@@ -18,6 +18,9 @@ pub(super) struct ViewFlags {
     /// Only this column, with its uncertainty; may be repeated
     #[arg(long, value_name = "COLUMN", help_heading = "Table")]
     column: Vec<String>,
+    /// Add the column source_file, which names the input that each row came from
+    #[arg(long, conflicts_with_all = ["aggregate", "rejects"], help_heading = "Table")]
+    source_files: bool,
     #[command(flatten)]
     profile: ProfileFlags,
     /// Shows a column and its uncertainty in this unit, whatever the profile says
@@ -58,7 +61,8 @@ impl ViewFlags {
             ambient: self.registry.ambient.clone(),
             reference: self.registry.reference.clone(),
         };
-        View::new(StoredTable::open(store, &self.area())?, &wishes, registry)
+        let table = StoredTable::open(store, &self.area())?;
+        View::new(if self.source_files { table.with_source_files()? } else { table }, &wishes, registry)
     }
 
     /// The user's own units: those named now, or else those that the newest data file was made with.

@@ -12,8 +12,8 @@ use arrow_schema::DataType;
 use super::column::Column;
 use super::decimal::Decimal;
 use super::view::{Rows, View};
-use crate::Result;
 use crate::numeric::widen;
+use crate::{Error, Result};
 
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) enum Cell {
@@ -47,6 +47,8 @@ impl Cell {
     pub(super) fn into_data(self) -> String {
         match self {
             Self::Float(value) => format!("{value:?}"),
+            // astropy takes no other spelling.
+            Self::Truth(truth) => if truth { "True" } else { "False" }.to_owned(),
             other => other.into_text(),
         }
     }
@@ -86,7 +88,7 @@ impl Cells<'_> {
         }
         let text = || {
             let text = self.formatter.value(row).try_to_string();
-            text.map_err(|cause| crate::Error::from(cause).in_column(self.column.name()))
+            text.map_err(|cause| Error::from(cause).in_column(self.column.name()))
         };
         Ok(match self.array.data_type() {
             DataType::Boolean => Cell::Truth(self.array.as_boolean().value(row)),

@@ -7,7 +7,7 @@ use std::io;
 use std::path::PathBuf;
 use std::sync::Arc;
 
-use arrow_array::{RecordBatch, RecordBatchOptions, new_null_array};
+use arrow_array::{RecordBatch, RecordBatchOptions, StringArray, new_null_array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::{ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder};
@@ -17,6 +17,8 @@ use crate::store::{Area, Reader, StoredFile};
 use crate::{Digest, Error, Result};
 
 const BATCH_ROWS: usize = 1 << 16;
+/// The column that [`StoredTable::with_source_files`] adds.
+const SOURCE_FILE: &str = "source_file";
 /// Metadata that tells of one source, and so holds for the table only if all files agree on it.
 const OF_ONE_SOURCE: [&str; 2] = ["source_unit", "source_column"];
 
@@ -26,6 +28,7 @@ pub(crate) struct StoredTable {
     head: Digest,
     schema: SchemaRef,
     files: Vec<Located>,
+    names_sources: bool,
 }
 
 #[derive(Debug, Clone)]
@@ -56,7 +59,12 @@ impl StoredTable {
         for file in &files {
             file.schema()?.fields().iter().for_each(|field| columns.add(field));
         }
-        Ok(Self { head: store.head(), schema: Arc::new(Schema::new(columns.fields)), files })
+        Ok(Self {
+            head: store.head(),
+            schema: Arc::new(Schema::new(columns.fields)),
+            files,
+            names_sources: false,
+        })
     }
 
     /// The names of a store's aggregates.
@@ -84,7 +92,7 @@ impl StoredTable {
     /// The same table with only the rows of one source.
     pub(crate) fn of_source(&self, source: &str) -> Self {
         let files = self.files.iter().filter(|file| file.record.source.as_deref() == Some(source));
-        Self { head: self.head, schema: self.schema.clone(), files: files.cloned().collect() }
+        Self { schema: self.schema.clone(), files: files.cloned().collect(), ..*self }
     }
 
     /// The same table with only the columns at these places. No others are decoded.
@@ -92,9 +100,20 @@ impl StoredTable {
         Ok(Self { schema: Arc::new(self.schema.project(columns)?), ..self.clone() })
     }
 
+    /// The same table with a first column that names the file which each row came from.
+    pub(crate) fn with_source_files(self) -> Result<Self> {
+        if self.schema.index_of(SOURCE_FILE).is_ok() {
+            return Err(Error::usage(format!("the table already has a column {SOURCE_FILE:?}")));
+        }
+        let added = Arc::new(Field::new(SOURCE_FILE, DataType::Utf8, true));
+        let fields: Vec<_> = [added].into_iter().chain(self.schema.fields().iter().cloned()).collect();
+        Ok(Self { schema: Arc::new(Schema::new(fields)), names_sources: true, ..self })
+    }
+
     /// All rows in order, each batch with the table's schema. The first error ends them.
     pub(crate) fn batches(&self) -> Batches {
-        Batches { schema: self.schema.clone(), waiting: self.files.clone().into_iter(), open: None }
+        let (schema, waiting) = (self.schema.clone(), self.files.clone().into_iter());
+        Batches { schema, names_sources: self.names_sources, waiting, open: None }
     }
 }
 
@@ -178,6 +197,7 @@ impl Located {
 /// The rows of a [`StoredTable`]. One file is open at a time.
 pub(crate) struct Batches {
     schema: SchemaRef,
+    names_sources: bool,
     waiting: std::vec::IntoIter<Located>,
     open: Option<(Located, ParquetRecordBatchReader)>,
 }
@@ -186,8 +206,9 @@ impl Batches {
     fn advance(&mut self) -> Result<Option<RecordBatch>> {
         loop {
             if let Some((file, reader)) = &mut self.open {
+                let source = file.record.source.as_deref().filter(|_| self.names_sources);
                 let next = guarded(|| {
-                    reader.next().transpose()?.map(|batch| fill(&batch, &self.schema)).transpose()
+                    reader.next().transpose()?.map(|batch| fill(&batch, &self.schema, source)).transpose()
                 });
                 if let Some(batch) = next.map_err(|error| error.in_file(&file.record.path))? {
                     return Ok(Some(batch));
@@ -208,10 +229,11 @@ impl Iterator for Batches {
     }
 }
 
-fn fill(batch: &RecordBatch, schema: &SchemaRef) -> Result<RecordBatch> {
+fn fill(batch: &RecordBatch, schema: &SchemaRef, source: Option<&str>) -> Result<RecordBatch> {
     let rows = batch.num_rows();
     let columns = schema.fields().iter().map(|field| match batch.column_by_name(field.name()) {
         Some(column) if column.data_type() != &DataType::Null => column.clone(),
+        None if field.name() == SOURCE_FILE => Arc::new(StringArray::from(vec![source; rows])),
         _ => new_null_array(field.data_type(), rows),
     });
     let options = RecordBatchOptions::new().with_row_count(Some(rows));

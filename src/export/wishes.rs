@@ -6,8 +6,8 @@ use super::change::Change;
 use super::column::{Column, Converter, ShownUnit};
 use super::profile::{Profile, Rule, Target};
 use crate::numeric::{Kernel, Transform};
-use crate::plan::key;
-use crate::units::{Context, Dialect, Dimension, Evidence, Quantity, Registry, Unit};
+use crate::plan::{Vocabulary, key};
+use crate::units::{Context, Dialect, Evidence, Quantity, Registry, Unit};
 use crate::{Error, Precision, Result};
 
 /// What the user asked to see.
@@ -32,10 +32,11 @@ pub(super) fn plan(schema: &Schema, wishes: &Wishes, registry: &Registry) -> Res
     let mut columns: Vec<Column> = schema.fields().iter().map(|field| Column::plain(field, schema)).collect();
     let (uncertainties, values): (Vec<usize>, Vec<usize>) =
         (0..columns.len()).partition(|&place| columns[place].value.is_some());
+    let planner = Planner { wishes, registry, vocabulary: Vocabulary::new(registry) };
     for place in values.into_iter().chain(uncertainties) {
         let field = schema.field(place);
         let value = columns[place].value.map(|value| &columns[value]);
-        let planned = Planner { wishes, registry }.column(Column::plain(field, schema), asked[place], value);
+        let planned = planner.column(Column::plain(field, schema), asked[place], value);
         columns[place] = planned.map_err(|error| error.in_column(field.name()))?;
     }
     Ok(columns)
@@ -61,6 +62,7 @@ pub(super) fn find(schema: &Schema, name: &str, flag: &str) -> Result<usize> {
 struct Planner<'a> {
     wishes: &'a Wishes,
     registry: &'a Registry,
+    vocabulary: Vocabulary<'a>,
 }
 
 impl Planner<'_> {
@@ -70,12 +72,11 @@ impl Planner<'_> {
                 && column.metadata(key::UNCONVERTED).is_none();
             return if asked.is_some() { Err(no_unit_to_convert(&column)) } else { Ok(column) };
         };
-        let quantity = column.metadata(key::QUANTITY).map(str::to_owned);
         let value_unit = value.and_then(|value| value.unit.as_ref());
         let value_unit = value_unit.filter(|unit| self.registry.converts(&stored.unit, &unit.target.unit));
         let rule = self.rule(&column, &stored.unit)?.filter(|_| value_unit.is_none());
         let target = match (asked, value_unit, rule) {
-            (Some(text), ..) => self.asked_unit(text, &stored.unit, quantity.as_deref())?,
+            (Some(text), ..) => self.asked_unit(text, &stored.unit, column.metadata(key::QUANTITY))?,
             (None, Some(unit), _) => unit.target.clone(),
             (None, None, Some(rule)) => rule.target.clone(),
             (None, None, None) => stored.clone(),
@@ -84,6 +85,18 @@ impl Planner<'_> {
         column.rounding = rule.and_then(|rule| rule.rounding).or(value.and_then(|value| value.rounding));
         column.notation = rule.and_then(|rule| rule.notation).filter(|_| asked.is_none());
 
+        if target.unit.has_offset() && self.is_spread_by_name_only(&column)? {
+            let message =
+                format!("its name speaks of differences, which `{}` would shift as readings", target.text);
+            return Err(Error::unit(message).with_help(
+                "choose K or degR, or normalize it with the --quantity `temperature difference`",
+            ));
+        }
+        self.convert(column, &stored, target)
+    }
+
+    fn convert(&self, mut column: Column, stored: &Target, target: Target) -> Result<Column> {
+        let quantity = column.metadata(key::QUANTITY).map(str::to_owned);
         let is_uncertainty = column.metadata(key::UNCERTAINTY_OF).is_some();
         let context = Context {
             quantity: quantity.as_deref(),
@@ -98,13 +111,11 @@ impl Planner<'_> {
         column.converter = match &forth.transform {
             transform if transform.is_identity() => None,
             transform if is_uncertainty && transform.for_spreads().is_none() => {
-                value.ok_or_else(|| {
+                column.value.ok_or_else(|| {
                     Error::unit("an uncertainty becomes a level only together with its value")
                 })?;
-                Some(Converter::AlongValue(Box::new(Kernel::new(
-                    transform,
-                    self.wishes.precision.unwrap_or_default(),
-                ))))
+                let kernel = Kernel::new(transform, self.wishes.precision.unwrap_or_default());
+                Some(Converter::AlongValue(Box::new(kernel)))
             }
             transform => {
                 let back = inverse(transform).unwrap_or_else(|| to_si.clone());
@@ -139,8 +150,15 @@ impl Planner<'_> {
         let rule =
             self.wishes.profile.as_ref().zip(quantity).and_then(|(profile, quantity)| profile.rule(quantity));
         // Kelvins that are not known to be readings may be differences, which an offset would falsify.
-        let is_in_doubt = stated.is_none() && stored.dimension() == Dimension::TEMPERATURE;
+        let is_in_doubt = stated.is_none() || self.is_spread_by_name_only(column)?;
         Ok(rule.filter(|rule| !(is_in_doubt && rule.target.unit.has_offset())))
+    }
+
+    fn is_spread_by_name_only(&self, column: &Column) -> Result<bool> {
+        let is_difference =
+            self.quantity(column.metadata(key::QUANTITY))?.is_some_and(Quantity::is_difference);
+        let is_marked = is_difference || column.metadata(key::UNCERTAINTY_OF).is_some();
+        Ok(!is_marked && self.vocabulary.names_a_spread(column.name()))
     }
 
     fn asked_unit(&self, text: &str, stored: &Unit, quantity: Option<&str>) -> Result<Target> {

@@ -2,10 +2,13 @@
 
 #![allow(dead_code)]
 
+mod commands;
 mod convert;
+mod export;
 mod formats;
 mod normalize;
 mod pipelines;
 mod scratch;
+mod show;
 mod store;
 mod units;

@@ -75,6 +75,7 @@ pub(crate) fn yaml_string(text: &str) -> String {
     let escaped = text.chars().map(|character| match character {
         '"' | '\\' => format!("\\{character}"),
         ' '..='~' => character.to_string(),
+        ..='\u{ffff}' => format!("\\u{:04x}", u32::from(character)),
         _ => format!("\\U{:08x}", u32::from(character)),
     });
     format!("\"{}\"", escaped.collect::<String>())

@@ -42,13 +42,15 @@ pub(crate) fn write_latex(view: &View, standalone: bool, sink: &mut dyn Write) -
     let mut sink = BufWriter::new(sink);
     let mut line = |text: &str| writeln!(sink, "{text}").map_err(unwritten);
     line(&format!("% {}", provenance(view)))?;
+    line("% The columns line up once LaTeX has run twice.")?;
     line(&match standalone {
         true => format!("{OPENING}\n{PACKAGES}\n\\begin{{document}}"),
         false => format!("% It needs {PACKAGES}"),
     })?;
-    let alignments: Vec<String> = extents.iter().map(Extent::alignment).collect();
-    line(&format!("\\begin{{longtable}}{{{}}}\n\\toprule", alignments.join(" ")))?;
     let columns = || printed.iter().map(|printed| &view.columns[printed.value]);
+    let alignments: Vec<String> =
+        extents.iter().zip(columns()).map(|(extent, column)| extent.alignment(column)).collect();
+    line(&format!("\\begin{{longtable}}{{{}}}\n\\toprule", alignments.join(" ")))?;
     line(&row(&columns().map(|column| Entry::Text(tex::text(column.name()))).collect::<Vec<_>>()))?;
     let units: Vec<String> = columns().map(|column| unit_line(column, view)).collect();
     if units.iter().any(|unit| !unit.is_empty()) {
@@ -129,6 +131,7 @@ fn entry(values: &Cells, uncertainties: Option<&Cells>, row: usize) -> Result<En
         (Cell::Rounded(value), ..) => Number::new(value, None),
         (_, Some(exact), Some(u)) => Number::rounded_together(exact, u),
         (_, Some(exact), None) => Number::new(exact, None),
+        (Cell::Exact(digits), ..) => return Ok(Entry::Text(tex::text(&digits.replace('-', "−")))),
         (cell, None, _) => return Ok(Entry::Text(tex::text(&cell.into_text()))),
     }))
 }
@@ -165,10 +168,10 @@ impl Extent {
             self.exponent.max(number.exponent.map_or(0, |exponent| exponent.abs().to_string().len()));
     }
 
-    fn alignment(&self) -> String {
+    fn alignment(&self, column: &Column) -> String {
         let Self { negative, whole, decimals, uncertainty, exponent } = *self;
         if whole == 0 {
-            return "l".to_owned();
+            return if column.data_type().is_numeric() { "r" } else { "l" }.to_owned();
         }
         let sign = if negative { "-" } else { "" };
         let uncertainty = if uncertainty > 0 { format!("({uncertainty})") } else { String::new() };

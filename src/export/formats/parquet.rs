@@ -24,7 +24,7 @@ pub(crate) fn write_parquet(
     sink: &mut (dyn Write + Send),
 ) -> Result<()> {
     let field = |column: &Column| {
-        let spelling = column.unit.as_ref().map(|unit| spell(unit, Reader::Astropy, view.registry()));
+        let spelling = column.unit.as_ref().map(|unit| spell(unit, Reader::PintAndAstropy, view.registry()));
         Field::new(column.name(), column.data_type().clone(), true)
             .with_metadata(column.shown_metadata(spelling))
     };

@@ -7,23 +7,24 @@ use crate::units::{Context, Dialect, Evidence, Registry};
 pub(super) enum Reader {
     Person,
     Pint,
-    /// These spellings suit pint as well, but are not all ASCII.
     Astropy,
+    PintAndAstropy,
 }
 
-/// Our symbol, then pint's and astropy's.
-const SYMBOLS: [(&str, &str, &str); 11] = [
-    ("°", "degree", "degree"),
-    ("°C", "degC", "°C"),
-    ("°F", "degF", "°F"),
-    ("°R", "degR", "°R"),
-    ("Δ°C", "delta_degC", "°C"),
-    ("Δ°F", "delta_degF", "°F"),
-    ("ΔK", "K", "K"),
-    ("NM", "nmi", "nmi"),
-    ("kn", "knot", "knot"),
-    ("in", "inch", "inch"),
-    ("Å", "angstrom", "angstrom"),
+/// Our symbol, then pint's, astropy's, and one that both read.
+const SYMBOLS: [(&str, [&str; 3]); 11] = [
+    ("°", ["degree"; 3]),
+    ("°C", ["degC", "deg_C", "°C"]),
+    ("°F", ["degF", "deg_F", "°F"]),
+    ("°R", ["degR", "deg_R", "°R"]),
+    // astropy has no degrees of difference, and its own would take an offset in pint.
+    ("Δ°C", ["delta_degC", "deg_C", "K"]),
+    ("Δ°F", ["delta_degF", "deg_F", "°R"]),
+    ("ΔK", ["K"; 3]),
+    ("NM", ["nmi"; 3]),
+    ("kn", ["knot"; 3]),
+    ("in", ["inch"; 3]),
+    ("Å", ["angstrom"; 3]),
 ];
 const SUPERSCRIPTS: &str = "⁰¹²³⁴⁵⁶⁷⁸⁹⁻";
 
@@ -37,7 +38,7 @@ pub(super) fn spell(unit: &ShownUnit, reader: Reader, registry: &Registry) -> St
     let symbols = target.unit.spelling().trim_end_matches(" (g)").trim_end_matches(" (a)");
     let symbols =
         if unit.is_spread && target.unit.has_offset() { format!("Δ{symbols}") } else { symbols.to_owned() };
-    let text = in_ascii(&symbols, reader);
+    let text = respelled(&symbols, reader);
     let context =
         Context { quantity: unit.quantity.as_deref(), spread: unit.is_spread, ..Context::default() };
     let is_same = registry
@@ -47,13 +48,15 @@ pub(super) fn spell(unit: &ShownUnit, reader: Reader, registry: &Registry) -> St
     if is_same { text } else { target.unit.spelling().to_owned() }
 }
 
-fn in_ascii(symbols: &str, reader: Reader) -> String {
+fn respelled(symbols: &str, reader: Reader) -> String {
     let mut text = String::new();
     for factor in symbols.split_inclusive(['·', '/', '(', ')']) {
         let power = factor.trim_end_matches(['·', '/', '(', ')']);
         let (symbol, exponent) = split_exponent(power);
         match SYMBOLS.iter().find(|(ours, ..)| *ours == symbol) {
-            Some((_, pint, astropy)) => text += if reader == Reader::Pint { pint } else { astropy },
+            Some((_, [pint, ..])) if reader == Reader::Pint => text += pint,
+            Some((_, [_, astropy, _])) if reader == Reader::Astropy => text += astropy,
+            Some((_, [.., both])) => text += both,
             None => text += &symbol.replace(['µ', 'μ'], "u").replace(['\u{3a9}', '\u{2126}'], "ohm"),
         }
         text.extend(exponent.map(|exponent| format!("^{exponent}")));
@@ -84,7 +87,7 @@ mod tests {
             ("lbf/in²", "lbf/inch^2"),
             ("min", "min"),
         ] {
-            assert_eq!(in_ascii(symbols, Reader::Pint), pint);
+            assert_eq!(respelled(symbols, Reader::Pint), pint);
         }
     }
 }
