@@ -94,9 +94,9 @@ fn many_rows_stay_in_order_and_give_the_same_bytes_on_any_threads() {
 
 #[test]
 fn no_cell_or_header_of_a_csv_is_a_formula() {
-    let scratch = store_of("@name,x (m)\n=1+1,-1\n-2+3,2\n\"a;=1\",3\n");
+    let scratch = store_of("@name,x (m)\n=1+1,-1\n-2+3,2\n\"a,=1\",3\n");
     let done = scratch.ok(&["export", "store", "-o", "-", "--format", "csv", "--no-comment"]);
-    assert_eq!(done.stdout, "'@name,x [m]\n'=1+1,-1.0\n'-2+3,2.0\n\"a;=1\",3.0\n");
+    assert_eq!(done.stdout, "'@name,x [m]\n'=1+1,-1.0\n'-2+3,2.0\n\"a,=1\",3.0\n");
     assert!(done.stderr.contains("(3 in all)"), "{}", done.stderr);
 }
 
