@@ -88,14 +88,14 @@ impl Reader {
     }
 }
 
-/// The state and the last run, unless there is no run.
+/// The state and an outline of the last run, unless there is no run.
 pub(super) fn load(folder: &Folder, use_cache: bool) -> Result<Option<(State, RecordedRun)>> {
     let runs = ledger::list(folder)?;
     if let Some((_, absent)) = runs.iter().zip(1..).find(|&(&run, expected)| run != expected) {
         return Err(ledger::missing(absent).into());
     }
     if use_cache && let Some(&number) = runs.last() {
-        let last = ledger::read(folder, number, None)??;
+        let last = ledger::outline(folder, number, None)??;
         if let Some(state) = cache::load(folder, &last) {
             return Ok(Some((state, last)));
         }
@@ -103,7 +103,7 @@ pub(super) fn load(folder: &Folder, use_cache: bool) -> Result<Option<(State, Re
     let mut state = State::empty();
     let mut last = None;
     for number in runs {
-        let run = ledger::read(folder, number, Some(state.head))??;
+        let run = ledger::outline(folder, number, Some(state.head))??;
         state.apply(&run)?;
         last = Some(run);
     }

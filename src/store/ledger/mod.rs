@@ -53,11 +53,24 @@ pub(super) fn read(
     number: u64,
     previous: Option<Digest>,
 ) -> Result<Result<RecordedRun, Problem>> {
+    follow(folder, Chain { number, previous, keeps_plans: true, rows: 0, run: None, ended: false })
+}
+
+/// Like `read`, with a null `detail` for each source. Parsed, those take most of a large run's memory.
+pub(super) fn outline(
+    folder: &Folder,
+    number: u64,
+    previous: Option<Digest>,
+) -> Result<Result<RecordedRun, Problem>> {
+    follow(folder, Chain { number, previous, keeps_plans: false, rows: 0, run: None, ended: false })
+}
+
+fn follow(folder: &Folder, mut chain: Chain) -> Result<Result<RecordedRun, Problem>> {
+    let number = chain.number;
     let Some(bytes) = folder.read(&layout::ledger_path(number))? else {
         return Ok(Err(missing(number)));
     };
-    let mut chain = Chain { number, previous, rows: 0, run: None, ended: false };
-    let read = file::read(bytes, |row| chain.add(&row).map_err(|message| Flaw(Some(chain.rows), message)));
+    let read = file::read(bytes, |row| chain.add(row).map_err(|message| Flaw(Some(chain.rows), message)));
     Ok(match (read, chain.run) {
         (Err(Flaw(event, message)), _) => Err(Problem { event, ..Problem::of_ledger(number, message) }),
         (Ok(()), Some(run)) if chain.ended => Ok(run),
@@ -80,13 +93,14 @@ impl From<String> for Flaw {
 struct Chain {
     number: u64,
     previous: Option<Digest>,
+    keeps_plans: bool,
     rows: u64,
     run: Option<RecordedRun>,
     ended: bool,
 }
 
 impl Chain {
-    fn add(&mut self, row: &Row) -> Result<(), String> {
+    fn add(&mut self, mut row: Row) -> Result<(), String> {
         self.rows += 1;
         let hash = row.hash();
         if row.str(Column::Hash) != Some(&hash.to_string()) {
@@ -106,9 +120,12 @@ impl Chain {
             return Err("the event comes after `run_ended`".into());
         }
         self.ended = row.str(Column::Event) == Some("run_ended");
+        if !self.keeps_plans && row.str(Column::Event) == Some("source_read") {
+            row.put(Column::Detail, "null");
+        }
         match &mut self.run {
-            Some(run) => decode::add(run, row),
-            None => decode::start(row).map(|run| self.run = Some(run)),
+            Some(run) => decode::add(run, &row),
+            None => decode::start(&row).map(|run| self.run = Some(run)),
         }
     }
 }

@@ -165,7 +165,7 @@ impl Check<'_> {
             return Ok(Err(Problem::new(format!("there is no ledger in audit/{why}"))));
         };
         for number in 1..=last {
-            let read = ledger::read(self.folder, number, Some(self.state.head))?;
+            let read = ledger::outline(self.folder, number, Some(self.state.head))?;
             let (retired, run) = match read.and_then(|run| Ok((self.state.apply(&run)?, run))) {
                 Ok(applied) => applied,
                 Err(problem) => return Ok(Err(problem)),
