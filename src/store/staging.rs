@@ -3,32 +3,41 @@
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
+use std::thread::{self, JoinHandle};
 
 use super::disk::Disk;
 use crate::{Error, Result};
 
+/// A file of this size starts on its way to the disk when it is closed, while the run goes on.
+pub(super) const LARGE_FILE: usize = 4 << 20;
+
 /// A file that is being written.
 pub(crate) struct StagedFile {
     sink: BufWriter<Box<dyn Write + Send>>,
+    size: usize,
     staged: Staged,
 }
 
 impl StagedFile {
     pub(super) fn create(disk: &Arc<dyn Disk>, path: PathBuf) -> Result<Self> {
         let sink = disk.create(&path).map_err(|cause| Error::io("create", &path, cause))?;
-        Ok(Self { sink: BufWriter::with_capacity(1 << 16, sink), staged: Staged::new(disk, path) })
+        Ok(Self { sink: BufWriter::with_capacity(1 << 16, sink), size: 0, staged: Staged::new(disk, path) })
     }
 
-    /// Frees the descriptor. Syncing waits for the commit, which does many files at once.
+    /// Frees the descriptor. A small file is synced by the commit, which does many files at once.
     pub(crate) fn close(mut self) -> Result<Staged> {
         self.sink.flush().map_err(|cause| Error::io("write", &self.staged.path, cause))?;
+        if self.size >= LARGE_FILE {
+            let (disk, path) = (self.staged.disk.clone(), self.staged.path.clone());
+            self.staged.early_sync = thread::Builder::new().spawn(move || disk.sync_file(&path)).ok();
+        }
         Ok(self.staged)
     }
 }
 
 impl Write for StagedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.sink.write(bytes)
+        self.sink.write(bytes).inspect(|count| self.size = self.size.saturating_add(*count))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -41,11 +50,12 @@ pub(crate) struct Staged {
     disk: Arc<dyn Disk>,
     path: PathBuf,
     moved: bool,
+    early_sync: Option<JoinHandle<io::Result<()>>>,
 }
 
 impl Staged {
     pub(super) fn new(disk: &Arc<dyn Disk>, path: PathBuf) -> Self {
-        Self { disk: disk.clone(), path, moved: false }
+        Self { disk: disk.clone(), path, moved: false, early_sync: None }
     }
 
     pub(crate) fn path(&self) -> &Path {
@@ -53,6 +63,11 @@ impl Staged {
     }
 
     pub(super) fn move_to(mut self, target: &Path) -> Result<()> {
+        // A failed sync is reported only once, so the commit's own would not see it.
+        if let Some(thread) = self.early_sync.take() {
+            let synced = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+            synced.map_err(|cause| Error::io("sync", &self.path, cause))?;
+        }
         self.disk.rename(&self.path, target).map_err(|cause| Error::io("move", &self.path, cause))?;
         self.moved = true;
         Ok(())

@@ -177,3 +177,15 @@ fn verification_passes_over_nothing_that_it_cannot_read() {
         assert_eq!(error.kind(), crate::ErrorKind::Io);
     }
 }
+
+#[test]
+fn a_failed_early_sync_of_a_large_file_is_not_forgotten() {
+    let disk = Simulated::new(FileSystem::new());
+    let writer = open(&disk.store()).unwrap();
+    let mut file = writer.stage().unwrap();
+    file.write_all(&vec![0; staging::LARGE_FILE]).unwrap();
+    let next = disk.machine().operations;
+    disk.machine().fault = Some((next, Fault::Refused));
+    let error = file.close().unwrap().move_to(&store_path().join("moved")).unwrap_err();
+    assert!(error.to_string().starts_with("cannot sync"), "{error}");
+}
