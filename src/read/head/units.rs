@@ -84,6 +84,14 @@ fn is_calendar_pattern(text: &str) -> bool {
         && lower.bytes().all(|byte| b"ymdhstzf-/.: ".contains(&byte))
 }
 
+/// `10–20 cm`, which could pass for a power of ten.
+fn is_range(text: &str) -> bool {
+    text.split_once(['-', '–']).is_some_and(|(low, high)| {
+        let high = high.split(' ').next().unwrap_or_default();
+        matches!((low.parse::<f64>(), high.parse::<f64>()), (Ok(low), Ok(high)) if low < high)
+    })
+}
+
 fn says_no_unit(text: &str) -> bool {
     let lower = text.to_lowercase();
     lower.chars().all(|c| matches!(c, '-' | '–' | '—'))
@@ -116,9 +124,7 @@ impl Tally {
                 let is_evidence = bracketed.is_some() || is_calendar_pattern(text) || text == "No Unit";
                 tally.known += usize::from(is_evidence);
                 tally.distinctive += usize::from(is_evidence);
-            } else if (row.kind(column).is_value() && !text.starts_with("10"))
-                || row.kind(column) == Kind::Number
-            {
+            } else if row.kind(column).is_value() || (bracketed.is_none() && is_range(text)) {
                 tally.is_data = true;
             } else if bracketed.is_some()
                 || (is_unit(text) && !(is_letter && profile.kind(column) == Kind::Text))
@@ -126,7 +132,6 @@ impl Tally {
                 tally.known += 1;
                 tally.distinctive += usize::from(!is_letter || bracketed.is_some());
             } else {
-                tally.is_data |= row.kind(column).is_value();
                 // A label where the rows have labels is what a row would have.
                 tally.unknown += if profile.kind(column) == Kind::Text { 2 } else { 1 };
             }

@@ -41,6 +41,8 @@ fn rows_without_numbers_are_still_rows() {
         ("what,value,unit\nlead,1,kg\nzinc,2,kg\n", "what|value|unit / lead|1|kg / zinc|2|kg"),
         ("what,value,unit\nlead,,kg\nzinc,2,kg\n", "what|value|unit / lead||kg / zinc|2|kg"),
         ("value,unit\n1,kg\n2,kg\n", "value|unit / 1|kg / 2|kg"),
+        ("load,n\n1000 kg,1\n3 kg,2\n", "load|n / 1000 kg|1 / 3 kg|2"),
+        ("d,n\n10–12 cm,1\n7,2\n", "d|n / 10–12 cm|1 / 7|2"),
         ("x,y\n1,1\n2,3\n", "x|y / 1|1 / 2|3"),
         ("name,town\nAda,Quay\nBo,Mill\n", "name|town / Ada|Quay / Bo|Mill"),
         ("d [km]\n", "d [km]"),

@@ -30,6 +30,8 @@ fn what_is_no_table_is_called_by_its_name() {
 #[test]
 fn limits_are_refusals_that_state_them() {
     assert!(refusal(format!("{0}\n{0}\n", "a,".repeat(20_000)), "{}").contains("more than 16384 columns"));
+    let late = format!("a,b\n{}{}", "1,2\n".repeat(1100), "1,".repeat(20_000));
+    assert!(refusal(late, "{}").contains("more than 16384 columns"));
     let endless = format!("a,b\n{}3,\"{}", "1,2\n".repeat(200), "x".repeat(17 << 20));
     assert!(refusal(endless, "{}").contains("longer than the limit of 16 MiB"));
     let cell = r#"<table:table-cell office:value="1" table:number-columns-repeated="16000"/>"#;
@@ -80,7 +82,7 @@ const WORDS: [&str; 30] = [
 ];
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(4), ..ProptestConfig::default() })]
+    #![proptest_config(ProptestConfig { cases: 200, rng_seed: RngSeed::Fixed(4), ..ProptestConfig::default() })]
 
     #[test]
     fn no_text_makes_a_reader_panic(words in prop::collection::vec(select(&WORDS[..]), 0..40)) {

@@ -128,6 +128,7 @@ impl Records for Delimited {
             if !splitter.next_record(&mut cells) {
                 break;
             }
+            limits::check_columns(cells.len())?;
             let raw = || text[start..splitter.position].trim_end_matches(is_padding);
             if text.as_bytes()[start..].iter().find(|&&byte| byte != b' ').copied() == marker
                 && self.is_comment(raw(), &cells, &splitter)

@@ -8,8 +8,8 @@ use super::syntax::{Separator, Syntax, after_line_end};
 use crate::read::head::{Row, SAMPLE_CELLS, SAMPLE_ROWS, commonest};
 use crate::read::limits;
 
-/// Comments above a table are not counted among its first rows, up to this many.
-const COMMENT_LINES: usize = 20_000;
+/// Comments and lines that the user has skipped are not counted among the first rows, up to this many cells.
+const UNCOUNTED_CELLS: usize = 1_000_000;
 
 pub(super) struct Sample {
     pub syntax: Syntax,
@@ -32,8 +32,8 @@ impl Sample {
         let mut splitter = Splitter::new(text, syntax);
         (splitter.position, splitter.line) = skip;
         let (mut rows, mut offsets, mut spans) = (Vec::new(), Vec::new(), Vec::new());
-        let (mut records, mut cells) = (0, 0);
-        while splitter.position < text.len() && rows.len() < COMMENT_LINES + reach as usize {
+        let (mut records, mut cells, mut uncounted) = (0, 0, 0);
+        while splitter.position < text.len() && uncounted < UNCOUNTED_CELLS {
             if records >= SAMPLE_ROWS || (cells >= SAMPLE_CELLS && records >= 8) {
                 break;
             }
@@ -58,6 +58,8 @@ impl Sample {
             row.starts_quoted = first_line.starts_with('"');
             if row.is_content() && line > reach {
                 (records, cells) = (records + 1, cells + row.cells.len());
+            } else {
+                uncounted += row.cells.len() + 1;
             }
             rows.push(row);
             offsets.push(start);
