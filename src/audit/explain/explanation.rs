@@ -1,0 +1,186 @@
+//! The answer about one cell, as facts and as text.
+
+use std::fmt;
+
+use serde::Serialize;
+
+use crate::Digest;
+use crate::audit::recorded::Reading;
+
+/// Where one cell of a store's table comes from. `Display` gives it as lines of text.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Explanation {
+    /// The cell's column.
+    pub column: String,
+    /// Its row in the whole table, from 1.
+    pub row: u64,
+    /// What it holds, as text, unless it is null.
+    pub stored: Option<String>,
+    /// The same, if it is a number.
+    pub value: Option<f64>,
+    /// Its standard uncertainty.
+    pub u: Option<f64>,
+    /// The unit of both.
+    pub unit: Option<String>,
+    /// The cell of the source, or for a formula its row.
+    pub origin: CellOrigin,
+    /// How the number was taken to SI.
+    pub conversion: Option<Factors>,
+    /// How it was computed from other columns.
+    pub formula: Option<FormulaBudget>,
+    /// How it was rounded.
+    pub rounding: Option<String>,
+    /// The components that a pipeline declares for its uncertainty.
+    pub uncertainty: Vec<String>,
+    /// Why it was rejected.
+    pub rejected: Option<String>,
+    /// The run that read the source.
+    pub run: u64,
+    /// The version of sicanon in that run.
+    pub program_version: String,
+    /// The version of the unit registry in that run.
+    pub registry_version: String,
+    /// The ledger's head now.
+    pub head: Digest,
+    /// What else there is to know, and what could not be found out.
+    pub notes: Vec<String>,
+}
+
+/// A place in a source.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct CellOrigin {
+    /// The source's name in the ledger.
+    pub source: String,
+    /// The digest of the bytes that were read.
+    pub sha256: Digest,
+    /// The data row, from 1.
+    pub row: Option<u64>,
+    /// The line, or the worksheet's row, from 1.
+    pub line: Option<u64>,
+    /// The column's header.
+    pub header: Option<String>,
+    /// The cell as it was written.
+    pub text: Option<String>,
+    /// Whether the cell was read again, from an input with that digest.
+    pub is_from_input: bool,
+}
+
+/// A conversion. The factors are exact decimals or fractions.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Factors {
+    /// The unit as the source has it.
+    pub source_unit: String,
+    /// The unit of the result.
+    pub target_unit: String,
+    /// Why the source's unit was read so.
+    pub evidence: String,
+    /// The source unit's size in SI; for a level, its reference.
+    pub k_s: String,
+    /// The source unit's zero in SI.
+    pub b_s: String,
+    /// The target unit's size in SI.
+    pub k_t: String,
+    /// The target unit's zero in SI.
+    pub b_t: String,
+    /// The result in terms of the source's number `x`.
+    pub equation: Option<String>,
+}
+
+/// A formula, and where its uncertainty comes from.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct FormulaBudget {
+    /// As the pipeline has it.
+    pub text: String,
+    /// How the uncertainty was propagated.
+    pub propagation: String,
+    /// The measured columns behind it, also through earlier formulas.
+    pub inputs: Vec<BudgetShare>,
+    /// The share of the variance that first order does not account for.
+    pub higher_order_share: Option<f64>,
+}
+
+/// One input of a formula.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct BudgetShare {
+    /// Its column.
+    pub column: String,
+    /// Its stored value.
+    pub value: Option<f64>,
+    /// Its standard uncertainty.
+    pub u: Option<f64>,
+    /// The unit of both.
+    pub unit: Option<String>,
+    /// The result's derivative with respect to it.
+    pub sensitivity: Option<f64>,
+    /// Its share of the variance, with half of each covariance term, which can make it negative.
+    pub share: Option<f64>,
+}
+
+impl CellOrigin {
+    pub(super) fn new(reading: &Reading, row: Option<u64>) -> Self {
+        let (source, sha256) = (reading.input.name.to_owned(), reading.input.sha256);
+        Self { source, sha256, row, line: None, header: None, text: None, is_from_input: false }
+    }
+}
+
+pub(super) fn number(value: f64) -> String {
+    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+fn amount(value: Option<String>, u: Option<f64>, unit: Option<&str>) -> String {
+    let Some(value) = value else { return "null".to_owned() };
+    let (u, unit) = (u.map(|u| format!("± {}", number(u))), unit.filter(|unit| *unit != "1").map(str::to_owned));
+    [Some(value), u, unit].into_iter().flatten().collect::<Vec<_>>().join(" ")
+}
+
+fn percent(share: f64) -> String {
+    format!("{:.1} % of the variance", 100.0 * share)
+}
+
+impl Explanation {
+    fn lines(&self) -> Vec<(&'static str, String)> {
+        let CellOrigin { source, sha256, row, line, header, text, .. } = &self.origin;
+        let place = [
+            Some(source.clone()),
+            row.map(|row| format!("row {row}")),
+            line.map(|line| format!("line {line}")),
+            header.as_ref().map(|header| format!("column {header:?}")),
+        ];
+        let mut lines = vec![("source", place.into_iter().flatten().collect::<Vec<_>>().join(", "))];
+        lines.push(("sha256", sha256.to_string()));
+        lines.extend(text.iter().map(|text| ("text", format!("{text:?}"))));
+        lines.extend(self.rejected.iter().map(|reason| ("rejected", reason.clone())));
+        if let Some(Factors { source_unit, target_unit, evidence, k_s, b_s, k_t, b_t, equation }) = &self.conversion {
+            lines.push(("unit", format!("{source_unit} ({evidence})")));
+            lines.push(("factors", format!("{source_unit}: k = {k_s}, b = {b_s}; {target_unit}: k = {k_t}, b = {b_t}")));
+            lines.extend(equation.iter().map(|equation| ("conversion", equation.clone())));
+        }
+        if let Some(formula) = &self.formula {
+            lines.push(("formula", format!("{} ({})", formula.text, formula.propagation)));
+            for BudgetShare { column, value, u, unit, share, .. } in &formula.inputs {
+                let share = share.map(|share| format!(": {}", percent(share))).unwrap_or_default();
+                lines.push(("input", format!("{column} = {}{share}", amount(value.map(number), *u, unit.as_deref()))));
+            }
+            lines.extend(formula.higher_order_share.map(|share| ("higher order", percent(share))));
+        }
+        lines.extend(self.uncertainty.iter().map(|part| ("uncertainty", part.clone())));
+        lines.extend(self.rounding.iter().map(|rounding| ("rounding", rounding.clone())));
+        let Self { run, program_version, registry_version, .. } = self;
+        lines.push(("run", format!("{run}, by sicanon {program_version} with registry {registry_version}")));
+        lines.extend(self.notes.iter().map(|note| ("note", note.clone())));
+        lines
+    }
+}
+
+impl fmt::Display for Explanation {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let value = amount(self.stored.clone(), self.u, self.unit.as_deref());
+        write!(f, "{} = {value}, in row {} of the table", self.column, self.row)?;
+        self.lines().iter().try_for_each(|(label, text)| write!(f, "\n  {label:<13}{text}"))
+    }
+}

@@ -1,0 +1,175 @@
+//! Where one stored cell comes from. The input is asked first, then `values/`, then the ledger alone, and a
+//! note says when an answer is not the input's.
+
+mod budget;
+mod explanation;
+mod factors;
+mod lookup;
+mod pipeline;
+
+use std::path::{Path, PathBuf};
+
+pub use explanation::{BudgetShare, CellOrigin, Explanation, Factors, FormulaBudget};
+
+use self::factors::Known;
+use self::lookup::Row;
+use super::Inputs;
+use super::recorded::{Method, Reading, parsed, readings};
+use crate::engine::{Engine, Unwatched, Workers};
+use crate::plan::{Step, key};
+use crate::read::{self, ReadOptions};
+use crate::store::{Area, Reader, RecordedRun};
+use crate::{Error, Result};
+
+/// Which rows [`explain`] counts, and where it looks for inputs.
+#[derive(Debug, Clone, Default)]
+#[non_exhaustive]
+pub struct ExplainOptions {
+    /// Count only the rows of this source: a file, the end of its path, or a pipeline's name for it.
+    pub source: Option<String>,
+    /// The folder that holds the inputs, if not the one that holds the store.
+    pub root: Option<PathBuf>,
+}
+
+/// Explains one cell of the table in `store`. Rows count from 1.
+///
+/// Fails if there is no such cell, or if a file that is needed differs from the ledger's record. An input
+/// that is gone or has changed is no failure: [`Explanation::notes`] says so.
+///
+/// ```
+/// let folder = tempfile::tempdir()?;
+/// let path = |name: &str| folder.path().join(name);
+/// std::fs::write(path("log.csv"), "side [ft]\n10\n")?;
+/// std::fs::write(path("p.yaml"), "{columns: {side: {unit: m}}, sources: [{name: log, path: log.csv}]}")?;
+/// sicanon::PipelineRun::new(path("p.yaml")).run(path("store"))?;
+///
+/// let cell = sicanon::explain(&path("store"), "side", 1, &Default::default())?;
+///
+/// assert_eq!((cell.value, cell.origin.line), (Some(3.048), Some(2)));
+/// assert_eq!(cell.conversion.unwrap().k_s, "0.3048");
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -> Result<Explanation> {
+    let inputs = Inputs::of_store(store, options.root.as_deref())?;
+    let store = Reader::open_from_ledger(store)?;
+    let column = lookup::column(&store, column)?;
+    let row = Row::find(&store, row, options.source.as_deref())?;
+    let unread = || Error::store("no run has read the source of this row");
+    let run = store.run(store.state().source(&row.source).ok_or_else(unread)?.run)?;
+    let reading = *readings(&run).get(&*row.source).ok_or_else(unread)?;
+    let (method, workers) = (Method::of(&run)?, Workers::new(None)?);
+    let engine = Engine::new(&method.registry, &workers, &Unwatched);
+    let inquiry = Inquiry { store: &store, inputs: &inputs, run: &run, method: &method, engine: &engine, row: &row };
+    match &method.pipeline {
+        Some(pipeline) => inquiry.of_pipeline(pipeline, reading, &column),
+        None => inquiry.of_plan(reading, &column),
+    }
+}
+
+struct Inquiry<'a> {
+    store: &'a Reader,
+    inputs: &'a Inputs,
+    /// The run that read the row's source.
+    run: &'a RecordedRun,
+    method: &'a Method,
+    engine: &'a Engine<'a>,
+    row: &'a Row,
+}
+
+fn steps(reading: &Reading) -> Result<Vec<Step>> {
+    let steps: Vec<Step> = parsed(&reading.detail["steps"], "plan")?;
+    Ok(steps.into_iter().filter(|step| !step.outputs.is_empty()).collect())
+}
+
+impl Inquiry<'_> {
+    fn of_plan(&self, reading: Reading, column: &str) -> Result<Explanation> {
+        let steps = steps(&reading)?;
+        let step = steps.iter().find(|step| step.outputs.iter().any(|output| output.name == column));
+        let mut cell = self.begin(column, step.map_or(column, Step::name), &reading, Some(self.row.in_source));
+        match step {
+            Some(step) => self.follow(step, &reading, &self.method.settings.read, &mut cell)?,
+            None => cell.notes.push("this source has no such column".to_owned()),
+        }
+        self.find_rejection(&mut cell)?;
+        Ok(cell)
+    }
+
+    /// What the table itself says of `column`, which is the one `asked` for or the one that it belongs to.
+    fn begin(&self, asked: &str, column: &str, reading: &Reading, source_row: Option<u64>) -> Explanation {
+        let row = self.row;
+        let in_row = || row.text(row.metadata(column, key::UNIT_COLUMN)?);
+        let belongs = || {
+            let value = row.text(asked).unwrap_or_else(|| "null".to_owned());
+            format!("`{asked}` is {value} here, and belongs to `{column}`, which is explained")
+        };
+        Explanation {
+            column: column.to_owned(),
+            row: row.in_table,
+            stored: row.text(column),
+            value: row.number(column),
+            u: row.uncertainty(column),
+            unit: [key::UNIT, key::SCALE].into_iter().find_map(|key| row.metadata(column, key)).map(str::to_owned).or_else(in_row),
+            origin: CellOrigin::new(reading, source_row),
+            conversion: None,
+            formula: None,
+            rounding: None,
+            uncertainty: Vec::new(),
+            rejected: None,
+            run: self.run.number,
+            program_version: self.run.program_version.clone(),
+            registry_version: self.run.started.registry_version.clone(),
+            head: self.store.head(),
+            notes: (asked != column).then(belongs).into_iter().collect(),
+        }
+    }
+
+    /// Adds the source's cell and its conversion.
+    fn follow(&self, step: &Step, reading: &Reading, options: &ReadOptions, cell: &mut Explanation) -> Result<()> {
+        cell.origin.header = Some(step.header.clone());
+        let name = reading.input.name;
+        let traced = cell.origin.row.map(|row| {
+            let origin = reading.find(self.inputs)?;
+            self.engine.trace(read::open(&origin.input, name, options)?, step, row)
+        });
+        let known = match traced {
+            Some(Ok(traced)) => {
+                (cell.origin.line, cell.origin.text) = (traced.line, Some(traced.text));
+                cell.origin.is_from_input = true;
+                cell.notes.extend(traced.obstacle.map(|reason| format!("its unit could not be used: {reason}")));
+                Known::Choice(traced.choice.map(Box::new))
+            }
+            Some(Err(error)) => {
+                let record = lookup::record(self.store, Area::Values, &cell.origin, step.name())?;
+                let from = if record.is_some() { "values/ and the ledger" } else { "the ledger alone" };
+                cell.notes.push(format!("{}; this is from {from}", error.in_file(name)));
+                cell.origin.text = record.as_ref().and_then(|record| record.text("text"));
+                record.map_or(Known::Nothing, Known::Record)
+            }
+            None => Known::Nothing,
+        };
+        if let Some(unit) = step.outputs[0].get(key::UNCONVERTED) {
+            cell.notes.push(format!("the column is kept as it was written, since its unit `{unit}` could not be used"));
+        }
+        if let Some(value) = step.outputs[0].get(key::UNCERTAINTY_OF) {
+            cell.notes.push(format!("it is the uncertainty of `{value}`"));
+        }
+        factors::add(self.run, step, &known, cell);
+        Ok(())
+    }
+
+    fn find_rejection(&self, cell: &mut Explanation) -> Result<()> {
+        if cell.stored.is_some() {
+            return Ok(());
+        }
+        cell.rounding = None;
+        match lookup::record(self.store, Area::Rejects, &cell.origin, &cell.column)? {
+            Some(reject) => {
+                cell.rejected = reject.text("reason");
+                cell.origin.text = cell.origin.text.take().or_else(|| reject.text("text"));
+            }
+            None if cell.origin.text.is_some() => cell.notes.push("the cell counts as a missing value".to_owned()),
+            None => {}
+        }
+        Ok(())
+    }
+}

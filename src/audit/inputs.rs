@@ -1,0 +1,73 @@
+//! Finds the files that a ledger names. Only the recorded bytes count as the input.
+
+use std::collections::BTreeMap;
+use std::fs::File;
+use std::path::{Path, PathBuf};
+use std::sync::OnceLock;
+
+use super::Wanted;
+use crate::engine::default_root;
+use crate::{Digest, Error, Result};
+
+/// Where inputs are looked for.
+pub(crate) struct Inputs {
+    /// The folder that sources are named from.
+    named_from: Option<PathBuf>,
+    /// A folder where an input may lie under any name.
+    searched: Option<PathBuf>,
+    by_size: OnceLock<BTreeMap<u64, Vec<PathBuf>>>,
+}
+
+impl Inputs {
+    /// A root that the user gives is also searched, since inputs get moved and renamed when they are archived.
+    pub(crate) fn of_store(store: &Path, root: Option<&Path>) -> Result<Self> {
+        let named_from = match root {
+            Some(root) => root.read_dir().map(|_| root.to_owned()).map_err(|cause| Error::io("open", root, cause))?,
+            None => default_root(store)?,
+        };
+        Ok(Self { named_from: Some(named_from), searched: root.map(Path::to_owned), by_size: OnceLock::new() })
+    }
+
+    /// Follows no name, so that a stranger's ledger leads nowhere outside `folder`.
+    pub(crate) fn within(folder: PathBuf) -> Self {
+        Self { named_from: None, searched: Some(folder), by_size: OnceLock::new() }
+    }
+
+    pub(crate) fn find(&self, wanted: &Wanted) -> Result<PathBuf> {
+        let Wanted { name, size, sha256 } = *wanted;
+        // A file that two sources of a pipeline read is `FILE#SOURCE` in the ledger.
+        let names = [name].into_iter().chain(name.rmatch_indices('#').map(|(at, _)| &name[..at]));
+        let named = self.named_from.as_ref().and_then(|root| names.map(|name| root.join(name)).find(|path| path.is_file()));
+        let failure = match named.map(|path| (digest(&path), path)) {
+            Some((Ok(found), path)) if found == sha256 => return Ok(path),
+            Some((Ok(found), _)) => {
+                Error::store(format!("the input has changed: its SHA-256 is {found}, and the ledger says {sha256}"))
+            }
+            Some((Err(error), _)) => error,
+            None => Error::store("the input was not found (--root FOLDER says where to look)"),
+        };
+        let mut alike = self.by_size.get_or_init(|| self.list()).get(&size).into_iter().flatten();
+        alike.find(|path| digest(path).is_ok_and(|found| found == sha256)).cloned().ok_or(failure)
+    }
+
+    /// What cannot be listed is passed over: an input that is there then counts as not found.
+    fn list(&self) -> BTreeMap<u64, Vec<PathBuf>> {
+        let mut files: BTreeMap<u64, Vec<PathBuf>> = BTreeMap::new();
+        let mut folders = Vec::from_iter(self.searched.clone());
+        while let Some(folder) = folders.pop() {
+            for entry in folder.read_dir().into_iter().flatten().flatten() {
+                if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
+                    folders.push(entry.path());
+                } else if let Some(file) = entry.path().metadata().ok().filter(|found| found.is_file()) {
+                    files.entry(file.len()).or_default().push(entry.path());
+                }
+            }
+        }
+        files
+    }
+}
+
+fn digest(path: &Path) -> Result<Digest> {
+    let read = File::open(path).and_then(Digest::of_reader);
+    read.map(|(digest, _)| digest).map_err(|cause| Error::io("read", path, cause))
+}
