@@ -2,6 +2,7 @@
 
 #![allow(dead_code, unused_imports)]
 
+mod audit;
 #[doc(hidden)]
 pub mod binding;
 #[doc(hidden)]
@@ -25,6 +26,7 @@ mod unwind;
 pub use polars_core;
 pub use {arrow_array, arrow_schema};
 
+pub use audit::{BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, explain, verify};
 pub use convert::*;
 pub use digest::Digest;
 pub use engine::write::Compression;
@@ -33,7 +35,7 @@ pub use error::{Error, ErrorKind, Result};
 pub use normalizer::{Normalized, NormalizedStream, Normalizer, PipelineRun};
 pub use notice::{Notice, Severity};
 pub use numeric::Precision;
-pub use store::{Integrity, Problem, Verification, VerifyOptions, verify};
+pub use store::{Integrity, Problem, Verification, VerifyOptions};
 pub use units::Dialect;
 
 /// Entry points for this repository's benchmarks and fuzz targets. Not part of the API.

@@ -80,19 +80,27 @@ impl Comparison {
         if self.refill()? {
             self.stored_rows = self.stored_rows.max(self.rows + 1);
         }
-        let counts = || format!("the store has {}, and replay gives {}", counted(self.stored_rows, "row"), self.rows);
+        let counts =
+            || format!("the store has {}, and replay gives {}", counted(self.stored_rows, "row"), self.rows);
         Ok((self.stored_rows != self.rows).then(counts))
     }
 
     /// A column that one side lacks counts as nulls.
-    fn first_difference(&self, stored: &RecordBatch, recomputed: &RecordBatch, before: u64) -> Option<String> {
+    fn first_difference(
+        &self,
+        stored: &RecordBatch,
+        recomputed: &RecordBatch,
+        before: u64,
+    ) -> Option<String> {
         let nothing = new_null_array(&DataType::Null, stored.num_rows());
         let differences = self.names.iter().filter_map(|name| {
-            let [stored, recomputed] = [stored, recomputed].map(|batch| batch.column_by_name(name).unwrap_or(&nothing));
+            let [stored, recomputed] =
+                [stored, recomputed].map(|batch| batch.column_by_name(name).unwrap_or(&nothing));
             Some((first_unequal(stored, recomputed)?, name, stored, recomputed))
         });
         let (row, name, stored, recomputed) = differences.min_by_key(|(row, ..)| *row)?;
-        let [stored, recomputed] = [stored, recomputed].map(|cells| shown(cells, row).unwrap_or_else(|| "null".to_owned()));
+        let [stored, recomputed] =
+            [stored, recomputed].map(|cells| shown(cells, row).unwrap_or_else(|| "null".to_owned()));
         let row = before + row as u64 + 1;
         Some(format!("row {row}, column {name:?}: the store has {stored}, and replay gives {recomputed}"))
     }
@@ -118,8 +126,11 @@ fn other_meaning(stored: &Field, recomputed: &Field, registry: &Registry) -> Opt
             })
         };
         let agrees = one == other || key == key::UNIT && respells() || recomputed.data_type().is_null();
-        let [one, other] = [one, other].map(|text| text.map_or("none".to_owned(), |text| format!("`{text}`")));
-        (!agrees).then(|| format!("column {:?}: its {key} is {one} in the store, and {other} in replay", stored.name()))
+        let [one, other] =
+            [one, other].map(|text| text.map_or("none".to_owned(), |text| format!("`{text}`")));
+        (!agrees).then(|| {
+            format!("column {:?}: its {key} is {one} in the store, and {other} in replay", stored.name())
+        })
     };
     MEANINGS.into_iter().find_map(differs)
 }
@@ -141,7 +152,8 @@ fn first_unequal(stored: &ArrayRef, recomputed: &ArrayRef) -> Option<usize> {
         }
     };
     let direct = by_way_of(&common)?;
-    let timestamps = [None, Some(Arc::from("UTC"))].map(|zone| DataType::Timestamp(TimeUnit::Microsecond, zone));
+    let timestamps =
+        [None, Some(Arc::from("UTC"))].map(|zone| DataType::Timestamp(TimeUnit::Microsecond, zone));
     let steps = timestamps.iter().chain([&DataType::Float64]).filter_map(|other| wider(own, other));
     let mut steps = steps.filter(|step| common == DataType::Utf8 && *step != common);
     steps.try_fold(direct, |furthest, step| Some(furthest.max(by_way_of(&step)?)))

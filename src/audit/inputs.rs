@@ -22,10 +22,16 @@ impl Inputs {
     /// A root that the user gives is also searched, since inputs get moved and renamed when they are archived.
     pub(crate) fn of_store(store: &Path, root: Option<&Path>) -> Result<Self> {
         let named_from = match root {
-            Some(root) => root.read_dir().map(|_| root.to_owned()).map_err(|cause| Error::io("open", root, cause))?,
+            Some(root) => {
+                root.read_dir().map(|_| root.to_owned()).map_err(|cause| Error::io("open", root, cause))?
+            }
             None => default_root(store)?,
         };
-        Ok(Self { named_from: Some(named_from), searched: root.map(Path::to_owned), by_size: OnceLock::new() })
+        Ok(Self {
+            named_from: Some(named_from),
+            searched: root.map(Path::to_owned),
+            by_size: OnceLock::new(),
+        })
     }
 
     /// Follows no name, so that a stranger's ledger leads nowhere outside `folder`.
@@ -37,12 +43,15 @@ impl Inputs {
         let Wanted { name, size, sha256 } = *wanted;
         // A file that two sources of a pipeline read is `FILE#SOURCE` in the ledger.
         let names = [name].into_iter().chain(name.rmatch_indices('#').map(|(at, _)| &name[..at]));
-        let named = self.named_from.as_ref().and_then(|root| names.map(|name| root.join(name)).find(|path| path.is_file()));
+        let named = self
+            .named_from
+            .as_ref()
+            .and_then(|root| names.map(|name| root.join(name)).find(|path| path.is_file()));
         let failure = match named.map(|path| (digest(&path), path)) {
             Some((Ok(found), path)) if found == sha256 => return Ok(path),
-            Some((Ok(found), _)) => {
-                Error::store(format!("the input has changed: its SHA-256 is {found}, and the ledger says {sha256}"))
-            }
+            Some((Ok(found), _)) => Error::store(format!(
+                "the input has changed: its SHA-256 is {found}, and the ledger says {sha256}"
+            )),
             Some((Err(error), _)) => error,
             None => Error::store("the input was not found (--root FOLDER says where to look)"),
         };

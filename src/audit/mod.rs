@@ -30,7 +30,9 @@ use crate::{Error, Result};
 /// ```
 pub fn verify(folder: &Path, options: &VerifyOptions) -> Result<Verification> {
     if options.root.is_some() && !options.replay {
-        return Err(Error::usage("only a replay looks for inputs").with_help("add --replay, or leave --root out"));
+        return Err(
+            Error::usage("only a replay looks for inputs").with_help("add --replay, or leave --root out")
+        );
     }
     verify_with(folder, options, || Inputs::of_store(folder, options.root.as_deref()))
 }

@@ -43,8 +43,9 @@ pub(super) struct Method {
 }
 
 pub(super) fn parsed<T: DeserializeOwned>(value: &Value, what: &str) -> Result<T> {
-    T::deserialize(value)
-        .map_err(|cause| Error::store(format!("this version cannot use the recorded {what}")).caused_by(cause))
+    T::deserialize(value).map_err(|cause| {
+        Error::store(format!("this version cannot use the recorded {what}")).caused_by(cause)
+    })
 }
 
 impl Method {

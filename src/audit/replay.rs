@@ -40,12 +40,15 @@ struct Check<'a> {
 
 pub(super) fn replay(folder: &Path, inputs: &Inputs, report: &mut Verification) -> Result<()> {
     if report.status == Integrity::Failed {
-        report.not_checked.push("that the numbers follow from the inputs, since the store is not sound".into());
+        report
+            .not_checked
+            .push("that the numbers follow from the inputs, since the store is not sound".into());
         return Ok(());
     }
     let store = Reader::open_from_ledger(folder)?;
     if Some(store.head()) != report.head {
-        return Err(Error::store("a run was committed while the store was being verified").with_help("verify it again"));
+        return Err(Error::store("a run was committed while the store was being verified")
+            .with_help("verify it again"));
     }
     let mut check = Check { store: &store, inputs, workers: Workers::new(None)?, files: BTreeMap::new() };
     let remains = check.take_stock(report);
@@ -124,13 +127,18 @@ impl<'a> Check<'a> {
         };
         if method.registry.digest() != run.started.registry_digest {
             let (then, now) = (&run.started.registry_version, method.registry.version());
-            note(format!("some runs had another built-in registry (version {then}), and were replayed with this one ({now})"));
+            note(format!(
+                "some runs had another built-in registry (version {then}), and were replayed with this one ({now})"
+            ));
         }
         let engine = Engine::new(&method.registry, &self.workers, &Unwatched);
         let mut findings = self.sources(run, &remains.sources, &method, &engine);
         for (name, file) in &remains.aggregates {
             if !table.values().eq(self.store.state().files().filter(|file| file.area == Area::Data)) {
-                note(format!("the aggregate `{name}` is of the table after run {}, which has changed since", run.number));
+                note(format!(
+                    "the aggregate `{name}` is of the table after run {}, which has changed since",
+                    run.number
+                ));
             }
             findings.push(self.aggregate(name, file, table, &method, &engine));
         }
@@ -141,13 +149,16 @@ impl<'a> Check<'a> {
         let readings = readings(run);
         let readings: Vec<Reading> = names.iter().map(|name| readings[name]).collect();
         let joined = method.pipeline.as_ref().and_then(|pipeline| {
-            let mut roles = readings.iter().filter_map(|reading| Role::recorded(reading.detail, pipeline).ok());
+            let mut roles =
+                readings.iter().filter_map(|reading| Role::recorded(reading.detail, pipeline).ok());
             let role = roles.find(|role| pipeline.is_joined(role.source))?;
             Some(rejoin(run, pipeline, engine, &role, self.inputs))
         });
         let one = |reading: &Reading| self.source(reading, method, engine, joined.as_ref());
         let groups = readings.chunk_by(|a, b| a.input.size.max(b.input.size) < SMALL_FILE);
-        groups.flat_map(|group| if let [only] = group { vec![one(only)] } else { self.workers.map(group, one) }).collect()
+        groups
+            .flat_map(|group| if let [only] = group { vec![one(only)] } else { self.workers.map(group, one) })
+            .collect()
     }
 
     fn source(
@@ -183,7 +194,8 @@ impl<'a> Check<'a> {
         if report.sha256 != reading.input.sha256 {
             return Err(Error::store("the input changed while it was read"));
         }
-        let in_rejects = compared.rejects.finish()?.map(|difference| format!("among its rejects, {difference}"));
+        let in_rejects =
+            compared.rejects.finish()?.map(|difference| format!("among its rejects, {difference}"));
         Ok(compared.rows.finish()?.or(in_rejects))
     }
 

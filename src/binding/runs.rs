@@ -156,6 +156,6 @@ pub fn read(store: &Path) -> Result<Outcome> {
 
 /// The verification as JSON.
 pub fn verify(store: &Path, head: Option<&str>, signers: Option<PathBuf>) -> Result<String> {
-    let options = VerifyOptions { head: head.map(str::parse).transpose()?, signers };
+    let options = VerifyOptions { head: head.map(str::parse).transpose()?, signers, ..Default::default() };
     Ok(json!(crate::verify(store, &options)?).to_string())
 }

@@ -2,6 +2,7 @@
 
 mod completions;
 mod convert;
+mod explain;
 mod export;
 mod inspect;
 mod log;
@@ -40,6 +41,7 @@ enum Command {
     Inspect(inspect::Args),
     Convert(convert::Args),
     Verify(verify::Args),
+    Explain(explain::Args),
     Show(show::Args),
     Log(log::Args),
     Export(export::Args),
@@ -64,6 +66,7 @@ impl Command {
             Self::Inspect(args) => args.run(),
             Self::Convert(args) => args.run(),
             Self::Verify(args) => args.run(),
+            Self::Explain(args) => args.run(),
             Self::Show(args) => args.run(),
             Self::Log(args) => args.run(),
             Self::Export(args) => args.run(),

@@ -3,7 +3,7 @@
 use std::path::PathBuf;
 
 use super::{Verdict, output};
-use crate::store::{self, Integrity, Verification, VerifyOptions};
+use crate::store::{Integrity, Verification, VerifyOptions};
 use crate::{Digest, Error, Notice, Result};
 
 const MOST_PROBLEMS_SHOWN: usize = 20;
@@ -12,12 +12,19 @@ const MOST_PROBLEMS_SHOWN: usize = 20;
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   sicanon verify store
+  sicanon verify store --replay
   sicanon verify store --head \"$(cat last-head)\" --signers allowed_signers
 
 Exits with 0 if the store is sound, 1 if it is not, and 2 if it could not be read.")]
 pub(super) struct Args {
     /// The store's folder
     store: PathBuf,
+    /// Recompute every number from the inputs, with the recorded settings
+    #[arg(long)]
+    replay: bool,
+    /// Look for inputs in this folder [default: the one that holds the store]
+    #[arg(long, value_name = "FOLDER", requires = "replay")]
+    root: Option<PathBuf>,
     /// Demand that a run ends in this head, which was kept elsewhere
     #[arg(long, value_name = "HASH")]
     head: Option<Digest>,
@@ -31,8 +38,9 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let verification =
-            store::verify(&self.store, &VerifyOptions { head: self.head, signers: self.signers })?;
+        let options =
+            VerifyOptions { head: self.head, signers: self.signers, replay: self.replay, root: self.root };
+        let verification = crate::verify(&self.store, &options)?;
         for problem in verification.problems.iter().take(MOST_PROBLEMS_SHOWN) {
             output::error(&Error::store(problem.to_string()));
         }
@@ -58,6 +66,12 @@ fn summary(verification: &Verification) -> String {
         }
         Integrity::Failed => format!("failed: {}", count(problems as u64, "problem")),
     }];
+    if verification.replayed > 0 {
+        lines.push(format!(
+            "replayed: {} recomputed to the stored values",
+            count(verification.replayed, "table")
+        ));
+    }
     lines.extend(verification.head.map(|head| format!("head: {head}")));
     lines.extend(verification.signed_by.iter().map(|name| format!("signed by: {name}")));
     lines.extend(verification.not_checked.iter().map(|what| format!("not checked: {what}")));

@@ -95,7 +95,9 @@ impl Engine<'_> {
             let (numbers, _) = piece::numbers(&cells, converter.measure.notation, &step.cells)?;
             match &converter.convert(numbers, true, piece)?.assigned.unit(row).treatment {
                 Treatment::Convert(choice) => traced.choice = Some((**choice).clone()),
-                Treatment::Unknown(reason) | Treatment::Refuse(reason) => traced.obstacle = Some(reason.clone()),
+                Treatment::Unknown(reason) | Treatment::Refuse(reason) => {
+                    traced.obstacle = Some(reason.clone())
+                }
                 Treatment::Copy => {}
             }
         }

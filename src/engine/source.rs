@@ -18,7 +18,7 @@ use crate::units::Registry;
 use crate::{Error, Result};
 
 /// A second reading has the full survey, and a third any column that the second newly asked about.
-const MOST_READINGS: usize = 8;
+pub(super) const MOST_READINGS: usize = 8;
 
 /// What all the sources of a run share.
 pub(crate) struct Engine<'a> {

@@ -12,7 +12,7 @@ use super::typed;
 use crate::Result;
 
 /// `None` if not even text can stand for both.
-pub(super) fn wider(one: &DataType, other: &DataType) -> Option<DataType> {
+pub(crate) fn wider(one: &DataType, other: &DataType) -> Option<DataType> {
     use DataType::{Date32, Dictionary, Float64, Int64, Null, Timestamp, UInt64, Utf8};
     let finer = |a: &TimeUnit, b: &TimeUnit| *a.max(b);
     Some(match (one, other) {

@@ -35,5 +35,6 @@ pub(crate) use signature::Signer;
 pub(crate) use staging::{Staged, StagedFile};
 pub(crate) use state::{SourceState, State};
 pub(crate) use summary::RunSummary;
-pub use verify::{Integrity, Verification, VerifyOptions, verify};
+pub(crate) use verify::verify;
+pub use verify::{Integrity, Verification, VerifyOptions};
 pub(crate) use writer::{Committed, Writer};

@@ -11,12 +11,14 @@ use crate::uncertainty::{BudgetLine, Component, Measured, Propagation, budget};
 
 /// The shares are those of first order. What a higher method adds to the stored variance is a share of its own.
 pub(super) fn of(pipeline: &Pipeline, derivation: &Derivation, row: &Cells) -> Result<FormulaBudget> {
-    let inputs: Vec<Measured> = derivation.inputs.iter().map(|input| measured(&pipeline.columns[*input], row)).collect();
+    let inputs: Vec<Measured> =
+        derivation.inputs.iter().map(|input| measured(&pipeline.columns[*input], row)).collect();
     let inputs: Vec<&Measured> = inputs.iter().collect();
     let first = budget(&derivation.formula, &inputs, &pipeline.correlations, Propagation::FirstOrder)?;
     let finite = |x: f64| x.is_finite().then_some(x);
     let stored = row.uncertainty(&derivation.column.name);
-    let explained = first.u.zip(stored).and_then(|(first, stored)| finite((first / stored) * (first / stored)));
+    let explained =
+        first.u.zip(stored).and_then(|(first, stored)| finite((first / stored) * (first / stored)));
     let is_first_order = derivation.propagation == Propagation::FirstOrder;
     let scale = if is_first_order { stored.map(|_| 1.0) } else { explained };
     let share = |line: BudgetLine| BudgetShare {
@@ -32,7 +34,9 @@ pub(super) fn of(pipeline: &Pipeline, derivation: &Derivation, row: &Cells) -> R
         propagation: match derivation.propagation {
             Propagation::FirstOrder => "first order".to_owned(),
             Propagation::SecondOrder => "second order".to_owned(),
-            Propagation::MonteCarlo { trials, seed } => format!("Monte Carlo, {trials} trials from seed {seed}"),
+            Propagation::MonteCarlo { trials, seed } => {
+                format!("Monte Carlo, {trials} trials from seed {seed}")
+            }
         },
         inputs: first.inputs.into_iter().map(share).collect(),
         higher_order_share: explained.filter(|_| !is_first_order).map(|explained| 1.0 - explained),

@@ -129,12 +129,17 @@ impl CellOrigin {
 }
 
 pub(super) fn number(value: f64) -> String {
-    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+    if value == 0.0 || (1e-4..1e15).contains(&value.abs()) {
+        format!("{value}")
+    } else {
+        format!("{value:e}")
+    }
 }
 
 fn amount(value: Option<String>, u: Option<f64>, unit: Option<&str>) -> String {
     let Some(value) = value else { return "null".to_owned() };
-    let (u, unit) = (u.map(|u| format!("± {}", number(u))), unit.filter(|unit| *unit != "1").map(str::to_owned));
+    let (u, unit) =
+        (u.map(|u| format!("± {}", number(u))), unit.filter(|unit| *unit != "1").map(str::to_owned));
     [Some(value), u, unit].into_iter().flatten().collect::<Vec<_>>().join(" ")
 }
 
@@ -155,16 +160,24 @@ impl Explanation {
         lines.push(("sha256", sha256.to_string()));
         lines.extend(text.iter().map(|text| ("text", format!("{text:?}"))));
         lines.extend(self.rejected.iter().map(|reason| ("rejected", reason.clone())));
-        if let Some(Factors { source_unit, target_unit, evidence, k_s, b_s, k_t, b_t, equation }) = &self.conversion {
+        if let Some(Factors { source_unit, target_unit, evidence, k_s, b_s, k_t, b_t, equation }) =
+            &self.conversion
+        {
             lines.push(("unit", format!("{source_unit} ({evidence})")));
-            lines.push(("factors", format!("{source_unit}: k = {k_s}, b = {b_s}; {target_unit}: k = {k_t}, b = {b_t}")));
+            lines.push((
+                "factors",
+                format!("{source_unit}: k = {k_s}, b = {b_s}; {target_unit}: k = {k_t}, b = {b_t}"),
+            ));
             lines.extend(equation.iter().map(|equation| ("conversion", equation.clone())));
         }
         if let Some(formula) = &self.formula {
             lines.push(("formula", format!("{} ({})", formula.text, formula.propagation)));
             for BudgetShare { column, value, u, unit, share, .. } in &formula.inputs {
                 let share = share.map(|share| format!(": {}", percent(share))).unwrap_or_default();
-                lines.push(("input", format!("{column} = {}{share}", amount(value.map(number), *u, unit.as_deref()))));
+                lines.push((
+                    "input",
+                    format!("{column} = {}{share}", amount(value.map(number), *u, unit.as_deref())),
+                ));
             }
             lines.extend(formula.higher_order_share.map(|share| ("higher order", percent(share))));
         }

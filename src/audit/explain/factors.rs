@@ -28,7 +28,8 @@ pub(super) fn add(run: &RecordedRun, step: &Step, known: &Known, cell: &mut Expl
     });
     // An uncertainty in per cent is recorded as `% of ft`.
     let is_in = |one: &Conversion, unit: &str| {
-        one.source_unit == unit || step.ratio().is_some() && one.source_unit.split(" of ").any(|part| part == unit)
+        one.source_unit == unit
+            || step.ratio().is_some() && one.source_unit.split(" of ").any(|part| part == unit)
     };
     let fits = |one: &&Conversion| match known {
         Known::Choice(choice) => choice.as_ref().is_some_and(|choice| {
@@ -41,7 +42,8 @@ pub(super) fn add(run: &RecordedRun, step: &Step, known: &Known, cell: &mut Expl
                 && (record.text("b_s").as_ref() == Some(&one.b_s) || measure.units.value().is_some())
         }
         Known::Nothing => {
-            step.outputs[0].get(key::UNIT_COLUMN).is_none() || cell.unit.as_ref().is_none_or(|unit| *unit == one.target_unit)
+            step.outputs[0].get(key::UNIT_COLUMN).is_none()
+                || cell.unit.as_ref().is_none_or(|unit| *unit == one.target_unit)
         }
     };
     let fitting: Vec<&Conversion> = conversions.filter(fits).collect();

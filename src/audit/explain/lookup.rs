@@ -2,9 +2,9 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
+use arrow_array::RecordBatch;
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int64Type};
-use arrow_array::RecordBatch;
 use arrow_schema::DataType;
 
 use super::CellOrigin;
@@ -75,13 +75,15 @@ fn listed<'a>(names: impl IntoIterator<Item = &'a str>) -> String {
 
 /// The table's name for a column, whose case may be wrong if that leaves no doubt.
 pub(super) fn column(store: &Reader, name: &str) -> Result<String> {
-    let names: BTreeSet<&str> = data(store).flat_map(|file| file.columns.iter()).map(|column| &*column.name).collect();
+    let names: BTreeSet<&str> =
+        data(store).flat_map(|file| file.columns.iter()).map(|column| &*column.name).collect();
     let alike: Vec<&&str> = names.iter().filter(|known| known.eq_ignore_ascii_case(name)).collect();
     match alike[..] {
         _ if names.contains(name) => Ok(name.to_owned()),
         [only] => Ok(only.to_string()),
         _ if names.is_empty() => Err(Error::usage("the store has no table yet")),
-        _ => Err(Error::usage(format!("the table has no column {name:?}")).with_help(format!("it has {}", listed(names)))),
+        _ => Err(Error::usage(format!("the table has no column {name:?}"))
+            .with_help(format!("it has {}", listed(names)))),
     }
 }
 
@@ -99,7 +101,8 @@ fn sources<'a>(store: &'a Reader, name: &str) -> Result<BTreeSet<&'a str>> {
         _ => return Err(Error::usage(format!("{name:?} fits several sources: {}", listed(ends)))),
     };
     if found.is_empty() {
-        return Err(Error::usage(format!("the store has no source {name:?}")).with_help(format!("it has {}", listed(all()))));
+        return Err(Error::usage(format!("the store has no source {name:?}"))
+            .with_help(format!("it has {}", listed(all()))));
     }
     Ok(found)
 }
@@ -129,7 +132,9 @@ impl Row {
         for file in data(store) {
             let name = file.source.as_deref().unwrap_or_default();
             if wanted.as_ref().is_none_or(|wanted| wanted.contains(name)) {
-                if let Some(place) = number.checked_sub(counted_rows.saturating_add(1)).filter(|place| *place < file.rows) {
+                if let Some(place) =
+                    number.checked_sub(counted_rows.saturating_add(1)).filter(|place| *place < file.rows)
+                {
                     return Self::read(store, file, place, in_table);
                 }
                 counted_rows = counted_rows.saturating_add(file.rows);

@@ -59,7 +59,8 @@ pub fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -
     let reading = *readings(&run).get(&*row.source).ok_or_else(unread)?;
     let (method, workers) = (Method::of(&run)?, Workers::new(None)?);
     let engine = Engine::new(&method.registry, &workers, &Unwatched);
-    let inquiry = Inquiry { store: &store, inputs: &inputs, run: &run, method: &method, engine: &engine, row: &row };
+    let inquiry =
+        Inquiry { store: &store, inputs: &inputs, run: &run, method: &method, engine: &engine, row: &row };
     match &method.pipeline {
         Some(pipeline) => inquiry.of_pipeline(pipeline, reading, &column),
         None => inquiry.of_plan(reading, &column),
@@ -85,7 +86,8 @@ impl Inquiry<'_> {
     fn of_plan(&self, reading: Reading, column: &str) -> Result<Explanation> {
         let steps = steps(&reading)?;
         let step = steps.iter().find(|step| step.outputs.iter().any(|output| output.name == column));
-        let mut cell = self.begin(column, step.map_or(column, Step::name), &reading, Some(self.row.in_source));
+        let mut cell =
+            self.begin(column, step.map_or(column, Step::name), &reading, Some(self.row.in_source));
         match step {
             Some(step) => self.follow(step, &reading, &self.method.settings.read, &mut cell)?,
             None => cell.notes.push("this source has no such column".to_owned()),
@@ -108,7 +110,11 @@ impl Inquiry<'_> {
             stored: row.text(column),
             value: row.number(column),
             u: row.uncertainty(column),
-            unit: [key::UNIT, key::SCALE].into_iter().find_map(|key| row.metadata(column, key)).map(str::to_owned).or_else(in_row),
+            unit: [key::UNIT, key::SCALE]
+                .into_iter()
+                .find_map(|key| row.metadata(column, key))
+                .map(str::to_owned)
+                .or_else(in_row),
             origin: CellOrigin::new(reading, source_row),
             conversion: None,
             formula: None,
@@ -124,7 +130,13 @@ impl Inquiry<'_> {
     }
 
     /// Adds the source's cell and its conversion.
-    fn follow(&self, step: &Step, reading: &Reading, options: &ReadOptions, cell: &mut Explanation) -> Result<()> {
+    fn follow(
+        &self,
+        step: &Step,
+        reading: &Reading,
+        options: &ReadOptions,
+        cell: &mut Explanation,
+    ) -> Result<()> {
         cell.origin.header = Some(step.header.clone());
         let name = reading.input.name;
         let traced = cell.origin.row.map(|row| {
@@ -135,7 +147,8 @@ impl Inquiry<'_> {
             Some(Ok(traced)) => {
                 (cell.origin.line, cell.origin.text) = (traced.line, Some(traced.text));
                 cell.origin.is_from_input = true;
-                cell.notes.extend(traced.obstacle.map(|reason| format!("its unit could not be used: {reason}")));
+                cell.notes
+                    .extend(traced.obstacle.map(|reason| format!("its unit could not be used: {reason}")));
                 Known::Choice(traced.choice.map(Box::new))
             }
             Some(Err(error)) => {
@@ -148,7 +161,9 @@ impl Inquiry<'_> {
             None => Known::Nothing,
         };
         if let Some(unit) = step.outputs[0].get(key::UNCONVERTED) {
-            cell.notes.push(format!("the column is kept as it was written, since its unit `{unit}` could not be used"));
+            cell.notes.push(format!(
+                "the column is kept as it was written, since its unit `{unit}` could not be used"
+            ));
         }
         if let Some(value) = step.outputs[0].get(key::UNCERTAINTY_OF) {
             cell.notes.push(format!("it is the uncertainty of `{value}`"));
@@ -167,7 +182,9 @@ impl Inquiry<'_> {
                 cell.rejected = reject.text("reason");
                 cell.origin.text = cell.origin.text.take().or_else(|| reject.text("text"));
             }
-            None if cell.origin.text.is_some() => cell.notes.push("the cell counts as a missing value".to_owned()),
+            None if cell.origin.text.is_some() => {
+                cell.notes.push("the cell counts as a missing value".to_owned())
+            }
             None => {}
         }
         Ok(())

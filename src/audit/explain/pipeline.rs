@@ -10,14 +10,24 @@ use crate::uncertainty::Distribution;
 use crate::{Error, Result};
 
 impl Inquiry<'_> {
-    pub(super) fn of_pipeline(&self, pipeline: &Pipeline, reading: Reading, asked: &str) -> Result<Explanation> {
+    pub(super) fn of_pipeline(
+        &self,
+        pipeline: &Pipeline,
+        reading: Reading,
+        asked: &str,
+    ) -> Result<Explanation> {
         let role = Role::recorded(reading.detail, pipeline)?;
-        let owner = [key::UNCERTAINTY_OF, names::PART_OF].into_iter().find_map(|key| self.row.metadata(asked, key));
+        let owner =
+            [key::UNCERTAINTY_OF, names::PART_OF].into_iter().find_map(|key| self.row.metadata(asked, key));
         let qualified = pipeline.columns.iter().find(|column| names::qualifier(&column.name) == asked);
         let column = owner.or(qualified.map(|column| &*column.name)).unwrap_or(asked);
         let source_row = self.source_row(pipeline, &reading, &role);
         let mut cell = self.begin(asked, column, &reading, source_row.as_ref().ok().copied());
-        cell.notes.extend(source_row.err().map(|error| format!("a join has repeated some rows, and only the inputs tell which: {error}")));
+        cell.notes.extend(
+            source_row.err().map(|error| {
+                format!("a join has repeated some rows, and only the inputs tell which: {error}")
+            }),
+        );
 
         if let Some(derivation) = pipeline.derived.iter().find(|one| one.column.name == column) {
             cell.formula = Some(budget::of(pipeline, derivation, self.row)?);
@@ -44,14 +54,17 @@ impl Inquiry<'_> {
             return Ok(own);
         }
         let joined = rejoin(self.run, pipeline, self.engine, role, self.inputs)?;
-        joined.source_row(&row.source, role, row.in_source).ok_or_else(|| Error::store("the join gives fewer rows now"))
+        joined
+            .source_row(&row.source, role, row.in_source)
+            .ok_or_else(|| Error::store("the join gives fewer rows now"))
     }
 
     /// The file and data row that this row names on the right side `right`.
     fn partner(&self, right: &str) -> Option<(&str, u64)> {
         let wanted = self.row.number(&names::row(right))? as u64;
         let files = joins(self.run).find(|join| join["right"] == right)?["right_files"].as_array()?;
-        let mut starts = files.iter().filter_map(|file| Some((file["source"].as_str()?, file["first_row"].as_u64()?)));
+        let mut starts =
+            files.iter().filter_map(|file| Some((file["source"].as_str()?, file["first_row"].as_u64()?)));
         starts.rfind(|(_, first)| *first <= wanted).map(|(file, first)| (file, wanted - first + 1))
     }
 
@@ -65,12 +78,14 @@ impl Inquiry<'_> {
     ) -> Result<()> {
         let (column, left) = (&*pipeline.columns[index].name, &*pipeline.sources[role.source].name);
         let fills = |join: &&serde_json::Value| {
-            join["left"] == left && join["fills"].as_array().is_some_and(|fills| fills.iter().any(|one| one == column))
+            join["left"] == left
+                && join["fills"].as_array().is_some_and(|fills| fills.iter().any(|one| one == column))
         };
         let (mut reading, mut role) = (own, role);
         if let Some(right) = joins(self.run).find(fills).and_then(|join| join["right"].as_str()) {
             let Some((file, row)) = self.partner(right) else {
-                cell.notes.push(format!("a join fills this column from `{right}`, where this row has no partner"));
+                cell.notes
+                    .push(format!("a join fills this column from `{right}`, where this row has no partner"));
                 return Ok(());
             };
             cell.notes.push(format!("a join brought it from `{right}` into a row of {}", own.input.name));
@@ -83,10 +98,14 @@ impl Inquiry<'_> {
         }
         let source = &pipeline.sources[role.source];
         let mapping = &source.mappings[index];
-        cell.uncertainty = mapping.parts.iter().flatten().map(|part| described(part, cell.unit.as_deref())).collect();
+        cell.uncertainty =
+            mapping.parts.iter().flatten().map(|part| described(part, cell.unit.as_deref())).collect();
         match (&mapping.origin, steps(&reading)?.iter().find(|step| step.name() == column)) {
             (Origin::Constant(_), _) => {
-                cell.notes.push(format!("it is a constant of `{}`, on line {} of the pipeline", source.name, mapping.at.line));
+                cell.notes.push(format!(
+                    "it is a constant of `{}`, on line {} of the pipeline",
+                    source.name, mapping.at.line
+                ));
             }
             (_, Some(step)) => self.follow(step, &reading, &source.settings.read, cell)?,
             (_, None) => cell.notes.push("this source has no such column".to_owned()),
@@ -99,7 +118,9 @@ fn described(Part { size, divisor, distribution, shared }: &Part, unit: Option<&
     let size = match size {
         Size::Found => "as the file gives it".to_owned(),
         Size::Column { header, .. } => format!("the column {header:?}"),
-        Size::Absolute(size) => format!("{} {}", number(*size), unit.unwrap_or_default()).trim_end().to_owned(),
+        Size::Absolute(size) => {
+            format!("{} {}", number(*size), unit.unwrap_or_default()).trim_end().to_owned()
+        }
         Size::AbsoluteAsRead(size) => format!("{} before the reciprocal is taken", number(*size)),
         Size::Relative(size) => format!("{} of the reading", number(*size)),
     };

@@ -123,6 +123,14 @@ impl<'a> Job<'a> {
         !self.files.is_empty() || !self.retire.is_empty()
     }
 
+    /// The name of each source that was read so far, and the detail of its event.
+    pub(crate) fn source_details(&mut self) -> impl Iterator<Item = (&str, &mut serde_json::Value)> {
+        self.events.iter_mut().filter_map(|event| match event {
+            Event::SourceRead { source, detail, .. } => Some((source.as_str(), detail)),
+            _ => None,
+        })
+    }
+
     /// Adds an event to the ledger. A warning is shown at once.
     pub(crate) fn record(&mut self, event: Event) {
         if let Event::Warning(notice) = &event {

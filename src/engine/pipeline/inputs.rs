@@ -184,7 +184,7 @@ impl<'a> Inputs<'a> {
 }
 
 /// Plans a file from its first piece.
-fn examine<'a>(
+pub(super) fn examine<'a>(
     pipeline: &'a Pipeline,
     vocabulary: &'a Vocabulary<'a>,
     engine: &Engine,

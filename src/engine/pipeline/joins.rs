@@ -14,6 +14,7 @@ use num_traits::ToPrimitive;
 use serde_json::json;
 
 use super::inputs::File;
+use super::replay::JoinedFile;
 use super::rows::{Held, has_values};
 use super::table::Table;
 use crate::engine::combine::{self, Side, Tolerance};
@@ -31,6 +32,8 @@ struct Whole {
     columns: Vec<Option<Held>>,
     /// Each file's name and first row.
     files: Vec<(String, usize)>,
+    /// The same files, as a replay must find them.
+    inputs: Vec<JoinedFile>,
     /// Which rows are some left row's partner.
     taken: Vec<bool>,
 }
@@ -74,6 +77,7 @@ impl Joined {
         for (file, own) in gathered {
             let whole = joined.sources.entry(file.source).or_default();
             whole.files.push((file.origin.name.clone(), whole.rows));
+            whole.inputs.push(JoinedFile::of(file)?);
             for (rows, columns) in own.into_values() {
                 whole.rows += rows;
                 let kept = columns.into_iter().enumerate().filter_map(|(column, held)| Some((column, held?)));
@@ -146,6 +150,7 @@ impl Joined {
             "within": join.within.as_ref().and_then(ToPrimitive::to_f64), "duplicates": join.duplicates,
             "fills": fills.iter().map(name).collect::<Vec<_>>(), "pairs": pairs.len(),
             "left_rows": left.rows, "left_matched": matched, "right_rows": right.rows, "right_matched": partners,
+            "files": left.inputs.iter().chain(&right.inputs).collect::<Vec<_>>(),
             "right_files": right.files.iter().map(|(file, first)| json!({"source": file, "first_row": first + 1})).collect::<Vec<_>>(),
         });
 
@@ -188,6 +193,32 @@ impl Joined {
             .into_iter()
             .chain(notices.into_iter().map(|notice| Event::Warning(notice.in_source(left_name))))
             .collect()
+    }
+
+    /// The data row of a left file that became this one of its stored rows. Both count from 1.
+    pub(super) fn source_row(
+        &self,
+        pipeline: &Pipeline,
+        source: usize,
+        file: &str,
+        stored: u64,
+    ) -> Option<u64> {
+        let whole = self.sources.get(&source)?;
+        let first = whole.files.iter().find(|(name, _)| name == file)?.1;
+        let copies = |row: u32| -> u64 {
+            let own = pipeline.joins.iter().zip(&self.pairs).filter(|(join, _)| join.left == source);
+            let partners = |pairs: &[(u32, u32)]| {
+                pairs.partition_point(|(left, _)| *left <= row)
+                    - pairs.partition_point(|(left, _)| *left < row)
+            };
+            own.map(|(_, pairs)| partners(pairs).max(1) as u64).product()
+        };
+        let mut written = 0;
+        let place = (first..whole.rows).position(|row| {
+            written += copies(row as u32);
+            written >= stored
+        });
+        place.map(|place| place as u64 + 1)
     }
 
     /// Whether a partner's column brings an uncertainty, and whether it brings qualifiers.

@@ -9,6 +9,7 @@ mod formulas;
 mod inputs;
 mod joins;
 mod recipe;
+mod replay;
 mod rows;
 mod shaper;
 mod slips;
@@ -23,9 +24,11 @@ use serde_json::{Value, json};
 use self::inputs::{File, Inputs, Search};
 use self::joins::Joined;
 use self::recipe::{Gathering, Writing, locked};
+pub(crate) use self::replay::{JoinedFile, Replay, Role};
 use self::shaper::Tally;
 use self::slips::Seen;
-use super::{Job, Recipe, RunOptions, Summary, Watcher, counted};
+use self::table::Table;
+use super::{Engine, Job, Recipe, RunOptions, Summary, Watcher, counted};
 use crate::plan::pipeline::{Draft, Pipeline, Problems};
 use crate::plan::{Settings, Vocabulary};
 use crate::read::{self, Input};
@@ -76,6 +79,7 @@ struct Run<'a> {
 impl Run<'_> {
     fn all(&self, job: &mut Job, store: &Path) -> Result<()> {
         let converted = self.convert(job);
+        replay::record_roles(job, &self.inputs);
         let tallies = self
             .inputs
             .files
@@ -150,16 +154,7 @@ impl Run<'_> {
         if unchanged.collect::<Result<Vec<bool>>>()?.iter().all(|is_unchanged| *is_unchanged) {
             return Ok(Joined::default());
         }
-        let mut gathered = Vec::new();
-        for writing in sides {
-            let (origin, gathering) =
-                (&writing.file.origin, Gathering { writing: *writing, pieces: Mutex::default() });
-            let table = read::open(&origin.input, &origin.name, &gathering.settings().read)?;
-            job.engine().watcher.expect(origin.size());
-            job.engine().survey(table, &origin.name, &gathering)?.judge(self.pipeline.settings.strict)?;
-            gathered.push((writing.file, std::mem::take(&mut *locked(&gathering.pieces))));
-        }
-        let (joined, events) = Joined::find(self.pipeline, &self.inputs.table, gathered)?;
+        let (joined, events) = gather(self.pipeline, &self.inputs.table, job.engine(), &sides)?;
         events.into_iter().for_each(|event| job.record(event));
         Ok(joined)
     }
@@ -219,4 +214,18 @@ impl Run<'_> {
         stored.values().for_each(|path| job.retire(path));
         Ok(())
     }
+}
+
+/// Reads the files of all joins, and finds the partners.
+fn gather(pipeline: &Pipeline, table: &Table, engine: &Engine, sides: &[&Writing]) -> Result<(Joined, Vec<Event>)> {
+        let mut gathered = Vec::new();
+        for writing in sides {
+            let (origin, gathering) =
+                (&writing.file.origin, Gathering { writing: **writing, pieces: Mutex::default() });
+            let opened = read::open(&origin.input, &origin.name, &gathering.settings().read)?;
+            engine.watcher.expect(origin.size());
+            engine.survey(opened, &origin.name, &gathering)?.judge(pipeline.settings.strict)?;
+            gathered.push((writing.file, std::mem::take(&mut *locked(&gathering.pieces))));
+        }
+        Joined::find(pipeline, table, gathered)
 }

@@ -117,12 +117,7 @@ impl<'a> Replay<'a> {
         problems.finish(&self.pipeline.file).map(|()| file)
     }
 
-    fn writing<'w>(
-        &'w self,
-        file: &'w File<'w>,
-        table: &'w Table,
-        tally: &'w Mutex<Tally>,
-    ) -> Writing<'w> {
+    fn writing<'w>(&'w self, file: &'w File<'w>, table: &'w Table, tally: &'w Mutex<Tally>) -> Writing<'w> {
         Writing { file, table, joined: &self.joined, digest: Digest::ZERO, tally }
     }
 

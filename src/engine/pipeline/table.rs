@@ -3,14 +3,14 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use arrow_schema::{DataType, Field, TimeUnit};
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use crate::plan::pipeline::{Column, ColumnType, Constant, Kind, Origin, Pipeline, Target, names};
 use crate::plan::{Plan, key};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Table {
     /// The mapped columns, then the derived ones.
     pub columns: Vec<Outline>,
@@ -20,7 +20,7 @@ pub(super) struct Table {
 }
 
 /// What is written for one column.
-#[derive(Debug, Clone, Serialize)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Outline {
     /// `Null` for a timestamp, until some file shows whether it has a zone.
     pub data_type: DataType,

@@ -13,7 +13,7 @@ use super::{Problem, RecordedRun, State, commit, layout, ledger, signature};
 use crate::{Digest, Result};
 use files::Inventory;
 
-/// What [`verify`] demands besides a sound chain and sound files.
+/// What [`verify`](crate::verify) demands besides a sound chain and sound files.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct VerifyOptions {
@@ -21,6 +21,10 @@ pub struct VerifyOptions {
     pub head: Option<Digest>,
     /// An OpenSSH allowed-signers file. One of its keys must have signed the last run.
     pub signers: Option<PathBuf>,
+    /// Every current source and aggregate must be recomputed from the inputs, to the stored values.
+    pub replay: bool,
+    /// The folder where a replay looks for inputs, if not the one that holds the store.
+    pub root: Option<PathBuf>,
 }
 
 /// The verdict on a store.
@@ -37,7 +41,7 @@ pub enum Integrity {
     Failed,
 }
 
-/// What [`verify`] found.
+/// What [`verify`](crate::verify) found.
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Verification {
@@ -49,6 +53,8 @@ pub struct Verification {
     pub runs: u64,
     /// How many files were compared with the ledger, superseded ones included.
     pub files: u64,
+    /// How many sources and aggregates a replay recomputed to the stored values.
+    pub replayed: u64,
     /// The allowed signer of the last run, if signers were given.
     pub signed_by: Option<String>,
     /// What failed, earliest run first.
@@ -72,19 +78,8 @@ impl Verification {
     }
 }
 
-/// Checks the ledger of the store in `folder`, and every file against it.
-///
-/// A store that fails a check is an `Ok` whose [`status`](Verification::status) says so. The error is
-/// for a check that could not be made: the folder, a file or the signers could not be read.
-///
-/// ```
-/// let folder = tempfile::tempdir()?;
-/// let verification = sicanon::verify(folder.path(), &sicanon::VerifyOptions::default())?;
-/// assert!(!verification.is_sound());
-/// assert_eq!(verification.problems[0].to_string(), "there is no ledger in audit/");
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn verify(folder: &Path, options: &VerifyOptions) -> Result<Verification> {
+/// All of [`crate::verify`] but the replay.
+pub(crate) fn verify(folder: &Path, options: &VerifyOptions) -> Result<Verification> {
     verify_in(&Folder::real(folder), options)
 }
 
@@ -103,6 +98,7 @@ pub(super) fn verify_in(folder: &Folder, options: &VerifyOptions) -> Result<Veri
             head: None,
             runs: 0,
             files: 0,
+            replayed: 0,
             signed_by: None,
             problems: Vec::new(),
             notes: Vec::new(),
@@ -129,8 +125,11 @@ fn not_checked(options: &VerifyOptions) -> Vec<String> {
     let head = "that no run was cut from the end (--head HASH checks that)";
     let signers = "who wrote the ledger (--signers FILE checks that)";
     let values = "that the numbers follow from the inputs (--replay checks that)";
-    let open =
-        [options.head.is_none().then_some(head), options.signers.is_none().then_some(signers), Some(values)];
+    let open = [
+        options.head.is_none().then_some(head),
+        options.signers.is_none().then_some(signers),
+        (!options.replay).then_some(values),
+    ];
     open.into_iter().flatten().map(str::to_owned).collect()
 }
 
