@@ -23,7 +23,7 @@ units:
   - {name: decibel relative to the carrier, symbols: [dBc], scale: true}
   - {name: decibel relative to full scale, symbols: [dBFS], scale: true, source: AES17}
   - {name: decibel-hertz, symbols: [dBHz, dB-Hz], scale: true}
-  - {name: pH scale, symbols: [pH], names: [pH unit, std unit, standard unit], scale: true, source: IUPAC Green Book}
+  - {name: pH scale, symbols: [pH, SU, s.u., S.U.], names: [pH unit, std unit, standard unit], scale: true, source: IUPAC Green Book}
   - {name: nephelometric turbidity unit, symbols: [NTU], scale: true, source: EPA method 180.1}
   - {name: formazin nephelometric unit, symbols: [FNU], scale: true, source: ISO 7027}
   - {name: formazin turbidity unit, symbols: [FTU], scale: true, source: ISO 7027}

@@ -14,7 +14,8 @@ quantities:
   - {name: efficiency, of: number, words: [eff, wirkungsgrad, rendement]}
   - {name: strain, of: number, words: [dehnung], symbols: [ε]}
   - {name: figure of merit, of: number, symbols: [zT, ZT]}
-  - {name: angle, unit: rad, names: [plane angle], words: [pitch, roll, yaw, tilt, phase, aoa, alpha, theta, phi, inclination, declination, zenith, slope, angulo, angolo], stems: [winkel, угол, 角度], symbols: [θ, φ]}
+  - {name: angle, unit: rad, words: [pitch, roll, yaw, tilt, phase, aoa, alpha, theta, phi, inclination, declination, zenith, slope, angulo, angolo], stems: [winkel, угол, 角度], symbols: [θ, φ]}
+  - {name: plane angle, of: angle}
   - {name: direction, of: angle, words: [dir, heading, hdg, bearing, brg, course, crs, track, trk, cog, azimuth, direccion, direcao, direzione], stems: [richtung, направлен, 方向, 方位]}
   - {name: wind direction, of: direction, words: [wdir, wd, wind dir, wnd dr, wnd dir], stems: [windrichtung, 风向, 風向]}
   - {name: latitude, unit: degree, words: [lat, latitud, latitudine, breitengrad, geo breite], stems: [широта, 纬度, 緯度]}

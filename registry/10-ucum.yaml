@@ -1,5 +1,6 @@
 # The atoms of UCUM 2.2, each with its meaning in this registry. Where the code of 2024 and today's
-# definition differ in a late digit (AU, pc, u, [Btu_th]), today's holds. The mole is a base unit here.
+# definition differ in a late digit (AU, pc, u, [Btu_th]), today's holds. The mole is a base unit here,
+# and the phot is 10 000 lx, where the code has the reciprocal.
 ucum:
   prefixes: [Y, Z, E, P, T, G, M, k, h, da, d, c, m, u, n, p, f, a, z, y, Ki, Mi, Gi, Ti]
   scales: ["[p'diop]", "%[slope]", "[hp'_X]", "[hp'_C]", "[hp'_M]", "[hp'_Q]", "[hp_X]", "[hp_C]", "[hp_M]", "[hp_Q]",

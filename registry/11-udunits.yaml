@@ -98,10 +98,8 @@ udunits:
     Gal: galileo
     gal: galileo
     u: Da
-    Da: Da
     cal: cal_IT
     calorie: cal_IT
-    pc: parsec
     degC: degC
     degree_C: degC
     degrees_C: degC
@@ -138,8 +136,8 @@ udunits:
     feet: feet
     yd: yd
     yard: yard
-    fathom: fathom
-    furlong: furlong
+    fathom: 6 ft_US
+    furlong: 660 ft_US
     nmile: nmile
     nautical_mile: nautical_mile
     knot: knot
@@ -253,3 +251,146 @@ udunits:
     degrees_west: degree west
     degree_W: degree west
     degrees_W: degree west
+    US_survey_feet: foot (U.S. survey)
+    US_survey_foot: foot (U.S. survey)
+    US_survey_mile: mile (U.S. survey)
+    VA: volt-ampere
+    abampere: abampere
+    abfarad: abfarad
+    abhenry: abhenry
+    abmho: abmho
+    abohm: abohm
+    abvolt: abvolt
+    amu: dalton
+    angular_degree: degree (angle)
+    arc_degree: degree (angle)
+    arc_minute: arcminute
+    arc_second: arcsecond
+    assay_ton: ton (assay)
+    atmosphere: atmosphere (standard)
+    atomic_mass_unit: dalton
+    barye: barye
+    biot: abampere
+    board_feet: board foot
+    board_foot: board foot
+    boiler_horsepower: horsepower (boiler)
+    bu: bushel (U.S.)
+    bushel: bushel (U.S.)
+    carat: carat (metric)
+    circular_mil: circular mil
+    cmH2O: centimetre of water (conventional)
+    cmHg: centimetre of mercury
+    cm_H2O: centimetre of water (conventional)
+    cm_Hg: centimetre of mercury
+    cup: cup (U.S.)
+    deg_R: degree Rankine
+    degreeF: degree Fahrenheit
+    degreeK: kelvin
+    degree_R: degree Rankine
+    degree_kelvin: kelvin
+    degreesF: degree Fahrenheit
+    dobson: Dobson unit
+    dram: dram (avoirdupois)
+    dry_pint: pint (U.S. dry)
+    dry_quart: quart (U.S. dry)
+    electric_horsepower: horsepower (electric)
+    electron_volt: electronvolt
+    faraday: faraday (based on carbon-12)
+    fermi: fermi
+    floz: fluid ounce (U.S.)
+    fluid_ounce: fluid ounce (U.S.)
+    footlambert: footlambert
+    ftH2O: foot of water (conventional)
+    gamma: gamma
+    gf: gram-force
+    gilbert: gilbert
+    gram_force: gram-force
+    international_feet: foot
+    international_foot: foot
+    international_mile: mile (international)
+    kayser: kayser
+    kip: kip
+    lambert: lambert
+    long_hundredweight: hundredweight (long)
+    metric_horsepower: horsepower (metric)
+    millimeter_Hg: millimetre of mercury
+    nit: nit
+    ounce_force: ounce-force
+    ozf: ounce-force
+    peck: peck (U.S.)
+    pennyweight: pennyweight
+    perm_0C: perm (0°C)
+    perm_23C: perm (23°C)
+    phot: phot
+    pint: pint (U.S. liquid)
+    potential_vorticity_unit: potential vorticity unit
+    pound_force: pound-force
+    poundal: poundal
+    ppq: part per quadrillion
+    quart: quart (U.S. liquid)
+    refrigeration_ton: ton (refrigeration)
+    register_ton: ton (register)
+    revolution: revolution
+    rhe: rhe
+    rotation: revolution
+    sb: stilb
+    short_hundredweight: hundredweight (short)
+    sidereal_day: day (sidereal)
+    sidereal_hour: hour (sidereal)
+    sidereal_minute: minute (sidereal)
+    sidereal_second: second (sidereal)
+    sidereal_year: year (sidereal)
+    standard_atmosphere: atmosphere (standard)
+    standard_free_fall: standard gravity
+    statampere: statampere
+    statcoulomb: statcoulomb
+    statfarad: statfarad
+    stathenry: stathenry
+    statmho: statmho
+    statohm: statohm
+    statvolt: statvolt
+    stere: stere
+    stilb: stilb
+    tablespoon: tablespoon (U.S.)
+    tbsp: tablespoon (U.S.)
+    teaspoon: teaspoon (U.S.)
+    technical_atmosphere: atmosphere (technical)
+    thermochemical_calorie: calorie (thermochemical)
+    ton_TNT: ton (nuclear equivalent of TNT)
+    ton_force: ton-force (short)
+    ton_of_refrigeration: ton (refrigeration)
+    tropical_year: year (tropical)
+    troy_ounce: ounce (troy or apothecary)
+    troy_pound: pound (troy or apothecary)
+    tsp: teaspoon (U.S.)
+    turn: revolution
+    unified_atomic_mass_unit: dalton
+    unit_pole: unit pole
+    watthour: watt-hour
+    degreeT: deg
+    degree_T: deg
+    degrees_T: deg
+    degreesT: deg
+    degreesK: K
+    degrees_kelvin: K
+    degree_fahrenheit: degF
+    degrees_fahrenheit: degF
+    degree_rankine: degR
+    degreeW: degree west
+    degreesW: degree west
+    molecule: 1/6.02214076e23 mol
+    molec: 1/6.02214076e23 mol
+    gravity: g_n
+    kilogram_force: kgf
+    acre_foot: 43560 ft_US^3
+    acre_feet: 43560 ft_US^3
+    US_liquid_gallon: gal_US
+    UK_liquid_gallon: gal_UK
+    IT_calorie: cal_IT
+    IT_Btu: Btu_IT
+    therm: thm_US
+    footcandle: footcandle
+    cycle: rev
+    leap_year: 366 d
+    inches_Hg: inHg_conv
+    baud: s^-1

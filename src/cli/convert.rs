@@ -131,7 +131,13 @@ impl Args {
         let exact = self.exact.then(|| converter.exactly(value, u)).transpose()?;
         let nearest = |number| round(number, Precision::FULL).map_err(|fault| Error::data(fault.to_string()));
         let rounded_u = u.map(|u| converter.convert_uncertainty(nearest(value)?, nearest(u)?)).transpose();
-        let (value, u) = match (converter.convert_rational(value), rounded_u) {
+        // As in a table, a decimal is first parsed to the nearest double; integers and fractions are exact.
+        let is_decimal = self.value.contains(['.', ',', 'e', 'E']) && !self.value.contains('/');
+        let rounded = match nearest(value) {
+            Ok(double) if is_decimal && double.is_normal() => converter.convert(double),
+            _ => converter.convert_rational(value),
+        };
+        let (value, u) = match (rounded, rounded_u) {
             (value, u) if self.exact => (value.ok(), u.ok().flatten()),
             (value, u) => (Some(value?), u?),
         };

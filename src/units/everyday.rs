@@ -158,7 +158,8 @@ impl Registry {
         };
         let is_portion = |word: &Word| matches!(dimension(word), Some(Dimension::MASS | Dimension::AMOUNT));
         self.part_seconds(&mut written.words);
-        let substances = self.words("substances");
+        // Someone who writes `kg*N` means a product, as our own SI spellings do.
+        let substances = if text.contains('*') { &[] } else { self.words("substances") };
         let mut words: Vec<Word> = Vec::new();
         for mut word in std::mem::take(&mut written.words) {
             let follows_portion =

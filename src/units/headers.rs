@@ -68,7 +68,9 @@ impl HeaderIndex {
             place += phrase.map_or(1, |(_, length)| length);
         }
         let whole_words = name.split(|c: char| !c.is_alphabetic()).filter(|word| word.len() > 1);
-        let first = typed.first().filter(|_| typed.len() <= SHORT_NAME).copied();
+        // The `m` of `mAh` is no symbol, so a change of case does not end the first word here.
+        let first = name.split(|c: char| !c.is_alphabetic()).find(|word| !word.is_empty());
+        let first = first.filter(|_| typed.len() <= SHORT_NAME);
         for symbol in whole_words.take(MOST_WORDS).chain(first) {
             note(self.symbols.get(symbol).map_or(&[], Vec::as_slice), 0, 0);
         }

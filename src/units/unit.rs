@@ -6,7 +6,7 @@ use num_traits::{One, Signed, Zero};
 use super::class::{Class, Terms, multiply};
 use super::dimension::BASE_UNITS;
 use super::notation::{self, Dialect};
-use super::product::{Atom, Product, ascii_spelling, checked_product};
+use super::product::{Atom, Product, ascii_spelling, checked_exponent, checked_product};
 use super::registry::{Meaning, Registry, Rule};
 use super::{Dimension, UnitError, UnitErrorKind};
 use crate::numeric::parse_exact;
@@ -173,21 +173,22 @@ impl Registry {
         Ok(product)
     }
 
-    /// Reads one reading of a shared spelling. It may not lean on another, so none can lean on itself.
+    /// Reads one reading of a shared spelling. It may lean on another only if that one's first
+    /// reading is a single unit, so none can lean on itself.
     pub(super) fn shared_reading(&self, text: &str) -> Result<Product, UnitError> {
         let written = notation::parse(self, text, Dialect::Everyday, notation::Mode::Definition)?;
         let mut product = Product::number(written.number.clone());
         for word in &written.words {
-            match word.found.map(|found| found.meaning) {
-                Some(Meaning::Atom(atom)) => product.times(&Product::of([atom]), word.exponent())?,
-                Some(Meaning::Shared(_)) => {
-                    return Err(UnitError::syntax(
-                        text,
-                        format!("`{}` has several readings itself", word.text),
-                    ));
-                }
-                None => return Err(self.unknown(&word.text, text)),
+            let mut meaning = word.found.ok_or_else(|| self.unknown(&word.text, text))?.meaning;
+            if let Meaning::Shared(index) = meaning {
+                let shared = Some(&self.lexicon().shared[index]).filter(|shared| shared.rule != Rule::Never);
+                let first = shared.and_then(|shared| self.lexicon().find(&shared.readings[0]));
+                meaning = first.map_or(meaning, |first| first.meaning);
             }
+            let Meaning::Atom(atom) = meaning else {
+                return Err(UnitError::syntax(text, format!("`{}` is itself short for others", word.text)));
+            };
+            product.times(&Product::of([atom]), word.exponent())?;
         }
         Ok(product)
     }
@@ -211,6 +212,8 @@ impl Registry {
 
     pub(super) fn unit_of(&self, product: &Product) -> Result<Unit, UnitError> {
         let unit = self.multiply_out(product, &mut Vec::new())?;
+        // Its SI spelling must be within the limits too, or it would not read back.
+        unit.terms.iter().try_for_each(|(_, power)| checked_exponent(*power).map(drop))?;
         Ok(Unit { spelling: product.symbols(self.lexicon()), ..unit })
     }
 

@@ -14,7 +14,7 @@ fn an_extension_adds_units_quantities_and_header_words() {
   - {name: span, symbols: [spn], is: 1/3 smoot, prefixes: [k]}
   - {name: smoot, is: 67 in}
   - {name: Scoville unit, symbols: [SHU], scale: true}
-abbreviations: {sph: smoot/h}
+abbreviations: {sph: smoot/h, kgph: kg/h}
 quantities:
   - {name: temperature, words: [lämpötila]}
   - {name: creep compliance rate, unit: 1/(MPa h)}",
@@ -71,6 +71,7 @@ fn a_faulty_extension_is_refused_with_the_reason() {
             "units: [{name: hen, is: 0 m}]",
             "in the definition of `hen`: cannot read the unit `0 m`: its number is not positive",
         ),
+        ("abbreviations: {hen: hen}", "cannot read the unit `hen`: `hen` is itself short for others"),
         ("units: [{name: hen}]", "in the definition of `hen`: there is none"),
         (
             "units: [{name: hen, is: 1 m, zero: '3'}]",
