@@ -167,15 +167,22 @@ fn header_words_come_best_first() {
 #[test]
 fn a_prefixed_unit_keeps_its_prefix_over_any_usual_denominator() {
     let names = ["", "loading", "speed", "density", "conductivity", "torque"];
-    let numerators = ["mg", "µg", "Mg", "mm", "cm", "mL", "hL", "mmol", "mA", "mV", "mW", "mJ", "mN", "mS", "mPa", "mT"];
+    let numerators =
+        ["mg", "µg", "Mg", "mm", "cm", "mL", "hL", "mmol", "mA", "mV", "mW", "mJ", "mN", "mS", "mPa", "mT"];
     for (place, above) in numerators.into_iter().enumerate() {
-        for (turn, below) in ["L", "mL", "kg", "g", "m3", "m2", "s", "min", "h", "d", "mol"].into_iter().enumerate() {
+        for (turn, below) in
+            ["L", "mL", "kg", "g", "m3", "m2", "s", "min", "h", "d", "mol"].into_iter().enumerate()
+        {
             let text = format!("{above}/{below}");
             // A megagram to the litre or the kilogram is a milligram in title case.
             if !["Mg/L", "Mg/kg"].contains(&text.as_str()) {
                 let read = read_under(names[(place + turn) % names.len()], &text).unwrap().unit;
                 assert_eq!(read.scale, unit(above).scale / unit(below).scale, "{text}");
-                assert_eq!(Some(read.dimension()), unit(above).dimension().div(unit(below).dimension()), "{text}");
+                assert_eq!(
+                    Some(read.dimension()),
+                    unit(above).dimension().div(unit(below).dimension()),
+                    "{text}"
+                );
             }
         }
     }
