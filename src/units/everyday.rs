@@ -94,9 +94,13 @@ impl Registry {
         let Some(Parsed { best, .. }) = as_typed else { return true };
         let is_si = |word: &String| self.lexicon().units.iter().any(|unit| unit.si.as_ref() == Some(word));
         let is_proper = |(word, choice): &(String, Choice)| *word == choice.product.symbols(self.lexicon());
+        let has_twin = |(word, _): &(String, Choice)| {
+            word.len() == 1 && self.lexicon().find(&word.to_lowercase()).is_some()
+        };
+        let is_doubtful = !self.is_known(best) && best.choices.iter().any(has_twin);
         best.choices.len() > 1
             && !best.choices.iter().all(|(word, _)| is_si(word))
-            && !(self.is_known(best) && best.choices.iter().all(is_proper))
+            && (is_doubtful || !best.choices.iter().all(is_proper))
     }
 
     fn read_as_typed(&self, text: &str, evidence: &Evidence) -> Result<Parsed<'_>, UnitError> {
