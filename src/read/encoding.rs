@@ -93,7 +93,7 @@ impl Encoding {
             let whole_lines = line_end.unwrap_or(block.len());
             let lines = block[..whole_lines].split(|byte| matches!(byte, b'\n' | b'\r'));
             for line in lines.filter(|line| !line.is_ascii()) {
-                let is_utf8 = str::from_utf8(line).is_ok();
+                let is_utf8 = is_mostly_utf8(line);
                 starts_valid.get_or_insert(is_utf8);
                 *(if is_utf8 { &mut valid } else { &mut invalid }) += 1;
                 if evidence.len() < EVIDENCE_BYTES {
@@ -167,6 +167,13 @@ fn without_unit_signs(bytes: &[u8]) -> Vec<u8> {
     };
     let is_lone = |index: usize| at(index.wrapping_sub(1)).is_ascii() && at(index + 1).is_ascii();
     (0..bytes.len()).map(|index| if is_sign(index) && is_lone(index) { b' ' } else { at(index) }).collect()
+}
+
+/// Two legacy bytes may be UTF-8 by chance, but far less often than not.
+fn is_mostly_utf8(line: &[u8]) -> bool {
+    let accents =
+        line.utf8_chunks().flat_map(|chunk| chunk.valid().chars()).filter(|c| !c.is_ascii()).count();
+    accents > 2 * line.utf8_chunks().map(|chunk| chunk.invalid().len()).sum::<usize>()
 }
 
 fn has_temperature_sign(text: &str) -> bool {

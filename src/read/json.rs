@@ -24,7 +24,7 @@ const DEPTH: usize = 8;
 /// Opens `text` if it is JSON.
 pub(super) fn open(text: &mut TextSource, options: &ReadOptions) -> Result<Option<Box<dyn Table>>> {
     let first = text.start(1)?.0;
-    let mut signs = first.chars().filter(|&c| !is_padding(c));
+    let mut signs = lines_of(&first).flat_map(str::chars).filter(|&c| !is_padding(c));
     Ok(match (signs.next(), signs.next(), options.input_format) {
         (Some('['), Some('{'), None | Some(InputFormat::Jsonl)) => Some(Box::new(array(text)?)),
         (Some('{'), Some('"' | '}'), None) | (_, _, Some(InputFormat::Jsonl)) => {
@@ -78,10 +78,12 @@ fn array(text: &mut TextSource) -> Result<HeldTable> {
     Ok(HeldTable::new(layout, batches.collect::<Result<_>>()?, end))
 }
 
+/// Each line without a final comma. Comments are empty.
 fn lines_of(text: &str) -> impl Iterator<Item = &str> {
     text.lines()
         .flat_map(|line| line.split_terminator('\r').chain(line.is_empty().then_some("")))
-        .map(|line| line.trim_matches(is_padding))
+        .map(|line| line.trim_matches(is_padding).trim_end_matches(','))
+        .map(|line| if ["#", "//", "```"].iter().any(|marker| line.starts_with(marker)) { "" } else { line })
 }
 
 #[derive(Default)]

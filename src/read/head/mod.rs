@@ -102,6 +102,11 @@ pub(super) fn find(rows: &[Row], options: &ReadOptions) -> Result<Head> {
     describe(&placement, &above, is_guessed, &mut layout);
 
     layout.notices.extend(summary_row(&data));
+    if is_guessed && data.is_empty() && above.iter().filter(|row| !row.is_comment).count() > 2 {
+        let doubt =
+            Notice::warning(format!("no rows were found under the header on line {}", placement.last_line()));
+        layout.doubts.push(doubt.with_help("if the table starts higher, give --header-line and --delimiter"));
+    }
 
     let mut names = placement.names.last().map(|row| row.cells.clone()).unwrap_or_default();
     if has_row_names {

@@ -10,6 +10,7 @@ fn keys_are_columns_in_order_of_appearance() {
             r#"{"id":40000000000000000001,"x":NaN,"note":"a \"NaN\""}"#,
             "id|x|note / 40000000000000000001|NaN|a \"NaN\"",
         ),
+        ("# run 4\n{\"a\":1},\n// paused\n{\"a\":2},\n", "a / 1 / 2"),
         ("[\n {\"a\": 1},\n {\"a\": 2, \"b\": 3}\n]\n", "a|b / 1| / 2|3"),
     ]);
 }

@@ -55,6 +55,8 @@ fn a_sign_inside_cells_is_not_taken_for_the_separator() {
         ("sep=;\na,x;b\n1;2\n", "a,x|b / 1|2"),
         ("id;m;V\nspare;;\nA;1,5;2\n", "id|m|V / spare|| / A|1,5|2"),
         ("```csv\nid,x\na,1\n```\n", "id|x / a|1"),
+        ("@id,x (m)\n=1+1,-1\n-2+3,2\n\"a;=1\",3\n", "@id|x (m) / =1+1|-1 / -2+3|2 / a;=1|3"),
+        ("Tank test\na,b\n", "a|b"),
         ("a,b\n1\n2\n", "a|b / 1| / 2|"),
         ("'id','x'\n'a, b',2\n", "id|x / a, b|2"),
     ]);
@@ -91,11 +93,12 @@ fn a_row_that_starts_with_a_hash_is_not_a_comment() {
 fn only_our_own_exports_lose_their_guards() {
     let rows = "'=x,n\n'=1+1,-1\n''-a,2\n'tis,3\n# 4,4\n";
     assert_eq!(
-        read(format!("# Written by sicanon\n{rows}")).table(),
+        read(format!("# Exported by sicanon 1\n{rows}")).table(),
         "=x|n / =1+1|-1 / '-a|2 / 'tis|3 / # 4|4"
     );
     assert_eq!(read(rows).rows()[0], "'=1+1|-1");
-    assert_eq!(read("# sicanon\nid,x\n# a,\nb,1\n").table(), "id|x / # a| / b|1");
+    assert_eq!(read("# Exported by sicanon 1\nid,x\n# a,\n' ＝b,1\n").table(), "id|x / # a| / ＝b|1");
+    assert_eq!(read("# Exported by sicanon 1\na,b\nm,s\n1,2\n").table(), "a|b / m|s / 1|2");
 }
 
 #[test]
@@ -153,6 +156,7 @@ fn a_first_accent_on_the_last_line_is_read_as_on_the_first() {
 #[test]
 fn a_stray_byte_does_not_garble_utf_8() {
     assert_eq!(read(b"T (\xc2\xb0C),town\n1,K\xf6ln\n").table(), "T (°C)|town / 1|Köln");
+    assert_eq!(read(["a,b\n1,äöü".as_bytes(), b"\xb0"].concat()).rows(), ["1|äöü°"]);
     assert!(refusal(b"a\nK\xf6ln\n", "encoding: utf-8").contains("not valid UTF-8"));
     assert_eq!(read_with(b"a,b\n\xf6,1\n", "encoding: cp1251").table(), "a|b / ц|1");
 }

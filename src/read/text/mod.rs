@@ -2,6 +2,7 @@
 
 mod aligned;
 mod ecsv;
+mod export;
 mod sample;
 mod sniff;
 mod split;
@@ -10,6 +11,7 @@ mod syntax;
 use std::sync::Arc;
 
 use self::aligned::Extents;
+use self::export::is_guarded;
 pub(super) use self::split::is_padding;
 use self::split::{Span, Splitter};
 pub(super) use self::syntax::{Separator, Syntax, keep_lines, quote_named};
@@ -28,16 +30,17 @@ pub(super) fn open(mut text: TextSource, options: &ReadOptions) -> Result<TextTa
         keep_lines(&mut start, last.into());
     }
     let ecsv = ecsv::Header::of(&start, options)?;
-    let declared = ecsv.as_ref().map_or_else(|| options.clone(), |header| header.options(options));
+    let exported = export::options(&start, options);
+    let is_own_export = exported.is_some();
+    let declared =
+        exported.or(ecsv.as_ref().map(|header| header.options(options))).unwrap_or_else(|| options.clone());
     let comment = match options.comment.as_deref() {
         Some("none") => None,
         marker => marker.or(Some(sniff::comment_marker(&start))),
     };
     let (sample, head) = sniff::best_reading(&start, comment, &declared)?;
     let separator = sample.syntax.separator;
-    let (above, data) = sample.rows.split_at(head.data_start);
-    let is_own_export =
-        above.iter().any(|row| row.is_comment && row.cells.iter().any(|cell| cell.contains("sicanon")));
+    let data = &sample.rows[head.data_start..];
     let records = Delimited {
         syntax: sample.syntax,
         body: Body::new(&head),
@@ -150,10 +153,9 @@ impl Records for Delimited {
                     placed.iter().map(|span| span.start + start as u32..span.end + start as u32).collect();
             }
             if self.has_guards {
-                cells
-                    .iter_mut()
-                    .filter(|span| is_guarded(splitter.cell(span)))
-                    .for_each(|span| span.start += 1);
+                for span in cells.iter_mut().filter(|span| is_guarded(splitter.cell(span))) {
+                    span.start = span.end - splitter.cell(span)[1..].trim_start().len() as u32;
+                }
             }
             // This is how pandas and polars write a null in a table of one column.
             if width == 1 && raw() == "\"\"" {
@@ -186,8 +188,4 @@ impl Delimited {
             || (!self.has_guards && !is_like_a_row && is_spaced)
             || (width > 1 && (cells.len() == 1 || (self.syntax.separator.is_spaces() && !is_like_a_row)))
     }
-}
-
-fn is_guarded(cell: &str) -> bool {
-    cell.starts_with('\'') && cell.trim_start_matches('\'').starts_with(['=', '+', '-', '@', '\t', '\r'])
 }

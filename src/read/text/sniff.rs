@@ -88,6 +88,7 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
         Separator::Byte(_) => true,
         _ => width > 1 && values > 0.0 && !rows.is_empty(),
     };
+    let skipped = sample.rows[..head.data_start].iter().filter(|row| row.is_content()).count();
     let trailing = |row: &&Row| row.reach() <= named;
     let agreement = match named {
         _ if !is_plausible => return 0.0,
@@ -95,6 +96,8 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
         // Lines of text make a one-column table only if nothing else fits.
         _ if separator == Separator::None && values < 0.5 => 0.25,
         0 => 1.0,
+        // Any last line that happens to hold the separator would pass for a header without rows.
+        _ if rows.is_empty() && skipped > 1 => 1.0,
         _ if separator.is_spaces() && head.names[1..].contains(&String::new()) => 1.5,
         _ if named == width || (named < width && rows.iter().all(trailing)) => 2.0,
         _ if named > width && width == 1 => 1.0,
@@ -102,7 +105,7 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
         _ => 0.75,
     };
     // Splitting at spaces finds numbers in any sentence, and a header somewhere above them.
-    let skipped = sample.rows[..head.data_start].iter().filter(|row| row.is_content()).count();
+
     let handicap =
         if separator.is_spaces() { 0.25 } else { 0.0 } + 0.5 * share(skipped, skipped + rows.len());
     let is_cut_wrongly =
