@@ -85,12 +85,11 @@ impl Planner<'_> {
         column.rounding = rule.and_then(|rule| rule.rounding).or(value.and_then(|value| value.rounding));
         column.notation = rule.and_then(|rule| rule.notation).filter(|_| asked.is_none());
 
-        if target.unit.has_offset() && self.is_spread_by_name_only(&column)? {
+        if target.unit.has_offset() && self.is_spread_by_name_only(&column) {
             let message =
                 format!("its name speaks of differences, which `{}` would shift as readings", target.text);
-            return Err(Error::unit(message).with_help(
-                "choose K or degR, or normalize it with the --quantity `temperature difference`",
-            ));
+            return Err(Error::unit(message)
+                .with_help("choose K or degR, or declare its quantity when the store is made"));
         }
         self.convert(column, &stored, target)
     }
@@ -150,15 +149,12 @@ impl Planner<'_> {
         let rule =
             self.wishes.profile.as_ref().zip(quantity).and_then(|(profile, quantity)| profile.rule(quantity));
         // Kelvins that are not known to be readings may be differences, which an offset would falsify.
-        let is_in_doubt = stated.is_none() || self.is_spread_by_name_only(column)?;
-        Ok(rule.filter(|rule| !(is_in_doubt && rule.target.unit.has_offset())))
+        Ok(rule.filter(|rule| stated.is_some() || !rule.target.unit.has_offset()))
     }
 
-    fn is_spread_by_name_only(&self, column: &Column) -> Result<bool> {
-        let is_difference =
-            self.quantity(column.metadata(key::QUANTITY))?.is_some_and(Quantity::is_difference);
-        let is_marked = is_difference || column.metadata(key::UNCERTAINTY_OF).is_some();
-        Ok(!is_marked && self.vocabulary.names_a_spread(column.name()))
+    fn is_spread_by_name_only(&self, column: &Column) -> bool {
+        let is_marked = [key::QUANTITY, key::UNCERTAINTY_OF].iter().any(|key| column.metadata(key).is_some());
+        !is_marked && self.vocabulary.names_a_spread(column.name())
     }
 
     fn asked_unit(&self, text: &str, stored: &Unit, quantity: Option<&str>) -> Result<Target> {

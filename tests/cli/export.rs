@@ -101,6 +101,14 @@ fn no_cell_or_header_of_a_csv_is_a_formula() {
 }
 
 #[test]
+fn guarded_text_reads_back_as_it_was() {
+    let scratch = store_of("@name,x (m)\n=1+1,1\n'=2,2\n'-5,3\n");
+    scratch.ok(&["export", "store", "-o", "out.csv"]);
+    scratch.ok(&["normalize", "out.csv", "-o", "back"]);
+    assert_eq!(scratch.table("back/data").texts("@name"), ["=1+1", "'=2", "'-5"]);
+}
+
+#[test]
 fn latex_rounds_value_and_uncertainty_together_and_holds_no_command() {
     let scratch = store_of("a_b,m (kg),m_u (kg)\n\\input{x},100.021472,0.000352\n[1],2.5,\n");
     let text = exported(&scratch, "latex", &[]);

@@ -85,13 +85,16 @@ pub(super) fn push_line(lines: &mut String, fields: impl ExactSizeIterator<Item 
 }
 
 /// The openings are those of OWASP's page on CSV injection. A number or a lone sign computes nothing.
+/// Text that already has the `'` needs another, since reading the file back takes one off.
 fn is_formula(text: &str) -> bool {
-    let Some(rest) = text.trim_start().strip_prefix(['=', '+', '-', '@', '＝', '＋', '－', '＠']) else {
+    let unguarded = text.trim_start_matches('\'');
+    let Some(rest) = unguarded.trim_start().strip_prefix(['=', '+', '-', '@', '＝', '＋', '－', '＠'])
+    else {
         return false;
     };
     let is_number =
         rest.starts_with(|c: char| c.is_ascii_digit() || c == '.') && text.trim().parse::<f64>().is_ok();
-    !is_number && !rest.chars().all(|c| c == '-')
+    unguarded != text || !(is_number || rest.chars().all(|c| c == '-'))
 }
 
 #[cfg(test)]
@@ -100,7 +103,7 @@ mod tests {
 
     #[test]
     fn a_formula_is_told_from_a_signed_number() {
-        for text in ["=1+1", " =A1", "\t@SUM(A1)", "-2+3", "+cmd|' /C calc'!A0", "-inf", "＝1"] {
+        for text in ["=1+1", " =A1", "\t@SUM(A1)", "-2+3", "+cmd|' /C calc'!A0", "-inf", "'-5", "＝1"] {
             assert!(is_formula(text), "{text}");
         }
         for text in ["-2.5e3", "+7", "+", "--", "a=b", ""] {
