@@ -3,6 +3,8 @@
 use std::cell::OnceCell;
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::piece::OpenPiece;
 use super::{Workers, labels};
 use crate::plan::{LabelCounts, Planner, Surveys};
@@ -10,11 +12,12 @@ use crate::read::Cells;
 use crate::read::cell::Survey;
 
 /// The surveys of the watched columns, over the pieces so far.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Knowledge {
     pub cells: BTreeMap<usize, Survey>,
     pub labels: BTreeMap<usize, LabelCounts>,
     /// The answer for a column that was not watched. A plan that asks for one is not confirmed.
+    #[serde(skip)]
     nothing: (Survey, LabelCounts),
 }
 

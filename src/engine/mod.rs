@@ -6,6 +6,7 @@
 
 pub(crate) mod combine;
 mod conform;
+pub(crate) mod distributed;
 mod inputs;
 mod job;
 mod knowledge;

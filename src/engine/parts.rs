@@ -1,5 +1,6 @@
 //! Writes a source's rows, rejects and audited values as staged files.
 
+use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::RecordBatch;
@@ -11,14 +12,27 @@ use super::write::{Chunk, Compression, Encoder, FileWriter};
 use super::{rejects, values};
 use crate::Result;
 use crate::plan::key;
-use crate::store::{Area, NewFile, StagedFile, StoredColumn, Writer};
+use crate::store::{Area, NewFile, StagedFile, Stager, StoredColumn};
 
 /// A part ends with the piece that brings it to this many rows. The places depend on the source alone.
 pub(crate) const ROWS_PER_PART: usize = 1_000_000;
 
+/// The pieces of each part, given the rows of each piece.
+pub(super) fn cut(piece_rows: &[usize]) -> Vec<Range<usize>> {
+    let (mut parts, mut start, mut held) = (Vec::new(), 0, 0);
+    for (end, rows) in (1..).zip(piece_rows) {
+        held += rows;
+        if held >= ROWS_PER_PART || end == piece_rows.len() {
+            parts.push(start..end);
+            (start, held) = (end, 0);
+        }
+    }
+    parts
+}
+
 /// The files of one source in one area.
 pub(super) struct Parts<'a> {
-    writer: &'a Writer,
+    stager: &'a dyn Stager,
     encoder: Arc<Encoder>,
     area: Area,
     source: Option<String>,
@@ -31,7 +45,7 @@ pub(super) struct Parts<'a> {
 
 impl<'a> Parts<'a> {
     pub(super) fn new(
-        writer: &'a Writer,
+        stager: &'a dyn Stager,
         area: Area,
         source: Option<&str>,
         schema: &Schema,
@@ -39,17 +53,17 @@ impl<'a> Parts<'a> {
     ) -> Self {
         let (source, columns) = (source.map(str::to_owned), stored_columns(schema));
         let splits = !matches!(area, Area::Aggregate(_));
-        Self { writer, encoder, area, source, columns, open: None, done: Vec::new(), splits }
+        Self { stager, encoder, area, source, columns, open: None, done: Vec::new(), splits }
     }
 
     pub(super) fn of_batches(
-        writer: &'a Writer,
+        stager: &'a dyn Stager,
         area: Area,
         source: Option<&str>,
         schema: SchemaRef,
         compression: Compression,
     ) -> Result<Self> {
-        Ok(Self::new(writer, area, source, &schema, Arc::new(Encoder::new(schema.clone(), compression)?)))
+        Ok(Self::new(stager, area, source, &schema, Arc::new(Encoder::new(schema.clone(), compression)?)))
     }
 
     /// Makes one file, however long.
@@ -60,7 +74,7 @@ impl<'a> Parts<'a> {
     fn start(&mut self) -> Result<&mut (FileWriter<StagedFile>, usize)> {
         let open = match self.open.take() {
             Some(open) => open,
-            None => (self.encoder.start(self.writer.stage()?)?, 0),
+            None => (self.encoder.start(self.stager.stage()?)?, 0),
         };
         Ok(self.open.insert(open))
     }
@@ -120,7 +134,7 @@ pub(super) fn stored_columns(schema: &Schema) -> Vec<StoredColumn> {
 
 /// Takes one source into a store. Rows that were not encoded are kept in memory instead.
 pub(super) struct StoreSink<'a> {
-    writer: &'a Writer,
+    stager: &'a dyn Stager,
     source: String,
     compression: Compression,
     pub schema: SchemaRef,
@@ -131,11 +145,11 @@ pub(super) struct StoreSink<'a> {
 }
 
 impl<'a> StoreSink<'a> {
-    pub(super) fn new(writer: &'a Writer, program: &Program, compression: Compression) -> Self {
+    pub(super) fn new(stager: &'a dyn Stager, program: &Program, compression: Compression) -> Self {
         let parts =
-            |area, schema: &Schema, encoder| Parts::new(writer, area, Some(program.source), schema, encoder);
+            |area, schema: &Schema, encoder| Parts::new(stager, area, Some(program.source), schema, encoder);
         Self {
-            writer,
+            stager,
             source: program.source.to_owned(),
             compression,
             schema: program.schema.clone(),
@@ -170,7 +184,7 @@ impl Sink for StoreSink<'_> {
             let parts = match self.rejects.take() {
                 Some(parts) => parts,
                 None => Parts::of_batches(
-                    self.writer,
+                    self.stager,
                     Area::Rejects,
                     Some(&self.source),
                     rejects::schema(),
@@ -185,6 +199,10 @@ impl Sink for StoreSink<'_> {
         }
         if let Some(values) = &mut self.values {
             output.values.into_iter().try_for_each(|(chunks, rows)| values.append(chunks, rows))?;
+        }
+        // The other files end where a part of the data does, so that each part can be made on its own.
+        if self.data.as_ref().is_some_and(|data| data.open.is_none()) {
+            self.rejects.iter_mut().chain(&mut self.values).try_for_each(Parts::close)?;
         }
         Ok(())
     }

@@ -1,6 +1,7 @@
 //! What was learnt from converting one source, as warnings, ledger events and a summary.
 
 use serde_json::json;
+use serde::{Deserialize, Serialize};
 
 use super::tally::{Counts, Tally};
 use super::unit_table::{RowUnit, Treatment};
@@ -13,6 +14,7 @@ use crate::{Digest, Error, Notice, Result};
 /// A warning lists no more unknown units than this.
 const MOST_LISTED: usize = 8;
 
+#[derive(Serialize, Deserialize)]
 pub(crate) struct Report {
     pub name: String,
     pub sha256: Digest,
@@ -27,7 +29,7 @@ pub(crate) struct Report {
 }
 
 /// Counts over the pieces so far.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Findings {
     pub rows: u64,
     pub blank_lines: u64,
@@ -38,6 +40,7 @@ pub(super) struct Findings {
     pub tallies: Vec<Tally>,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(super) struct FirstReject {
     pub row: u64,
     pub line: Option<u64>,

@@ -1,11 +1,28 @@
 //! Finds numbers such as -9999 that stand far from the rest of their column, and are probably codes for missing.
 
+use serde::{Deserialize, Serialize};
+
 /// The range of a column's numbers, with the likely codes at its ends set aside.
-#[derive(Debug, Clone)]
+#[derive(Debug, Clone, Serialize, Deserialize)]
 pub(super) struct Range {
+    #[serde(with = "bits")]
     low: f64,
+    #[serde(with = "bits")]
     high: f64,
     codes: Vec<f64>,
+}
+
+/// JSON has no infinity.
+mod bits {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    pub(super) fn serialize<S: Serializer>(value: &f64, out: S) -> Result<S::Ok, S::Error> {
+        out.serialize_u64(value.to_bits())
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<f64, D::Error> {
+        u64::deserialize(from).map(f64::from_bits)
+    }
 }
 
 impl Default for Range {

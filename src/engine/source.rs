@@ -48,6 +48,12 @@ enum Reading<S> {
     Revised(Box<dyn Table>),
 }
 
+/// What the survey of a whole source says of the plan that it was converted by.
+pub(super) enum Verdict {
+    Stands(Plan),
+    Again(Plan),
+}
+
 enum Unopened {
     First(OpenPiece),
     Later(Piece),
@@ -76,8 +82,7 @@ impl<'a> Engine<'a> {
                 Reading::Revised(revised) => table = revised,
             }
         }
-        Err(Error::data(format!("it reads differently each time, {MOST_READINGS} times over"))
-            .in_file(order.name))
+        Err(unsettled().in_file(order.name))
     }
 
     /// Plans from the first piece alone, and gives that piece.
@@ -104,42 +109,45 @@ impl<'a> Engine<'a> {
         plan: Option<Plan>,
         open_sink: &impl Fn(&Program) -> Result<S>,
     ) -> Result<Reading<S>> {
-        let (layout, recipe, settings) = (table.layout(), order.recipe, order.recipe.settings());
-        let planner = Planner::new(layout, settings, &self.vocabulary)?;
+        let (layout, recipe) = (table.layout(), order.recipe);
+        let planner = Planner::new(layout, recipe.settings(), &self.vocabulary)?;
         let mut pass = table.pass()?;
         let (plan, first) = match plan {
             Some(plan) => (plan, None),
             None => self.first_plan(layout, &planner, recipe, &mut *pass)?,
         };
-        let values = (settings.audit == Audit::Values && order.is_stored).then_some(settings.compression);
-        let shaper = recipe.shaper(order.name, &plan)?;
-        let program = Program::new(order.name, &plan, &planner, shaper, order.product, values, self)?;
+        let program = self.program(order, &plan, &planner)?;
         let mut sink = open_sink(&program)?;
-        let (findings, knowledge) = self.run(&program, &mut *pass, first, layout.columns.len(), &mut sink)?;
+        let (findings, knowledge) = self.run(&program, &mut *pass, first, 0, layout.columns.len(), &mut sink)?;
         let (sha256, size) = match pass.finish()? {
             PassEnd::Read { sha256, size } => (sha256, size),
             PassEnd::Revised(table) => return Ok(Reading::Revised(table)),
         };
-
-        let mut confirmed = recipe.revise(layout, planner.plan(&knowledge)?)?;
-        if confirmed.steps != plan.steps || !confirmed.watched.is_subset(&plan.watched) {
-            confirmed.watched.extend(&plan.watched);
-            return Ok(Reading::Replanned(confirmed));
-        }
-        recipe.accept(&confirmed)?;
+        let confirmed = match confirm(layout, &planner, recipe, &plan, &knowledge)? {
+            Verdict::Stands(confirmed) => confirmed,
+            Verdict::Again(better) => return Ok(Reading::Replanned(better)),
+        };
         let events = program.shaper.map(|shaper| shaper.finish()).transpose()?.unwrap_or_default();
-        let unknown_names =
-            settings.columns.keys().filter(|name| planner.find(name).is_empty()).cloned().collect();
+        let unknown_names = unknown_names(recipe, &planner);
         let (name, layout) = (order.name.to_owned(), layout.clone());
         let report = Report { name, sha256, size, layout, plan: confirmed, findings, events, unknown_names };
         Ok(Reading::Confirmed(sink, Box::new(report)))
     }
 
-    fn run(
+    pub(super) fn program<'p>(&'p self, order: Order<'p>, plan: &'p Plan, planner: &'p Planner<'p>) -> Result<Program<'p>> {
+        let settings = order.recipe.settings();
+        let values = (settings.audit == Audit::Values && order.is_stored).then_some(settings.compression);
+        let shaper = order.recipe.shaper(order.name, plan)?;
+        Program::new(order.name, plan, planner, shaper, order.product, values, self)
+    }
+
+    /// `rows_before` is how many rows of the source precede the pass.
+    pub(super) fn run(
         &self,
         program: &Program,
         pass: &mut dyn Pass,
         first: Option<OpenPiece>,
+        rows_before: u64,
         columns: usize,
         sink: &mut impl Sink,
     ) -> Result<(Findings, Knowledge)> {
@@ -152,7 +160,7 @@ impl<'a> Engine<'a> {
         });
         let tallies = program.runners.iter().map(|_| Tally::default()).collect();
         let written = Mutex::new((Findings { tallies, ..Findings::default() }, Knowledge::default(), sink));
-        let counted = Mutex::new((0, 0));
+        let counted = Mutex::new((rows_before, 0));
 
         ordered::for_each(
             self.workers.lanes(),
@@ -194,4 +202,21 @@ impl<'a> Engine<'a> {
         let (findings, knowledge, _) = &mut *lock(&written);
         Ok((std::mem::take(findings), std::mem::take(knowledge)))
     }
+}
+
+pub(super) fn confirm(layout: &Layout, planner: &Planner, recipe: &dyn Recipe, plan: &Plan, knowledge: &Knowledge) -> Result<Verdict> {
+    let mut confirmed = recipe.revise(layout, planner.plan(knowledge)?)?;
+    if confirmed.steps != plan.steps || !confirmed.watched.is_subset(&plan.watched) {
+        confirmed.watched.extend(&plan.watched);
+        return Ok(Verdict::Again(confirmed));
+    }
+    recipe.accept(&confirmed).map(|()| Verdict::Stands(confirmed))
+}
+
+pub(super) fn unknown_names(recipe: &dyn Recipe, planner: &Planner) -> Vec<String> {
+    recipe.settings().columns.keys().filter(|name| planner.find(name).is_empty()).cloned().collect()
+}
+
+pub(super) fn unsettled() -> Error {
+    Error::data(format!("it reads differently each time, {MOST_READINGS} times over"))
 }

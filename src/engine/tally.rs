@@ -3,13 +3,15 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
+use serde::{Deserialize, Serialize};
+
 use super::sentinels::Range;
 use super::unit_table::RowUnit;
 
 /// Texts beyond these are counted together, under the last.
 const MOST_UNKNOWN_UNITS: usize = 1000;
 
-#[derive(Debug, Clone, Copy, Default, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(super) struct Counts {
     pub rows: u64,
     pub nulls: u64,
@@ -31,10 +33,12 @@ impl Counts {
 
 /// A unit's text, with what it was read as and its offset, since a row's label may decide those.
 type UnitKey = (Option<(String, String)>, String);
+type ByUnit = BTreeMap<UnitKey, (Arc<RowUnit>, Counts)>;
 
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Tally {
-    units: BTreeMap<UnitKey, (Arc<RowUnit>, Counts)>,
+    #[serde(with = "listed")]
+    units: ByUnit,
     /// Some result is near the end of a double's range.
     pub extreme: bool,
     /// Some number was written with more digits than its result keeps.
@@ -71,5 +75,25 @@ impl Tally {
         let mut total = Counts::default();
         self.units().for_each(|(_, counts)| total.add(counts));
         total
+    }
+}
+
+/// The units of a tally, on their way between processes. They convert nothing more, so their precision is immaterial.
+mod listed {
+    use serde::{Deserialize, Deserializer, Serializer};
+
+    use super::{Arc, ByUnit, Counts, RowUnit, UnitKey};
+    use crate::Precision;
+    use crate::engine::unit_table::Treatment;
+
+    pub(super) fn serialize<S: Serializer>(units: &ByUnit, out: S) -> Result<S::Ok, S::Error> {
+        out.collect_seq(units.iter().map(|(key, (unit, counts))| (key, &unit.text, &unit.treatment, counts)))
+    }
+
+    pub(super) fn deserialize<'de, D: Deserializer<'de>>(from: D) -> Result<ByUnit, D::Error> {
+        let entry = |(key, text, treatment, counts): (UnitKey, String, Treatment, Counts)| {
+            (key, (Arc::new(RowUnit::new(&text, treatment, Precision::FULL)), counts))
+        };
+        Ok(Vec::deserialize(from)?.into_iter().map(entry).collect())
     }
 }

@@ -3,6 +3,8 @@
 use std::collections::BTreeMap;
 use std::sync::{Arc, Mutex};
 
+use serde::{Deserialize, Serialize};
+
 use super::ordered::lock;
 use super::piece::OpenPiece;
 use crate::numeric::{Kernel, Transform};
@@ -22,6 +24,7 @@ pub(super) struct RowUnit {
     pub kernel: Kernel,
 }
 
+#[derive(Serialize, Deserialize)]
 pub(super) enum Treatment {
     Convert(Box<Choice>),
     /// The numbers need no conversion.
@@ -33,7 +36,7 @@ pub(super) enum Treatment {
 }
 
 impl RowUnit {
-    fn new(text: &str, treatment: Treatment, precision: Precision) -> Self {
+    pub(super) fn new(text: &str, treatment: Treatment, precision: Precision) -> Self {
         let kernel = match &treatment {
             Treatment::Convert(choice) => Kernel::new(&choice.conversion.transform, precision),
             _ => Kernel::new(&Transform::identity(), precision),

@@ -12,6 +12,7 @@ use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::SchemaRef;
 
 pub use self::pipeline::PipelineRun;
+pub(crate) use self::stream::Fixed;
 pub use self::stream::NormalizedStream;
 use crate::engine::{self, ColumnSummary, Engine, InMemory, Recipe, RunOptions, Summary, Unwatched, Workers};
 use crate::plan::Settings;

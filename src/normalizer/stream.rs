@@ -7,6 +7,7 @@ use arrow_array::cast::AsArray;
 use arrow_array::types::Int64Type;
 use arrow_array::{RecordBatch, RecordBatchReader};
 use arrow_schema::{ArrowError, SchemaRef};
+use serde::{Deserialize, Serialize};
 
 use super::{Normalizer, convert};
 use crate::engine::{ColumnSummary, InMemory, Recipe, Workers};
@@ -141,9 +142,10 @@ impl<R: RecordBatchReader> RecordBatchReader for NormalizedStream<R> {
 }
 
 /// Holds later batches to the first one's plan.
-struct Fixed {
-    settings: Settings,
-    plan: Plan,
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Fixed {
+    pub settings: Settings,
+    pub plan: Plan,
 }
 
 impl Recipe for Fixed {

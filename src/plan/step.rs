@@ -25,7 +25,7 @@ pub(crate) mod key {
     pub(crate) const UNIT_COLUMN: &str = "unit_column";
 }
 
-#[derive(Debug, Clone, Default)]
+#[derive(Debug, Clone, Default, Serialize, Deserialize)]
 pub(crate) struct Plan {
     /// Their outputs, in this order, are the table's columns.
     pub steps: Vec<Step>,

@@ -3,13 +3,15 @@
 use std::cell::RefCell;
 use std::collections::{BTreeMap, BTreeSet};
 
+use serde::{Deserialize, Serialize};
+
 use crate::read::cell::Survey;
 
 /// How often each distinct text occurs in a column.
 pub(crate) type LabelCounts = BTreeMap<String, u64>;
 
 /// A question about one column.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Watch {
     Cells(usize),
     Labels(usize),

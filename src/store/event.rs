@@ -59,7 +59,7 @@ impl Outcome {
     }
 }
 
-#[derive(Debug, Clone, PartialEq)]
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Event {
     /// Supersedes all earlier files of the source.
     SourceRead {
@@ -108,7 +108,7 @@ impl Event {
 }
 
 /// One column of one source, taken from one unit to another.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Conversion {
     pub source: String,
     pub column: String,

@@ -32,7 +32,7 @@ pub(crate) use lineage::{Moment, openlineage};
 pub use problem::Problem;
 pub(crate) use reader::Reader;
 pub(crate) use signature::Signer;
-pub(crate) use staging::{Staged, StagedFile};
+pub(crate) use staging::{Outpost, Staged, StagedFile, Stager};
 pub(crate) use state::{SourceState, State};
 pub(crate) use summary::RunSummary;
 pub(crate) use verify::verify;

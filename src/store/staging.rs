@@ -1,15 +1,48 @@
 //! Files that are not yet part of the store. Each is deleted unless it is committed.
 
+use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 use std::thread::{self, JoinHandle};
 
-use super::disk::Disk;
+use std::sync::atomic::{AtomicU64, Ordering};
+use std::time::SystemTime;
+
+use super::disk::{Disk, Folder};
 use crate::{Error, Result};
 
 /// A file of this size starts on its way to the disk when it is closed, while the run goes on.
 pub(super) const LARGE_FILE: usize = 4 << 20;
+
+/// Where a run's new files are begun.
+pub(crate) trait Stager: Sync {
+    fn stage(&self) -> Result<StagedFile>;
+}
+
+/// A run's staging folder, as another process sees it. No two attempts at a task use the same names.
+pub(crate) struct Outpost {
+    folder: Folder,
+    attempt: u64,
+    staged: AtomicU64,
+}
+
+impl Outpost {
+    pub(crate) fn open(staging: &Path) -> Result<Self> {
+        staging.metadata().map_err(|cause| {
+            Error::io("find", staging, cause).with_help("every machine must see the store at the same path")
+        })?;
+        let attempt = RandomState::new().hash_one((std::process::id(), SystemTime::now()));
+        Ok(Self { folder: Folder::real(staging), attempt, staged: AtomicU64::new(0) })
+    }
+}
+
+impl Stager for Outpost {
+    fn stage(&self) -> Result<StagedFile> {
+        let name = format!("{:016x}-{}.staged", self.attempt, self.staged.fetch_add(1, Ordering::Relaxed));
+        StagedFile::create(&self.folder.disk, self.folder.path(&name))
+    }
+}
 
 /// A file that is being written.
 pub(crate) struct StagedFile {
@@ -60,6 +93,12 @@ impl Staged {
 
     pub(crate) fn path(&self) -> &Path {
         &self.path
+    }
+
+    /// Leaves the file for another process to adopt.
+    pub(crate) fn hand_over(mut self) -> PathBuf {
+        self.moved = true;
+        std::mem::take(&mut self.path)
     }
 
     pub(super) fn move_to(mut self, target: &Path) -> Result<()> {

@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 
 use super::disk::{Folder, Lock};
 use super::{
-    Run, Signer, Staged, StagedFile, State, StoredFile, cache, commit, layout, ledger, reader, record,
+    Run, Signer, Staged, StagedFile, Stager, State, StoredFile, cache, commit, layout, ledger, reader, record,
 };
 use crate::{Digest, Error, ErrorKind, Result};
 
@@ -118,6 +118,12 @@ impl Writer {
         })?;
         cache::save(folder, &self.state);
         Ok(Committed { run: run.number, head: run.head })
+    }
+}
+
+impl Stager for Writer {
+    fn stage(&self) -> Result<StagedFile> {
+        Writer::stage(self)
     }
 }
 

@@ -17,7 +17,7 @@ const SMALL_FILE: u64 = 4 << 20;
 /// So many at most, so that a bad file stops the run soon.
 const SMALL_FILES_AT_ONCE: usize = 512;
 
-enum Taken {
+pub(super) enum Taken {
     Skipped,
     Converted(Vec<NewFile>, Box<Report>),
 }
@@ -66,7 +66,7 @@ impl Job<'_> {
     }
 
     /// Adds what was taken, in order, as far as it fits the store's table.
-    fn admit(&mut self, sources: &[(&str, &dyn Recipe)], taken: Vec<Result<Taken>>) -> Result<Vec<Report>> {
+    pub(super) fn admit(&mut self, sources: &[(&str, &dyn Recipe)], taken: Vec<Result<Taken>>) -> Result<Vec<Report>> {
         let is_new = |(_, taken): &(_, &Result<Taken>)| matches!(taken, Ok(Taken::Converted(..)));
         let superseded: BTreeSet<&str> =
             sources.iter().zip(&taken).filter(is_new).map(|((name, _), _)| *name).collect();
@@ -113,7 +113,7 @@ impl Job<'_> {
     }
 
     /// The digest that the store has of a source, if its size and settings are still the same.
-    fn known_digest(&self, name: &str, size: u64, recipe: &dyn Recipe) -> Result<Option<Digest>> {
+    pub(super) fn known_digest(&self, name: &str, size: u64, recipe: &dyn Recipe) -> Result<Option<Digest>> {
         let Some(known) = self.state().source(name) else { return Ok(None) };
         Ok((known.settings_digest == self.settings_digest(recipe)? && known.size == size)
             .then_some(known.sha256))
@@ -126,7 +126,7 @@ impl Job<'_> {
         }
     }
 
-    fn take(&self, source: &Source, recipe: &dyn Recipe, size: u64) -> Result<Taken> {
+    pub(super) fn take(&self, source: &Source, recipe: &dyn Recipe, size: u64) -> Result<Taken> {
         self.engine.watcher.may_go_on()?;
         if self.is_unchanged(source, recipe)? {
             self.engine.watcher.advance(size);
@@ -179,7 +179,7 @@ impl Job<'_> {
         Ok(extensions.fold(recipe.digest()?, |digest, extension| extend(digest, &extension.text)))
     }
 
-    fn may_leave_out(&self, error: &Error) -> bool {
+    pub(super) fn may_leave_out(&self, error: &Error) -> bool {
         self.keep_going && !matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Store)
     }
 

@@ -1,6 +1,7 @@
 //! One run on a store: all of it is committed, or only the record of its failure.
 
 mod ingest;
+mod remote;
 mod table;
 
 use std::num::NonZeroUsize;

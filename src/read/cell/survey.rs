@@ -2,6 +2,8 @@
 
 use std::collections::BTreeMap;
 
+use serde::{Deserialize, Serialize};
+
 use super::CellOptions;
 use super::moment::Moments;
 use super::number::Spelling;
@@ -13,7 +15,7 @@ use crate::read::{DecimalMark, TextCells};
 const MOST_UNITS: usize = 256;
 
 /// A cell is a number here if it is one with either decimal mark.
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Survey {
     /// Cells that are not empty, a declared code or a placeholder such as `NA`.
     pub filled: u64,

@@ -89,6 +89,10 @@ impl Stored {
         self.stamp.size
     }
 
+    pub(super) fn footer(&self) -> &[u8] {
+        &self.footer
+    }
+
     /// Where the footer starts.
     pub(super) fn body_size(&self) -> u64 {
         self.size() - self.footer.len() as u64

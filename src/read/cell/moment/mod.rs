@@ -66,7 +66,7 @@ impl Stamp {
 }
 
 /// Why something written like a date is no one moment.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 pub(super) enum Misfit {
     NoSuchDate,
     NoCentury,

@@ -1,10 +1,12 @@
 //! What a column of dates and times has shown, and the type that follows from it.
 
+use serde::{Deserialize, Serialize};
+
 use super::{DateOrder, Kind, Misfit, Proof, Stamp, Zone};
 use crate::notice::Notice;
 use crate::read::cell::PlainType;
 
-#[derive(Debug, Clone, Default, PartialEq)]
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(in crate::read::cell) struct Moments {
     /// Whether each [`Kind`] was seen.
     kinds: [bool; 4],

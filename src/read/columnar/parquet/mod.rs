@@ -14,16 +14,18 @@ mod thrift;
 use std::ops::Range;
 use std::sync::Arc;
 
+use sha2::{Digest as _, Sha256};
+
 use self::footer::{Footer, Group};
 use self::held::Holding;
 pub(crate) use self::page::{Page, PageHeader, PageKind};
 pub(crate) use self::quirks::EXTENSIONS;
 pub(crate) use self::row_group::{EncodedColumn, RowGroup};
 use self::slices::Slices;
-use super::scan::{Route, Scan, Stored};
+use super::scan::{Route, Scan, Stored, blocks};
 use super::{facts, guarded};
-use crate::Result;
 use crate::read::{Input, Layout, Pass, PassEnd, Piece, Table};
+use crate::{Digest, Result};
 
 /// The sizes at which a row group is read another way.
 #[derive(Clone, Copy)]
@@ -86,6 +88,23 @@ impl ParquetTable {
     pub(crate) fn part(&self, pieces: Range<usize>) -> Self {
         let place = |piece: usize| self.pieces.start.saturating_add(piece).min(self.pieces.end);
         Self { pieces: place(pieces.start)..place(pieces.end), route: Route::Partial, ..self.clone() }
+    }
+
+    /// Reads the file once for its own digest, and for the digest that a pass over each of `parts` must end in.
+    /// Parts that were read elsewhere and agree were thus parsed from the very bytes of this file.
+    pub(crate) fn digests(&self, parts: &[Range<usize>]) -> Result<(PassEnd, Vec<Digest>)> {
+        let mut scan = self.footer.stored.scan(self.route)?;
+        let mut hashers = vec![Sha256::new(); parts.len()];
+        for group in &self.footer.groups {
+            let first = parts.partition_point(|part| part.end <= group.pieces.start);
+            let last = parts.partition_point(|part| part.start < group.pieces.end);
+            for block in group.leaves.iter().flat_map(|(_, range)| blocks(range.clone(), 1 << 20)) {
+                let bytes = scan.take(block)?;
+                hashers[first..last].iter_mut().for_each(|hasher| hasher.update(&bytes));
+            }
+        }
+        let finish = |hasher: Sha256| Digest::finish(hasher.chain_update(self.footer.stored.footer()));
+        Ok((scan.finish()?, hashers.into_iter().map(finish).collect()))
     }
 }
 
