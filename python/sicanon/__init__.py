@@ -18,13 +18,14 @@ from ._errors import (
     UsageError,
 )
 from ._native import __version__
-from ._options import NormalizeOptions, UnitOptions
+from ._options import ColumnOptions, NormalizeOptions, RunOptions, UnitOptions
 from ._result import Result, Source
-from ._runs import normalize, read
+from ._runs import normalize, read, run
 from ._store import Problem, Verification, verify
 from ._table import Table
 
 __all__ = [
+    "ColumnOptions",
     "DataError",
     "Error",
     "FileError",
@@ -34,6 +35,7 @@ __all__ = [
     "PipelineError",
     "Problem",
     "Result",
+    "RunOptions",
     "SicanonWarning",
     "Source",
     "StoreError",
@@ -46,5 +48,6 @@ __all__ = [
     "convert",
     "normalize",
     "read",
+    "run",
     "verify",
 ]

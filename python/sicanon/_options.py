@@ -65,6 +65,10 @@ class FileOptions(TypedDict, total=False):
     sheet: str | int
 
 
+class RunOptions(CellOptions, StoreOptions, total=False):
+    """The keyword arguments of `run`. Each overrides the pipeline's top-level key of the same name."""
+
+
 class NormalizeOptions(ColumnOptions, StoreOptions, FileOptions, total=False):
     """The keyword arguments of `normalize`."""
 

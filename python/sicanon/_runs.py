@@ -7,7 +7,7 @@ from typing import Any, Unpack
 from . import _native
 from ._errors import notices_told
 from ._frames import ArrowStream, as_stream
-from ._options import NormalizeOptions, Path, encode, listed
+from ._options import NormalizeOptions, Path, RunOptions, encode, listed
 from ._result import Result
 
 
@@ -38,6 +38,15 @@ def normalize(
         if name is not None:
             raise TypeError("`name` is for a frame; a file is known by its path")
         return Result(_native.normalize_files(paths, store, request, notices))
+
+
+def run(pipeline: Path, store: Path, **options: Unpack[RunOptions]) -> Result:
+    """Runs a YAML pipeline into a store, and gives the store's table and aggregates.
+
+    Raises `PipelineError` with all that is wrong with the pipeline, before any row is converted.
+    """
+    with notices_told() as notices:
+        return Result(_native.run(pipeline, store, encode(options, RunOptions), notices))
 
 
 def read(store: Path) -> Result:

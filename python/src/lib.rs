@@ -1,6 +1,7 @@
 //! `sicanon._native`: carries arguments and results between Python and `sicanon::binding`, and decides nothing.
 
 mod attend;
+mod cluster;
 mod convert;
 mod errors;
 mod import;
@@ -17,11 +18,13 @@ mod _native {
     use pyo3::prelude::*;
 
     #[pymodule_export]
+    use crate::cluster::{FixedPlan, fix_plan, perform};
+    #[pymodule_export]
     use crate::convert::{Converter, in_base_units};
     #[pymodule_export]
     use crate::rows::Rows;
     #[pymodule_export]
-    use crate::runs::{Outcome, normalize_files, normalize_frame, read, verify};
+    use crate::runs::{Outcome, normalize_files, normalize_frame, read, run, verify};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -1,12 +1,15 @@
 //! The calls that read or write a store.
 
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use pyo3::prelude::*;
 use pyo3::types::{PyCapsule, PyList};
 use sicanon::binding;
 
 use crate::attend::attend;
+use crate::cluster::Dispatcher;
+use crate::errors::exception;
 use crate::import::import;
 use crate::rows::Rows;
 
@@ -56,6 +59,26 @@ pub(crate) fn normalize_frame(
         binding::normalize_frame(schema, batches, name, store.as_deref(), &request, control)
             .map(Outcome::from)
     })
+}
+
+/// `cluster` is a number of slots, and a function that has batches done on them.
+#[pyfunction]
+#[pyo3(signature = (pipeline, store, request, notices, cluster = None))]
+pub(crate) fn run(
+    pipeline: PathBuf,
+    store: PathBuf,
+    request: String,
+    notices: &Bound<'_, PyList>,
+    cluster: Option<(usize, Py<PyAny>)>,
+) -> PyResult<Outcome> {
+    let dispatcher = cluster.map(|(slots, dispatch)| Arc::new(Dispatcher::new(slots, dispatch)));
+    let used = dispatcher.clone();
+    let outcome = attend(notices.py(), Some(notices), move |control| {
+        let cluster = used.as_deref().map(|dispatcher| dispatcher as &dyn binding::Cluster);
+        Ok(binding::run(&pipeline, &store, &request, cluster, control))
+    })?;
+    // The cluster's own exception says more than the ledger's record of it.
+    outcome.map(Outcome::from).map_err(|error| dispatcher.and_then(|used| used.take_failure()).unwrap_or_else(|| exception(error)))
 }
 
 #[pyfunction]

@@ -3,6 +3,7 @@
 //! Options come in as JSON and reports go out as JSON, so that a new setting needs no new glue.
 
 mod convert;
+mod fixed;
 mod request;
 mod rows;
 mod runs;
@@ -13,11 +14,13 @@ use std::sync::{Mutex, PoisonError};
 use serde_json::json;
 
 pub use self::convert::{convert_arrays, convert_double, convert_exact, converter, in_base_units};
+pub use self::fixed::FixedPlan;
 pub use self::rows::{Batches, Cell, Rows, cells};
-pub use self::runs::{Outcome, normalize_files, normalize_frame, read, verify};
+pub use self::runs::{Outcome, normalize_files, normalize_frame, read, run, verify};
+pub use crate::engine::distributed::{Cluster, perform};
 use crate::engine::Watcher;
 use crate::error::Portable;
-use crate::{Error, Notice};
+use crate::{Error, ErrorKind, Notice};
 
 /// Lets another thread stop a run, and keeps what the run has to tell.
 #[derive(Default)]
@@ -59,4 +62,9 @@ pub fn notice_json(notice: &Notice) -> String {
 /// An error's kind, place and remedy, as JSON.
 pub fn facts(error: &Error) -> String {
     json!(Portable::from(error)).to_string()
+}
+
+/// What the ledger says of a run whose [`Cluster`] gave up.
+pub fn cluster_failure() -> Error {
+    Error::new(ErrorKind::Io, "the cluster gave up on a task")
 }

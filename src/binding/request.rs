@@ -15,8 +15,8 @@ use crate::{Error, Result};
 #[serde(default, deny_unknown_fields)]
 pub(super) struct Request {
     /// Only the keys that were given, since a pipeline has its own values for the others.
-    pub settings: serde_json::Map<String, serde_json::Value>,
-    registry: Vec<PathBuf>,
+    settings: serde_json::Map<String, serde_json::Value>,
+    pub registry: Vec<PathBuf>,
     threads: Option<NonZeroUsize>,
     keep_going: bool,
     sign: Option<PathBuf>,
@@ -31,6 +31,33 @@ impl Request {
 
     pub(super) fn settings(&self) -> Result<Settings> {
         serde_json::from_value(self.settings.clone().into()).map_err(wrong)
+    }
+
+    /// Changes a pipeline's settings by the keys that were given.
+    pub(super) fn overrides(&self) -> Result<impl Fn(&mut Settings)> {
+        let given = self.settings()?;
+        Ok(move |settings: &mut Settings| {
+            let Settings { precision, compression, strict, audit, dialect, decimal, .. } = given;
+            for key in self.settings.keys() {
+                match key.as_str() {
+                    "precision" => settings.precision = precision,
+                    "compression" => settings.compression = compression,
+                    "strict" => settings.strict = strict,
+                    "audit" => settings.audit = audit,
+                    "dialect" => settings.dialect = dialect,
+                    "decimal" => settings.decimal = decimal,
+                    "ambient" => settings.ambient.clone_from(&given.ambient),
+                    "reference" => settings.reference.clone_from(&given.reference),
+                    "date_format" => settings.date_format.clone_from(&given.date_format),
+                    "timezone" => settings.timezone.clone_from(&given.timezone),
+                    _ => {}
+                }
+            }
+            settings.missing.extend_from_slice(&given.missing);
+            for (name, declared) in &given.columns {
+                settings.column(name).missing.extend_from_slice(&declared.missing);
+            }
+        })
     }
 
     pub(super) fn extensions(&self) -> Result<Vec<Extension>> {

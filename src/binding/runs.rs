@@ -8,9 +8,10 @@ use arrow_schema::SchemaRef;
 use serde_json::json;
 
 use super::request::Request;
-use super::{Control, Rows};
+use super::{Cluster, Control, Rows};
 use crate::engine::{self, Engine, InMemory, Summary, Watcher, Workers, rejects};
 use crate::export::StoredTable;
+use crate::plan::pipeline::Draft;
 use crate::plan::{Audit, Settings};
 use crate::read::columnar;
 use crate::store::{self, Area, Event, Reader, StoredFile};
@@ -146,6 +147,14 @@ fn refuse_without_store(settings: &Settings, options: &engine::RunOptions) -> Re
             .with_help("give `store`"));
     }
     Ok(())
+}
+
+pub fn run(pipeline: &Path, store: &Path, request: &str, cluster: Option<&dyn Cluster>, control: &Control) -> Result<Outcome> {
+    let (mut request, draft) = (Request::parse(request)?, Draft::load(pipeline)?);
+    request.registry.extend(draft.registry_files());
+    let (_, registry) = request.resolve()?;
+    let summary = engine::pipeline::run_on(cluster, draft, &request.overrides()?, store, &registry, &request.options(), control)?;
+    Ok(Outcome::of(&open(store)?, &summary, summary.run, |_| true))
 }
 
 pub fn read(store: &Path) -> Result<Outcome> {
