@@ -5,8 +5,7 @@ use std::path::PathBuf;
 
 use serde::Deserialize;
 
-use crate::engine::RunOptions;
-use crate::engine::read_extension;
+use crate::engine::{RunOptions, read_extension};
 use crate::plan::Settings;
 use crate::units::{Extension, Registry};
 use crate::{Error, Result};

@@ -129,13 +129,14 @@ def test_other_threads_run_meanwhile(folder):
 def test_ctrl_c_stops_a_run_and_leaves_a_sound_store(folder):
     package.normalize("in/a.csv", store="store")
     before = data_files(folder / "store")
-    # A gibibyte of text, in a gzip file of many equal members.
+    # Gigabytes of text, as many links to one small file.
+    (folder / "many").mkdir()
+    (folder / "log.csv").write_text("id,depth [ft]\n" + "1,12.25\n2,17.75\n" * 20_000)
+    for number in range(10_000):
+        (folder / f"many/{number}.csv").hardlink_to(folder / "log.csv")
     script = """
-        import glob, gzip, os, signal, threading, time
+        import glob, os, signal, threading, time
         import sicanon
-
-        with open("long.csv.gz", "wb") as file:
-            file.write(gzip.compress(b"id,depth [ft]\\n") + gzip.compress(b"1,12.25\\n2,17.75\\n" * 2**16) * 1024)
 
         def interrupt():
             while not glob.glob("store/.sicanon/staging-*/*"):
@@ -145,7 +146,7 @@ def test_ctrl_c_stops_a_run_and_leaves_a_sound_store(folder):
         signal.signal(signal.SIGINT, signal.default_int_handler)
         threading.Thread(target=interrupt, daemon=True).start()
         try:
-            sicanon.normalize("long.csv.gz", store="store")
+            sicanon.normalize("many", store="store")
         finally:
             sicanon.normalize("in/a.csv", store="store")
     """

@@ -8,7 +8,7 @@ use arrow_array::{Array, ArrayRef, Int64Array, UInt32Array};
 use arrow_schema::DataType;
 use num_rational::BigRational;
 use num_traits::ToPrimitive;
-use serde::Serialize;
+use serde::{Deserialize, Serialize};
 
 use super::groups::{Ordinals, groups, whole};
 use crate::engine::Workers;
@@ -63,12 +63,26 @@ impl Bin {
     }
 }
 
-/// The keys of the groups, sorted with nulls last, and the rows of each.
-pub(crate) fn group(keys: &[Key], rows: usize) -> Result<(Vec<ArrayRef>, Vec<Vec<u32>>)> {
-    let binned = |key: &Key| match &key.bin {
+fn binned(key: &Key) -> Result<ArrayRef> {
+    match &key.bin {
         Some(bin) => bin.numbers(&key.column).map(|numbers| Arc::new(numbers) as ArrayRef),
         None => Ok(key.column.clone()),
-    };
+    }
+}
+
+/// Shares rows out among `hands`, each group to one of them, alike in every process.
+pub(crate) fn deal(keys: &[Key], rows: usize, hands: usize) -> Result<Vec<Vec<u32>>> {
+    let ordinals: Vec<Ordinals> = keys.iter().map(|key| Ordinals::of(&binned(key)?)).collect::<Result<_>>()?;
+    let mut dealt = vec![Vec::new(); hands];
+    for row in 0..rows {
+        let hash = ordinals.iter().fold(0, |hash, key| key.mix(row, hash));
+        dealt[(hash % hands as u64) as usize].push(row as u32);
+    }
+    Ok(dealt)
+}
+
+/// The keys of the groups, sorted with nulls last, and the rows of each.
+pub(crate) fn group(keys: &[Key], rows: usize) -> Result<(Vec<ArrayRef>, Vec<Vec<u32>>)> {
     let columns: Vec<ArrayRef> = keys.iter().map(binned).collect::<Result<_>>()?;
     let ordinals: Vec<Ordinals> = columns.iter().map(Ordinals::of).collect::<Result<_>>()?;
     let mut groups = groups(&ordinals, rows)?;
@@ -112,7 +126,7 @@ impl Samples {
 }
 
 /// Counts of the rows that no consensus used.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize)]
+#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct LeftOut {
     pub empty: u64,
     pub limits: u64,

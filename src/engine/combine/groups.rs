@@ -31,6 +31,19 @@ impl Ordinals {
         }
     }
 
+    /// Adds a row's key to a hash. The standard library's hashes may differ between builds, so they will not do.
+    pub(super) fn mix(&self, row: usize, hash: u64) -> u64 {
+        let mix = |hash: u64, word: u64| {
+            let product = (hash ^ word).wrapping_mul(0x9e37_79b9_7f4a_7c15);
+            product ^ (product >> 32)
+        };
+        match self {
+            _ if self.is_null(row) => mix(hash, u64::MAX),
+            Self::Text(cells) => cells.value(row).bytes().map(u64::from).fold(hash, mix),
+            Self::Whole(cells) => mix(mix(hash, cells.value(row) as u64), 0),
+        }
+    }
+
     /// Nulls come last.
     pub(super) fn compare(&self, a: usize, b: usize) -> Ordering {
         match (self, self.is_null(a), self.is_null(b)) {

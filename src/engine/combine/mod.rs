@@ -11,6 +11,6 @@ mod join;
 #[cfg(all(test, feature = "polars"))]
 mod tests;
 
-pub(crate) use aggregate::{Bin, Key, LeftOut, Samples, Summary, group, summarize};
+pub(crate) use aggregate::{Bin, Key, LeftOut, Samples, deal, group, summarize};
 pub(crate) use groups::check_available;
 pub(crate) use join::{Matches, Side, Tolerance, join};

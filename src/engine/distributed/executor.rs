@@ -28,7 +28,7 @@ pub fn perform(brief: &[u8], batch: &[u8], threads: Option<NonZeroUsize>) -> Res
     let (registry, workers) = (Registry::load(&extensions)?, Workers::new(threads)?);
     let executor = Executor {
         engine: Engine::new(&registry, &workers, &Unwatched),
-        pipeline: pipeline.rebuild(&registry)?,
+        rebuilt: pipeline.rebuild(&registry)?,
         outpost: Outpost::open(&staging)?,
     };
     let answer = |task| -> Result<Answer> {
@@ -42,7 +42,7 @@ pub fn perform(brief: &[u8], batch: &[u8], threads: Option<NonZeroUsize>) -> Res
 
 struct Executor<'a> {
     engine: Engine<'a>,
-    pipeline: Rebuilt,
+    rebuilt: Rebuilt,
     outpost: Outpost,
 }
 
@@ -50,8 +50,8 @@ impl Executor<'_> {
     fn perform(&self, task: Task) -> Result<Box<RawValue>> {
         let (origin, work) = match task {
             Task::Source(origin, work) => (origin, work),
-            Task::Deal(deal) => return json(&self.pipeline.deal(deal, &self.outpost)?),
-            Task::Summarize(hand) => return json(&self.pipeline.summarize(hand, &self.outpost, self.engine.workers)?),
+            Task::Deal(deal) => return json(&deal.perform(&self.rebuilt.pipeline, &self.outpost)?),
+            Task::Summarize(hand) => return json(&hand.perform(&self.rebuilt.pipeline, &self.outpost, self.engine.workers)?),
         };
         let source = Source { name: origin.name.clone(), input: Input::Path(origin.path.clone()) };
         let receipt = match work {
@@ -64,7 +64,7 @@ impl Executor<'_> {
     }
 
     fn whole(&self, source: &Source, origin: &Origin) -> Result<Receipt> {
-        let ((sink, report), counts) = self.pipeline.with_recipe(source, &origin.recipe, &self.engine, |recipe| {
+        let ((sink, report), counts) = self.rebuilt.with_recipe(source, &origin.recipe, &self.engine, |recipe| {
             let settings = recipe.settings();
             let table = read::open(&source.input, &source.name, &settings.read)?;
             let order = Order { name: &source.name, recipe, product: Product::Parquet(settings.compression), is_stored: true };
@@ -77,7 +77,7 @@ impl Executor<'_> {
     fn range(&self, source: &Source, origin: &Origin, pieces: Range<usize>, rows_before: u64, plan: &Plan) -> Result<Receipt> {
         let table = ParquetTable::open(&source.input, &source.name)?.part(pieces);
         let (mut pass, layout) = (table.pass()?, table.layout());
-        let (converted, counts) = self.pipeline.with_recipe(source, &origin.recipe, &self.engine, |recipe| {
+        let (converted, counts) = self.rebuilt.with_recipe(source, &origin.recipe, &self.engine, |recipe| {
             if plan.steps.iter().any(|step| step.input >= layout.columns.len()) {
                 return Err(changed());
             }

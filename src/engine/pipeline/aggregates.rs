@@ -1,18 +1,19 @@
 //! Aggregates, made from the table as it is stored: rows of earlier runs count as this run's do.
 
 use std::collections::BTreeMap;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, ArrayRef, Int64Array, RecordBatch, RecordBatchReader, new_null_array};
-use arrow_schema::{DataType, Field, Schema};
+use arrow_schema::{ArrowError, DataType, Field, Schema};
+use serde::{Deserialize, Serialize};
 use serde_json::json;
 
 use super::joins::in_ticks;
 use super::rows::{array, numbers, stack};
 use super::table::{about_part, about_value, measure_field};
-use crate::engine::combine::{Bin, Key, Samples, Summary, group, summarize};
+use crate::engine::combine::{Bin, Key, LeftOut, Samples, group, summarize};
 use crate::engine::{Workers, counted};
 use crate::numeric::{decimal_text, round_computed};
 use crate::plan::key;
@@ -45,12 +46,42 @@ pub(super) fn is_defined_as(pipeline: &Pipeline, aggregate: &Aggregate, file: &P
     stored == Some(definition(pipeline, aggregate).to_string())
 }
 
+/// Some whole groups of an aggregate, sorted by their keys.
+pub(super) struct Partial {
+    pub batch: RecordBatch,
+    pub counts: Counts,
+}
+
+#[derive(Default, Serialize, Deserialize)]
+pub(super) struct Counts {
+    rows: u64,
+    /// For each value: its name, the rows left out, and the groups whose uncertainty is from their scatter.
+    values: Vec<(String, LeftOut, u64)>,
+}
+
+impl Counts {
+    pub(super) fn add(&mut self, more: Self) {
+        self.rows += more.rows;
+        if self.values.is_empty() {
+            self.values = more.values;
+            return;
+        }
+        for ((_, left_out, scattered), (_, more, more_scattered)) in self.values.iter_mut().zip(more.values) {
+            left_out.empty += more.empty;
+            left_out.limits += more.limits;
+            left_out.unweighted += more.unweighted;
+            *scattered += more_scattered;
+        }
+    }
+}
+
+/// The groups of the rows in `files`, which must be in the table's order.
 pub(super) fn compute(
     pipeline: &Pipeline,
     aggregate: &Aggregate,
-    files: &[PathBuf],
+    files: impl Iterator<Item = Result<impl Iterator<Item = Result<RecordBatch, ArrowError>>>>,
     workers: &Workers,
-) -> Result<(RecordBatch, Vec<Event>)> {
+) -> Result<Partial> {
     let target = |name: &str| {
         pipeline.all_columns().find(|column| column.name == name).and_then(|column| column.target())
     };
@@ -59,7 +90,7 @@ pub(super) fn compute(
     let mut stored = Stored { keys: vec![Vec::new(); aggregate.keys.len()], ..Stored::default() };
     stored.samples.resize_with(targets.len(), Samples::default);
     for file in files {
-        for batch in read_stored(file)? {
+        for batch in file? {
             stored.add(&batch?, aggregate, &targets)?;
         }
     }
@@ -73,19 +104,49 @@ pub(super) fn compute(
         )
     };
     let mut columns: Vec<(Field, ArrayRef)> = aggregate.keys.iter().zip(labels).map(key_field).collect();
-    let (mut detail, mut notices) = (definition(pipeline, aggregate), Vec::new());
-    (detail["rows"], detail["groups"]) = (stored.rows.into(), groups.len().into());
+    let mut counts = Counts { rows: stored.rows as u64, values: Vec::new() };
     for ((name, target), samples) in targets.into_iter().zip(&stored.samples) {
         let summary = summarize(samples, &groups, aggregate.method, workers);
         columns.extend(results(pipeline, aggregate, name, target, &summary.groups));
-        detail["left_out"][name] = json!(summary.left_out);
-        notices
-            .extend(remarks(&aggregate.name, &summary).map(|notice| Event::Warning(notice.in_column(name))));
+        let scattered = summary.groups.iter().filter(|group| group.from_scatter).count() as u64;
+        counts.values.push((name.clone(), summary.left_out, scattered));
     }
     let (mut fields, arrays): (Vec<Field>, Vec<ArrayRef>) = columns.into_iter().unzip();
     fields[0].metadata_mut().insert(DEFINITION.to_owned(), definition(pipeline, aggregate).to_string());
-    notices.insert(0, Event::Aggregate { name: aggregate.name.clone(), detail });
-    Ok((RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays)?, notices))
+    Ok(Partial { batch: RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays)?, counts })
+}
+
+/// What the ledger says of an aggregate, given all its groups.
+pub(super) fn events(pipeline: &Pipeline, aggregate: &Aggregate, all: &Partial) -> Vec<Event> {
+    let (mut detail, mut events) = (definition(pipeline, aggregate), Vec::new());
+    (detail["rows"], detail["groups"]) = (all.counts.rows.into(), all.batch.num_rows().into());
+    for (name, left_out, scattered) in &all.counts.values {
+        detail["left_out"][name] = json!(left_out);
+        events.extend(remarks(&aggregate.name, *left_out, *scattered).map(|notice| Event::Warning(notice.in_column(name))));
+    }
+    events.insert(0, Event::Aggregate { name: aggregate.name.clone(), detail });
+    events
+}
+
+/// The places of the columns that [`compute`] looks at, besides the keys.
+pub(super) fn value_columns(aggregate: &Aggregate, schema: &Schema) -> Vec<usize> {
+    let place = |name: String| schema.index_of(&name).ok();
+    let mut places = Vec::from_iter(place(names::SOURCE.to_owned()));
+    for name in &aggregate.values {
+        places.extend([name.clone(), names::own(name), names::u(name), names::qualifier(name)].into_iter().filter_map(place));
+        places.extend((0..).map_while(|slot| place(names::shared(name, slot))));
+    }
+    places
+}
+
+pub(super) fn key_of(key: &GroupKey, column: ArrayRef) -> Result<Key> {
+    let data_type = column.data_type();
+    let bin = key.bin.as_ref().map(|(width, rounding)| Bin { width: in_ticks(width, data_type), rounding: *rounding });
+    if *data_type != DataType::Float64 && bin.as_ref().is_some_and(|bin| !bin.width.is_integer()) {
+        let message = "a bin must be a whole number of days for dates, and of microseconds for times";
+        return Err(Error::pipeline(message).in_column(&key.column));
+    }
+    Ok(Key { column, bin })
 }
 
 fn results(
@@ -123,12 +184,11 @@ fn results(
     columns
 }
 
-fn remarks(aggregate: &str, summary: &Summary) -> impl Iterator<Item = Notice> {
-    let scattered = summary.groups.iter().filter(|group| group.from_scatter).count() as u64;
+fn remarks(aggregate: &str, rows: LeftOut, scattered: u64) -> impl Iterator<Item = Notice> {
     let left_out = |count, which: &str| {
         Notice::warning(format!("the aggregate `{aggregate}` leaves out {} {which}", counted(count, "row")))
     };
-    let (limits, unweighted) = (summary.left_out.limits, summary.left_out.unweighted);
+    let (limits, unweighted) = (rows.limits, rows.unweighted);
     [
         (limits, left_out(limits, "with a limit, such as `<0.05`, for a value; the result may be biased")),
         (
@@ -243,17 +303,7 @@ impl Stored {
                 .map(|piece| piece.data_type())
                 .rfind(|found| !found.is_null())
                 .unwrap_or(&DataType::Float64);
-            let bin = key
-                .bin
-                .as_ref()
-                .map(|(width, rounding)| Bin { width: in_ticks(width, data_type), rounding: *rounding });
-            if *data_type != DataType::Float64 && bin.as_ref().is_some_and(|bin| !bin.width.is_integer()) {
-                return Err(Error::pipeline(
-                    "a bin must be a whole number of days for dates, and of microseconds for times",
-                )
-                .in_column(&key.column));
-            }
-            keys.push(Key { column: stack(pieces.iter(), data_type)?, bin });
+            keys.push(key_of(key, stack(pieces.iter(), data_type)?)?);
         }
         group(&keys, self.rows)
     }

@@ -10,8 +10,10 @@ mod inputs;
 mod joins;
 mod recipe;
 mod replay;
+mod remote;
 mod rows;
 mod shaper;
+mod shuffle;
 mod slips;
 mod table;
 
@@ -25,12 +27,16 @@ use self::inputs::{File, Inputs, Search};
 use self::joins::Joined;
 use self::recipe::{Gathering, Writing, locked};
 pub(crate) use self::replay::{JoinedFile, Replay, Role};
+pub(super) use self::remote::{Rebuilt, SentPipeline};
 use self::shaper::Tally;
+pub(super) use self::shuffle::{Deal, Hand};
 use self::slips::Seen;
 use self::table::Table;
 use super::{Engine, Job, Recipe, RunOptions, Summary, Watcher, counted};
+use super::distributed::{Cluster, Remote, Sendable};
 use crate::plan::pipeline::{Draft, Pipeline, Problems};
 use crate::plan::{Settings, Vocabulary};
+use crate::read::columnar::read_stored;
 use crate::read::{self, Input};
 use crate::store::{Area, Event, RunStarted};
 use crate::units::Registry;
@@ -38,6 +44,19 @@ use crate::{Digest, Result};
 
 /// Checks a pipeline and runs it into `store`. `flags` changes the settings that hold for all its sources.
 pub(crate) fn run(
+    draft: Draft,
+    flags: &dyn Fn(&mut Settings),
+    store: &Path,
+    registry: &Registry,
+    options: &RunOptions,
+    watcher: &dyn Watcher,
+) -> Result<Summary> {
+    run_on(None, draft, flags, store, registry, options, watcher)
+}
+
+/// The same, and to the same bytes, with most of the work done by `cluster` if there is one.
+pub(crate) fn run_on(
+    cluster: Option<&dyn Cluster>,
     draft: Draft,
     flags: &dyn Fn(&mut Settings),
     store: &Path,
@@ -64,7 +83,9 @@ pub(crate) fn run(
         problems.finish(&pipeline.file)?;
         inputs.notices.drain(..).for_each(|notice| job.record(Event::Warning(notice)));
         let tallies = inputs.files.iter().map(|_| Mutex::default()).collect();
-        Run { pipeline: &pipeline, registry, inputs, tallies }.all(job, store)
+        let brief = |cluster| job.brief(cluster, SentPipeline::new(&pipeline, &inputs.table));
+        let remote = cluster.map(brief).transpose()?;
+        Run { pipeline: &pipeline, registry, inputs, tallies, remote }.all(job, store)
     })
 }
 
@@ -74,6 +95,7 @@ struct Run<'a> {
     inputs: Inputs<'a>,
     /// One for each file.
     tallies: Vec<Mutex<Tally>>,
+    remote: Option<Remote<'a>>,
 }
 
 impl Run<'_> {
@@ -111,6 +133,10 @@ impl Run<'_> {
         let joined = self.join(job, &writings)?;
         let writings: Vec<Writing> =
             writings.into_iter().map(|writing| Writing { joined: &joined, ..writing }).collect();
+        if let Some(remote) = &self.remote {
+            let sources = writings.iter().map(|writing| (&writing.file.origin, writing as &dyn Sendable));
+            return job.ingest_remotely(remote, &sources.collect::<Vec<_>>());
+        }
         job.ingest(
             &writings
                 .iter()
@@ -199,9 +225,14 @@ impl Run<'_> {
                 continue;
             }
             let files: Vec<PathBuf> = job.table_files()?.into_iter().map(|(_, path)| path).collect();
-            let (batch, events) =
-                aggregates::compute(self.pipeline, aggregate, &files, job.engine().workers)?;
-            events.into_iter().for_each(|event| job.record(event));
+            let read = files.iter().map(|file| read_stored(file));
+            let shared_out = self.remote.as_ref().map(|remote| shuffle::compute(aggregate, &files, remote));
+            let all = match shared_out.transpose()?.flatten() {
+                Some(all) => all,
+                None => aggregates::compute(self.pipeline, aggregate, read, job.engine().workers)?,
+            };
+            aggregates::events(self.pipeline, aggregate, &all).into_iter().for_each(|event| job.record(event));
+            let batch = all.batch;
             job.write(
                 Area::Aggregate(aggregate.name.clone()),
                 None,

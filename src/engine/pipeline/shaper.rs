@@ -5,6 +5,7 @@ use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef, StringArray};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use serde::{Deserialize, Serialize};
 
 use super::extract::{Extractor, shown};
 use super::joins::Filled;
@@ -20,7 +21,7 @@ use crate::store::Event;
 use crate::uncertainty::{Component, Doubts, Histogram, Measured, derive};
 
 /// What was seen in one file. It holds only counts, so the order of the pieces does not matter.
-#[derive(Default)]
+#[derive(Default, Serialize, Deserialize)]
 pub(super) struct Tally {
     /// For each mapped column.
     pub histograms: Vec<Histogram>,
@@ -30,7 +31,7 @@ pub(super) struct Tally {
     pub is_complete: bool,
 }
 
-#[derive(Clone, Default)]
+#[derive(Clone, Default, Serialize, Deserialize)]
 pub(super) struct FormulaTally {
     pub computed: u64,
     pub nulls: u64,
@@ -58,6 +59,13 @@ impl Tally {
             formulas: vec![FormulaTally::default(); pipeline.derived.len()],
             is_complete: false,
         }
+    }
+
+    /// Adds the counts of another range of the same file.
+    pub(super) fn merged(mut self, other: Self) -> Self {
+        self.see(&other.histograms);
+        self.formulas.iter_mut().zip(&other.formulas).for_each(|(all, more)| all.merge(more));
+        self
     }
 
     pub(super) fn see(&mut self, histograms: &[Histogram]) {
