@@ -53,7 +53,7 @@ pub(super) struct Partial {
 }
 
 #[derive(Default, Serialize, Deserialize)]
-pub(super) struct Counts {
+pub(crate) struct Counts {
     rows: u64,
     /// For each value: its name, the rows left out, and the groups whose uncertainty is from their scatter.
     values: Vec<(String, LeftOut, u64)>,
