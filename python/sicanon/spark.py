@@ -111,5 +111,7 @@ def _convert(packed: bytes, given: Any, wanted: Any, batches: Iterable[Any]) -> 
 def _by_row(rejected: Any, rows: int) -> Any:
     """Rejected cells come in the order of their rows, which count from 1."""
     offsets = numpy.searchsorted(rejected["row"].to_numpy(), numpy.arange(rows + 1), side="right")
-    cells = pyarrow.StructArray.from_arrays([rejected[name].combine_chunks() for name in _REJECT_FIELDS], _REJECT_FIELDS)
+    cells = pyarrow.StructArray.from_arrays(
+        [rejected[name].combine_chunks() for name in _REJECT_FIELDS], _REJECT_FIELDS
+    )
     return pyarrow.ListArray.from_arrays(offsets.astype("int32"), cells)

@@ -36,7 +36,8 @@ impl Cluster for Dispatcher {
     }
 
     fn perform(&self, brief: &[u8], batches: Vec<Vec<u8>>) -> sicanon::Result<Vec<Vec<u8>>> {
-        let replies = Python::attach(|py| self.dispatch.call1(py, (brief, batches))?.extract::<Vec<PyBackedBytes>>(py));
+        let replies =
+            Python::attach(|py| self.dispatch.call1(py, (brief, batches))?.extract::<Vec<PyBackedBytes>>(py));
         replies.map(|replies| replies.iter().map(|reply| reply.to_vec()).collect()).map_err(|failure| {
             *self.failure.lock().unwrap_or_else(PoisonError::into_inner) = Some(failure);
             binding::cluster_failure()
@@ -50,7 +51,11 @@ pub(crate) fn perform(py: Python<'_>, brief: &[u8], batch: &[u8], threads: usize
 }
 
 #[pyfunction]
-pub(crate) fn fix_plan(stream: &Bound<'_, PyCapsule>, request: String, notices: &Bound<'_, PyList>) -> PyResult<(Vec<u8>, Rows)> {
+pub(crate) fn fix_plan(
+    stream: &Bound<'_, PyCapsule>,
+    request: String,
+    notices: &Bound<'_, PyList>,
+) -> PyResult<(Vec<u8>, Rows)> {
     let (schema, sample) = import(stream)?;
     attend(stream.py(), Some(notices), move |control| {
         binding::FixedPlan::pack(schema, sample, &request, control).map(|(packed, rows)| (packed, Rows(rows)))

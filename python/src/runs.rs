@@ -78,7 +78,9 @@ pub(crate) fn run(
         Ok(binding::run(&pipeline, &store, &request, cluster, control))
     })?;
     // The cluster's own exception says more than the ledger's record of it.
-    outcome.map(Outcome::from).map_err(|error| dispatcher.and_then(|used| used.take_failure()).unwrap_or_else(|| exception(error)))
+    outcome
+        .map(Outcome::from)
+        .map_err(|error| dispatcher.and_then(|used| used.take_failure()).unwrap_or_else(|| exception(error)))
 }
 
 #[pyfunction]

@@ -20,12 +20,20 @@ pub struct FixedPlan {
 
 impl FixedPlan {
     /// Plans from a sample. Gives the plan for [`FixedPlan::unpack`], and the sample as it is converted.
-    pub fn pack(schema: SchemaRef, sample: Vec<RecordBatch>, request: &str, control: &Control) -> Result<(Vec<u8>, Rows)> {
+    pub fn pack(
+        schema: SchemaRef,
+        sample: Vec<RecordBatch>,
+        request: &str,
+        control: &Control,
+    ) -> Result<(Vec<u8>, Rows)> {
         let (settings, registry) = Request::parse(request)?.resolve()?;
         let InMemory { schema, batches, report, .. } = convert(schema, sample, &settings, &registry)?;
         engine::refuse_unknown_names(std::slice::from_ref(&report))?;
         report.notices().iter().for_each(|notice| control.notice(notice));
-        Ok((pack(&(Fixed { settings, plan: report.plan }, registry.extensions()))?, Rows::in_memory(schema, batches)))
+        Ok((
+            pack(&(Fixed { settings, plan: report.plan }, registry.extensions()))?,
+            Rows::in_memory(schema, batches),
+        ))
     }
 
     pub fn unpack(packed: &[u8]) -> Result<Self> {
@@ -35,13 +43,23 @@ impl FixedPlan {
 
     /// The rows in SI, and the rejected cells.
     pub fn apply(&self, schema: SchemaRef, batches: Vec<RecordBatch>) -> Result<(Rows, Rows)> {
-        let InMemory { schema, batches, rejects, .. } = convert(schema, batches, &self.recipe, &self.registry)?;
+        let InMemory { schema, batches, rejects, .. } =
+            convert(schema, batches, &self.recipe, &self.registry)?;
         Ok((Rows::in_memory(schema, batches), Rows::in_memory(rejects::schema(), rejects)))
     }
 }
 
 /// On the caller's thread, since the cluster has shared out the cores.
-fn convert(schema: SchemaRef, batches: Vec<RecordBatch>, recipe: &dyn Recipe, registry: &Registry) -> Result<InMemory> {
+fn convert(
+    schema: SchemaRef,
+    batches: Vec<RecordBatch>,
+    recipe: &dyn Recipe,
+    registry: &Registry,
+) -> Result<InMemory> {
     let workers = Workers::new(Some(std::num::NonZeroUsize::MIN))?;
-    Engine::new(registry, &workers, &Unwatched).in_memory(Box::new(Frame::new(schema, batches)?), FRAME, recipe)
+    Engine::new(registry, &workers, &Unwatched).in_memory(
+        Box::new(Frame::new(schema, batches)?),
+        FRAME,
+        recipe,
+    )
 }

@@ -17,8 +17,8 @@ pub use self::convert::{convert_arrays, convert_double, convert_exact, converter
 pub use self::fixed::FixedPlan;
 pub use self::rows::{Batches, Cell, Rows, cells};
 pub use self::runs::{Outcome, normalize_files, normalize_frame, read, run, verify};
-pub use crate::engine::distributed::{Cluster, perform};
 use crate::engine::Watcher;
+pub use crate::engine::distributed::{Cluster, perform};
 use crate::error::Portable;
 use crate::{Error, ErrorKind, Notice};
 

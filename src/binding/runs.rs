@@ -149,11 +149,25 @@ fn refuse_without_store(settings: &Settings, options: &engine::RunOptions) -> Re
     Ok(())
 }
 
-pub fn run(pipeline: &Path, store: &Path, request: &str, cluster: Option<&dyn Cluster>, control: &Control) -> Result<Outcome> {
+pub fn run(
+    pipeline: &Path,
+    store: &Path,
+    request: &str,
+    cluster: Option<&dyn Cluster>,
+    control: &Control,
+) -> Result<Outcome> {
     let (mut request, draft) = (Request::parse(request)?, Draft::load(pipeline)?);
     request.registry.extend(draft.registry_files());
     let (_, registry) = request.resolve()?;
-    let summary = engine::pipeline::run_on(cluster, draft, &request.overrides()?, store, &registry, &request.options(), control)?;
+    let summary = engine::pipeline::run_on(
+        cluster,
+        draft,
+        &request.overrides()?,
+        store,
+        &registry,
+        &request.options(),
+        control,
+    )?;
     Ok(Outcome::of(&open(store)?, &summary, summary.run, |_| true))
 }
 

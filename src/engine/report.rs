@@ -1,7 +1,7 @@
 //! What was learnt from converting one source, as warnings, ledger events and a summary.
 
-use serde_json::json;
 use serde::{Deserialize, Serialize};
+use serde_json::json;
 
 use super::tally::{Counts, Tally};
 use super::unit_table::{RowUnit, Treatment};

@@ -118,7 +118,8 @@ impl<'a> Engine<'a> {
         };
         let program = self.program(order, &plan, &planner)?;
         let mut sink = open_sink(&program)?;
-        let (findings, knowledge) = self.run(&program, &mut *pass, first, 0, layout.columns.len(), &mut sink)?;
+        let (findings, knowledge) =
+            self.run(&program, &mut *pass, first, 0, layout.columns.len(), &mut sink)?;
         let (sha256, size) = match pass.finish()? {
             PassEnd::Read { sha256, size } => (sha256, size),
             PassEnd::Revised(table) => return Ok(Reading::Revised(table)),
@@ -134,7 +135,12 @@ impl<'a> Engine<'a> {
         Ok(Reading::Confirmed(sink, Box::new(report)))
     }
 
-    pub(super) fn program<'p>(&'p self, order: Order<'p>, plan: &'p Plan, planner: &'p Planner<'p>) -> Result<Program<'p>> {
+    pub(super) fn program<'p>(
+        &'p self,
+        order: Order<'p>,
+        plan: &'p Plan,
+        planner: &'p Planner<'p>,
+    ) -> Result<Program<'p>> {
         let settings = order.recipe.settings();
         let values = (settings.audit == Audit::Values && order.is_stored).then_some(settings.compression);
         let shaper = order.recipe.shaper(order.name, plan)?;
@@ -204,7 +210,13 @@ impl<'a> Engine<'a> {
     }
 }
 
-pub(super) fn confirm(layout: &Layout, planner: &Planner, recipe: &dyn Recipe, plan: &Plan, knowledge: &Knowledge) -> Result<Verdict> {
+pub(super) fn confirm(
+    layout: &Layout,
+    planner: &Planner,
+    recipe: &dyn Recipe,
+    plan: &Plan,
+    knowledge: &Knowledge,
+) -> Result<Verdict> {
     let mut confirmed = recipe.revise(layout, planner.plan(knowledge)?)?;
     if confirmed.steps != plan.steps || !confirmed.watched.is_subset(&plan.watched) {
         confirmed.watched.extend(&plan.watched);

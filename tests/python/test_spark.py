@@ -157,7 +157,9 @@ def large(tmp_path):
     row = np.arange(1_050_000)
     readings = np.where(row % 500_000 == 7, -500.0, row % 1000 / 10)
     spreads = pa.array(np.where(row >= 1_000_000, -1.0, 0.5), mask=(row > 10) & (row < 1_000_000))
-    pq.write_table(pa.table({"T [degC]": readings, "u(T)": spreads}), tmp_path / "large.parquet", row_group_size=250_000)
+    pq.write_table(
+        pa.table({"T [degC]": readings, "u(T)": spreads}), tmp_path / "large.parquet", row_group_size=250_000
+    )
     pipeline = "{strict: false, columns: {T: {unit: K}}, sources: [{name: large, path: large.parquet}]}"
     (tmp_path / "large.yaml").write_text(pipeline)
     return tmp_path / "large.yaml"

@@ -72,7 +72,8 @@ fn binned(key: &Key) -> Result<ArrayRef> {
 
 /// Shares rows out among `hands`, each group to one of them, alike in every process.
 pub(crate) fn deal(keys: &[Key], rows: usize, hands: usize) -> Result<Vec<Vec<u32>>> {
-    let ordinals: Vec<Ordinals> = keys.iter().map(|key| Ordinals::of(&binned(key)?)).collect::<Result<_>>()?;
+    let ordinals: Vec<Ordinals> =
+        keys.iter().map(|key| Ordinals::of(&binned(key)?)).collect::<Result<_>>()?;
     let mut dealt = vec![Vec::new(); hands];
     for row in 0..rows {
         let hash = ordinals.iter().fold(0, |hash, key| key.mix(row, hash));

@@ -38,7 +38,12 @@ impl<'a> Errand<'a> {
     }
 
     /// `None` means that there is more work.
-    fn settle(&self, ranged: Option<&mut Ranged>, mut receipts: Vec<Receipt>, engine: &Engine) -> Result<Option<(Vec<LeftFile>, Report)>> {
+    fn settle(
+        &self,
+        ranged: Option<&mut Ranged>,
+        mut receipts: Vec<Receipt>,
+        engine: &Engine,
+    ) -> Result<Option<(Vec<LeftFile>, Report)>> {
         if let Some(ranged) = ranged {
             return ranged.settle(receipts, self, engine);
         }
@@ -49,7 +54,12 @@ impl<'a> Errand<'a> {
 }
 
 /// What became of each errand. The outer error is the cluster's.
-pub(crate) fn convert_all(errands: &[&Errand], remote: &Remote, engine: &Engine, writer: &Writer) -> Result<Vec<Result<Converted>>> {
+pub(crate) fn convert_all(
+    errands: &[&Errand],
+    remote: &Remote,
+    engine: &Engine,
+    writer: &Writer,
+) -> Result<Vec<Result<Converted>>> {
     let mut outcomes: Vec<Option<Result<Converted>>> = errands.iter().map(|_| None).collect();
     let known: Vec<usize> = (0..errands.len()).filter(|&index| errands[index].known.is_some()).collect();
     let hashing = known.iter().map(|&index| errands[index].task((Work::Hash, errands[index].size)));
@@ -67,7 +77,9 @@ pub(crate) fn convert_all(errands: &[&Errand], remote: &Remote, engine: &Engine,
         let (mut tasks, mut counts) = (Vec::new(), Vec::new());
         for (index, ranged) in &open {
             let errand = errands[*index];
-            let work = ranged.as_ref().map_or_else(|| vec![(Work::Whole, errand.size)], |ranged| ranged.work(errand.size));
+            let work = ranged
+                .as_ref()
+                .map_or_else(|| vec![(Work::Whole, errand.size)], |ranged| ranged.work(errand.size));
             counts.push(work.len());
             tasks.extend(work.into_iter().map(|work| errand.task(work)));
         }
@@ -75,9 +87,14 @@ pub(crate) fn convert_all(errands: &[&Errand], remote: &Remote, engine: &Engine,
         for ((index, mut ranged), count) in std::mem::take(&mut open).into_iter().zip(counts) {
             let errand = errands[index];
             let own: Vec<Result<Receipt>> = receipts.by_ref().take(count).collect();
-            let settled = own.into_iter().collect::<Result<_>>().and_then(|own| errand.settle(ranged.as_mut(), own, engine));
+            let settled = own
+                .into_iter()
+                .collect::<Result<_>>()
+                .and_then(|own| errand.settle(ranged.as_mut(), own, engine));
             outcomes[index] = match settled {
-                Ok(Some((files, report))) => Some(Ok(Some((adopt(files, &errand.source.name, writer)?, report)))),
+                Ok(Some((files, report))) => {
+                    Some(Ok(Some((adopt(files, &errand.source.name, writer)?, report))))
+                }
                 Err(error) => Some(Err(error.in_file(&errand.source.name))),
                 Ok(None) => {
                     open.push((index, ranged));
@@ -86,6 +103,8 @@ pub(crate) fn convert_all(errands: &[&Errand], remote: &Remote, engine: &Engine,
             };
         }
     }
-    let settled = |(outcome, errand): (Option<_>, &&Errand)| outcome.unwrap_or_else(|| Err(unsettled().in_file(&errand.source.name)));
+    let settled = |(outcome, errand): (Option<_>, &&Errand)| {
+        outcome.unwrap_or_else(|| Err(unsettled().in_file(&errand.source.name)))
+    };
     Ok(outcomes.into_iter().zip(errands).map(settled).collect())
 }

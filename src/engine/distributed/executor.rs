@@ -51,47 +51,89 @@ impl Executor<'_> {
         let (origin, work) = match task {
             Task::Source(origin, work) => (origin, work),
             Task::Deal(deal) => return json(&deal.perform(&self.rebuilt.pipeline, &self.outpost)?),
-            Task::Summarize(hand) => return json(&hand.perform(&self.rebuilt.pipeline, &self.outpost, self.engine.workers)?),
+            Task::Summarize(hand) => {
+                return json(&hand.perform(&self.rebuilt.pipeline, &self.outpost, self.engine.workers)?);
+            }
         };
         let source = Source { name: origin.name.clone(), input: Input::Path(origin.path.clone()) };
         let receipt = match work {
             Work::Hash => return json(&source.digest()?),
             Work::Whole => self.whole(&source, &origin),
-            Work::Range { pieces, rows_before, plan } => self.range(&source, &origin, pieces, rows_before, &plan),
+            Work::Range { pieces, rows_before, plan } => {
+                self.range(&source, &origin, pieces, rows_before, &plan)
+            }
             Work::Prove(ranges) => prove(&source, &ranges),
         };
         json(&receipt.map_err(|error| error.in_file(&source.name))?)
     }
 
     fn whole(&self, source: &Source, origin: &Origin) -> Result<Receipt> {
-        let ((sink, report), counts) = self.rebuilt.with_recipe(source, &origin.recipe, &self.engine, |recipe| {
-            let settings = recipe.settings();
-            let table = read::open(&source.input, &source.name, &settings.read)?;
-            let order = Order { name: &source.name, recipe, product: Product::Parquet(settings.compression), is_stored: true };
-            let open_sink = |program: &Program| Ok(StoreSink::new(&self.outpost, program, settings.compression));
-            self.engine.convert(table, order, open_sink)
-        })?;
+        let ((sink, report), counts) =
+            self.rebuilt.with_recipe(source, &origin.recipe, &self.engine, |recipe| {
+                let settings = recipe.settings();
+                let table = read::open(&source.input, &source.name, &settings.read)?;
+                let order = Order {
+                    name: &source.name,
+                    recipe,
+                    product: Product::Parquet(settings.compression),
+                    is_stored: true,
+                };
+                let open_sink =
+                    |program: &Program| Ok(StoreSink::new(&self.outpost, program, settings.compression));
+                self.engine.convert(table, order, open_sink)
+            })?;
         Ok(Receipt::Whole { files: left(sink)?, report: Box::new(report), counts })
     }
 
-    fn range(&self, source: &Source, origin: &Origin, pieces: Range<usize>, rows_before: u64, plan: &Plan) -> Result<Receipt> {
+    fn range(
+        &self,
+        source: &Source,
+        origin: &Origin,
+        pieces: Range<usize>,
+        rows_before: u64,
+        plan: &Plan,
+    ) -> Result<Receipt> {
         let table = ParquetTable::open(&source.input, &source.name)?.part(pieces);
         let (mut pass, layout) = (table.pass()?, table.layout());
-        let (converted, counts) = self.rebuilt.with_recipe(source, &origin.recipe, &self.engine, |recipe| {
-            if plan.steps.iter().any(|step| step.input >= layout.columns.len()) {
-                return Err(changed());
-            }
-            let settings = recipe.settings();
-            let order = Order { name: &source.name, recipe, product: Product::Parquet(settings.compression), is_stored: true };
-            let planner = Planner::new(layout, settings, &self.engine.vocabulary)?;
-            let program = self.engine.program(order, plan, &planner)?;
-            let mut sink = StoreSink::new(&self.outpost, &program, settings.compression);
-            let found = self.engine.run(&program, &mut *pass, None, rows_before, layout.columns.len(), &mut sink)?;
-            Ok((sink, found, program.shaper.map(|shaper| shaper.finish()).transpose()?.unwrap_or_default()))
-        })?;
+        let (converted, counts) =
+            self.rebuilt.with_recipe(source, &origin.recipe, &self.engine, |recipe| {
+                if plan.steps.iter().any(|step| step.input >= layout.columns.len()) {
+                    return Err(changed());
+                }
+                let settings = recipe.settings();
+                let order = Order {
+                    name: &source.name,
+                    recipe,
+                    product: Product::Parquet(settings.compression),
+                    is_stored: true,
+                };
+                let planner = Planner::new(layout, settings, &self.engine.vocabulary)?;
+                let program = self.engine.program(order, plan, &planner)?;
+                let mut sink = StoreSink::new(&self.outpost, &program, settings.compression);
+                let found = self.engine.run(
+                    &program,
+                    &mut *pass,
+                    None,
+                    rows_before,
+                    layout.columns.len(),
+                    &mut sink,
+                )?;
+                Ok((
+                    sink,
+                    found,
+                    program.shaper.map(|shaper| shaper.finish()).transpose()?.unwrap_or_default(),
+                ))
+            })?;
         let (sink, (findings, knowledge), events) = converted;
         let (sha256, _) = was_read(pass.finish()?)?;
-        Ok(Receipt::Range(Box::new(RangeReceipt { files: left(sink)?, findings, knowledge, events, counts, sha256 })))
+        Ok(Receipt::Range(Box::new(RangeReceipt {
+            files: left(sink)?,
+            findings,
+            knowledge,
+            events,
+            counts,
+            sha256,
+        })))
     }
 }
 
@@ -99,7 +141,13 @@ fn prove(source: &Source, ranges: &[Range<usize>]) -> Result<Receipt> {
     let table = ParquetTable::open(&source.input, &source.name)?;
     let (end, ranges) = table.digests(ranges)?;
     let (sha256, size) = was_read(end)?;
-    Ok(Receipt::Proof(Proof { sha256, size, layout: table.layout().clone(), piece_rows: table.piece_rows(), ranges }))
+    Ok(Receipt::Proof(Proof {
+        sha256,
+        size,
+        layout: table.layout().clone(),
+        piece_rows: table.piece_rows(),
+        ranges,
+    }))
 }
 
 fn was_read(end: PassEnd) -> Result<(Digest, u64)> {

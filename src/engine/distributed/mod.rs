@@ -69,8 +69,16 @@ pub(crate) struct Remote<'a> {
 type Answer = Result<Box<RawValue>, Portable>;
 
 impl<'a> Remote<'a> {
-    pub(super) fn new(cluster: &'a dyn Cluster, staging: PathBuf, extensions: &[Extension], pipeline: SentPipeline) -> Result<Self> {
-        Ok(Self { cluster, brief: wire::pack(&Brief { staging, extensions: extensions.to_vec(), pipeline })? })
+    pub(super) fn new(
+        cluster: &'a dyn Cluster,
+        staging: PathBuf,
+        extensions: &[Extension],
+        pipeline: SentPipeline,
+    ) -> Result<Self> {
+        Ok(Self {
+            cluster,
+            brief: wire::pack(&Brief { staging, extensions: extensions.to_vec(), pipeline })?,
+        })
     }
 
     pub(super) fn slots(&self) -> usize {

@@ -7,6 +7,7 @@ use std::ops::Range;
 use super::executor::changed;
 use super::task::{LeftFile, Proof, RangeReceipt, Receipt, Work};
 use super::{Errand, Sendable};
+use crate::Result;
 use crate::engine::knowledge::Knowledge;
 use crate::engine::report::Findings;
 use crate::engine::source::{Verdict, confirm, unknown_names};
@@ -14,7 +15,6 @@ use crate::engine::{Engine, Report, Source, parts};
 use crate::plan::{Plan, Planner};
 use crate::read::columnar::ParquetTable;
 use crate::read::{Layout, Table};
-use crate::Result;
 
 pub(super) struct Ranged {
     layout: Layout,
@@ -30,7 +30,8 @@ impl Ranged {
         let table = ParquetTable::open(&source.input, &source.name).ok()?;
         let piece_rows = table.piece_rows();
         let ranges = Some(parts::cut(&piece_rows)).filter(|ranges| ranges.len() > 1)?;
-        let (layout, plan) = engine.preview(source, recipe).ok().filter(|(layout, _)| layout == table.layout())?;
+        let (layout, plan) =
+            engine.preview(source, recipe).ok().filter(|(layout, _)| layout == table.layout())?;
         Some(Self { layout, piece_rows, ranges, plan, proof: None })
     }
 
@@ -40,14 +41,22 @@ impl Ranged {
         let mut rows_before = 0;
         for pieces in self.ranges.iter().cloned() {
             let rows: usize = self.piece_rows[pieces.clone()].iter().sum();
-            work.push((Work::Range { pieces, rows_before, plan: self.plan.clone() }, size / self.ranges.len() as u64));
+            work.push((
+                Work::Range { pieces, rows_before, plan: self.plan.clone() },
+                size / self.ranges.len() as u64,
+            ));
             rows_before += rows as u64;
         }
         work
     }
 
     /// Takes the receipts of [`Ranged::work`]. `None` means that it has another plan now, and more work.
-    pub(super) fn settle(&mut self, receipts: Vec<Receipt>, errand: &Errand, engine: &Engine) -> Result<Option<(Vec<LeftFile>, Report)>> {
+    pub(super) fn settle(
+        &mut self,
+        receipts: Vec<Receipt>,
+        errand: &Errand,
+        engine: &Engine,
+    ) -> Result<Option<(Vec<LeftFile>, Report)>> {
         let mut ranges: Vec<RangeReceipt> = Vec::new();
         for receipt in receipts {
             match receipt {
@@ -64,7 +73,8 @@ impl Ranged {
 
         let (mut files, mut counts, mut events) = (Vec::new(), Vec::new(), Vec::new());
         let tallies = self.plan.steps.iter().map(|_| Default::default()).collect();
-        let (mut findings, mut knowledge) = (Findings { tallies, ..Findings::default() }, Knowledge::default());
+        let (mut findings, mut knowledge) =
+            (Findings { tallies, ..Findings::default() }, Knowledge::default());
         for range in ranges {
             files.extend(range.files);
             counts.push(range.counts);

@@ -36,7 +36,11 @@ pub(crate) enum Work {
     Hash,
     Whole,
     /// Converts some pieces of a Parquet file by the driver's plan.
-    Range { pieces: Range<usize>, rows_before: u64, plan: Plan },
+    Range {
+        pieces: Range<usize>,
+        rows_before: u64,
+        plan: Plan,
+    },
     /// Hashes a Parquet file, and these ranges of its pieces.
     Prove(Vec<Range<usize>>),
 }
@@ -88,18 +92,30 @@ impl From<NewFile> for LeftFile {
 
 /// Takes charge of one source's files, which come in row order, and numbers and orders them as one process would.
 pub(super) fn adopt(mut files: Vec<LeftFile>, source: &str, writer: &Writer) -> Result<Vec<NewFile>> {
-    let place = |area: &Area| [Area::Data, Area::Rejects, Area::Values].iter().position(|known| known == area);
+    let place =
+        |area: &Area| [Area::Data, Area::Rejects, Area::Values].iter().position(|known| known == area);
     files.sort_by_key(|file| place(&file.area));
     let mut adopted: Vec<NewFile> = Vec::new();
     for LeftFile { path, area, rows, size, sha256, columns } in files {
         let staged = writer.adopt(&path)?;
         let found = path.metadata().map_err(|cause| Error::io("read", &path, cause))?.len();
         if found != size {
-            let message = format!("an executor wrote {size} bytes to {}, but {found} are there", path.display());
-            return Err(Error::store(message).with_help("the file system must show a closed file whole to every machine"));
+            let message =
+                format!("an executor wrote {size} bytes to {}, but {found} are there", path.display());
+            return Err(Error::store(message)
+                .with_help("the file system must show a closed file whole to every machine"));
         }
         let part = adopted.last().filter(|last| last.area == area).map_or(0, |last| last.part + 1);
-        adopted.push(NewFile { staged, area, source: Some(source.to_owned()), part, rows, size, sha256, columns });
+        adopted.push(NewFile {
+            staged,
+            area,
+            source: Some(source.to_owned()),
+            part,
+            rows,
+            size,
+            sha256,
+            columns,
+        });
     }
     Ok(adopted)
 }

@@ -66,7 +66,11 @@ impl Job<'_> {
     }
 
     /// Adds what was taken, in order, as far as it fits the store's table.
-    pub(super) fn admit(&mut self, sources: &[(&str, &dyn Recipe)], taken: Vec<Result<Taken>>) -> Result<Vec<Report>> {
+    pub(super) fn admit(
+        &mut self,
+        sources: &[(&str, &dyn Recipe)],
+        taken: Vec<Result<Taken>>,
+    ) -> Result<Vec<Report>> {
         let is_new = |(_, taken): &(_, &Result<Taken>)| matches!(taken, Ok(Taken::Converted(..)));
         let superseded: BTreeSet<&str> =
             sources.iter().zip(&taken).filter(is_new).map(|((name, _), _)| *name).collect();

@@ -13,10 +13,18 @@ impl Job<'_> {
         Remote::new(cluster, self.writer.staging_folder().to_owned(), extensions, pipeline)
     }
 
-    pub(crate) fn ingest_remotely(&mut self, remote: &Remote, sources: &[(&Source, &dyn Sendable)]) -> Result<()> {
+    pub(crate) fn ingest_remotely(
+        &mut self,
+        remote: &Remote,
+        sources: &[(&Source, &dyn Sendable)],
+    ) -> Result<()> {
         let mut errands = Vec::with_capacity(sources.len());
         for &(source, recipe) in sources {
-            errands.push(Errand::new(source, recipe, self.known_digest(&source.name, source.size(), recipe)?));
+            errands.push(Errand::new(
+                source,
+                recipe,
+                self.known_digest(&source.name, source.size(), recipe)?,
+            ));
         }
         let sent: Vec<&Errand> = errands.iter().flatten().collect();
         let mut converted = convert_all(&sent, remote, &self.engine, &self.writer)?.into_iter();
@@ -35,7 +43,8 @@ impl Job<'_> {
                 result => result,
             });
         }
-        let named: Vec<_> = sources.iter().map(|&(source, recipe)| (&*source.name, recipe as &dyn Recipe)).collect();
+        let named: Vec<_> =
+            sources.iter().map(|&(source, recipe)| (&*source.name, recipe as &dyn Recipe)).collect();
         self.admit(&named, taken).map(drop)
     }
 }

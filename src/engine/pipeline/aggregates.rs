@@ -122,7 +122,10 @@ pub(super) fn events(pipeline: &Pipeline, aggregate: &Aggregate, all: &Partial) 
     (detail["rows"], detail["groups"]) = (all.counts.rows.into(), all.batch.num_rows().into());
     for (name, left_out, scattered) in &all.counts.values {
         detail["left_out"][name] = json!(left_out);
-        events.extend(remarks(&aggregate.name, *left_out, *scattered).map(|notice| Event::Warning(notice.in_column(name))));
+        events.extend(
+            remarks(&aggregate.name, *left_out, *scattered)
+                .map(|notice| Event::Warning(notice.in_column(name))),
+        );
     }
     events.insert(0, Event::Aggregate { name: aggregate.name.clone(), detail });
     events
@@ -133,7 +136,11 @@ pub(super) fn value_columns(aggregate: &Aggregate, schema: &Schema) -> Vec<usize
     let place = |name: String| schema.index_of(&name).ok();
     let mut places = Vec::from_iter(place(names::SOURCE.to_owned()));
     for name in &aggregate.values {
-        places.extend([name.clone(), names::own(name), names::u(name), names::qualifier(name)].into_iter().filter_map(place));
+        places.extend(
+            [name.clone(), names::own(name), names::u(name), names::qualifier(name)]
+                .into_iter()
+                .filter_map(place),
+        );
         places.extend((0..).map_while(|slot| place(names::shared(name, slot))));
     }
     places
@@ -141,7 +148,10 @@ pub(super) fn value_columns(aggregate: &Aggregate, schema: &Schema) -> Vec<usize
 
 pub(super) fn key_of(key: &GroupKey, column: ArrayRef) -> Result<Key> {
     let data_type = column.data_type();
-    let bin = key.bin.as_ref().map(|(width, rounding)| Bin { width: in_ticks(width, data_type), rounding: *rounding });
+    let bin = key
+        .bin
+        .as_ref()
+        .map(|(width, rounding)| Bin { width: in_ticks(width, data_type), rounding: *rounding });
     if *data_type != DataType::Float64 && bin.as_ref().is_some_and(|bin| !bin.width.is_integer()) {
         let message = "a bin must be a whole number of days for dates, and of microseconds for times";
         return Err(Error::pipeline(message).in_column(&key.column));

@@ -231,7 +231,9 @@ impl Run<'_> {
                 Some(all) => all,
                 None => aggregates::compute(self.pipeline, aggregate, read, job.engine().workers)?,
             };
-            aggregates::events(self.pipeline, aggregate, &all).into_iter().for_each(|event| job.record(event));
+            aggregates::events(self.pipeline, aggregate, &all)
+                .into_iter()
+                .for_each(|event| job.record(event));
             let batch = all.batch;
             job.write(
                 Area::Aggregate(aggregate.name.clone()),

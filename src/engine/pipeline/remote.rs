@@ -43,7 +43,8 @@ struct Described {
 
 impl SentPipeline {
     pub(super) fn new(pipeline: &Pipeline, table: &Table) -> Self {
-        let (file, text, settings) = (pipeline.file.clone(), pipeline.text.clone(), pipeline.settings.clone());
+        let (file, text, settings) =
+            (pipeline.file.clone(), pipeline.text.clone(), pipeline.settings.clone());
         Self { file, text, settings, table: table.clone(), supplied: table.supplied.clone() }
     }
 
@@ -67,9 +68,21 @@ impl Rebuilt {
     ) -> Result<(T, Value)> {
         let Described { source, settings, digest } = Described::deserialize(described).map_err(garbled)?;
         let (pipeline, vocabulary) = (&self.pipeline, &engine.vocabulary);
-        let mapped = Mapped { pipeline, source: &pipeline.sources[source], vocabulary, file: origin.name.clone(), settings };
+        let mapped = Mapped {
+            pipeline,
+            source: &pipeline.sources[source],
+            vocabulary,
+            file: origin.name.clone(),
+            settings,
+        };
         let (file, tally) = (File { origin: origin.clone(), source, mapped }, Mutex::default());
-        let done = work(&Writing { file: &file, table: &self.table, joined: &Joined::default(), digest, tally: &tally })?;
+        let done = work(&Writing {
+            file: &file,
+            table: &self.table,
+            joined: &Joined::default(),
+            digest,
+            tally: &tally,
+        })?;
         let counts = serde_json::to_value(&*locked(&tally)).map_err(garbled)?;
         Ok((done, counts))
     }

@@ -52,16 +52,22 @@ pub(crate) struct Hand {
 pub(super) fn compute(aggregate: &Aggregate, files: &[PathBuf], remote: &Remote) -> Result<Option<Partial>> {
     let size = |file: &Path| file.metadata().map_or(0, |metadata| metadata.len());
     let absolute = |file: &PathBuf| std::path::absolute(file).map_err(|cause| Error::io("find", file, cause));
-    let sized: Vec<_> = files.iter().map(|file| Ok(((absolute(file)?, size(file)), size(file)))).collect::<Result<_>>()?;
+    let sized: Vec<_> =
+        files.iter().map(|file| Ok(((absolute(file)?, size(file)), size(file)))).collect::<Result<_>>()?;
     let bytes: u64 = sized.iter().map(|(_, size)| size).sum();
-    let hands = if aggregate.keys.is_empty() { 1 } else { remote.slots().max(bytes.div_ceil(BYTES_PER_HAND) as usize) };
+    let hands = if aggregate.keys.is_empty() {
+        1
+    } else {
+        remote.slots().max(bytes.div_ceil(BYTES_PER_HAND) as usize)
+    };
     let key_types = key_types(aggregate, files)?;
     let deals = remote.in_batches(sized).into_iter().map(|files| {
         let (files, sizes): (Vec<PathBuf>, Vec<u64>) = files.into_iter().unzip();
         let deal = Deal { aggregate: aggregate.name.clone(), files, key_types: key_types.clone(), hands };
         (Task::Deal(deal), sizes.iter().sum())
     });
-    let dealt = remote.ask::<Vec<PathBuf>>(deals.collect())?.into_iter().collect::<Result<Vec<_>>>()?.concat();
+    let dealt =
+        remote.ask::<Vec<PathBuf>>(deals.collect())?.into_iter().collect::<Result<Vec<_>>>()?.concat();
     if dealt.is_empty() {
         return Ok(None);
     }
@@ -75,7 +81,8 @@ pub(super) fn compute(aggregate: &Aggregate, files: &[PathBuf], remote: &Remote)
         counts.add(more);
     }
     let all = concat_batches(batches[0].schema_ref(), &batches)?;
-    let keys = all.columns()[..aggregate.keys.len()].iter().map(|column| Key { column: column.clone(), bin: None });
+    let keys =
+        all.columns()[..aggregate.keys.len()].iter().map(|column| Key { column: column.clone(), bin: None });
     let (_, sorted) = group(&keys.collect::<Vec<_>>(), all.num_rows())?;
     Ok(Some(Partial { batch: take_record_batch(&all, &UInt32Array::from(sorted.concat()))?, counts }))
 }
@@ -103,7 +110,10 @@ impl Deal {
         for file in &self.files {
             for batch in read_stored(file)? {
                 let batch = self.needed(aggregate, &batch?)?;
-                if held.first().is_some_and(|first| rows >= MOST_HELD || first.schema_ref() != batch.schema_ref()) {
+                if held
+                    .first()
+                    .is_some_and(|first| rows >= MOST_HELD || first.schema_ref() != batch.schema_ref())
+                {
                     dealt.push(self.write(aggregate, std::mem::take(&mut held), stager)?);
                     rows = 0;
                 }
@@ -124,7 +134,10 @@ impl Deal {
         for (key, data_type) in aggregate.keys.iter().zip(&self.key_types) {
             let (field, column) = match schema.column_with_name(&key.column) {
                 Some((place, field)) => (field.clone(), cast(batch.column(place), data_type)?),
-                None => (Field::new(&key.column, DataType::Null, true), new_null_array(data_type, batch.num_rows())),
+                None => (
+                    Field::new(&key.column, DataType::Null, true),
+                    new_null_array(data_type, batch.num_rows()),
+                ),
             };
             fields.push(field.with_data_type(data_type.clone()));
             columns.push(column);
@@ -144,14 +157,25 @@ impl Deal {
         drop(held);
         let keys = aggregate.keys.iter().zip(all.columns()).map(|(key, column)| key_of(key, column.clone()));
         let hands = deal(&keys.collect::<Result<Vec<_>>>()?, all.num_rows(), self.hands)?;
-        write(all.schema_ref(), hands.into_iter().map(|rows| Ok(take_record_batch(&all, &UInt32Array::from(rows))?)), stager)
+        write(
+            all.schema_ref(),
+            hands.into_iter().map(|rows| Ok(take_record_batch(&all, &UInt32Array::from(rows))?)),
+            stager,
+        )
     }
 }
 
 impl Hand {
-    pub(crate) fn perform(self, pipeline: &Pipeline, stager: &dyn Stager, workers: &Workers) -> Result<(PathBuf, Counts)> {
-        let batches = self.dealt.iter().map(|file| read(file, self.number).map(|batch| std::iter::once(Ok(batch))));
-        let Partial { batch, counts } = aggregates::compute(pipeline, named(pipeline, &self.aggregate)?, batches, workers)?;
+    pub(crate) fn perform(
+        self,
+        pipeline: &Pipeline,
+        stager: &dyn Stager,
+        workers: &Workers,
+    ) -> Result<(PathBuf, Counts)> {
+        let batches =
+            self.dealt.iter().map(|file| read(file, self.number).map(|batch| std::iter::once(Ok(batch))));
+        let Partial { batch, counts } =
+            aggregates::compute(pipeline, named(pipeline, &self.aggregate)?, batches, workers)?;
         Ok((write(&batch.schema(), std::iter::once(Ok(batch)), stager)?, counts))
     }
 }
@@ -161,7 +185,11 @@ fn named<'a>(pipeline: &'a Pipeline, name: &str) -> Result<&'a Aggregate> {
     found.ok_or_else(|| Error::pipeline(format!("there is no aggregate `{name}`")))
 }
 
-fn write(schema: &SchemaRef, batches: impl Iterator<Item = Result<RecordBatch>>, stager: &dyn Stager) -> Result<PathBuf> {
+fn write(
+    schema: &SchemaRef,
+    batches: impl Iterator<Item = Result<RecordBatch>>,
+    stager: &dyn Stager,
+) -> Result<PathBuf> {
     let failed = |cause| Error::new(ErrorKind::Io, "cannot write to the staging folder").caused_by(cause);
     let mut file = FileWriter::try_new(stager.stage()?, schema).map_err(failed)?;
     for batch in batches {
@@ -173,6 +201,9 @@ fn write(schema: &SchemaRef, batches: impl Iterator<Item = Result<RecordBatch>>,
 fn read(path: &Path, batch: usize) -> Result<RecordBatch> {
     let failed = |cause| Error::io("read", path, cause);
     let file = File::open(path).map_err(failed)?;
-    let found = FileReader::try_new_buffered(file, None).and_then(|mut file| file.set_index(batch).and_then(|()| file.next().transpose()));
-    found.map_err(|cause| failed(std::io::Error::other(cause)))?.ok_or_else(|| failed(std::io::ErrorKind::UnexpectedEof.into()))
+    let found = FileReader::try_new_buffered(file, None)
+        .and_then(|mut file| file.set_index(batch).and_then(|()| file.next().transpose()));
+    found
+        .map_err(|cause| failed(std::io::Error::other(cause)))?
+        .ok_or_else(|| failed(std::io::ErrorKind::UnexpectedEof.into()))
 }
