@@ -14,7 +14,7 @@ use crate::engine::source::{Verdict, confirm, unknown_names};
 use crate::engine::{Engine, Report, Source, parts};
 use crate::plan::{Plan, Planner};
 use crate::read::columnar::ParquetTable;
-use crate::read::{Layout, Table};
+use crate::read::{self, Layout, Table};
 
 pub(super) struct Ranged {
     layout: Layout,
@@ -30,8 +30,9 @@ impl Ranged {
         let table = ParquetTable::open(&source.input, &source.name).ok()?;
         let piece_rows = table.piece_rows();
         let ranges = Some(parts::cut(&piece_rows)).filter(|ranges| ranges.len() > 1)?;
-        let (layout, plan) =
-            engine.preview(source, recipe).ok().filter(|(layout, _)| layout == table.layout())?;
+        let opened = read::open(&source.input, &source.name, &recipe.settings().read).ok()?;
+        let layout = Some(opened.layout().clone()).filter(|layout| layout == table.layout())?;
+        let plan = engine.preview(&table, recipe).ok()?;
         Some(Self { layout, piece_rows, ranges, plan, proof: None })
     }
 
