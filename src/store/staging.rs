@@ -4,9 +4,8 @@ use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
-use std::thread::{self, JoinHandle};
-
 use std::sync::atomic::{AtomicU64, Ordering};
+use std::thread::{self, JoinHandle};
 use std::time::SystemTime;
 
 use super::disk::{Disk, Folder};
@@ -96,17 +95,21 @@ impl Staged {
     }
 
     /// Leaves the file for another process to adopt.
-    pub(crate) fn hand_over(mut self) -> PathBuf {
+    pub(crate) fn hand_over(mut self) -> Result<PathBuf> {
+        self.await_early_sync()?;
         self.moved = true;
-        std::mem::take(&mut self.path)
+        Ok(std::mem::take(&mut self.path))
+    }
+
+    /// A failed sync is reported only once, so the commit's own would not see it.
+    fn await_early_sync(&mut self) -> Result<()> {
+        let Some(thread) = self.early_sync.take() else { return Ok(()) };
+        let synced = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
+        synced.map_err(|cause| Error::io("sync", &self.path, cause))
     }
 
     pub(super) fn move_to(mut self, target: &Path) -> Result<()> {
-        // A failed sync is reported only once, so the commit's own would not see it.
-        if let Some(thread) = self.early_sync.take() {
-            let synced = thread.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic));
-            synced.map_err(|cause| Error::io("sync", &self.path, cause))?;
-        }
+        self.await_early_sync()?;
         self.disk.rename(&self.path, target).map_err(|cause| Error::io("move", &self.path, cause))?;
         self.moved = true;
         Ok(())

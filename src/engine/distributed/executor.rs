@@ -162,7 +162,7 @@ pub(super) fn changed() -> Error {
 }
 
 fn left(sink: StoreSink) -> Result<Vec<LeftFile>> {
-    Ok(sink.finish()?.into_iter().map(LeftFile::from).collect())
+    sink.finish()?.into_iter().map(LeftFile::of).collect()
 }
 
 fn json(answer: &impl Serialize) -> Result<Box<RawValue>> {

@@ -84,9 +84,9 @@ pub(super) struct LeftFile {
     columns: Vec<StoredColumn>,
 }
 
-impl From<NewFile> for LeftFile {
-    fn from(NewFile { staged, area, rows, size, sha256, columns, .. }: NewFile) -> Self {
-        Self { path: staged.hand_over(), area, rows, size, sha256, columns }
+impl LeftFile {
+    pub(super) fn of(NewFile { staged, area, rows, size, sha256, columns, .. }: NewFile) -> Result<Self> {
+        Ok(Self { path: staged.hand_over()?, area, rows, size, sha256, columns })
     }
 }
 

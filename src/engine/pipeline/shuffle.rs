@@ -195,7 +195,7 @@ fn write(
     for batch in batches {
         file.write(&batch?).map_err(failed)?;
     }
-    Ok(file.into_inner().map_err(failed)?.close()?.hand_over())
+    file.into_inner().map_err(failed)?.close()?.hand_over()
 }
 
 fn read(path: &Path, batch: usize) -> Result<RecordBatch> {
