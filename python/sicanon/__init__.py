@@ -21,13 +21,14 @@ from ._native import __version__
 from ._options import ColumnOptions, NormalizeOptions, RunOptions, UnitOptions
 from ._result import Result, Source
 from ._runs import normalize, read, run
-from ._store import Problem, Verification, verify
+from ._store import Explanation, Problem, Verification, explain, verify
 from ._table import Table
 
 __all__ = [
     "ColumnOptions",
     "DataError",
     "Error",
+    "Explanation",
     "FileError",
     "Measurement",
     "NormalizeOptions",
@@ -46,6 +47,7 @@ __all__ = [
     "Verification",
     "__version__",
     "convert",
+    "explain",
     "normalize",
     "read",
     "run",

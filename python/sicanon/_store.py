@@ -2,10 +2,10 @@
 
 import json
 from dataclasses import dataclass
-from typing import Literal
+from typing import Any, Literal
 
 from . import _native
-from ._errors import StoreError
+from ._errors import StoreError, UsageError
 from ._options import Path
 
 _SHOWN_PROBLEMS = 20
@@ -34,6 +34,7 @@ class Verification:
     head: str | None
     runs: int
     files: int
+    replayed: int
     signed_by: str | None
     problems: list[Problem]
     notes: list[str]
@@ -43,17 +44,48 @@ class Verification:
         return self.status == "sound"
 
 
-def verify(store: Path, *, head: str | None = None, signers: Path | None = None, check: bool = True) -> Verification:
+def verify(
+    store: Path,
+    *,
+    replay: bool = False,
+    head: str | None = None,
+    signers: Path | None = None,
+    root: Path | None = None,
+    check: bool = True,
+) -> Verification:
     """Checks a store's ledger, and every file against it. Changes nothing.
 
+    `replay` also recomputes the numbers from the inputs, which it looks for in `root` or beside the store.
     `head` is a hash kept elsewhere, in which some run must end. `signers` is an OpenSSH allowed-signers file.
 
     Raises `StoreError` unless the store is sound, or `check` is false.
     """
-    found = json.loads(_native.verify(store, head, signers))
+    found = json.loads(_native.verify(store, head, signers, replay, root))
     found["problems"] = [Problem(**problem) for problem in found["problems"]]
     verification = Verification(**{name: found[name] for name in Verification.__annotations__})
     if check and not verification:
         reasons = [*map(str, verification.problems[:_SHOWN_PROBLEMS]), *verification.notes]
         raise StoreError("\n  ".join([f"the store is not sound ({verification.status})", *reasons]))
     return verification
+
+
+class Explanation(dict[str, Any]):
+    """Where one cell comes from. It holds what `sicanon explain --json` prints, and shows as that command's text."""
+
+    text = ""
+
+    def __repr__(self) -> str:
+        return self.text
+
+
+def explain(store: Path, column: str, row: int, *, source: str | None = None, root: Path | None = None) -> Explanation:
+    """Traces one cell of a store's table to its source text, factors, rounding and uncertainty budget.
+
+    Rows count from 1, through the table or through one `source`. Inputs are looked for in `root` or beside the store.
+    """
+    if row < 1:
+        raise UsageError(f"rows count from 1, so there is no row {row}")
+    facts, text = _native.explain(store, column, row, source, root)
+    explanation = Explanation(json.loads(facts))
+    explanation.text = text
+    return explanation

@@ -24,7 +24,7 @@ mod _native {
     #[pymodule_export]
     use crate::rows::Rows;
     #[pymodule_export]
-    use crate::runs::{Outcome, normalize_files, normalize_frame, read, run, verify};
+    use crate::runs::{Outcome, explain, normalize_files, normalize_frame, read, run, verify};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {

@@ -94,6 +94,20 @@ pub(crate) fn verify(
     store: PathBuf,
     head: Option<String>,
     signers: Option<PathBuf>,
+    replay: bool,
+    root: Option<PathBuf>,
 ) -> PyResult<String> {
-    attend(py, None, move |_| binding::verify(&store, head.as_deref(), signers))
+    attend(py, None, move |_| binding::verify(&store, head.as_deref(), signers, replay, root))
+}
+
+#[pyfunction]
+pub(crate) fn explain(
+    py: Python<'_>,
+    store: PathBuf,
+    column: String,
+    row: u64,
+    source: Option<String>,
+    root: Option<PathBuf>,
+) -> PyResult<(String, String)> {
+    attend(py, None, move |_| binding::explain(&store, &column, row, source, root))
 }

@@ -16,7 +16,7 @@ use serde_json::json;
 pub use self::convert::{convert_arrays, convert_double, convert_exact, converter, in_base_units};
 pub use self::fixed::FixedPlan;
 pub use self::rows::{Batches, Cell, Rows, cells};
-pub use self::runs::{Outcome, normalize_files, normalize_frame, read, run, verify};
+pub use self::runs::{Outcome, explain, normalize_files, normalize_frame, read, run, verify};
 use crate::engine::Watcher;
 pub use crate::engine::distributed::{Cluster, perform};
 use crate::error::Portable;

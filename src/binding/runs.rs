@@ -15,7 +15,7 @@ use crate::plan::pipeline::Draft;
 use crate::plan::{Audit, Settings};
 use crate::read::columnar;
 use crate::store::{self, Area, Event, Reader, StoredFile};
-use crate::{Compression, Digest, Error, Result, VerifyOptions};
+use crate::{Compression, Digest, Error, ExplainOptions, Result, VerifyOptions};
 
 /// What a frame without a name or a store is called in messages and among its rejects.
 pub(super) const FRAME: &str = "frame";
@@ -178,7 +178,25 @@ pub fn read(store: &Path) -> Result<Outcome> {
 }
 
 /// The verification as JSON.
-pub fn verify(store: &Path, head: Option<&str>, signers: Option<PathBuf>) -> Result<String> {
-    let options = VerifyOptions { head: head.map(str::parse).transpose()?, signers, ..Default::default() };
+pub fn verify(
+    store: &Path,
+    head: Option<&str>,
+    signers: Option<PathBuf>,
+    replay: bool,
+    root: Option<PathBuf>,
+) -> Result<String> {
+    let options = VerifyOptions { head: head.map(str::parse).transpose()?, signers, replay, root };
     Ok(json!(crate::verify(store, &options)?).to_string())
+}
+
+/// The explanation as JSON, and as text.
+pub fn explain(
+    store: &Path,
+    column: &str,
+    row: u64,
+    source: Option<String>,
+    root: Option<PathBuf>,
+) -> Result<(String, String)> {
+    let explanation = crate::explain(store, column, row, &ExplainOptions { source, root })?;
+    Ok((json!(explanation).to_string(), explanation.to_string()))
 }

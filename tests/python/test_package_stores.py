@@ -98,6 +98,28 @@ def test_a_changed_file_fails_verifying_and_reading(folder):
         result.to_polars()
 
 
+def test_a_replay_needs_the_inputs_and_a_cell_is_traced_to_its_text(folder):
+    package.normalize("in/a.csv", store="store")
+    assert package.verify("store", replay=True).replayed == 1
+    cell = package.explain("store", "depth", 2)
+    assert (cell["value"], cell["origin"]["line"], cell["conversion"]["k_s"]) == (6.096, 3, "0.3048")
+    assert "in/a.csv" in str(cell)
+    (folder / "in/a.csv").unlink()
+    with pytest.raises(package.StoreError, match="cannot be replayed"):
+        package.verify("store", replay=True)
+
+
+def test_a_pipeline_runs_with_keywords_over_its_keys(folder):
+    pipeline = folder / "area.yaml"
+    pipeline.write_text("{columns: {depth: {unit: m}}, sources: [{name: a, path: in/a.csv}], derive: {area: depth^2}}")
+    result = package.run(pipeline, "store", precision=3, missing={"depth": 20})
+    assert [(row["depth"], row["area"]) for row in result] == [(3.05, 9.29), (None, None)]
+    assert result.units == {"depth": "m", "area": "m^2"}
+    pipeline.write_text("colums: {}")
+    with pytest.raises(package.PipelineError, match="columns"):
+        package.run(pipeline, "store")
+
+
 def test_a_file_that_fails_is_an_error_or_left_out(folder):
     with pytest.raises(package.FileError, match=r"absent\.csv"):
         package.normalize("absent.csv")

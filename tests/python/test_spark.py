@@ -68,7 +68,7 @@ def assert_as_local(spark, pipeline, **options):
     assert [name for name, data in files_of(here).items() if data != (there / name).read_bytes()] == []
     assert events_of(there) == events_of(here)
     assert not list(there.glob(".sicanon/staging-*"))
-    assert sicanon.verify(there).head == result.head
+    assert sicanon.verify(there, replay=True).head == result.head
     return result
 
 

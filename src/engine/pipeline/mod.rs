@@ -9,8 +9,8 @@ mod formulas;
 mod inputs;
 mod joins;
 mod recipe;
-mod replay;
 mod remote;
+mod replay;
 mod rows;
 mod shaper;
 mod shuffle;
@@ -26,14 +26,14 @@ use serde_json::{Value, json};
 use self::inputs::{File, Inputs, Search};
 use self::joins::Joined;
 use self::recipe::{Gathering, Writing, locked};
-pub(crate) use self::replay::{JoinedFile, Replay, Role};
 pub(super) use self::remote::{Rebuilt, SentPipeline};
+pub(crate) use self::replay::{JoinedFile, Replay, Role};
 use self::shaper::Tally;
 pub(super) use self::shuffle::{Deal, Hand};
 use self::slips::Seen;
 use self::table::Table;
-use super::{Engine, Job, Recipe, RunOptions, Summary, Watcher, counted};
 use super::distributed::{Cluster, Remote, Sendable};
+use super::{Engine, Job, Recipe, RunOptions, Summary, Watcher, counted};
 use crate::plan::pipeline::{Draft, Pipeline, Problems};
 use crate::plan::{Settings, Vocabulary};
 use crate::read::columnar::read_stored;
@@ -250,15 +250,20 @@ impl Run<'_> {
 }
 
 /// Reads the files of all joins, and finds the partners.
-fn gather(pipeline: &Pipeline, table: &Table, engine: &Engine, sides: &[&Writing]) -> Result<(Joined, Vec<Event>)> {
-        let mut gathered = Vec::new();
-        for writing in sides {
-            let (origin, gathering) =
-                (&writing.file.origin, Gathering { writing: **writing, pieces: Mutex::default() });
-            let opened = read::open(&origin.input, &origin.name, &gathering.settings().read)?;
-            engine.watcher.expect(origin.size());
-            engine.survey(opened, &origin.name, &gathering)?.judge(pipeline.settings.strict)?;
-            gathered.push((writing.file, std::mem::take(&mut *locked(&gathering.pieces))));
-        }
-        Joined::find(pipeline, table, gathered)
+fn gather(
+    pipeline: &Pipeline,
+    table: &Table,
+    engine: &Engine,
+    sides: &[&Writing],
+) -> Result<(Joined, Vec<Event>)> {
+    let mut gathered = Vec::new();
+    for writing in sides {
+        let (origin, gathering) =
+            (&writing.file.origin, Gathering { writing: **writing, pieces: Mutex::default() });
+        let opened = read::open(&origin.input, &origin.name, &gathering.settings().read)?;
+        engine.watcher.expect(origin.size());
+        engine.survey(opened, &origin.name, &gathering)?.judge(pipeline.settings.strict)?;
+        gathered.push((writing.file, std::mem::take(&mut *locked(&gathering.pieces))));
+    }
+    Joined::find(pipeline, table, gathered)
 }

@@ -17,6 +17,7 @@ use super::table::{Outline, Table};
 use super::{aggregates, gather};
 use crate::engine::{Engine, Job, Observer, Recipe, Report, Source};
 use crate::plan::pipeline::Pipeline;
+use crate::read::columnar::read_stored;
 use crate::read::{self, Input};
 use crate::{Digest, Error, Result};
 
@@ -141,6 +142,7 @@ impl<'a> Replay<'a> {
     pub(crate) fn aggregate(&self, name: &str, files: &[PathBuf]) -> Result<RecordBatch> {
         let aggregate = self.pipeline.aggregates.iter().find(|aggregate| aggregate.name == name);
         let aggregate = aggregate.ok_or_else(|| Error::store("the recorded pipeline does not define it"))?;
-        Ok(aggregates::compute(self.pipeline, aggregate, files, self.engine.workers)?.0)
+        let files = files.iter().map(|file| read_stored(file));
+        Ok(aggregates::compute(self.pipeline, aggregate, files, self.engine.workers)?.batch)
     }
 }
