@@ -389,7 +389,6 @@ udunits:
     IT_calorie: cal_IT
     IT_Btu: Btu_IT
     therm: thm_US
-    footcandle: footcandle
     cycle: rev
     leap_year: 366 d
     inches_Hg: inHg_conv
