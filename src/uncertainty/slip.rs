@@ -28,6 +28,11 @@ impl Misreading {
         self.factor * value + self.shift
     }
 
+    /// A power of ten of a hundred or more, either way.
+    fn is_gross(&self) -> bool {
+        self.is_decade() && !(0.02..50.0).contains(&self.factor)
+    }
+
     fn is_decade(&self) -> bool {
         let decades = libm::log10(self.factor);
         self.shift == 0.0 && (decades - decades.round()).abs() < 1e-9
@@ -48,7 +53,7 @@ pub(crate) fn slip_from_others(source: Spread, others: &[Spread], known: &[Misre
     let all = misreadings(known);
     let (shifts, factors): (Vec<&Misreading>, Vec<&Misreading>) = all.iter().partition(|m| m.shift != 0.0);
     // One other source says little about honest scatter, so only a gross factor counts.
-    let is_telling = |m: &&Misreading| others.len() > 1 || m.is_decade() && !(0.02..50.0).contains(&m.factor);
+    let is_telling = |m: &&Misreading| others.len() > 1 || m.is_gross();
     let factors: Vec<&Misreading> = factors.into_iter().filter(is_telling).collect();
     let same_sign = |spread: &Spread| spread.low * spread.high > 0.0;
     let by_shift = compare(source, others, &shifts, |x| x, LEAST_TEMPERATURE_SCATTER);
@@ -102,10 +107,15 @@ fn compare(
     let reach = |m: &Misreading| (FIT * scatter).max(if m.is_decade() { leeway } else { 0.0 });
     let miss = |m: &Misreading| (place(m.mend(source.median)) - centre).abs();
     let cost = |m: &Misreading| miss(m) + if m.is_decade() { 0.0 } else { scatter };
-    // Unit ratios are small and many, so one would often fit by chance where a few sources happen to agree.
-    let is_far = distance >= STAND_OFF * scatter * (1.0 + 3.0 / (cluster.len().max(2) - 1) as f64);
-    let fitting =
-        candidates.iter().filter(|m| miss(m) <= reach(m) && (is_far || m.is_decade() || m.shift != 0.0));
+    // A few sources may agree by chance, and then a small factor often fits. Unit ratios are many, too.
+    let freedom = (cluster.len().max(2) - 1) as f64;
+    let is_clear =
+        |caution: f64| distance >= STAND_OFF * (1.0 + caution / freedom) * between.max(least_scatter);
+    let is_telling = |m: &Misreading| match m.is_decade() {
+        true => m.is_gross() || is_clear(1.5),
+        false => m.shift != 0.0 || is_clear(3.0),
+    };
+    let fitting = candidates.iter().filter(|m| miss(m) <= reach(m) && is_telling(m));
     let best = fitting.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
     let expected = median(cluster.iter().map(|other| other.median))?;
     Some(Slip { misreading: (*best).clone(), found: source.median, expected })

@@ -157,7 +157,7 @@ impl Joined {
         let mut notices = Vec::new();
         if matched < left.rows || partners < right.rows {
             let counts = format!(
-                "{} of its {} rows, and {} of the {} of `{right_name}`, match nothing and are kept apart",
+                "rows that match nothing are kept, with nulls: {} of {} here, and {} of {} in `{right_name}`",
                 left.rows - matched,
                 left.rows,
                 right.rows - partners,

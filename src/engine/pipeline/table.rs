@@ -6,7 +6,7 @@ use arrow_schema::{DataType, Field, TimeUnit};
 use serde::{Deserialize, Serialize};
 
 use crate::plan::pipeline::{Column, ColumnType, Constant, Kind, Origin, Pipeline, Target, names};
-use crate::plan::{Plan, key};
+use crate::plan::{Output, Plan, key};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
@@ -26,6 +26,8 @@ pub(super) struct Outline {
     pub data_type: DataType,
     pub has_u: bool,
     pub has_qualifier: bool,
+    /// Such as `as N`, if some file states one.
+    pub basis: Option<String>,
     /// The errors that the rows of each source share, in the order of their slots.
     pub shared: BTreeMap<String, Vec<String>>,
 }
@@ -43,7 +45,7 @@ impl Table {
                 Kind::Plain(ColumnType::Time) => DataType::Time64(TimeUnit::Microsecond),
                 Kind::Plain(ColumnType::Timestamp) => DataType::Null,
             };
-            Outline { data_type, has_u: false, has_qualifier: false, shared: BTreeMap::new() }
+            Outline { data_type, has_u: false, has_qualifier: false, basis: None, shared: BTreeMap::new() }
         };
         let supplied = vec![vec![false; pipeline.columns.len()]; pipeline.sources.len()];
         Self { columns: pipeline.all_columns().map(outline).collect(), supplied }
@@ -51,20 +53,29 @@ impl Table {
 
     /// Makes room for what one file of a source brings.
     pub(super) fn take_in(&mut self, pipeline: &Pipeline, source: usize, plan: &Plan) -> Result<()> {
-        let outputs: BTreeMap<&str, &DataType> =
-            plan.outputs().map(|output| (&*output.name, &output.data_type)).collect();
+        let outputs: BTreeMap<&str, &Output> = plan.outputs().map(|output| (&*output.name, output)).collect();
         for (index, (column, mapping)) in
             pipeline.columns.iter().zip(&pipeline.sources[source].mappings).enumerate()
         {
             let found = match &mapping.origin {
                 Origin::Constant(Constant::Plain(cell)) => cell.data_type(),
                 Origin::Constant(Constant::Measure { .. }) => &DataType::Float64,
-                _ if outputs.contains_key(&*column.name) => outputs[&*column.name],
+                _ if outputs.contains_key(&*column.name) => &outputs[&*column.name].data_type,
                 _ => continue,
             };
             let has = |name: String| column.target().is_some() && outputs.contains_key(&*name);
             let outline = &mut self.columns[index];
             self.supplied[source][index] = true;
+            if let Some(basis) = outputs.get(&*column.name).and_then(|output| output.get(names::BASIS)) {
+                let earlier = outline.basis.get_or_insert_with(|| basis.to_owned());
+                if !earlier.eq_ignore_ascii_case(basis) {
+                    let error =
+                        Error::unit(format!("it is given `{basis}`, but in an earlier file `{earlier}`"));
+                    return Err(error.in_column(&column.name).with_help(
+                        "map each to a column of its own; if both mean the same, declare one `unit` for both",
+                    ));
+                }
+            }
             outline.has_qualifier |= has(names::qualifier(&column.name));
             outline.has_u |= match &mapping.parts {
                 Some(parts) => !parts.is_empty(),
@@ -140,6 +151,7 @@ impl Outline {
         };
         let mut about = about_value(target);
         about.extend(source_unit.map(|unit| (key::SOURCE_UNIT, unit.to_owned())));
+        about.extend(self.basis.clone().map(|basis| (names::BASIS, basis)));
         let mut fields = vec![measure_field(name, target, about)];
         if self.has_u {
             fields.push(measure_field(&names::u(name), target, vec![(key::UNCERTAINTY_OF, name.clone())]));

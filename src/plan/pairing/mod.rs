@@ -191,8 +191,22 @@ impl Planner<'_> {
         if !is_affine(value_choice) && (text == "dB" || *text == value_choice.text) {
             return tied(draft, Tie::SameUnit);
         }
-        draft.clues =
-            Clues { spread: true, like: Some(value_choice.read_as.clone()), ..own.clues.named(&value.name) };
+        draft.clues = Clues {
+            spread: true,
+            like: Some(value_choice.read_as.clone()),
+            // `rpm` is in hertz or in radians per second, as the value's quantity has it.
+            declared_quantity: own
+                .clues
+                .declared_quantity
+                .clone()
+                .or_else(|| value.clues.declared_quantity.clone()),
+            format_quantity: own
+                .clues
+                .format_quantity
+                .clone()
+                .or_else(|| value.clues.format_quantity.clone()),
+            ..own.clues.named(&value.name)
+        };
         let registry = self.vocabulary.registry();
         let fits = matches!(
             draft.clues.resolve(registry, text, ""),

@@ -3,7 +3,7 @@
 use super::problems::unknown;
 use super::{Column, ColumnType, Kind, Mapping, Node, Origin, Pipeline, Problems, Size, Source, Target};
 use crate::numeric::Kernel;
-use crate::plan::{Choice, Clues, Planner, Resolved, Settings, Vocabulary};
+use crate::plan::{Choice, Clues, Planner, Resolved, Settings, Vocabulary, basis};
 use crate::read::Layout;
 use crate::{Error, Precision, Result};
 
@@ -27,6 +27,8 @@ pub(super) struct Input {
     pub parts: Vec<Option<usize>>,
     /// Those of them that have no unit of their own.
     pub bare: Vec<usize>,
+    /// What the value's unit is qualified by, such as `as N`.
+    pub basis: Option<String>,
 }
 
 impl<'a> Binding<'a> {
@@ -178,7 +180,9 @@ impl<'a> Binding<'a> {
             declared.uncertainty_of = Some(key.clone());
             parts.push(Some(place));
         }
-        Ok(Input { value, parts, bare })
+        let stated = mapping.unit.as_deref().or(planner.header_unit(value));
+        let basis = stated.and_then(|unit| basis::split(unit, self.vocabulary).1);
+        Ok(Input { value, parts, bare, basis })
     }
 
     /// Whether the file says that a column is of a kind that the table's quantity must not overrule, as with

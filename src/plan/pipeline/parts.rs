@@ -79,7 +79,9 @@ impl Owner<'_> {
                 return Err(Error::pipeline(format!("a coverage factor is positive, unlike {k}")));
             }
             (Some(_), _) => {
-                return Err(Error::pipeline("`k` is for a normal distribution; the others take a half-width"));
+                return Err(Error::pipeline(
+                    "`k` is for a normal distribution; the others take a half-width",
+                ));
             }
         };
         let size = self.size(spec, registry)?;

@@ -135,6 +135,9 @@ impl Narrowing<'_> {
         let mut measure = self.numbers(&value)?;
         let mut steps = self.check_units(&mut measure, &as_read, remarks)?.into_iter().collect::<Vec<_>>();
         let in_cells = measure.adds_uncertainty;
+        if let Some(basis) = &self.input.basis {
+            value.outputs[0].set(names::BASIS, basis);
+        }
         if target.is_scale {
             without_unit(&mut value.outputs[0]);
             value.outputs[0].set(key::SCALE, &target.unit);
@@ -322,6 +325,13 @@ impl Narrowing<'_> {
                     choice.text,
                     target.describe()
                 ))));
+            }
+            // The quantity decides between hertz and radians per second, for a value and its uncertainty alike.
+            Units::Column { choice, clues, .. }
+                if clues.declared_quantity.is_none() && target.quantity.is_some() =>
+            {
+                clues.declared_quantity.clone_from(&target.quantity);
+                choice.conversion = self.choose(clues, &choice.text).map_err(placed)?.conversion;
             }
             _ => {}
         }

@@ -50,7 +50,9 @@ impl Target {
             }
             Resolved::Convertible(choice) => {
                 let Conversion { unit: si, dimension, quantity, .. } = choice.conversion;
-                let quantity = clues.declared_quantity.or(quantity);
+                // Only a quantity asks for `rpm` to be turned into radians.
+                let angular = (si == "rad/s").then(|| "angular velocity".to_owned());
+                let quantity = clues.declared_quantity.or(quantity).or(angular);
                 let takes_bare_numbers =
                     text == "1" && (unit.is_some() || !quantity.as_deref().is_some_and(is_fraction));
                 let is_reading =

@@ -44,13 +44,13 @@ fn honest_spread_seldom_looks_like_a_slip() {
     let mut bell = || (0..12).map(|_| f64::from(random.next_u32()) / f64::from(u32::MAX)).sum::<f64>() - 6.0;
     for (sources, scatter) in [(2, 0.7), (3, 0.5), (4, 0.2), (4, 1.0), (10, 2.0)] {
         let mut alarms = 0;
-        for _ in 0..300 {
+        for _ in 0..1000 {
             let centres: Vec<f64> = (0..sources).map(|_| 1e5 * libm::exp(scatter * bell())).collect();
             let spreads: Vec<Spread> =
                 centres.iter().map(|centre| sweep(0.7 * centre, 1.3 * centre)).collect();
             alarms += usize::from(slip_from_others(spreads[0], &spreads[1..], &known()).is_some());
         }
-        assert!(alarms <= 3, "{alarms} alarms in 300 for {sources} sources that scatter by {scatter}");
+        assert!(alarms <= 15, "{alarms} alarms in 1000 for {sources} sources that scatter by {scatter}");
     }
 }
 

@@ -73,7 +73,7 @@ sources: [{name: a, path: a.csv, columns: {x: {unit_column: in}}}]";
     assert_eq!(table.numbers("x"), [Some(0.3048), Some(1000.0), None]);
     let rejects = scratch.table("store/rejects");
     assert_eq!(rejects.texts("row"), ["2", "3", "3"]);
-    assert_eq!(rejects.texts("column"), ["n", "T", "x"]);
+    assert_eq!(rejects.texts("column"), ["n", "x", "T"]);
 }
 
 #[test]
@@ -94,6 +94,28 @@ sources: [{name: a, path: a.csv, columns: {gauge: p, absolute: q}}]";
         [7.25, 0.02, 2e5, 3e5, 1.5].map(Some)
     );
     assert_eq!(table.meta("pH", "scale"), "pH");
+}
+
+#[test]
+fn an_uncertainty_takes_the_same_way_to_si_as_its_value() {
+    let pipeline = "columns: {w: {unit: rad/s}}\nsources: [{name: a, path: a.csv}]";
+    let scratch = folder(pipeline, &[("a.csv", "w (rpm),w_u (rpm)\n60,6\n")]);
+    run(&scratch);
+    let table = scratch.table("store/data");
+    assert_near(table.numbers("w"), &[std::f64::consts::TAU]);
+    assert_near(table.numbers("w_u"), &[std::f64::consts::TAU / 10.0]);
+    scratch.ok(&["normalize", "a.csv", "-o", "inferred", "--quantity", "w=angular velocity"]);
+    assert_eq!(scratch.table("inferred/data").numbers("w_u"), table.numbers("w_u"));
+}
+
+#[test]
+fn concentrations_on_different_bases_do_not_merge() {
+    let pipeline = "columns: {c: {unit: mg/L}}\nsources: [{name: a, path: '*.csv'}]";
+    let files = [("a.csv", "c (mg/L as N)\n1\n"), ("b.csv", "c (mg/L as NO3)\n4\n")];
+    assert_says(&refusal(pipeline, &files), &["b.csv", "`as NO3`", "`as N`"]);
+    let scratch = folder(pipeline, &files[..1]);
+    run(&scratch);
+    assert_eq!(scratch.table("store/data").meta("c", "basis"), "as N");
 }
 
 #[test]
