@@ -180,9 +180,20 @@ impl<'a> Binding<'a> {
             declared.uncertainty_of = Some(key.clone());
             parts.push(Some(place));
         }
-        let stated = mapping.unit.as_deref().or(planner.header_unit(value));
-        let basis = stated.and_then(|unit| basis::split(unit, self.vocabulary).1);
-        Ok(Input { value, parts, bare, basis })
+        Ok(Input { value, parts, bare, basis: self.basis(planner, mapping, value) })
+    }
+
+    /// A header's unit comes without its basis, which is looked for in the header's brackets.
+    fn basis(&self, planner: &Planner, mapping: &Mapping, place: usize) -> Option<String> {
+        let unit = mapping.unit.as_deref().or(planner.header_unit(place))?;
+        let header = &self.layout.columns[place].header;
+        let in_brackets =
+            header.match_indices(['(', '[']).filter(|_| mapping.unit.is_none()).find_map(|(at, _)| {
+                let (own, basis) =
+                    basis::split(header[at + 1..].trim_end_matches([')', ']']), self.vocabulary);
+                basis.filter(|_| own == unit)
+            });
+        basis::split(unit, self.vocabulary).1.or(in_brackets)
     }
 
     /// Whether the file says that a column is of a kind that the table's quantity must not overrule, as with
