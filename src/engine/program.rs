@@ -15,7 +15,7 @@ use super::{Engine, Reject, Shaper, values};
 use crate::Result;
 use crate::plan::{Plan, Planner, Watch};
 
-const SURPLUS: &str = "the row has more cells than the header has names";
+const SURPLUS: &str = "the row's cells do not fit the header";
 
 /// What a program makes of a piece.
 #[derive(Clone, Copy, PartialEq)]

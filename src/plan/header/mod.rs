@@ -151,12 +151,14 @@ impl<'a> HeaderReader<'a> {
             return None;
         }
         if agrees == Some(false) && !marked {
-            if self.vocabulary.has("word before unit", &cut.unit) {
+            // A symbol stands for too many things to speak against a unit: `E (V)` is a potential, not an energy.
+            let names_it = |word: &String| word.len() > 2 && !registry.quantities_named_in(word).is_empty();
+            let is_named = words::split(&cut.name).iter().any(names_it);
+            let may_be_word = self.vocabulary.has("word before unit", &cut.unit);
+            if may_be_word && is_named {
                 return None;
             }
-            // A symbol stands for too many things to speak against a unit: `E (V)` is a potential, not an energy.
-            let is_named = |word: &String| word.len() > 2 && !registry.quantities_named_in(word).is_empty();
-            if may_be_label && words::split(&cut.name).iter().any(is_named) {
+            if (may_be_label && is_named) || (may_be_word && cut.unit.len() > 1) {
                 let doubt =
                     format!("`{}` may be a label, since it is no unit of what the name says", cut.unit);
                 return Some(Weight::Doubtful(doubt));

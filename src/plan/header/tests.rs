@@ -24,6 +24,7 @@ fn a_marked_unit_is_taken_off() {
     all_split(&[
         ("length [ft]", "length", "ft"),
         ("mass (lb)", "mass", "lb"),
+        ("y (s)", "y", "s"),
         ("T / degC", "T", "degC"),
         ("Temp, °F", "Temp", "°F"),
         ("I/mA", "I", "mA"),

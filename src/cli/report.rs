@@ -1,0 +1,40 @@
+//! `sicanon report`
+
+use std::path::{Path, PathBuf};
+
+use super::{Verdict, output};
+use crate::export::{Destination, report};
+use crate::{Error, Integrity, Notice, Result, VerifyOptions, verify};
+
+/// Writes one self-contained page about a store: its checks, units, distributions and runs
+#[derive(clap::Args)]
+#[command(after_help = "Examples:\n  sicanon report store -o report.html")]
+pub(super) struct Args {
+    /// The store's folder
+    store: PathBuf,
+    /// The file to write, or - for standard output
+    #[arg(short, long, value_name = "FILE.html")]
+    output: PathBuf,
+    /// Print what was written as JSON
+    #[arg(long)]
+    json: bool,
+}
+
+impl Args {
+    pub(super) fn run(self) -> Result<Verdict> {
+        let verification = verify(&self.store, &VerifyOptions::default())?;
+        let destination = Destination::open(&self.output, &self.store)?;
+        let page = report::page(&self.store, &verification);
+        destination.fill(|sink| sink.write_all(page.as_bytes()).map_err(|cause| Error::io("write", &self.output, cause)))?;
+        match (self.output == Path::new("-"), self.json) {
+            (true, _) => {}
+            (false, true) => output::json(&serde_json::json!({"path": self.output, "status": verification.status, "head": verification.head}))?,
+            (false, false) => output::result(&format!("wrote {}", self.output.display()))?,
+        }
+        if verification.status != Integrity::Failed {
+            return Ok(Verdict::Done);
+        }
+        output::notice(&Notice::warning("the store does not verify, and the page says why"));
+        Ok(Verdict::Failed)
+    }
+}

@@ -1,0 +1,103 @@
+//! Each column's units, in and out, with the evidence; and the cells that were rejected.
+
+use std::collections::BTreeMap;
+
+use arrow_array::RecordBatch;
+use arrow_cast::display::array_value_to_string;
+use arrow_schema::{Field, Schema};
+
+use super::history::History;
+use super::html::{Html, aside, html, left_out, table};
+use crate::Result;
+use crate::engine::counted;
+use crate::export::StoredTable;
+use crate::plan::key;
+use crate::plan::pipeline::names;
+use crate::store::Conversion;
+
+const MOST_COLUMNS: usize = 200;
+const MOST_READINGS: usize = 6;
+const MOST_REASONS: usize = 30;
+
+pub(super) fn columns(schema: &Schema, history: &History) -> Html {
+    let has_a_unit = |field: &&Field| [key::UNIT, key::UNIT_COLUMN, key::SCALE, key::UNCONVERTED].iter().any(|key| field.metadata().contains_key(*key));
+    let fields = schema.fields().iter().map(|field| &**field).filter(|field| !field.metadata().contains_key(names::PART_OF));
+    let (measured, plain): (Vec<&Field>, Vec<&Field>) = fields.partition(has_a_unit);
+    let rows = measured.iter().take(MOST_COLUMNS).map(|field| row(field, history));
+    let plain: Vec<&str> = plain.iter().map(|field| field.name().as_str()).collect();
+    html!(
+        "{}{}{}",
+        if measured.is_empty() { Html::default() } else { table(["Column", "Stored as", "Read from"], rows) },
+        left_out(measured.len(), MOST_COLUMNS, "column"),
+        if plain.is_empty() { Html::default() } else { aside(&format!("{} without a unit: {}", counted(plain.len() as u64, "column"), plain.join(", "))) },
+    )
+}
+
+fn row(field: &Field, history: &History) -> [Html; 3] {
+    let get = |key: &str| field.metadata().get(key);
+    let stored = match (get(key::UNIT), get(key::UNIT_COLUMN), get(key::SCALE)) {
+        (Some(unit), ..) => html!("<code>{}</code>", unit),
+        (_, Some(units), _) => html!("SI, with each row's unit in {}", units),
+        (.., Some(scale)) => html!("the {} scale", scale),
+        _ => html!(r#"<b class="unconverted">not converted</b>"#),
+    };
+    let about = get(key::UNCERTAINTY_OF).map(|value| format!("uncertainty of {value}")).or(get(key::QUANTITY).cloned());
+    let conversions = history.conversions.get(field.name()).map_or(&[][..], Vec::as_slice);
+    let readings: Html = conversions.iter().take(MOST_READINGS).map(reading).collect();
+    let formula = history.formulas.get(field.name()).map(|formula| html!("the formula <code>{}</code>", formula));
+    let otherwise = || match (get(key::UNCONVERTED), get(key::UNCERTAINTY_OF)) {
+        (Some(reason), _) => html!("{}", reason),
+        (None, Some(_)) => aside("Stated in its value's cells or in the pipeline, or propagated."),
+        (None, None) => Html::default(),
+    };
+    let origin = formula.unwrap_or_else(|| if readings.is_empty() { otherwise() } else { readings });
+    [
+        html!("<b>{}</b>", field.name()),
+        html!("{}{}", stored, about.as_deref().map(aside).unwrap_or_default()),
+        html!("{}{}", origin, left_out(conversions.len(), MOST_READINGS, "reading")),
+    ]
+}
+
+fn reading((conversion, sources): &(Conversion, u64)) -> Html {
+    let Conversion { source, source_column, source_unit, k_s, b_s, evidence, converted, .. } = conversion;
+    let offset = if b_s == "0" { String::new() } else { format!(", b = {b_s}") };
+    let origin = if *sources > 1 { counted(*sources, "source") } else { source.clone() };
+    html!(
+        r#"<div class="reading">“{}” in <code>{}</code> <span class="aside">k = {}{} · {} from {}</span>{}</div>"#,
+        source_column,
+        source_unit,
+        k_s,
+        offset,
+        counted(*converted, "value"),
+        origin,
+        aside(evidence),
+    )
+}
+
+/// One line for each column and reason, with its first cell.
+pub(super) fn rejects(rejects: &StoredTable) -> Result<Html> {
+    if rejects.rows() == 0 {
+        return Ok(html!("<p>None.</p>"));
+    }
+    let mut kinds: BTreeMap<[String; 2], (u64, [String; 3])> = BTreeMap::new();
+    for batch in rejects.batches() {
+        let batch = batch?;
+        for row in 0..batch.num_rows() {
+            let kind = ["column", "reason"].map(|name| cell(&batch, name, row));
+            if kinds.len() < MOST_REASONS || kinds.contains_key(&kind) {
+                kinds.entry(kind).or_insert_with(|| (0, ["text", "source", "row"].map(|name| cell(&batch, name, row)))).0 += 1;
+            }
+        }
+    }
+    let shown: u64 = kinds.values().map(|(count, _)| count).sum();
+    let rows = kinds.iter().map(|([column, reason], (count, [text, source, row]))| {
+        let first = html!("<code>{}</code>{}", text, aside(&format!("{source}, row {row}")));
+        [html!("<b>{}</b>", column), html!("{}", count), html!("{}", reason), first]
+    });
+    Ok(html!("{}{}", table(["Column", "Cells", "Reason", "The first"], rows), left_out(rejects.rows() as usize, shown as usize, "cell")))
+}
+
+/// Empty for a null, or a column that is not there.
+pub(super) fn cell(batch: &RecordBatch, name: &str, row: usize) -> String {
+    batch.column_by_name(name).and_then(|column| array_value_to_string(column, row).ok()).unwrap_or_default()
+}

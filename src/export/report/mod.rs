@@ -1,0 +1,91 @@
+//! One self-contained page about a store. It has no script and asks for nothing, and every list in it
+//! has a limit, so its size does not grow with the rows.
+
+mod axis;
+mod budgets;
+mod columns;
+mod distributions;
+mod forests;
+mod history;
+mod html;
+mod sample;
+mod status;
+
+use std::path::Path;
+
+use self::history::History;
+use self::html::{Html, html, left_out};
+use super::StoredTable;
+use crate::engine::counted;
+use crate::store::{Area, Reader};
+use crate::{Result, Verification};
+
+const MOST_AGGREGATES: usize = 6;
+
+/// The page. Of a store that failed `verification`, it shows what can still be read.
+pub(crate) fn page(folder: &Path, verification: &Verification) -> String {
+    let real = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
+    let name = real.file_name().unwrap_or_default().to_string_lossy();
+    let (facts, sections) = contents(folder).unwrap_or_else(|error| (String::new(), vec![("Contents", Err(error))]));
+    let shown = |(title, body): (&'static str, Result<Html>)| {
+        let body = body.unwrap_or_else(|error| html!(r#"<p class="unconverted">This cannot be shown: {}</p>"#, error));
+        (!body.is_empty()).then_some((title, title.to_lowercase().replace(' ', "-"), body))
+    };
+    let sections: Vec<_> = sections.into_iter().filter_map(shown).collect();
+    html!(
+        r#"<!doctype html>
+<html lang="en">
+<head>
+<meta charset="utf-8">
+<meta name="viewport" content="width=device-width, initial-scale=1">
+<meta http-equiv="Content-Security-Policy" content="default-src 'none'; style-src 'unsafe-inline'; img-src data:">
+<link rel="icon" href="data:,">
+<title>{0}: a sicanon report</title>
+<style>{1}</style>
+</head>
+<body>
+<header><h1>{0}</h1><p class="aside">{2}</p></header>
+{3}
+<nav>{4}</nav>
+<main>
+{5}</main>
+<footer class="aside">Made by sicanon {6}.</footer>
+</body>
+</html>
+"#,
+        name,
+        Html::trusted(include_str!("page.css")),
+        facts,
+        status::verdict(verification),
+        sections.iter().map(|(title, id, _)| html!(r##"<a href="#{}">{}</a> "##, id, title)).collect::<Html>(),
+        sections.iter().map(|(title, id, body)| html!("<section id=\"{}\"><h2>{}</h2>\n{}</section>\n", id, title, body)).collect::<Html>(),
+        env!("CARGO_PKG_VERSION"),
+    )
+    .into_string()
+}
+
+type Section = (&'static str, Result<Html>);
+
+fn contents(folder: &Path) -> Result<(String, Vec<Section>)> {
+    let store = Reader::open_from_ledger(folder)?;
+    let history = History::read(&store)?;
+    let table = StoredTable::open(&store, &Area::Data)?;
+    let facts = [(table.rows(), "row"), (table.schema().fields().len() as u64, "column"), (store.state().sources().count() as u64, "source file")];
+    let sections = vec![
+        ("Needs attention", Ok(status::attention(&history))),
+        ("Columns", Ok(columns::columns(table.schema(), &history))),
+        ("Distributions", distributions::distributions(&table, history.pipeline.is_some())),
+        ("Consensus values", aggregates(&store, &table)),
+        ("Uncertainty budgets", history.pipeline.as_ref().map_or(Ok(Html::default()), |started| budgets::budgets(started, &table))),
+        ("Rejected cells", StoredTable::open(&store, &Area::Rejects).and_then(|rejects| columns::rejects(&rejects))),
+        ("Runs", Ok(status::runs(&history, store.runs()))),
+    ];
+    Ok((facts.map(|(count, thing)| counted(count, thing)).join(" · "), sections))
+}
+
+fn aggregates(store: &Reader, table: &StoredTable) -> Result<Html> {
+    let names = StoredTable::aggregates(store);
+    let plots = |name: &&str| forests::forests(name, &StoredTable::open(store, &Area::Aggregate((*name).to_owned()))?, table);
+    let plots: Html = names.iter().take(MOST_AGGREGATES).map(plots).collect::<Result<_>>()?;
+    Ok(html!("{}{}", plots, left_out(names.len(), MOST_AGGREGATES, "aggregate")))
+}
