@@ -11,6 +11,7 @@ mod output;
 mod profile_flags;
 mod progress;
 mod registry_flags;
+mod report;
 mod run;
 mod run_flags;
 mod show;
@@ -45,6 +46,7 @@ enum Command {
     Show(show::Args),
     Log(log::Args),
     Export(export::Args),
+    Report(report::Args),
     Units(units::Args),
     Completions(completions::Args),
     Man(completions::ManArgs),
@@ -70,6 +72,7 @@ impl Command {
             Self::Show(args) => args.run(),
             Self::Log(args) => args.run(),
             Self::Export(args) => args.run(),
+            Self::Report(args) => args.run(),
             Self::Units(args) => args.run(),
             Self::Completions(args) => args.run(),
             Self::Man(args) => args.run(),

@@ -25,10 +25,14 @@ impl Args {
         let verification = verify(&self.store, &VerifyOptions::default())?;
         let destination = Destination::open(&self.output, &self.store)?;
         let page = report::page(&self.store, &verification);
-        destination.fill(|sink| sink.write_all(page.as_bytes()).map_err(|cause| Error::io("write", &self.output, cause)))?;
+        destination.fill(|sink| {
+            sink.write_all(page.as_bytes()).map_err(|cause| Error::io("write", &self.output, cause))
+        })?;
         match (self.output == Path::new("-"), self.json) {
             (true, _) => {}
-            (false, true) => output::json(&serde_json::json!({"path": self.output, "status": verification.status, "head": verification.head}))?,
+            (false, true) => output::json(
+                &serde_json::json!({"path": self.output, "status": verification.status, "head": verification.head}),
+            )?,
             (false, false) => output::result(&format!("wrote {}", self.output.display()))?,
         }
         if verification.status != Integrity::Failed {

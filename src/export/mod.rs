@@ -11,6 +11,7 @@ mod destination;
 mod formats;
 mod notation;
 mod profile;
+pub(crate) mod report;
 mod single;
 mod stored;
 mod view;

@@ -95,6 +95,17 @@ impl StoredTable {
         Self { schema: self.schema.clone(), files: files.cloned().collect(), ..*self }
     }
 
+    /// One table for each source, in row order.
+    pub(crate) fn by_source(&self) -> Vec<(Option<String>, Self)> {
+        let part = |files: &[Located]| {
+            (
+                files[0].record.source.clone(),
+                Self { schema: self.schema.clone(), files: files.to_vec(), ..*self },
+            )
+        };
+        self.files.chunk_by(|one, other| one.record.source == other.record.source).map(part).collect()
+    }
+
     /// The same table with only the columns at these places. No others are decoded.
     pub(crate) fn with_columns(&self, columns: &[usize]) -> Result<Self> {
         Ok(Self { schema: Arc::new(self.schema.project(columns)?), ..self.clone() })

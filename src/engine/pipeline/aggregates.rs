@@ -25,7 +25,7 @@ use crate::units::Dimension;
 use crate::{Error, Notice, Result};
 
 /// The key of an aggregate's first field that says how it was made.
-const DEFINITION: &str = "aggregate";
+pub(super) const DEFINITION: &str = "aggregate";
 
 /// All that decides an aggregate, besides the table.
 fn definition(pipeline: &Pipeline, aggregate: &Aggregate) -> serde_json::Value {

@@ -32,7 +32,8 @@ enum StoredKey {
 
 impl StoredDefinition {
     pub(crate) fn of(aggregate: &Schema) -> Option<Self> {
-        let definition: Self = serde_json::from_str(aggregate.fields().first()?.metadata().get(DEFINITION)?).ok()?;
+        let definition: Self =
+            serde_json::from_str(aggregate.fields().first()?.metadata().get(DEFINITION)?).ok()?;
         let method: Method = serde_json::from_value(definition.method.clone().into()).ok()?;
         Some(Self { needs_uncertainties: method.is_weighted(), ..definition })
     }

@@ -4,6 +4,7 @@
 //! and `shaper` on any thread. `aggregates` and `slips` come last, and also see the rows of earlier runs.
 
 mod aggregates;
+mod definition;
 mod extract;
 mod formulas;
 mod inputs;
@@ -16,6 +17,9 @@ mod shaper;
 mod shuffle;
 mod slips;
 mod table;
+
+pub(crate) use self::definition::StoredDefinition;
+pub(crate) use self::rows::numbers;
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::{Path, PathBuf};

@@ -89,7 +89,7 @@ pub(super) fn cast(array: &ArrayRef, data_type: &DataType) -> Result<ArrayRef> {
 }
 
 /// Nulls become NaN.
-pub(super) fn numbers(array: &ArrayRef) -> Result<Vec<f64>> {
+pub(crate) fn numbers(array: &ArrayRef) -> Result<Vec<f64>> {
     let array = cast(array, &DataType::Float64)?;
     let array = array.as_primitive::<Float64Type>();
     Ok(if array.null_count() == 0 {

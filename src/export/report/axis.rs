@@ -18,7 +18,13 @@ pub(super) struct Axis {
 impl Axis {
     pub(super) fn linear(low: f64, high: f64) -> Self {
         let is_a_point = high - low <= 1e-13 * low.abs().max(high.abs());
-        let room = if !is_a_point { 0.0 } else if low == 0.0 { 1.0 } else { low.abs() / 10.0 };
+        let room = if !is_a_point {
+            0.0
+        } else if low == 0.0 {
+            1.0
+        } else {
+            low.abs() / 10.0
+        };
         Self { low: low - room, high: high + room, logarithmic: None }
     }
 
@@ -51,11 +57,20 @@ impl Axis {
     fn ticks(&self) -> Vec<(f64, String)> {
         let rough = self.high / MOST_TICKS - self.low / MOST_TICKS;
         let decade = libm::exp10(libm::log10(rough).floor());
-        let step = [1.0, 2.0, 5.0, 10.0].map(|times| times * decade).into_iter().find(|&step| step >= rough).unwrap_or(rough);
+        let step = [1.0, 2.0, 5.0, 10.0]
+            .map(|times| times * decade)
+            .into_iter()
+            .find(|&step| step >= rough)
+            .unwrap_or(rough);
         let step = if self.is_logarithmic() { step.max(1.0) } else { step };
         let first = (self.low / step - 1e-9).ceil();
         let steps = (0..=MOST_TICKS as u8).map(|count| (first + f64::from(count)) * step);
-        let tick = |along: f64| (self.share(along), label(self.logarithmic.map_or(along, |sign| sign * libm::exp10(sign * along))));
+        let tick = |along: f64| {
+            (
+                self.share(along),
+                label(self.logarithmic.map_or(along, |sign| sign * libm::exp10(sign * along))),
+            )
+        };
         let ticks: Vec<_> = steps.filter(|&along| along <= self.high + step * 1e-9).map(tick).collect();
         // Long labels need the room of two.
         let is_crowded = ticks.len() > 3 && ticks.iter().any(|(_, label)| label.chars().count() > 6);
@@ -64,18 +79,38 @@ impl Axis {
 
     /// One row of a plot: a label, the marks over faint ticks, and a figure.
     pub(super) fn row(&self, class: &str, label: &str, marks: Html, figure: &str) -> Html {
-        let grid: Html = self.ticks().iter().map(|(x, _)| html!(r#"<line class="grid" x1="{0}%" x2="{0}%" y2="100%"/>"#, x)).collect();
-        html!(r#"<div class="row {}"><span>{}</span><svg aria-hidden="true">{}{}</svg><span>{}</span></div>"#, class, label, grid, marks, figure)
+        let grid: Html = self
+            .ticks()
+            .iter()
+            .map(|(x, _)| html!(r#"<line class="grid" x1="{0}%" x2="{0}%" y2="100%"/>"#, x))
+            .collect();
+        html!(
+            r#"<div class="row {}"><span>{}</span><svg aria-hidden="true">{}{}</svg><span>{}</span></div>"#,
+            class,
+            label,
+            grid,
+            marks,
+            figure
+        )
     }
 
     /// The last row, with the ticks' numbers.
     pub(super) fn scale(&self, figures: &str) -> Html {
-        let labels: Html = self.ticks().iter().map(|(x, label)| html!(r#"<text x="{}%" y="14">{}</text>"#, x, label)).collect();
+        let labels: Html = self
+            .ticks()
+            .iter()
+            .map(|(x, label)| html!(r#"<text x="{}%" y="14">{}</text>"#, x, label))
+            .collect();
         html!(r#"<div class="row scale"><span></span><svg>{}</svg><span>{}</span></div>"#, labels, figures)
     }
 
     pub(super) fn line(&self, class: &str, from: f64, to: f64) -> Html {
-        html!(r#"<line class="{}" x1="{}%" x2="{}%" y1="50%" y2="50%"/>"#, class, self.place(from), self.place(to))
+        html!(
+            r#"<line class="{}" x1="{}%" x2="{}%" y1="50%" y2="50%"/>"#,
+            class,
+            self.place(from),
+            self.place(to)
+        )
     }
 
     pub(super) fn dot(&self, at: f64) -> Html {

@@ -39,8 +39,11 @@ pub(super) fn budgets(started: &RunStarted, table: &StoredTable) -> Result<Html>
             add(&batch, derivation, &pipeline, sums)?;
         }
     }
-    let sections: Html = formulas.iter().zip(&sums).filter(|(_, sums)| !sums.is_empty()).map(section).collect();
-    let legend = aside("Each input's share of the variance, to first order, averaged over a source's rows or an even sample of them.");
+    let sections: Html =
+        formulas.iter().zip(&sums).filter(|(_, sums)| !sums.is_empty()).map(section).collect();
+    let legend = aside(
+        "Each input's share of the variance, to first order, averaged over a source's rows or an even sample of them.",
+    );
     let more = left_out(pipeline.derived.len(), MOST_FORMULAS, "formula");
     Ok(if sections.is_empty() { sections } else { html!("{}{}{}", legend, sections, more) })
 }
@@ -48,20 +51,34 @@ pub(super) fn budgets(started: &RunStarted, table: &StoredTable) -> Result<Html>
 fn recorded_pipeline(started: &RunStarted) -> Result<Pipeline> {
     let extensions: Vec<Extension> = serde_json::from_value(started.registry_extensions.clone())
         .map_err(|cause| Error::store("the ledger's registry files cannot be read").caused_by(cause))?;
-    let draft = Draft::parse(started.pipeline.as_deref().unwrap_or_default(), "the recorded pipeline", Path::new(""))?;
+    let draft = Draft::parse(
+        started.pipeline.as_deref().unwrap_or_default(),
+        "the recorded pipeline",
+        Path::new(""),
+    )?;
     let mut problems = Problems::default();
     let pipeline = draft.check(&Registry::load(&extensions)?, &|_| {}, &mut problems);
     problems.finish("the recorded pipeline").map(|()| pipeline)
 }
 
-fn add(batch: &RecordBatch, derivation: &Derivation, pipeline: &Pipeline, sums: &mut BTreeMap<String, Sums>) -> Result<()> {
+fn add(
+    batch: &RecordBatch,
+    derivation: &Derivation,
+    pipeline: &Pipeline,
+    sums: &mut BTreeMap<String, Sums>,
+) -> Result<()> {
     let u = column(batch, &names::u(&derivation.column.name))?;
     let rows: Vec<usize> = (0..u.len()).filter(|&row| u[row] > 0.0).collect();
     for &row in rows.iter().step_by(rows.len().div_ceil(ROWS_PER_BATCH).max(1)) {
         let (source, row) = (cell(batch, names::SOURCE, row), batch.slice(row, 1));
         let inputs = derivation.formula.inputs().iter().map(|name| stored_input(&row, name, &source));
         let inputs: Vec<Measured> = inputs.collect::<Result<_>>()?;
-        let found = budget(&derivation.formula, &inputs.iter().collect::<Vec<_>>(), &pipeline.correlations, Propagation::FirstOrder)?;
+        let found = budget(
+            &derivation.formula,
+            &inputs.iter().collect::<Vec<_>>(),
+            &pipeline.correlations,
+            Propagation::FirstOrder,
+        )?;
         let shares: Option<Vec<f64>> = found.inputs.iter().map(|line| line.share).collect();
         if let (Some(shares), Some(u)) = (shares, found.u) {
             let sums = sums.entry(source).or_default();
@@ -79,7 +96,8 @@ fn stored_input(row: &RecordBatch, name: &str, source: &str) -> Result<Measured>
     let own = [names::own(name), names::u(name)].into_iter().find(|own| row.column_by_name(own).is_some());
     let mut components = vec![Component::own(own.map_or(Ok(vec![0.0]), |own| column(row, &own))?)];
     for (_, field) in (0..).map_while(|slot| row.schema_ref().column_with_name(&names::shared(name, slot))) {
-        let errors = field.metadata().get(names::SHARED_ERRORS).and_then(|text| serde_json::from_str(text).ok());
+        let errors =
+            field.metadata().get(names::SHARED_ERRORS).and_then(|text| serde_json::from_str(text).ok());
         let mut errors: BTreeMap<String, String> = errors.unwrap_or_default();
         let shift = column(row, field.name())?;
         if let Some(error) = errors.remove(source).filter(|_| !shift[0].is_nan()) {
@@ -91,10 +109,16 @@ fn stored_input(row: &RecordBatch, name: &str, source: &str) -> Result<Measured>
 
 fn section((derivation, sums): (&Derivation, &BTreeMap<String, Sums>)) -> Html {
     let figure = |(source, sums): (&String, &Sums)| {
-        let percentages: Vec<f64> = sums.shares.iter().map(|sum| 100.0 * sum / f64::from(sums.rows)).collect();
+        let percentages: Vec<f64> =
+            sums.shares.iter().map(|sum| 100.0 * sum / f64::from(sums.rows)).collect();
         // With a negative correlation, a share may be below 0 and another above 100.
-        let axis = Axis::linear(percentages.iter().fold(0.0, |a, b| b.min(a)), percentages.iter().fold(100.0, |a, b| b.max(a)));
-        let row = |(name, &share): (&String, &f64)| axis.row("", name, axis.line("bar", 0.0, share), &format!("{share:.0} %"));
+        let axis = Axis::linear(
+            percentages.iter().fold(0.0, |a, b| b.min(a)),
+            percentages.iter().fold(100.0, |a, b| b.max(a)),
+        );
+        let row = |(name, &share): (&String, &f64)| {
+            axis.row("", name, axis.line("bar", 0.0, share), &format!("{share:.0} %"))
+        };
         let mut relative = sums.relative_u.clone();
         relative.sort_by(f64::total_cmp);
         let typical = Some(relative[relative.len() / 2]).filter(|u| u.is_finite());

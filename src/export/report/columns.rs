@@ -20,8 +20,16 @@ const MOST_READINGS: usize = 6;
 const MOST_REASONS: usize = 30;
 
 pub(super) fn columns(schema: &Schema, history: &History) -> Html {
-    let has_a_unit = |field: &&Field| [key::UNIT, key::UNIT_COLUMN, key::SCALE, key::UNCONVERTED].iter().any(|key| field.metadata().contains_key(*key));
-    let fields = schema.fields().iter().map(|field| &**field).filter(|field| !field.metadata().contains_key(names::PART_OF));
+    let has_a_unit = |field: &&Field| {
+        [key::UNIT, key::UNIT_COLUMN, key::SCALE, key::UNCONVERTED]
+            .iter()
+            .any(|key| field.metadata().contains_key(*key))
+    };
+    let fields = schema
+        .fields()
+        .iter()
+        .map(|field| &**field)
+        .filter(|field| !field.metadata().contains_key(names::PART_OF));
     let (measured, plain): (Vec<&Field>, Vec<&Field>) = fields.partition(has_a_unit);
     let rows = measured.iter().take(MOST_COLUMNS).map(|field| row(field, history));
     let plain: Vec<&str> = plain.iter().map(|field| field.name().as_str()).collect();
@@ -29,7 +37,11 @@ pub(super) fn columns(schema: &Schema, history: &History) -> Html {
         "{}{}{}",
         if measured.is_empty() { Html::default() } else { table(["Column", "Stored as", "Read from"], rows) },
         left_out(measured.len(), MOST_COLUMNS, "column"),
-        if plain.is_empty() { Html::default() } else { aside(&format!("{} without a unit: {}", counted(plain.len() as u64, "column"), plain.join(", "))) },
+        if plain.is_empty() {
+            Html::default()
+        } else {
+            aside(&format!("{} without a unit: {}", counted(plain.len() as u64, "column"), plain.join(", ")))
+        },
     )
 }
 
@@ -41,10 +53,13 @@ fn row(field: &Field, history: &History) -> [Html; 3] {
         (.., Some(scale)) => html!("the {} scale", scale),
         _ => html!(r#"<b class="unconverted">not converted</b>"#),
     };
-    let about = get(key::UNCERTAINTY_OF).map(|value| format!("uncertainty of {value}")).or(get(key::QUANTITY).cloned());
+    let about = get(key::UNCERTAINTY_OF)
+        .map(|value| format!("uncertainty of {value}"))
+        .or(get(key::QUANTITY).cloned());
     let conversions = history.conversions.get(field.name()).map_or(&[][..], Vec::as_slice);
     let readings: Html = conversions.iter().take(MOST_READINGS).map(reading).collect();
-    let formula = history.formulas.get(field.name()).map(|formula| html!("the formula <code>{}</code>", formula));
+    let formula =
+        history.formulas.get(field.name()).map(|formula| html!("the formula <code>{}</code>", formula));
     let otherwise = || match (get(key::UNCONVERTED), get(key::UNCERTAINTY_OF)) {
         (Some(reason), _) => html!("{}", reason),
         (None, Some(_)) => aside("Stated in its value's cells or in the pipeline, or propagated."),
@@ -85,7 +100,10 @@ pub(super) fn rejects(rejects: &StoredTable) -> Result<Html> {
         for row in 0..batch.num_rows() {
             let kind = ["column", "reason"].map(|name| cell(&batch, name, row));
             if kinds.len() < MOST_REASONS || kinds.contains_key(&kind) {
-                kinds.entry(kind).or_insert_with(|| (0, ["text", "source", "row"].map(|name| cell(&batch, name, row)))).0 += 1;
+                kinds
+                    .entry(kind)
+                    .or_insert_with(|| (0, ["text", "source", "row"].map(|name| cell(&batch, name, row))))
+                    .0 += 1;
             }
         }
     }
@@ -94,7 +112,11 @@ pub(super) fn rejects(rejects: &StoredTable) -> Result<Html> {
         let first = html!("<code>{}</code>{}", text, aside(&format!("{source}, row {row}")));
         [html!("<b>{}</b>", column), html!("{}", count), html!("{}", reason), first]
     });
-    Ok(html!("{}{}", table(["Column", "Cells", "Reason", "The first"], rows), left_out(rejects.rows() as usize, shown as usize, "cell")))
+    Ok(html!(
+        "{}{}",
+        table(["Column", "Cells", "Reason", "The first"], rows),
+        left_out(rejects.rows() as usize, shown as usize, "cell")
+    ))
 }
 
 /// Empty for a null, or a column that is not there.

@@ -26,7 +26,10 @@ type Line = (String, Quartiles);
 pub(super) fn distributions(table: &StoredTable, is_from_a_pipeline: bool) -> Result<Html> {
     let is_drawn = |field: &Field| {
         let has = |key: &str| field.metadata().contains_key(key);
-        *field.data_type() == DataType::Float64 && (has(key::UNIT) || has(key::SCALE)) && !has(key::UNCERTAINTY_OF) && !has(names::PART_OF)
+        *field.data_type() == DataType::Float64
+            && (has(key::UNIT) || has(key::SCALE))
+            && !has(key::UNCERTAINTY_OF)
+            && !has(names::PART_OF)
     };
     let fields = table.schema().fields();
     let mut drawn: Vec<usize> = (0..fields.len()).filter(|&place| is_drawn(&fields[place])).collect();
@@ -47,9 +50,15 @@ pub(super) fn distributions(table: &StoredTable, is_from_a_pipeline: bool) -> Re
             }
         }
     }
-    let figures: Html = drawn.iter().zip(lines).filter_map(|(&place, lines)| figure(&fields[place], lines)).collect();
-    let legend = aside("The line spans a source's values, the bar their middle half, and the dot is their median.");
-    Ok(if figures.is_empty() { figures } else { html!(r#"{}<div class="figures">{}</div>{}"#, legend, figures, more) })
+    let figures: Html =
+        drawn.iter().zip(lines).filter_map(|(&place, lines)| figure(&fields[place], lines)).collect();
+    let legend =
+        aside("The line spans a source's values, the bar their middle half, and the dot is their median.");
+    Ok(if figures.is_empty() {
+        figures
+    } else {
+        html!(r#"{}<div class="figures">{}</div>{}"#, legend, figures, more)
+    })
 }
 
 /// Samples the first `count` columns. A further one names each row's source.
@@ -58,13 +67,23 @@ fn sample(table: &StoredTable, count: usize, otherwise: &str) -> Result<BTreeMap
     for batch in table.batches() {
         let batch = batch?;
         let sources = batch.columns().get(count).and_then(|column| column.as_string_opt::<i32>());
-        let source = |row: usize| sources.map(|sources| sources.value(row)).filter(|name| !name.is_empty()).unwrap_or(otherwise);
+        let source = |row: usize| {
+            sources.map(|sources| sources.value(row)).filter(|name| !name.is_empty()).unwrap_or(otherwise)
+        };
         let mut start = 0;
         while start < batch.num_rows() {
-            let end = (start..batch.num_rows()).find(|&row| source(row) != source(start)).unwrap_or(batch.num_rows());
-            let samples = samples.entry(source(start).to_owned()).or_insert_with(|| vec![Sample::default(); count]);
+            let end = (start..batch.num_rows())
+                .find(|&row| source(row) != source(start))
+                .unwrap_or(batch.num_rows());
+            let samples =
+                samples.entry(source(start).to_owned()).or_insert_with(|| vec![Sample::default(); count]);
             for (sample, column) in samples.iter_mut().zip(batch.slice(start, end - start).columns()) {
-                column.as_primitive_opt::<Float64Type>().into_iter().flatten().flatten().for_each(|value| sample.add(value));
+                column
+                    .as_primitive_opt::<Float64Type>()
+                    .into_iter()
+                    .flatten()
+                    .flatten()
+                    .for_each(|value| sample.add(value));
             }
             start = end;
         }
@@ -92,7 +111,12 @@ fn figure(field: &Field, lines: Vec<Line>) -> Option<Html> {
     let axis = Axis::fitting(least, greatest);
     let row = |&place: &usize| {
         let (source, quartiles @ Quartiles { least, lower, median, upper, greatest }) = &lines[place];
-        let marks = html!("{}{}{}", axis.line("whisker", *least, *greatest), axis.line("box", *lower, *upper), axis.dot(*median));
+        let marks = html!(
+            "{}{}{}",
+            axis.line("whisker", *least, *greatest),
+            axis.line("box", *lower, *upper),
+            axis.dot(*median)
+        );
         let is_apart = lines.len() > 2 && offness(quartiles) >= STANDS_APART;
         let figure = format!("{}{}", if is_apart { "⚠ " } else { "" }, number(*median));
         axis.row(if is_apart { "apart" } else { "" }, short_name(source, &lines), marks, &figure)

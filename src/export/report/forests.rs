@@ -50,10 +50,18 @@ pub(super) fn forests(name: &str, aggregate: &StoredTable, table: &StoredTable) 
     }
 
     let of_value = |(place, value): (usize, &&String)| {
-        let figures: Html = groups.iter().filter_map(|group| figure(&group.title, &group.forests[place])).collect();
-        html!(r#"<h3>{}: {} <code>{}</code></h3><div class="figures">{}</div>"#, name, value, unit(aggregate.schema(), value), figures)
+        let figures: Html =
+            groups.iter().filter_map(|group| figure(&group.title, &group.forests[place])).collect();
+        html!(
+            r#"<h3>{}: {} <code>{}</code></h3><div class="figures">{}</div>"#,
+            name,
+            value,
+            unit(aggregate.schema(), value),
+            figures
+        )
     };
-    let legend = format!("Method: {}. Each line reaches one standard uncertainty to either side.", definition.method);
+    let legend =
+        format!("Method: {}. Each line reaches one standard uncertainty to either side.", definition.method);
     Ok(html!(
         "{}{}{}{}",
         values.iter().enumerate().map(of_value).collect::<Html>(),
@@ -64,14 +72,22 @@ pub(super) fn forests(name: &str, aggregate: &StoredTable, table: &StoredTable) 
 }
 
 /// Those with the most rows, in their own order.
-fn largest_groups(aggregate: &StoredTable, definition: &StoredDefinition, values: &[&String]) -> Result<Vec<Group>> {
+fn largest_groups(
+    aggregate: &StoredTable,
+    definition: &StoredDefinition,
+    values: &[&String],
+) -> Result<Vec<Group>> {
     let size = |group: &Group| group.forests.iter().map(|forest| forest.count).sum::<usize>();
     let mut groups: Vec<Group> = Vec::new();
     for batch in aggregate.batches() {
         let batch = batch?;
         let keys = &batch.columns()[..definition.key_count().min(batch.num_columns())];
         let columns = |name: &&String| -> Result<[Vec<f64>; 3]> {
-            Ok([column(&batch, name)?, column(&batch, &names::u(name))?, column(&batch, &format!("{name}_n"))?])
+            Ok([
+                column(&batch, name)?,
+                column(&batch, &names::u(name))?,
+                column(&batch, &format!("{name}_n"))?,
+            ])
         };
         let columns: Vec<[Vec<f64>; 3]> = values.iter().map(columns).collect::<Result<_>>()?;
         for row in 0..batch.num_rows() {
@@ -81,7 +97,11 @@ fn largest_groups(aggregate: &StoredTable, definition: &StoredDefinition, values
                 members: Vec::new(),
             };
             let keys = key_texts(keys, row);
-            groups.push(Group { title: title(aggregate.schema(), &keys), keys, forests: columns.iter().map(forest).collect() });
+            groups.push(Group {
+                title: title(aggregate.schema(), &keys),
+                keys,
+                forests: columns.iter().map(forest).collect(),
+            });
             if groups.len() > MOST_GROUPS {
                 let smallest = (0..groups.len()).rev().min_by_key(|&place| size(&groups[place]));
                 groups.remove(smallest.unwrap_or(MOST_GROUPS));
@@ -91,7 +111,12 @@ fn largest_groups(aggregate: &StoredTable, definition: &StoredDefinition, values
     Ok(groups)
 }
 
-fn add_members(batch: &RecordBatch, definition: &StoredDefinition, values: &[&String], groups: &mut [Group]) -> Result<()> {
+fn add_members(
+    batch: &RecordBatch,
+    definition: &StoredDefinition,
+    values: &[&String],
+    groups: &mut [Group],
+) -> Result<()> {
     let (keys, rows) = definition.groups_in(batch)?;
     let columns = |name: &&String| Ok([column(batch, name)?, column(batch, &names::u(name))?]);
     let columns: Vec<[Vec<f64>; 2]> = values.iter().map(columns).collect::<Result<_>>()?;
@@ -103,7 +128,8 @@ fn add_members(batch: &RecordBatch, definition: &StoredDefinition, values: &[&St
                 let is_a_limit = !cell(batch, &names::qualifier(name), row).is_empty();
                 !value[row].is_nan() && !is_a_limit && (u[row] > 0.0 || !definition.needs_uncertainties)
             };
-            let point = |row: usize| Point { label: cell(batch, names::SOURCE, row), value: value[row], u: u[row] };
+            let point =
+                |row: usize| Point { label: cell(batch, names::SOURCE, row), value: value[row], u: u[row] };
             let room = MOST_MEMBERS - forest.members.len();
             forest.members.extend(rows.iter().map(|&row| row as usize).filter(counts).take(room).map(point));
         }
@@ -123,7 +149,8 @@ fn figure(title: &str, forest: &Forest) -> Option<Html> {
     let (low, high) = reach(consensus);
     let row = |class: &str, point: &Point| {
         let (from, to) = reach(point);
-        let marks = html!("{}{}{}", axis.band(low, high), axis.line("whisker", from, to), axis.dot(point.value));
+        let marks =
+            html!("{}{}{}", axis.band(low, high), axis.line("whisker", from, to), axis.dot(point.value));
         let share = if point.u.is_nan() { String::new() } else { format!(" ± {}", two_digits(point.u)) };
         axis.row(class, &point.label, marks, &format!("{}{share}", number(point.value)))
     };
@@ -154,11 +181,20 @@ fn title(schema: &Schema, keys: &[String]) -> String {
     let part = |(field, text): (&arrow_schema::FieldRef, &String)| match unit(schema, field.name()) {
         _ if text.is_empty() => format!("no {}", field.name()),
         "" => text.clone(),
-        unit => format!("{} = {} {}", field.name(), text.trim_end_matches(".0"), if unit == "1" { "" } else { unit }),
+        unit => format!(
+            "{} = {} {}",
+            field.name(),
+            text.trim_end_matches(".0"),
+            if unit == "1" { "" } else { unit }
+        ),
     };
     schema.fields().iter().zip(keys).map(part).collect::<Vec<_>>().join(", ")
 }
 
 fn unit<'a>(schema: &'a Schema, name: &str) -> &'a str {
-    schema.field_with_name(name).ok().and_then(|field| field.metadata().get(key::UNIT)).map_or("", String::as_str)
+    schema
+        .field_with_name(name)
+        .ok()
+        .and_then(|field| field.metadata().get(key::UNIT))
+        .map_or("", String::as_str)
 }

@@ -37,11 +37,17 @@ impl History {
                 match event {
                     Event::Conversion(conversion) if is_current => history.add(conversion),
                     Event::Warning(notice) if is_current || is_last => {
-                        let key = (notice.severity != Severity::Warning, notice.column.clone(), notice.message.clone());
+                        let key = (
+                            notice.severity != Severity::Warning,
+                            notice.column.clone(),
+                            notice.message.clone(),
+                        );
                         notices.entry(key).or_insert_with(|| (notice.clone(), 0)).1 += 1;
                     }
                     Event::Formula { column, detail } if is_current => {
-                        history.formulas.extend(detail["formula"].as_str().map(|text| (column.clone(), text.to_owned())));
+                        history
+                            .formulas
+                            .extend(detail["formula"].as_str().map(|text| (column.clone(), text.to_owned())));
                     }
                     _ => {}
                 }
@@ -49,7 +55,12 @@ impl History {
             if run.started.pipeline.is_some() && !run.files.is_empty() {
                 history.pipeline = Some(run.started.clone());
             }
-            run.events.retain(|event| matches!(event, Event::SourceRead { .. } | Event::SourceSkipped { .. } | Event::SourceFailed { .. }));
+            run.events.retain(|event| {
+                matches!(
+                    event,
+                    Event::SourceRead { .. } | Event::SourceSkipped { .. } | Event::SourceFailed { .. }
+                )
+            });
             history.runs.push_front(run);
             history.runs.truncate(MOST_RUNS);
         }

@@ -67,10 +67,18 @@ pub(super) use html;
 pub(super) fn table<const N: usize>(names: [&str; N], rows: impl IntoIterator<Item = [Html; N]>) -> Html {
     let head: Html = names.iter().map(|name| html!("<th>{}</th>", name)).collect();
     let row = |cells: [Html; N]| {
-        let cells: Html = names.iter().zip(cells).map(|(name, cell)| html!(r#"<td data-name="{}"><div>{}</div></td>"#, name, cell)).collect();
+        let cells: Html = names
+            .iter()
+            .zip(cells)
+            .map(|(name, cell)| html!(r#"<td data-name="{}"><div>{}</div></td>"#, name, cell))
+            .collect();
         html!("<tr>{}</tr>\n", cells)
     };
-    html!("<table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table>", head, rows.into_iter().map(row).collect::<Html>())
+    html!(
+        "<table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table>",
+        head,
+        rows.into_iter().map(row).collect::<Html>()
+    )
 }
 
 pub(super) fn aside(text: &str) -> Html {

@@ -26,9 +26,11 @@ const MOST_AGGREGATES: usize = 6;
 pub(crate) fn page(folder: &Path, verification: &Verification) -> String {
     let real = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
     let name = real.file_name().unwrap_or_default().to_string_lossy();
-    let (facts, sections) = contents(folder).unwrap_or_else(|error| (String::new(), vec![("Contents", Err(error))]));
+    let (facts, sections) =
+        contents(folder).unwrap_or_else(|error| (String::new(), vec![("Contents", Err(error))]));
     let shown = |(title, body): (&'static str, Result<Html>)| {
-        let body = body.unwrap_or_else(|error| html!(r#"<p class="unconverted">This cannot be shown: {}</p>"#, error));
+        let body = body
+            .unwrap_or_else(|error| html!(r#"<p class="unconverted">This cannot be shown: {}</p>"#, error));
         (!body.is_empty()).then_some((title, title.to_lowercase().replace(' ', "-"), body))
     };
     let sections: Vec<_> = sections.into_iter().filter_map(shown).collect();
@@ -70,14 +72,27 @@ fn contents(folder: &Path) -> Result<(String, Vec<Section>)> {
     let store = Reader::open_from_ledger(folder)?;
     let history = History::read(&store)?;
     let table = StoredTable::open(&store, &Area::Data)?;
-    let facts = [(table.rows(), "row"), (table.schema().fields().len() as u64, "column"), (store.state().sources().count() as u64, "source file")];
+    let facts = [
+        (table.rows(), "row"),
+        (table.schema().fields().len() as u64, "column"),
+        (store.state().sources().count() as u64, "source file"),
+    ];
     let sections = vec![
         ("Needs attention", Ok(status::attention(&history))),
         ("Columns", Ok(columns::columns(table.schema(), &history))),
         ("Distributions", distributions::distributions(&table, history.pipeline.is_some())),
         ("Consensus values", aggregates(&store, &table)),
-        ("Uncertainty budgets", history.pipeline.as_ref().map_or(Ok(Html::default()), |started| budgets::budgets(started, &table))),
-        ("Rejected cells", StoredTable::open(&store, &Area::Rejects).and_then(|rejects| columns::rejects(&rejects))),
+        (
+            "Uncertainty budgets",
+            history
+                .pipeline
+                .as_ref()
+                .map_or(Ok(Html::default()), |started| budgets::budgets(started, &table)),
+        ),
+        (
+            "Rejected cells",
+            StoredTable::open(&store, &Area::Rejects).and_then(|rejects| columns::rejects(&rejects)),
+        ),
         ("Runs", Ok(status::runs(&history, store.runs()))),
     ];
     Ok((facts.map(|(count, thing)| counted(count, thing)).join(" · "), sections))
@@ -85,7 +100,9 @@ fn contents(folder: &Path) -> Result<(String, Vec<Section>)> {
 
 fn aggregates(store: &Reader, table: &StoredTable) -> Result<Html> {
     let names = StoredTable::aggregates(store);
-    let plots = |name: &&str| forests::forests(name, &StoredTable::open(store, &Area::Aggregate((*name).to_owned()))?, table);
+    let plots = |name: &&str| {
+        forests::forests(name, &StoredTable::open(store, &Area::Aggregate((*name).to_owned()))?, table)
+    };
     let plots: Html = names.iter().take(MOST_AGGREGATES).map(plots).collect::<Result<_>>()?;
     Ok(html!("{}{}", plots, left_out(names.len(), MOST_AGGREGATES, "aggregate")))
 }

@@ -26,7 +26,9 @@ impl Sample {
         if !value.is_finite() {
             return;
         }
-        self.ends = Some(self.ends.map_or((value, value), |(least, greatest)| (least.min(value), greatest.max(value))));
+        self.ends = Some(
+            self.ends.map_or((value, value), |(least, greatest)| (least.min(value), greatest.max(value))),
+        );
         // Multiples of the golden ratio spread evenly, and fall in step with no period of the data.
         let lot = self.count.wrapping_mul(0x9E37_79B9_7F4A_7C15);
         self.count += 1;
@@ -43,7 +45,9 @@ impl Sample {
         let (least, greatest) = self.ends?;
         self.kept.sort_by(|(_, a), (_, b)| a.total_cmp(b));
         let last = self.kept.len() - 1;
-        let at = |quarters: usize| self.kept[last * quarters / 4].1.midpoint(self.kept[(last * quarters).div_ceil(4)].1);
+        let at = |quarters: usize| {
+            self.kept[last * quarters / 4].1.midpoint(self.kept[(last * quarters).div_ceil(4)].1)
+        };
         Some(Quartiles { least, lower: at(1), median: at(2), upper: at(3), greatest })
     }
 }

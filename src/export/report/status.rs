@@ -11,12 +11,22 @@ const MOST_ITEMS: usize = 25;
 pub(super) fn verdict(verification: &Verification) -> Html {
     let (runs, files) = (counted(verification.runs, "run"), counted(verification.files, "file"));
     let (class, title, account) = match verification.status {
-        Integrity::Sound => ("good", "The store verifies", format!("The chain of {runs} is whole, and the digests of {files} are as recorded.")),
-        Integrity::Unfinished => ("warn", "The last run is unfinished", "Every byte is accounted for, and the next run puts its files in place.".to_owned()),
+        Integrity::Sound => (
+            "good",
+            "The store verifies",
+            format!("The chain of {runs} is whole, and the digests of {files} are as recorded."),
+        ),
+        Integrity::Unfinished => (
+            "warn",
+            "The last run is unfinished",
+            "Every byte is accounted for, and the next run puts its files in place.".to_owned(),
+        ),
         Integrity::Failed => ("bad", "The store does not verify", "Do not rely on its numbers.".to_owned()),
     };
-    let problems: Html = verification.problems.iter().take(MOST_ITEMS).map(|problem| html!("<li>{}</li>", problem)).collect();
-    let head: Html = verification.head.iter().map(|head| html!("<p>Head <code>{}</code></p>", head)).collect();
+    let problems: Html =
+        verification.problems.iter().take(MOST_ITEMS).map(|problem| html!("<li>{}</li>", problem)).collect();
+    let head: Html =
+        verification.head.iter().map(|head| html!("<p>Head <code>{}</code></p>", head)).collect();
     html!(
         r#"<div class="verdict {}"><h2>{}</h2><p>{}</p><ul>{}</ul>{}{}<p class="aside">{}</p></div>"#,
         class,
@@ -31,22 +41,35 @@ pub(super) fn verdict(verification: &Verification) -> Html {
 
 pub(super) fn attention(history: &History) -> Html {
     let mut items: Vec<Html> = history.runs.front().map(failures).unwrap_or_default();
-    let with = |severity| history.notices.iter().filter(move |(notice, _)| notice.severity == severity).map(item);
+    let with =
+        |severity| history.notices.iter().filter(move |(notice, _)| notice.severity == severity).map(item);
     items.extend(with(Severity::Warning));
     let notes: Vec<Html> = with(Severity::Note).collect();
     let list = |class: &str, items: Vec<Html>| {
         let more = left_out(items.len(), MOST_ITEMS, "item");
-        html!(r#"<ul class="{}">{}</ul>{}"#, class, items.into_iter().take(MOST_ITEMS).collect::<Html>(), more)
+        html!(
+            r#"<ul class="{}">{}</ul>{}"#,
+            class,
+            items.into_iter().take(MOST_ITEMS).collect::<Html>(),
+            more
+        )
     };
-    let warnings = if items.is_empty() { html!("<p>Nothing: there are no warnings about the current table.</p>") } else { list("warnings", items) };
-    let assumed = if notes.is_empty() { Html::default() } else { html!("<h3>Notes</h3>{}", list("notes", notes)) };
+    let warnings = if items.is_empty() {
+        html!("<p>Nothing: there are no warnings about the current table.</p>")
+    } else {
+        list("warnings", items)
+    };
+    let assumed =
+        if notes.is_empty() { Html::default() } else { html!("<h3>Notes</h3>{}", list("notes", notes)) };
     html!("{}{}", warnings, assumed)
 }
 
 fn failures(last: &RecordedRun) -> Vec<Html> {
     let run = last.outcome.failure().map(|message| html!("<li><b>The last run failed.</b> {}</li>", message));
     let sources = last.events.iter().filter_map(|event| match event {
-        Event::SourceFailed { message, .. } => Some(html!("<li><b>The last run left out a source.</b> {}</li>", message)),
+        Event::SourceFailed { message, .. } => {
+            Some(html!("<li><b>The last run left out a source.</b> {}</li>", message))
+        }
         _ => None,
     });
     run.into_iter().chain(sources).collect()
@@ -55,7 +78,8 @@ fn failures(last: &RecordedRun) -> Vec<Html> {
 fn item((notice, times): &(Notice, u64)) -> Html {
     let others = (*times > 1).then(|| format!("and {}", counted(times - 1, "other")));
     let source = notice.source.iter().cloned().chain(others).collect::<Vec<_>>().join(" ");
-    let place: Vec<&str> = notice.column.as_deref().into_iter().chain(Some(&*source).filter(|text| !text.is_empty())).collect();
+    let place: Vec<&str> =
+        notice.column.as_deref().into_iter().chain(Some(&*source).filter(|text| !text.is_empty())).collect();
     let help: Html = notice.help.iter().map(|help| html!(r#"<span class="aside">{}</span>"#, help)).collect();
     html!("<li><b>{}</b><span>{}</span>{}</li>", place.join(" in "), notice.message, help)
 }
@@ -68,7 +92,11 @@ pub(super) fn runs(history: &History, total: u64) -> Html {
             (count(|event| matches!(event, Event::SourceSkipped { .. })), "unchanged"),
             (count(|event| matches!(event, Event::SourceFailed { .. })), "failed"),
         ];
-        let sources: Vec<String> = counts.iter().filter(|(count, _)| *count > 0).map(|(count, what)| format!("{count} {what}")).collect();
+        let sources: Vec<String> = counts
+            .iter()
+            .filter(|(count, _)| *count > 0)
+            .map(|(count, what)| format!("{count} {what}"))
+            .collect();
         [
             html!("{}", run.number),
             html!("{}", run.time.format("%Y-%m-%d %H:%M:%S")),
