@@ -13,4 +13,4 @@ mod tests;
 
 pub(crate) use aggregate::{Bin, Key, LeftOut, Samples, deal, group, summarize};
 pub(crate) use groups::check_available;
-pub(crate) use join::{Matches, Side, Tolerance, join};
+pub(crate) use join::{Side, Tolerance, join};

@@ -5,6 +5,7 @@ mod formulas;
 mod published;
 mod slips;
 
+use super::propagate::Derived;
 use super::*;
 use crate::units::{Dialect, Dimension, Evidence, Registry};
 use crate::{Error, Result};
