@@ -12,8 +12,8 @@ try:
     import pyarrow
     from pyspark import TaskContext, inheritable_thread_target
     from pyspark.sql import DataFrame, SparkSession
-    from pyspark.sql.pandas.types import from_arrow_type, to_arrow_type
-    from pyspark.sql.types import ArrayType, StringType, StructField, StructType
+    from pyspark.sql.pandas.types import from_arrow_type
+    from pyspark.sql.types import StructField, StructType
 except ImportError as missing:
     raise ImportError("sicanon.spark needs PySpark and pyarrow: pip install 'sicanon[spark]'") from missing
 
@@ -75,13 +75,13 @@ def normalize(
     with notices_told() as notices:
         plan, converted = _native.fix_plan(_as_stream(first, given), request, notices)
 
-    schema = StructType([_spark_field(field) for field in Table(converted).to_arrow().schema])
-    if rejects in schema.names:
+    wanted = Table(converted).to_arrow().schema
+    if rejects in wanted.names:
         raise UsageError(f'there is a column "{rejects}" already\nhelp: give `rejects` another name')
     if rejects is not None:
-        schema.add(rejects, ArrayType(StructType([StructField(name, StringType()) for name in _REJECT_FIELDS])))
-    wanted = pyarrow.schema([(field.name, to_arrow_type(field.dataType)) for field in schema])
-    return numbered.mapInArrow(partial(_convert, plan, given, wanted), schema)
+        cell = pyarrow.struct([(name, pyarrow.string()) for name in _REJECT_FIELDS])
+        wanted = wanted.append(pyarrow.field(rejects, pyarrow.list_(cell)))
+    return numbered.mapInArrow(partial(_convert, plan, given, wanted), StructType(list(map(_spark_field, wanted))))
 
 
 def units_of(dataframe: DataFrame) -> dict[str, str]:

@@ -24,7 +24,7 @@ def checkout(tmp_path, monkeypatch):
 def run_page(name, **given):
     blocks = re.findall(r"```pycon\n(.*?)```", (PROJECT / "docs" / name).read_text(encoding="utf-8"), re.DOTALL)
     examples = doctest.DocTestParser().get_doctest("\n".join(blocks), given, name, name, 0)
-    failed, attempted = doctest.DocTestRunner(optionflags=doctest.ELLIPSIS).run(examples)
+    failed, attempted = doctest.DocTestRunner(verbose=False, optionflags=doctest.ELLIPSIS).run(examples)
     assert attempted and not failed
 
 

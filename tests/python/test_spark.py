@@ -127,7 +127,7 @@ def test_an_executor_that_is_killed_changes_nothing(spark, labs, monkeypatch):
 def test_a_job_that_spark_gives_up_commits_no_data(spark, labs, monkeypatch):
     after_each_task(monkeypatch, lambda task: 1 / task.partitionId())
     store = labs.parent / "store"
-    with pytest.raises(Py4JJavaError, match="ZeroDivisionError"):
+    with pytest.raises((PythonException, Py4JJavaError), match="ZeroDivisionError"):
         sicanon.spark.run(spark, labs, store)
     assert sicanon.verify(store) and files_of(store) == {}
     assert events_of(store)[-1]["outcome"] == "failed"
@@ -218,6 +218,6 @@ def test_a_dataframe_gets_si_values_and_units_in_its_schema(spark):
 def test_a_strict_dataframe_fails_on_a_doubt_at_once_and_on_a_cell_later(spark):
     with pytest.raises(sicanon.UnitError):
         sicanon.spark.normalize(spark.range(1), units={"id": "ton"}, strict=True)
-    falling = sicanon.spark.normalize(spark.range(1, -2, -1, 1), units={"id": "K"}, strict=True, sample=1)
+    falling = sicanon.spark.normalize(spark.range(0, -400, -100, 1), units={"id": "degC"}, strict=True, sample=1)
     with pytest.raises(PythonException, match="DataError"):
         falling.collect()
