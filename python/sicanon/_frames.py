@@ -24,6 +24,8 @@ class ArrowStream(Protocol):
 
 def as_stream(data: Any, declared: Iterable[str]) -> ArrowStream | None:
     """`None` if the data is no frame. The columns named in `declared` need no unit of their own."""
+    if _is(data, "pandas", "Series") or _is(data, "polars", "Series"):
+        data = data.to_frame()
     if _is(data, "pandas", "DataFrame"):
         return _from_pandas(data, set(declared))
     if _is(data, "astropy.table", "Table"):

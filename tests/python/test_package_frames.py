@@ -39,6 +39,11 @@ def test_every_kind_of_frame_gives_the_same_table(make):
     assert result.units == {"T": "K", "depth": "m"}
 
 
+@pytest.mark.parametrize("series", [pd.Series([10], name="x [ft]"), pl.Series("x [ft]", [10])])
+def test_a_series_is_a_frame_of_one_column(series):
+    assert list(sicanon.normalize(series)) == [{"x": 3.048}]
+
+
 def test_the_result_goes_to_every_library():
     result = sicanon.normalize(pl.DataFrame(COLUMNS), units={"depth": "ft"})
     assert result.to_polars().to_dicts() == result.to_arrow().to_pylist() == ROWS
