@@ -45,5 +45,6 @@ pub mod probes {
     pub mod formula;
     pub mod kernel;
     pub mod read;
+    pub mod table;
     pub mod units;
 }
