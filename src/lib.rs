@@ -1,7 +1,5 @@
 //! Normalizes tables of measurements to SI, exactly, with their uncertainties and an audit log.
 
-#![allow(dead_code, unused_imports)]
-
 mod audit;
 #[doc(hidden)]
 pub mod binding;
@@ -26,7 +24,9 @@ mod unwind;
 pub use polars_core;
 pub use {arrow_array, arrow_schema};
 
-pub use audit::{BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, explain, verify};
+pub use audit::{
+    BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, explain, verify,
+};
 pub use convert::*;
 pub use digest::Digest;
 pub use engine::write::Compression;

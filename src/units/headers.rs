@@ -37,6 +37,10 @@ impl HeaderIndex {
             for phrase in entry.names.iter().chain(&entry.words).chain([&entry.name]) {
                 let words: Vec<String> = split_words(phrase).into_iter().map(folded).collect();
                 index.phrases.entry(words.join(" ")).or_default().push(quantity);
+                // Headers often drop the space: `dewpoint`.
+                if words.len() > 1 && words.iter().all(|word| word.len() > 2) {
+                    index.phrases.entry(words.concat()).or_default().push(quantity);
+                }
             }
             for symbol in &entry.symbols {
                 index.symbols.entry(symbol.nfkc().collect()).or_default().push(quantity);

@@ -6,7 +6,7 @@ use super::html::{Html, html};
 const WIDEST_LINEAR_RATIO: f64 = 50.0;
 /// Room at each end for half a label.
 const MARGIN: f64 = 8.0;
-const MOST_TICKS: f64 = 4.0;
+const MOST_TICKS: f64 = 5.0;
 
 pub(super) struct Axis {
     low: f64,
@@ -73,7 +73,8 @@ impl Axis {
         };
         let ticks: Vec<_> = steps.filter(|&along| along <= self.high + step * 1e-9).map(tick).collect();
         // Long labels need the room of two.
-        let is_crowded = ticks.len() > 3 && ticks.iter().any(|(_, label)| label.chars().count() > 6);
+        let is_crowded =
+            ticks.len() > 2 && ticks.iter().map(|(_, label)| label.chars().count()).sum::<usize>() > 16;
         ticks.into_iter().step_by(if is_crowded { 2 } else { 1 }).collect()
     }
 

@@ -5,12 +5,14 @@ use std::collections::BTreeMap;
 use arrow_array::RecordBatch;
 use arrow_cast::display::array_value_to_string;
 use arrow_schema::{Field, Schema};
+use num_traits::ToPrimitive;
 
 use super::history::History;
 use super::html::{Html, aside, html, left_out, table};
 use crate::Result;
 use crate::engine::counted;
 use crate::export::StoredTable;
+use crate::numeric::parse_exact;
 use crate::plan::key;
 use crate::plan::pipeline::names;
 use crate::store::Conversion;
@@ -75,18 +77,29 @@ fn row(field: &Field, history: &History) -> [Html; 3] {
 
 fn reading((conversion, sources): &(Conversion, u64)) -> Html {
     let Conversion { source, source_column, source_unit, k_s, b_s, evidence, converted, .. } = conversion;
-    let offset = if b_s == "0" { String::new() } else { format!(", b = {b_s}") };
-    let origin = if *sources > 1 { counted(*sources, "source") } else { source.clone() };
+    let offset = if b_s == "0" { String::new() } else { format!(", b {}", factor(b_s)) };
+    let origin = if *sources > 1 {
+        counted(*sources, "source")
+    } else {
+        source.rsplit('/').next().unwrap_or(source).to_owned()
+    };
     html!(
-        r#"<div class="reading">“{}” in <code>{}</code> <span class="aside">k = {}{} · {} from {}</span>{}</div>"#,
+        r#"<div class="reading">“{}” in <code>{}</code> <span class="aside">k {}{} · {} from {}</span>{}</div>"#,
         source_column,
         source_unit,
-        k_s,
+        factor(k_s),
         offset,
         counted(*converted, "value"),
         origin,
         aside(evidence),
     )
+}
+
+/// A factor with π in it has dozens of digits, which the ledger keeps.
+fn factor(exact: &str) -> String {
+    const LONGEST: usize = 24;
+    let near = parse_exact(exact).ok().and_then(|exact| exact.to_f64()).filter(|_| exact.len() > LONGEST);
+    near.map_or_else(|| format!("= {exact}"), |near| format!("≈ {near:.11e}"))
 }
 
 /// One line for each column and reason, with its first cell.

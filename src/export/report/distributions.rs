@@ -7,7 +7,7 @@ use arrow_array::types::Float64Type;
 use arrow_schema::{DataType, Field};
 
 use super::axis::Axis;
-use super::html::{Html, aside, html, left_out, number};
+use super::html::{Html, aside, html, left_out, number, shown_unit};
 use super::sample::{Quartiles, Sample};
 use crate::Result;
 use crate::export::StoredTable;
@@ -125,7 +125,7 @@ fn figure(field: &Field, lines: Vec<Line>) -> Option<Html> {
     Some(html!(
         r#"<figure><figcaption><b>{}</b> <code>{}</code> <span class="aside">{}</span></figcaption><div class="plot">{}{}</div>{}</figure>"#,
         field.name(),
-        unit,
+        shown_unit(unit),
         if axis.is_logarithmic() { "logarithmic" } else { "" },
         shown.iter().map(row).collect::<Html>(),
         axis.scale("median"),

@@ -6,7 +6,7 @@ use arrow_schema::Schema;
 
 use super::axis::Axis;
 use super::columns::cell;
-use super::html::{Html, aside, html, left_out, number};
+use super::html::{Html, aside, html, left_out, number, shown_unit};
 use crate::Result;
 use crate::engine::pipeline::{StoredDefinition, numbers};
 use crate::export::StoredTable;
@@ -50,13 +50,20 @@ pub(super) fn forests(name: &str, aggregate: &StoredTable, table: &StoredTable) 
     }
 
     let of_value = |(place, value): (usize, &&String)| {
+        let largest =
+            groups.iter().map(|group| group.forests[place].consensus.value.abs()).fold(0.0, f64::max);
+        let power = common_power(largest);
         let figures: Html =
-            groups.iter().filter_map(|group| figure(&group.title, &group.forests[place])).collect();
+            groups.iter().filter_map(|group| figure(&group.title, &group.forests[place], power)).collect();
+        let factor =
+            if power == 0 { Html::default() } else { html!("× 10<sup>{}</sup>", number(power.into())) };
+        let unit = shown_unit(unit(aggregate.schema(), value));
         html!(
-            r#"<h3>{}: {} <code>{}</code></h3><div class="figures">{}</div>"#,
+            r#"<h3>{}: {} <code>{} {}</code></h3><div class="figures">{}</div>"#,
             name,
             value,
-            unit(aggregate.schema(), value),
+            factor,
+            unit,
             figures
         )
     };
@@ -137,11 +144,19 @@ fn add_members(
     Ok(())
 }
 
-fn figure(title: &str, forest: &Forest) -> Option<Html> {
+/// A multiple of three that leaves short numbers, which a narrow axis has room for.
+fn common_power(largest: f64) -> i32 {
+    let is_short = !largest.is_normal() || (0.1..1e4).contains(&largest);
+    if is_short { 0 } else { 3 * (libm::log10(largest) / 3.0).floor() as i32 }
+}
+
+/// Its numbers are in multiples of `10^power`.
+fn figure(title: &str, forest: &Forest, power: i32) -> Option<Html> {
     let Forest { consensus, count, members } = forest;
+    let factor = libm::exp10(power.into());
     let reach = |point: &Point| {
         let u = if point.u.is_nan() { 0.0 } else { point.u };
-        (point.value - u, point.value + u)
+        ((point.value - u) / factor, (point.value + u) / factor)
     };
     let points = || members.iter().chain([consensus]);
     let ends = points().map(reach).reduce(|one, other| (one.0.min(other.0), one.1.max(other.1)));
@@ -149,10 +164,9 @@ fn figure(title: &str, forest: &Forest) -> Option<Html> {
     let (low, high) = reach(consensus);
     let row = |class: &str, point: &Point| {
         let (from, to) = reach(point);
-        let marks =
-            html!("{}{}{}", axis.band(low, high), axis.line("whisker", from, to), axis.dot(point.value));
-        let share = if point.u.is_nan() { String::new() } else { format!(" ± {}", two_digits(point.u)) };
-        axis.row(class, &point.label, marks, &format!("{}{share}", number(point.value)))
+        let (value, u) = (point.value / factor, point.u / factor);
+        let marks = html!("{}{}{}", axis.band(low, high), axis.line("whisker", from, to), axis.dot(value));
+        axis.row(class, &point.label, marks, &rounded_together(value, u))
     };
     Some(html!(
         r#"<figure><figcaption><b>{}</b></figcaption><div class="plot">{}{}{}</div>{}</figure>"#,
@@ -164,8 +178,13 @@ fn figure(title: &str, forest: &Forest) -> Option<Html> {
     ))
 }
 
-fn two_digits(u: f64) -> String {
-    number(format!("{u:.1e}").parse().unwrap_or(u))
+/// The uncertainty to two digits, and the value to the same place.
+fn rounded_together(value: f64, u: f64) -> String {
+    if !u.is_normal() {
+        return number(value);
+    }
+    let decimals = (1.0 - libm::log10(u).floor()).clamp(0.0, 15.0) as usize;
+    format!("{value:.decimals$} ± {u:.decimals$}").replace('-', "−")
 }
 
 /// All NaN if there is no such column.
@@ -181,12 +200,7 @@ fn title(schema: &Schema, keys: &[String]) -> String {
     let part = |(field, text): (&arrow_schema::FieldRef, &String)| match unit(schema, field.name()) {
         _ if text.is_empty() => format!("no {}", field.name()),
         "" => text.clone(),
-        unit => format!(
-            "{} = {} {}",
-            field.name(),
-            text.trim_end_matches(".0"),
-            if unit == "1" { "" } else { unit }
-        ),
+        unit => format!("{} = {} {}", field.name(), text.trim_end_matches(".0"), shown_unit(unit)),
     };
     schema.fields().iter().zip(keys).map(part).collect::<Vec<_>>().join(", ")
 }

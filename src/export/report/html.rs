@@ -93,6 +93,11 @@ pub(super) fn left_out(total: usize, shown: usize, thing: &str) -> Html {
     aside(&format!("{} not shown.", crate::engine::counted((total - shown) as u64, &format!("more {thing}"))))
 }
 
+/// The unit of a pure number is not written.
+pub(super) fn shown_unit(unit: &str) -> &str {
+    if unit == "1" { "" } else { unit }
+}
+
 /// To four digits, which is all that a glance takes in.
 pub(super) fn number(value: f64) -> String {
     let rounded: f64 = format!("{value:.3e}").parse().unwrap_or(value);

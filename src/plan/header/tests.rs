@@ -49,6 +49,7 @@ fn an_ending_is_a_unit_if_it_is_no_word_or_the_name_agrees() {
         ("Length in mm", "Length", "mm"),
         ("pressureKPa", "pressure", "KPa"),
         ("tempC", "temp", "C"),
+        ("dewpoint_c", "dewpoint", "c"),
         ("RH%", "RH", "%"),
         ("Temp - C", "Temp", "C"),
         ("Wind.Speed..km.h.", "Wind.Speed", "km/h"),
