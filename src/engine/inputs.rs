@@ -113,8 +113,7 @@ fn expand(path: &Path, store: Option<&Path>) -> Result<Vec<PathBuf>> {
             let invalid =
                 |cause| Error::usage(format!("`{pattern}` is no file and no valid glob")).caused_by(cause);
             for entry in glob::glob_with(pattern, options).map_err(invalid)? {
-                let found =
-                    entry.map_err(|cause| Error::io("list", &cause.path().to_owned(), cause.into()))?;
+                let found = entry.map_err(|cause| Error::io("list", path, cause.into()))?;
                 if store.is_some_and(|store| resolved(&found).is_ok_and(|found| found.starts_with(store))) {
                     continue;
                 }

@@ -14,7 +14,7 @@ use crate::read::Table;
 pub(crate) struct InMemory {
     pub schema: SchemaRef,
     pub batches: Vec<RecordBatch>,
-    /// As `rejects/` would hold them. Empty if a store has taken them.
+    /// As `rejects/` would hold them.
     pub rejects: Vec<RecordBatch>,
     pub report: Report,
 }

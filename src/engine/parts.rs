@@ -132,13 +132,11 @@ pub(super) fn stored_columns(schema: &Schema) -> Vec<StoredColumn> {
     schema.fields().iter().map(column).collect()
 }
 
-/// Takes one source into a store. Rows that were not encoded are kept in memory instead.
+/// Takes one source into a store.
 pub(super) struct StoreSink<'a> {
     stager: &'a dyn Stager,
     source: String,
     compression: Compression,
-    pub schema: SchemaRef,
-    pub batches: Vec<RecordBatch>,
     data: Option<Parts<'a>>,
     rejects: Option<Parts<'a>>,
     values: Option<Parts<'a>>,
@@ -152,8 +150,6 @@ impl<'a> StoreSink<'a> {
             stager,
             source: program.source.to_owned(),
             compression,
-            schema: program.schema.clone(),
-            batches: Vec::new(),
             data: program.encoder.clone().map(|encoder| parts(Area::Data, &program.schema, encoder)),
             rejects: None,
             values: program
@@ -174,11 +170,8 @@ impl<'a> StoreSink<'a> {
 
 impl Sink for StoreSink<'_> {
     fn accept(&mut self, first_row: u64, output: PieceOutput) -> Result<()> {
-        match output.rows {
-            Rows::Encoded(chunks, rows) => {
-                self.data.as_mut().map_or(Ok(()), |data| data.append(chunks, rows))?
-            }
-            Rows::Arrays(batch) => self.batches.push(batch),
+        if let (Rows::Encoded(chunks, rows), Some(data)) = (output.rows, &mut self.data) {
+            data.append(chunks, rows)?;
         }
         if !output.rejects.is_empty() {
             let parts = match self.rejects.take() {

@@ -89,12 +89,6 @@ impl StoredTable {
         self.files.iter().map(|file| file.record.rows).sum()
     }
 
-    /// The same table with only the rows of one source.
-    pub(crate) fn of_source(&self, source: &str) -> Self {
-        let files = self.files.iter().filter(|file| file.record.source.as_deref() == Some(source));
-        Self { schema: self.schema.clone(), files: files.cloned().collect(), ..*self }
-    }
-
     /// One table for each source, in row order.
     pub(crate) fn by_source(&self) -> Vec<(Option<String>, Self)> {
         let part = |files: &[Located]| {

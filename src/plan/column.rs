@@ -113,6 +113,10 @@ pub(super) struct Draft {
 }
 
 #[derive(Clone)]
+#[expect(
+    clippy::large_enum_variant,
+    reason = "most columns have the large one, and only while they are planned"
+)]
 pub(super) enum Kind {
     /// It has no unit.
     Plain,

@@ -37,4 +37,4 @@ pub(crate) use state::{SourceState, State};
 pub(crate) use summary::RunSummary;
 pub(crate) use verify::verify;
 pub use verify::{Integrity, Verification, VerifyOptions};
-pub(crate) use writer::{Committed, Writer};
+pub(crate) use writer::Writer;

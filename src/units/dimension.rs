@@ -16,7 +16,6 @@ impl Dimension {
     pub(crate) const NONE: Self = Self([0; 7]);
     pub(crate) const MASS: Self = Self::base(0);
     pub(crate) const VOLUME: Self = Self([0, 3, 0, 0, 0, 0, 0]);
-    pub(crate) const TIME: Self = Self::base(2);
     pub(crate) const TEMPERATURE: Self = Self::base(4);
     pub(crate) const AMOUNT: Self = Self::base(5);
 

@@ -6,7 +6,7 @@ use super::Job;
 use crate::engine::parts::StoreSink;
 use crate::engine::program::{Product, Program};
 use crate::engine::source::Order;
-use crate::engine::{InMemory, Recipe, Report, Source, SourceStatus, SourceSummary};
+use crate::engine::{Recipe, Report, Source, SourceStatus, SourceSummary};
 use crate::read::Table;
 use crate::read::columnar::Frame;
 use crate::store::{Area, Event, NewFile};
@@ -58,9 +58,7 @@ impl Job<'_> {
         let taken = if self.known_digest(name, frame.size, recipe)? == Some(frame.sha256) {
             Taken::Skipped
         } else {
-            let product = Product::Parquet(recipe.settings().compression);
-            let (sink, report) = self.convert_table(Box::new(frame), name, recipe, product)?;
-            Taken::Converted(sink.finish()?, Box::new(report))
+            self.convert(Box::new(frame), name, recipe)?
         };
         self.admit(&[(name, recipe)], vec![Ok(taken)])
     }
@@ -101,15 +99,6 @@ impl Job<'_> {
         Ok(reports)
     }
 
-    /// Records the source as read and stages its rejects, but leaves its rows to the caller.
-    pub(crate) fn read(&mut self, source: &Source, recipe: &dyn Recipe) -> Result<InMemory> {
-        let (mut sink, report) = self.convert(source, recipe, Product::Arrays)?;
-        let (schema, batches) = (sink.schema.clone(), std::mem::take(&mut sink.batches));
-        let files = sink.finish()?;
-        self.add(files, &report, recipe)?;
-        Ok(InMemory { schema, batches, rejects: Vec::new(), report })
-    }
-
     /// Whether the store has this source with the same bytes and settings.
     pub(crate) fn is_unchanged(&self, source: &Source, recipe: &dyn Recipe) -> Result<bool> {
         let known = self.known_digest(&source.name, source.size(), recipe)?;
@@ -136,34 +125,17 @@ impl Job<'_> {
             self.engine.watcher.advance(size);
             return Ok(Taken::Skipped);
         }
-        let (sink, report) = self.convert(source, recipe, Product::Parquet(recipe.settings().compression))?;
-        Ok(Taken::Converted(sink.finish()?, Box::new(report)))
+        let table = read::open(&source.input, &source.name, &recipe.settings().read);
+        self.convert(table.map_err(|error| error.in_file(&source.name))?, &source.name, recipe)
     }
 
-    fn convert(
-        &self,
-        source: &Source,
-        recipe: &dyn Recipe,
-        product: Product,
-    ) -> Result<(StoreSink<'_>, Report)> {
-        let table = read::open(&source.input, &source.name, &recipe.settings().read)
-            .map_err(|error| error.in_file(&source.name))?;
-        self.convert_table(table, &source.name, recipe, product)
-    }
-
-    fn convert_table(
-        &self,
-        table: Box<dyn Table>,
-        name: &str,
-        recipe: &dyn Recipe,
-        product: Product,
-    ) -> Result<(StoreSink<'_>, Report)> {
+    fn convert(&self, table: Box<dyn Table>, name: &str, recipe: &dyn Recipe) -> Result<Taken> {
         let settings = recipe.settings();
-        let order = Order { name, recipe, product, is_stored: true };
+        let order = Order { name, recipe, product: Product::Parquet(settings.compression), is_stored: true };
         let open_sink = |program: &Program| Ok(StoreSink::new(&self.writer, program, settings.compression));
         let (sink, report) = self.engine.convert(table, order, open_sink)?;
         report.judge(settings.strict)?;
-        Ok((sink, report))
+        Ok(Taken::Converted(sink.finish()?, Box::new(report)))
     }
 
     fn add(&mut self, files: Vec<NewFile>, report: &Report, recipe: &dyn Recipe) -> Result<()> {

@@ -163,8 +163,9 @@ fn each_footer_key_alone_gives_the_unit_back() {
     assert_eq!(stored.field(0), &field);
     for key in [OUR_KEY, ASTROPY_KEY, SPARK_KEY, PANDAS_KEY] {
         let bare = Schema::new(vec![Field::new(field.name(), DataType::Float64, true)]);
-        let facts = columnar::facts(&bare.with_metadata([(key, &stored.metadata()[key])]));
-        assert_eq!(facts[0].unit.as_ref().unwrap().text, "W/(m*K)", "{key}");
+        let schema = Arc::new(bare.with_metadata([(key, &stored.metadata()[key])]));
+        let table = columnar::from_batches(schema, Vec::new()).unwrap();
+        assert_eq!(table.layout().columns[0].unit.as_ref().unwrap().text, "W/(m*K)", "{key}");
     }
 }
 

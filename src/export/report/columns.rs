@@ -25,7 +25,7 @@ pub(super) fn columns(schema: &Schema, history: &History) -> Html {
     let has_a_unit = |field: &&Field| {
         [key::UNIT, key::UNIT_COLUMN, key::SCALE, key::UNCONVERTED]
             .iter()
-            .any(|key| field.metadata().contains_key(*key))
+            .any(|key| field.metadata().contains_key(key))
     };
     let fields = schema
         .fields()

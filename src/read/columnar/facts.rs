@@ -37,11 +37,6 @@ const CONVENTIONS: [Convention; 4] = [
     Convention { key: PANDAS_KEY, origin: "pandas attrs", parse: parse_pandas },
 ];
 
-/// One entry for each field, with the type that its cells are read as.
-pub(crate) fn facts(schema: &Schema) -> Vec<ColumnFacts> {
-    layout("arrow", schema).columns
-}
-
 pub(super) fn layout(format: &str, schema: &Schema) -> Layout {
     let mut layout = Layout { format: format.into(), ..Layout::default() };
     let mut footers = Vec::new();

@@ -20,7 +20,7 @@ use ::parquet::arrow::arrow_reader::ParquetRecordBatchReaderBuilder;
 use arrow_array::{RecordBatchIterator, RecordBatchReader};
 use arrow_schema::ArrowError;
 
-pub(crate) use self::facts::{ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY, facts};
+pub(crate) use self::facts::{ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY};
 pub(crate) use self::memory::Frame;
 pub(crate) use self::parquet::{
     EXTENSIONS, EncodedColumn, Page, PageHeader, PageKind, ParquetTable, RowGroup,

@@ -220,7 +220,11 @@ fn a_unit_is_found_wherever_a_program_keeps_it() {
         (PANDAS_KEY, r#"{"units": {"y": "km / s"}, "gain": NaN}"#),
         (PANDAS_KEY, r#"{"y": {"unit": "km / s"}, "note": "calm"}"#),
     ] {
-        assert_eq!(facts(&schema_with(key, text))[0].unit.as_ref().unwrap().text, "km / s", "{text}");
+        assert_eq!(
+            facts::layout("arrow", &schema_with(key, text)).columns[0].unit.as_ref().unwrap().text,
+            "km / s",
+            "{text}"
+        );
     }
 }
 

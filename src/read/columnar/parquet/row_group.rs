@@ -6,7 +6,6 @@ use arrow_array::ArrayRef;
 use arrow_schema::DataType;
 use bytes::Bytes;
 use parquet::file::metadata::ColumnChunkMetaData;
-use parquet::file::statistics::Statistics;
 
 use super::footer::{Footer, Group, decode_next};
 use super::held::HeldColumn;
@@ -47,21 +46,6 @@ impl RowGroup {
             decode_next(&mut self.footer.decoder(self.index, column, held, 0, self.rows)?, self.rows, true)
         })
         .map_err(|error| self.footer.locate(error, column))
-    }
-
-    /// Whether a value is below zero, if the writer's statistics tell.
-    pub(crate) fn has_negatives(&self, column: usize) -> Option<bool> {
-        if self.footer.schema.field(column).data_type().is_unsigned_integer() {
-            return Some(false);
-        }
-        let least = match self.flat(column)?.0.statistics()? {
-            Statistics::Int32(values) => f64::from(*values.min_opt()?),
-            Statistics::Int64(values) => *values.min_opt()? as f64,
-            Statistics::Float(values) => f64::from(*values.min_opt()?),
-            Statistics::Double(values) => *values.min_opt()?,
-            _ => return None,
-        };
-        (!least.is_nan()).then_some(least < 0.0)
     }
 
     /// The column's pages, or `None` if it is nested. Fails if they do not add up to the column.

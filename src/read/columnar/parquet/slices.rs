@@ -11,9 +11,9 @@ use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 
 use super::footer::{Footer, Group, decode_next};
 use super::held::HeldColumn;
+use crate::Result;
 use crate::read::columnar::damaged;
 use crate::read::{Batch, Cells};
-use crate::{Error, Result};
 
 pub(super) struct Slices {
     footer: Arc<Footer>,

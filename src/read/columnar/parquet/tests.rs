@@ -62,15 +62,6 @@ fn row_groups_come_in_the_order_of_the_footer_wherever_they_are_stored() {
 }
 
 #[test]
-fn statistics_tell_whether_a_number_is_negative() {
-    let mut pass = table(&as_parquet(&sample(9), 9), LIMITS).pass().unwrap();
-    let Some(Piece::Encoded(group)) = pass.next_piece().unwrap() else {
-        panic!("a small group stays encoded")
-    };
-    assert_eq!([0, 1, 2].map(|column| group.has_negatives(column)), [Some(false), None, None]);
-}
-
-#[test]
 fn a_page_must_match_its_checksum() {
     // The check value of CRC-32 in Greg Cook's catalogue of CRC algorithms.
     let (body, checksum) = (b"123456789", Some(0xcbf4_3926));
