@@ -23,5 +23,5 @@ pub(crate) use consensus::{Consensus, Method, Observation, consensus};
 pub(crate) use correlation::Correlations;
 pub(crate) use formula::{Constant, Formula, Scope, Symbol};
 pub(crate) use histogram::{Histogram, Spread};
-pub(crate) use propagate::{Budget, BudgetLine, Derived, Doubts, Propagation, budget, derive};
+pub(crate) use propagate::{BudgetLine, Doubts, Propagation, budget, derive};
 pub(crate) use slip::{Misreading, Slip, slip_from_others, slip_from_range};

@@ -18,6 +18,7 @@ use proptest::test_runner::RngSeed;
 
 use super::*;
 use crate::digest::Digest;
+use crate::read::Table;
 use crate::read::columnar::{self, ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY};
 use crate::read::{Input, Piece};
 
@@ -164,7 +165,7 @@ fn each_footer_key_alone_gives_the_unit_back() {
     for key in [OUR_KEY, ASTROPY_KEY, SPARK_KEY, PANDAS_KEY] {
         let bare = Schema::new(vec![Field::new(field.name(), DataType::Float64, true)]);
         let schema = Arc::new(bare.with_metadata([(key, &stored.metadata()[key])]));
-        let table = columnar::from_batches(schema, Vec::new()).unwrap();
+        let table = columnar::Frame::new(schema, Vec::new()).unwrap();
         assert_eq!(table.layout().columns[0].unit.as_ref().unwrap().text, "W/(m*K)", "{key}");
     }
 }

@@ -11,11 +11,12 @@ use super::samples::{
 use crate::numeric::digits::count_long_on;
 use crate::numeric::exact::Map;
 use crate::numeric::floats::widen_all;
+use crate::numeric::kernel::Outcome;
 use crate::numeric::lanes::{Line, QuickDigits, TYPED};
 use crate::numeric::reference::{self, shortest_decimal};
 use crate::numeric::{
-    Cpu, Fault, Kernel, Outcome, Precision, Transform, is_long, percent_of, powers, round, round_computed,
-    stands_for, widen,
+    Cpu, Fault, Kernel, Precision, Transform, is_long, percent_of, powers, round, round_computed, stands_for,
+    widen,
 };
 
 /// One NaN is as good as another.

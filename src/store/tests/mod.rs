@@ -18,6 +18,7 @@ use ssh_key::{LineEnding, PrivateKey};
 
 use super::disk::Folder;
 use super::verify::verify_in;
+use super::writer::Committed;
 use super::*;
 use crate::{Digest, Error, Result};
 
