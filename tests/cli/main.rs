@@ -2,6 +2,7 @@
 
 #![allow(dead_code)]
 
+mod audit;
 mod commands;
 mod convert;
 mod export;
