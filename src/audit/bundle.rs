@@ -25,15 +25,19 @@ type Unpacked = BTreeMap<String, Digest>;
 pub(super) fn verify(bundle: &Path, options: &VerifyOptions) -> Result<Verification> {
     let scratch = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
     let (folder, store) = (scratch.path(), scratch.path().join(STORE));
-    let files = unpack(bundle, folder, options.max_size).map_err(|error| error.in_file(bundle.display().to_string()))?;
-    let inputs = || Inputs::within([folder.join(INPUTS)].into_iter().chain(options.root.clone()).collect());
+    let files = unpack(bundle, folder, options.max_size)
+        .map_err(|error| error.in_file(bundle.display().to_string()))?;
+    let searched = [folder.join(INPUTS)].into_iter().chain(options.root.clone()).collect();
+    let inputs = options.replay.then(|| Inputs::within(searched));
     let mut report = verify_store(&store, options, inputs)?;
     let mut problems = against_checksums(folder, &files)?;
     if report.is_sound() {
         problems.extend(against_ledger(&store, &files)?);
     }
     problems.into_iter().for_each(|problem| report.fail(problem));
-    report.not_checked.push("the bundle's descriptions and built-in registry, beyond their unsigned checksums".into());
+    report
+        .not_checked
+        .push("the bundle's descriptions and built-in registry, beyond their unsigned checksums".into());
     Ok(report)
 }
 
@@ -69,7 +73,9 @@ fn unpack(bundle: &Path, folder: &Path, max_size: Option<u64>) -> Result<Unpacke
         let entry = zip.by_index(index).map_err(damaged)?;
         let size = entry.size();
         let sha256 = write(entry, size, &folder.join(&path)).map_err(|cause| match cause.kind() {
-            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => Error::io("unpack it in", folder, cause),
+            io::ErrorKind::StorageFull | io::ErrorKind::QuotaExceeded => {
+                Error::io("unpack it in", folder, cause)
+            }
             _ => Error::store(format!("{path} cannot be unpacked")).caused_by(cause),
         })?;
         files.insert(path, sha256);
@@ -96,7 +102,9 @@ fn against_checksums(folder: &Path, files: &Unpacked) -> Result<Vec<Problem>> {
     let mut lines = BufReader::new(File::open(path).map_err(unreadable)?);
     let (mut unlisted, mut problems, mut line) = (files.clone(), Vec::new(), String::new());
     unlisted.remove(CHECKSUMS);
-    while problems.len() <= files.len() && lines.by_ref().take(LONGEST_LINE).read_line(&mut line).map_err(unreadable)? > 0 {
+    while problems.len() <= files.len()
+        && lines.by_ref().take(LONGEST_LINE).read_line(&mut line).map_err(unreadable)? > 0
+    {
         let parts = line.trim_end().split_once("  ");
         let (file, fault) = match parts.map(|(digest, path)| (digest.parse::<Digest>(), path)) {
             Some((Ok(listed), path)) => match unlisted.remove(path) {
@@ -119,6 +127,9 @@ fn against_ledger(store: &Path, files: &Unpacked) -> Result<Vec<Problem>> {
     for run in store.history(1..=store.runs()) {
         texts.extend(recorded_texts(&run?));
     }
-    let differing = texts.iter().filter(|(path, text)| files.get(*path) != Some(&Digest::of(text.as_bytes())));
-    Ok(differing.map(|(path, _)| Problem::of_file(None, path, "the file is not the text that the ledger records")).collect())
+    let differing =
+        texts.iter().filter(|(path, text)| files.get(*path) != Some(&Digest::of(text.as_bytes())));
+    Ok(differing
+        .map(|(path, _)| Problem::of_file(None, path, "the file is not the text that the ledger records"))
+        .collect())
 }

@@ -13,8 +13,8 @@ use crate::{Digest, Error, Result};
 pub(crate) struct Inputs {
     /// The folder that sources are named from.
     named_from: Option<PathBuf>,
-    /// A folder where an input may lie under any name.
-    searched: Option<PathBuf>,
+    /// Folders where an input may lie under any name.
+    searched: Vec<PathBuf>,
     by_size: OnceLock<BTreeMap<u64, Vec<PathBuf>>>,
 }
 
@@ -29,14 +29,14 @@ impl Inputs {
         };
         Ok(Self {
             named_from: Some(named_from),
-            searched: root.map(Path::to_owned),
+            searched: root.map(Path::to_owned).into_iter().collect(),
             by_size: OnceLock::new(),
         })
     }
 
-    /// Follows no name, so that a stranger's ledger leads nowhere outside `folder`.
-    pub(crate) fn within(folder: PathBuf) -> Self {
-        Self { named_from: None, searched: Some(folder), by_size: OnceLock::new() }
+    /// Follows no name, so that a stranger's ledger leads nowhere outside `folders`.
+    pub(crate) fn within(folders: Vec<PathBuf>) -> Self {
+        Self { named_from: None, searched: folders, by_size: OnceLock::new() }
     }
 
     pub(crate) fn find(&self, wanted: &Wanted) -> Result<PathBuf> {
@@ -62,7 +62,7 @@ impl Inputs {
     /// What cannot be listed is passed over: an input that is there then counts as not found.
     fn list(&self) -> BTreeMap<u64, Vec<PathBuf>> {
         let mut files: BTreeMap<u64, Vec<PathBuf>> = BTreeMap::new();
-        let mut folders = Vec::from_iter(self.searched.clone());
+        let mut folders = self.searched.clone();
         while let Some(folder) = folders.pop() {
             for entry in folder.read_dir().into_iter().flatten().flatten() {
                 if entry.file_type().is_ok_and(|kind| kind.is_dir()) {

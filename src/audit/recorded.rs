@@ -26,9 +26,15 @@ pub(crate) struct Wanted<'a> {
     pub sha256: Digest,
 }
 
+impl<'a> From<&'a JoinedFile> for Wanted<'a> {
+    fn from(file: &'a JoinedFile) -> Self {
+        Self { name: &file.name, size: file.size, sha256: file.sha256 }
+    }
+}
+
 /// The record of one source's reading.
 #[derive(Clone, Copy)]
-pub(super) struct Reading<'a> {
+pub(crate) struct Reading<'a> {
     pub input: Wanted<'a>,
     pub rows: u64,
     pub detail: &'a Value,
@@ -66,7 +72,7 @@ impl Method {
 }
 
 /// The sources that a run read, by name.
-pub(super) fn readings(run: &RecordedRun) -> BTreeMap<&str, Reading<'_>> {
+pub(crate) fn readings(run: &RecordedRun) -> BTreeMap<&str, Reading<'_>> {
     let reading = |event| match event {
         &Event::SourceRead { ref source, size, sha256, rows, ref detail, .. } => {
             Some((source.as_str(), Reading { input: Wanted { name: source, size, sha256 }, rows, detail }))
@@ -77,8 +83,12 @@ pub(super) fn readings(run: &RecordedRun) -> BTreeMap<&str, Reading<'_>> {
 }
 
 impl Reading<'_> {
+    pub(crate) fn was_in_memory(&self) -> bool {
+        self.detail["layout"]["format"] == "memory"
+    }
+
     pub(super) fn find(&self, inputs: &Inputs) -> Result<Source> {
-        if self.detail["layout"]["format"] == "memory" {
+        if self.was_in_memory() {
             return Err(Error::store("it was a frame in memory, so there is no input to read again"));
         }
         Ok(Source { name: self.input.name.to_owned(), input: Input::Path(inputs.find(&self.input)?) })
@@ -89,6 +99,16 @@ pub(super) fn joins(run: &RecordedRun) -> impl Iterator<Item = &Value> {
     run.events.iter().filter_map(|event| if let Event::Join { detail } = event { Some(detail) } else { None })
 }
 
+/// The files that a run's joins read, each once.
+pub(crate) fn joined_files(run: &RecordedRun) -> Result<Vec<JoinedFile>> {
+    let (mut all, mut seen) = (Vec::new(), BTreeSet::new());
+    for join in joins(run) {
+        let files: Vec<JoinedFile> = parsed(&join["files"], "join")?;
+        all.extend(files.into_iter().filter(|file| seen.insert(file.name.clone())));
+    }
+    Ok(all)
+}
+
 /// Finds the partners of a run's joins again, from the files that it joined.
 pub(super) fn rejoin<'a>(
     run: &RecordedRun,
@@ -97,14 +117,9 @@ pub(super) fn rejoin<'a>(
     role: &Role,
     inputs: &Inputs,
 ) -> Result<Replay<'a>> {
-    let (mut sides, mut seen) = (Vec::new(), BTreeSet::new());
-    for join in joins(run) {
-        let files: Vec<JoinedFile> = parsed(&join["files"], "join")?;
-        for file in files.into_iter().filter(|file| seen.insert(file.name.clone())) {
-            let found = inputs.find(&Wanted { name: &file.name, size: file.size, sha256: file.sha256 });
-            let path = found.map_err(|error| error.in_file(&file.name))?;
-            sides.push((file, Input::Path(path)));
-        }
-    }
-    Replay::joined(pipeline, engine, role, sides)
+    let side = |file: JoinedFile| {
+        let path = inputs.find(&Wanted::from(&file)).map_err(|error| error.in_file(&file.name))?;
+        Ok((file, Input::Path(path)))
+    };
+    Replay::joined(pipeline, engine, role, joined_files(run)?.into_iter().map(side).collect::<Result<_>>()?)
 }

@@ -8,9 +8,25 @@ use clap::ValueEnum;
 use super::view_flags::ViewFlags;
 use super::{Verdict, output};
 use crate::engine::write::Compression;
+use crate::export::bundle::Bundle;
 use crate::export::{self, Destination, View};
-use crate::store::Reader;
+use crate::store::{Area, Reader};
 use crate::{Error, Notice, Result};
+
+/// A bundle holds the store as it is, so these flags do not go with it.
+const OF_A_VIEW: [&str; 11] = [
+    "aggregate",
+    "rejects",
+    "column",
+    "source_files",
+    "profile",
+    "unit",
+    "precision",
+    "registries",
+    "dialect",
+    "ambient",
+    "reference",
+];
 
 /// Writes a store's table, or an aggregate, as one file for other people and programs.
 #[derive(clap::Args)]
@@ -18,7 +34,8 @@ use crate::{Error, Notice, Result};
   sicanon export store -o table.csv
   sicanon export store -o flight.xlsx --profile icao --alternative-units
   sicanon export store -o table.ecsv --unit Temp=degC
-  sicanon export store -o consensus.tex --aggregate consensus")]
+  sicanon export store -o consensus.tex --aggregate consensus
+  sicanon export store -o bundle.zip --format bundle --license CC-BY-4.0")]
 pub(super) struct Args {
     /// The store's folder
     store: PathBuf,
@@ -40,6 +57,21 @@ pub(super) struct Args {
     /// Parquet: how to compress it [default: snappy]
     #[arg(long, help_heading = "Formats")]
     compression: Option<Compression>,
+    /// Bundle: the SPDX identifier of the data's license, such as CC-BY-4.0
+    #[arg(long, value_name = "ID", conflicts_with_all = OF_A_VIEW, help_heading = "Formats")]
+    license: Option<String>,
+    /// Bundle: leave out the input files
+    #[arg(long, requires = "license", help_heading = "Formats")]
+    no_inputs: bool,
+    /// Bundle: look for inputs in this folder [default: the one that holds the store]
+    #[arg(
+        long,
+        value_name = "FOLDER",
+        requires = "license",
+        conflicts_with = "no_inputs",
+        help_heading = "Formats"
+    )]
+    root: Option<PathBuf>,
     #[command(flatten)]
     view: ViewFlags,
 }
@@ -53,22 +85,20 @@ enum Format {
     Xlsx,
     #[value(alias = "tex")]
     Latex,
+    #[value(alias = "zip")]
+    Bundle,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let format = self.format()?;
         let store = Reader::open(&self.store)?;
-        let view = self.view.open(&store)?;
-        if view.columns().len() == 0 {
-            return Err(Error::data("there is nothing to export: the store has no such rows"));
-        }
         let destination = Destination::open(&self.output, &self.store)?;
-        let Some(notices) = destination.fill(|sink| self.write(format, &view, &store, sink))? else {
+        let Some((rows, notices)) = destination.fill(|sink| self.write(format, &store, sink))? else {
             return Ok(Verdict::Done);
         };
-        notices.into_iter().chain(view.notices()).for_each(|notice| output::notice(&notice));
-        let (path, rows, head) = (self.output.display().to_string(), view.table().rows(), store.head());
+        notices.iter().for_each(output::notice);
+        let (path, head) = (self.output.display().to_string(), store.head());
         if self.json {
             output::json(&serde_json::json!({ "path": path, "format": format, "rows": rows, "head": head }))?;
         } else if !self.is_piped() {
@@ -87,12 +117,13 @@ impl Args {
         let by_ending = || Format::from_str(self.output.extension()?.to_str()?, true).ok();
         let format = self.format.or_else(by_ending).ok_or_else(|| {
             Error::usage(format!("the name {} does not tell the format", self.output.display()))
-                .with_help("end it in .parquet, .csv, .ecsv, .xlsx or .tex, or give --format")
+                .with_help("end it in .parquet, .csv, .ecsv, .xlsx, .tex or .zip, or give --format")
         })?;
         let misuses = [
             (self.no_comment && format != Format::Csv, "--no-comment is for CSV only"),
             (self.standalone && format != Format::Latex, "--standalone is for LaTeX only"),
             (self.compression.is_some() && format != Format::Parquet, "--compression is for Parquet only"),
+            (self.license.is_some() && format != Format::Bundle, "--license is for bundles only"),
             (self.json && self.is_piped(), "--json and the export cannot both go to standard output"),
         ];
         misuses
@@ -101,20 +132,46 @@ impl Args {
             .map_or(Ok(format), |(_, why)| Err(Error::usage(why)))
     }
 
+    /// Gives the number of rows, and what there is to say.
     fn write(
         &self,
         format: Format,
-        view: &View,
         store: &Reader,
         sink: &mut (dyn Write + Send),
-    ) -> Result<Vec<Notice>> {
+    ) -> Result<(u64, Vec<Notice>)> {
+        let mut table = |write: &dyn Fn(&View, &mut (dyn Write + Send)) -> Result<Vec<Notice>>| {
+            let view = self.view.open(store)?;
+            if view.columns().len() == 0 {
+                return Err(Error::data("there is nothing to export: the store has no such rows"));
+            }
+            let notices = write(&view, sink)?.into_iter().chain(view.notices()).collect();
+            Ok((view.table().rows(), notices))
+        };
+        let silent = |()| Vec::new();
         match format {
-            Format::Csv => return export::write_csv(view, !self.no_comment, sink),
-            Format::Xlsx => return export::write_xlsx(view, store.run(store.runs())?.end_time, sink),
-            Format::Parquet => export::write_parquet(view, self.compression.unwrap_or_default(), sink)?,
-            Format::Ecsv => export::write_ecsv(view, sink)?,
-            Format::Latex => export::write_latex(view, self.standalone, sink)?,
+            Format::Csv => table(&|view, sink| export::write_csv(view, !self.no_comment, sink)),
+            Format::Xlsx => {
+                table(&|view, sink| export::write_xlsx(view, store.run(store.runs())?.end_time, sink))
+            }
+            Format::Parquet => table(&|view, sink| {
+                export::write_parquet(view, self.compression.unwrap_or_default(), sink).map(silent)
+            }),
+            Format::Ecsv => table(&|view, sink| export::write_ecsv(view, sink).map(silent)),
+            Format::Latex => {
+                table(&|view, sink| export::write_latex(view, self.standalone, sink).map(silent))
+            }
+            Format::Bundle => self.write_bundle(store, sink),
         }
-        Ok(Vec::new())
+    }
+
+    fn write_bundle(&self, store: &Reader, sink: &mut (dyn Write + Send)) -> Result<(u64, Vec<Notice>)> {
+        let license = self.license.clone().ok_or_else(|| {
+            Error::usage("a bundle needs a license")
+                .with_help("give its SPDX identifier, as in --license CC-BY-4.0")
+        })?;
+        let notices =
+            Bundle { license, has_inputs: !self.no_inputs, root: self.root.clone() }.write(store, sink)?;
+        let data = store.state().files().filter(|file| file.area == Area::Data);
+        Ok((data.map(|file| file.rows).sum(), notices))
     }
 }

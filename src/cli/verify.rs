@@ -13,11 +13,12 @@ const MOST_PROBLEMS_SHOWN: usize = 20;
 #[command(after_help = "Examples:
   sicanon verify store
   sicanon verify store --replay
+  sicanon verify bundle.zip --replay
   sicanon verify store --head \"$(cat last-head)\" --signers allowed_signers
 
 Exits with 0 if the store is sound, 1 if it is not, and 2 if it could not be read.")]
 pub(super) struct Args {
-    /// The store's folder
+    /// The store's folder, or a bundle
     store: PathBuf,
     /// Recompute every number from the inputs, with the recorded settings
     #[arg(long)]
@@ -31,6 +32,9 @@ pub(super) struct Args {
     /// Demand that a key in this OpenSSH allowed-signers file signed the last run
     #[arg(long, value_name = "FILE")]
     signers: Option<PathBuf>,
+    /// Let a bundle expand to this size [default: 1 GiB, or 100 times its own if that is more]
+    #[arg(long, value_name = "BYTES")]
+    max_size: Option<u64>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
@@ -38,8 +42,13 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let options =
-            VerifyOptions { head: self.head, signers: self.signers, replay: self.replay, root: self.root };
+        let options = VerifyOptions {
+            head: self.head,
+            signers: self.signers,
+            replay: self.replay,
+            root: self.root,
+            max_size: self.max_size,
+        };
         let verification = crate::verify(&self.store, &options)?;
         for problem in verification.problems.iter().take(MOST_PROBLEMS_SHOWN) {
             output::error(&Error::store(problem.to_string()));

@@ -3,6 +3,7 @@
 //! A [`StoredTable`] gives the rows, a [`View`] converts them as the user's [`Wishes`] and a [`Profile`]
 //! ask, and each of the `formats` writes a view.
 
+pub(crate) mod bundle;
 mod cells;
 mod change;
 mod column;

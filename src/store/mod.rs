@@ -5,6 +5,7 @@
 
 mod cache;
 mod commit;
+mod contents;
 mod disk;
 mod event;
 mod layout;

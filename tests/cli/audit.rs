@@ -26,9 +26,18 @@ fn replayed(scratch: &Scratch) -> Value {
 #[test]
 fn each_source_is_replayed_with_the_settings_and_units_of_its_own_run() {
     let scratch = normalized(LOG, &["--precision", "2", "--audit", "values"]);
-    scratch.write("units.yaml", "units:\n  - {name: smoot, symbols: [smoot], is: 67 in}\n");
+    scratch.write("units.yaml", "units:\n  - {name: smoot, is: 67 in}\n");
     scratch.write("bridge.csv", "span\n364.4\n");
-    scratch.ok(&["normalize", "bridge.csv", "-o", "store", "--unit", "span=smoot", "--registry", "units.yaml"]);
+    scratch.ok(&[
+        "normalize",
+        "bridge.csv",
+        "-o",
+        "store",
+        "--unit",
+        "span=smoot",
+        "--registry",
+        "units.yaml",
+    ]);
     fs::remove_file(scratch.path("units.yaml")).unwrap();
     assert_eq!(replayed(&scratch), 2);
     assert_eq!(explain(&scratch, "span", 4, &[])["conversion"]["k_s"], "1.7018");
@@ -47,10 +56,18 @@ fn a_store_that_was_widened_twice_replays() {
 fn a_changed_or_missing_input_fails_and_a_moved_one_is_found_under_the_root() {
     let scratch = normalized(LOG, &[]);
     scratch.write("in/log.csv", LOG.replace("a,4", "a,6"));
-    assert!(scratch.exits(1, &["verify", "store", "--replay"]).stderr.contains("in/log.csv cannot be replayed: the input has changed"));
+    assert!(
+        scratch
+            .exits(1, &["verify", "store", "--replay"])
+            .stderr
+            .contains("in/log.csv cannot be replayed: the input has changed")
+    );
     fs::remove_file(scratch.path("in/log.csv")).unwrap();
     let missing = scratch.exits(1, &["verify", "store", "--replay"]);
-    assert!(missing.stderr.contains("not found") && missing.stdout.contains("not checked: the numbers of 1 table"));
+    assert!(
+        missing.stderr.contains("not found")
+            && missing.stdout.contains("not checked: the numbers of 1 table")
+    );
     scratch.write("archive/2024/old.txt", LOG).ok(&["verify", "store", "--replay", "--root", "archive"]);
     scratch.exits(2, &["verify", "store", "--replay", "--root", "nowhere"]);
 }
@@ -63,8 +80,11 @@ fn a_cell_is_traced_to_its_line_and_factors() {
     let origin = &cell["origin"];
     assert_eq!(json!([origin["source"], origin["line"], origin["text"]]), json!(["in/log.csv", 5, "21.5"]));
     assert_eq!(cell["conversion"]["equation"], "1 * x + 273.15");
-    let said = scratch.ok(&["explain", "store", "--column", "depth", "--row", "1", "--source", "log.csv"]).stdout;
-    for part in ["depth = 1.2192 m", "line 2", "k = 0.3048, b = 0", "header", "12 significant digits", "registry"] {
+    let said =
+        scratch.ok(&["explain", "store", "--column", "depth", "--row", "1", "--source", "log.csv"]).stdout;
+    for part in
+        ["depth = 1.2192 m", "line 2", "k = 0.3048, b = 0", "header", "12 significant digits", "registry"]
+    {
         assert!(said.contains(part), "{part} in {said}");
     }
     assert!(explain(&scratch, "T", 2, &[])["rejected"].as_str().unwrap().contains("below 0 K"));
@@ -80,7 +100,8 @@ fn a_cell_that_is_not_there_is_a_usage_error() {
         ("T", "4", "log.csv", "has 3 rows"),
         ("T", "1", "og.csv", "it has in/log.csv"),
     ] {
-        let refused = scratch.exits(2, &["explain", "store", "--column", column, "--row", row, "--source", source]);
+        let refused =
+            scratch.exits(2, &["explain", "store", "--column", column, "--row", row, "--source", source]);
         assert!(refused.stderr.contains(said), "{}", refused.stderr);
     }
 }
@@ -94,7 +115,10 @@ fn a_unit_in_each_row_is_known_from_the_input_or_values_and_never_guessed() {
         scratch.write("in/log.csv", table.replace("2,in", "9,mi"));
     }
     let cell = explain(&audited, "length", 2, &[]);
-    assert_eq!(json!([cell["origin"]["text"], cell["conversion"]["k_s"], cell["unit"]]), json!(["2", "0.0254", "m"]));
+    assert_eq!(
+        json!([cell["origin"]["text"], cell["conversion"]["k_s"], cell["unit"]]),
+        json!(["2", "0.0254", "m"])
+    );
     assert!(cell["notes"][0].as_str().unwrap().ends_with("this is from values/ and the ledger"));
     let cell = explain(&plain, "length", 2, &[]);
     assert!(cell["conversion"].is_null() && cell["notes"].to_string().contains("`ft`, `in`"), "{cell}");
@@ -151,5 +175,10 @@ aggregate: {means: {by: [id], values: [w], method: mean}}",
     scratch.write("more.csv", "id,w [m]\na,9\n").ok(&["normalize", "more.csv", "-o", "store"]);
     assert!(scratch.ok(&["verify", "store", "--replay"]).stderr.contains("is of the table after run 1"));
     fs::remove_file(scratch.path("right/2.csv")).unwrap();
-    assert!(scratch.exits(1, &["verify", "store", "--replay"]).stderr.contains("left.csv cannot be replayed: right/2.csv"));
+    assert!(
+        scratch
+            .exits(1, &["verify", "store", "--replay"])
+            .stderr
+            .contains("left.csv cannot be replayed: right/2.csv")
+    );
 }

@@ -54,7 +54,8 @@ impl<W: Write> Archive<W> {
         let size = file.metadata().map_err(unreadable)?.len();
         let found = self.copy(path, file.take(size), size).map_err(unreadable)?;
         if sha256.is_some_and(|recorded| recorded != found) {
-            return Err(Error::store("it changed while the bundle was written").in_file(location.display().to_string()));
+            return Err(Error::store("it changed while the bundle was written")
+                .in_file(location.display().to_string()));
         }
         Ok(())
     }
@@ -76,7 +77,8 @@ impl<W: Write> Archive<W> {
 
     /// Adds the checksums of all other files.
     pub(super) fn finish(mut self) -> Result<()> {
-        let lines: Vec<String> = self.entries.iter().map(|(path, (_, sha256))| format!("{sha256}  {path}\n")).collect();
+        let lines: Vec<String> =
+            self.entries.iter().map(|(path, (_, sha256))| format!("{sha256}  {path}\n")).collect();
         self.add_text(CHECKSUMS, &lines.concat())?;
         self.zip.finish().map(drop).map_err(unwritten)
     }

@@ -79,7 +79,8 @@ impl Contents {
         let (mut used, mut made) = (BTreeSet::new(), Vec::new());
         for file in store.evidence(&run) {
             let path = format!("{STORE}/{}", file.path);
-            let body = Body::File { location: file.location, sha256: file.record.as_ref().map(|file| file.sha256) };
+            let body =
+                Body::File { location: file.location, sha256: file.record.as_ref().map(|file| file.sha256) };
             let table = file.record.filter(|_| file.is_current);
             made.extend(table.as_ref().map(|_| path.clone()));
             self.items.push(Item { path, body, table, source: None });
@@ -87,22 +88,29 @@ impl Contents {
         for (path, text) in recorded_texts(&run) {
             let draft = || Draft::parse(&text, &path, Path::new(""));
             if !self.taken.contains(&path) && draft().is_ok_and(|draft| draft.has_absolute_path()) {
-                let message = format!("the pipeline of run {} has an absolute path, and the ledger holds its text", run.number);
+                let message = format!(
+                    "the pipeline of run {} has an absolute path, and the ledger holds its text",
+                    run.number
+                );
                 let help = "to leave it out, make the paths relative and run the pipeline into a new store";
                 self.notices.push(Notice::warning(message).with_help(help));
             }
             used.insert(path.clone());
             self.add_text(path, text);
         }
-        let is_current = |name: &str| store.state().source(name).is_some_and(|source| source.run == run.number);
-        let current: Vec<_> = readings(&run).into_values().filter(|reading| is_current(reading.input.name)).collect();
+        let is_current =
+            |name: &str| store.state().source(name).is_some_and(|source| source.run == run.number);
+        let current: Vec<_> =
+            readings(&run).into_values().filter(|reading| is_current(reading.input.name)).collect();
         if current.is_empty() && made.is_empty() {
             return Ok(());
         }
         if let Some(inputs) = inputs {
             for reading in &current {
                 if reading.was_in_memory() {
-                    let warning = Notice::warning("it was a frame in memory, so the bundle has no input to replay it from");
+                    let warning = Notice::warning(
+                        "it was a frame in memory, so the bundle has no input to replay it from",
+                    );
                     self.notices.push(warning.in_source(reading.input.name));
                 } else {
                     used.insert(self.add_input(&reading.input, inputs)?);
@@ -132,7 +140,11 @@ impl Contents {
         let mut path = format!("{INPUTS}/{}", wanted.name);
         if !is_plain_path(&path) || !self.claim(&path) {
             // `FILE#SOURCE` is one sheet of a workbook, and the ending is the file's.
-            let name = wanted.name.rsplit_once('#').filter(|(file, _)| file.contains('.')).map_or(wanted.name, |(file, _)| file);
+            let name = wanted
+                .name
+                .rsplit_once('#')
+                .filter(|(file, _)| file.contains('.'))
+                .map_or(wanted.name, |(file, _)| file);
             path = format!("{INPUTS}/{}", digest_name(wanted.sha256, name));
             if !self.claim(&path) {
                 return Ok(path);
@@ -148,7 +160,8 @@ impl Contents {
     fn claim(&mut self, path: &str) -> bool {
         let path = path.to_ascii_lowercase();
         let folders = || path.match_indices('/').map(|(at, _)| &path[..at]);
-        let is_free = !self.taken.contains(&format!("{path}/")) && !folders().any(|folder| self.taken.contains(folder));
+        let is_free =
+            !self.taken.contains(&format!("{path}/")) && !folders().any(|folder| self.taken.contains(folder));
         self.taken.extend(folders().map(|folder| format!("{folder}/")));
         is_free && self.taken.insert(path)
     }
@@ -159,9 +172,17 @@ pub(crate) fn recorded_texts(run: &RecordedRun) -> Vec<(String, String)> {
     let named = |folder: &str, name: &str, text: String| {
         (format!("{folder}/{}", digest_name(Digest::of(text.as_bytes()), name)), text)
     };
-    let extensions: Vec<Extension> = serde_json::from_value(run.started.registry_extensions.clone()).unwrap_or_default();
-    let extensions = extensions.into_iter().map(|file| named("registry/added", &file.name.to_lowercase(), file.text));
-    run.started.pipeline.clone().map(|text| named("pipelines", "pipeline.yaml", text)).into_iter().chain(extensions).collect()
+    let extensions: Vec<Extension> =
+        serde_json::from_value(run.started.registry_extensions.clone()).unwrap_or_default();
+    let extensions =
+        extensions.into_iter().map(|file| named("registry/added", &file.name.to_lowercase(), file.text));
+    run.started
+        .pipeline
+        .clone()
+        .map(|text| named("pipelines", "pipeline.yaml", text))
+        .into_iter()
+        .chain(extensions)
+        .collect()
 }
 
 fn is_plain(c: char) -> bool {
@@ -172,9 +193,16 @@ fn is_plain(c: char) -> bool {
 pub(crate) fn is_plain_path(path: &str) -> bool {
     path.split('/').all(|part| {
         let stem = part.split('.').next().unwrap_or(part).to_ascii_uppercase();
-        let is_numbered = |device| stem.len() == 4 && stem.starts_with(device) && stem.ends_with(|c: char| c.is_ascii_digit());
-        let is_device = ["CON", "PRN", "AUX", "NUL"].contains(&&*stem) || is_numbered("COM") || is_numbered("LPT");
-        (1..=255).contains(&part.len()) && part.chars().all(is_plain) && !part.ends_with('.') && !part.contains("..") && !is_device
+        let is_numbered = |device| {
+            stem.len() == 4 && stem.starts_with(device) && stem.ends_with(|c: char| c.is_ascii_digit())
+        };
+        let is_device =
+            ["CON", "PRN", "AUX", "NUL"].contains(&&*stem) || is_numbered("COM") || is_numbered("LPT");
+        (1..=255).contains(&part.len())
+            && part.chars().all(is_plain)
+            && !part.ends_with('.')
+            && !part.contains("..")
+            && !is_device
     })
 }
 
@@ -195,7 +223,19 @@ mod tests {
     #[test]
     fn paths_that_escape_or_name_a_device_are_not_plain() {
         assert!(is_plain_path("inputs/2024/comb.day-1.csv.gz"));
-        for path in ["", "/etc/a", "../a", "a/../../b", "a/./b", "a//b", "a\\..\\b", "C:a", "a/nul.csv", "COM1", "a\n"] {
+        for path in [
+            "",
+            "/etc/a",
+            "../a",
+            "a/../../b",
+            "a/./b",
+            "a//b",
+            "a\\..\\b",
+            "C:a",
+            "a/nul.csv",
+            "COM1",
+            "a\n",
+        ] {
             assert!(!is_plain_path(path), "{path}");
         }
     }

@@ -56,7 +56,9 @@ fn field(column: &StoredColumn) -> Value {
         Ok(other) if other.is_numeric() => "number",
         _ => "any",
     };
-    without_nulls(json!({ "name": column.name, "type": kind, "unit": column.unit, "quantity": column.quantity }))
+    without_nulls(
+        json!({ "name": column.name, "type": kind, "unit": column.unit, "quantity": column.quantity }),
+    )
 }
 
 impl About<'_> {
@@ -65,7 +67,8 @@ impl About<'_> {
     }
 
     fn license_address(&self) -> Option<String> {
-        (!self.license.starts_with("LicenseRef-")).then(|| format!("https://spdx.org/licenses/{}", self.license))
+        (!self.license.starts_with("LicenseRef-"))
+            .then(|| format!("https://spdx.org/licenses/{}", self.license))
     }
 
     fn items(&self) -> BTreeMap<&str, &Item> {

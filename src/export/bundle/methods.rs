@@ -33,10 +33,13 @@ pub(super) struct Methods {
 
 impl Methods {
     pub(super) fn add(&mut self, store: &Reader, run: &RecordedRun) {
-        let is_current = |name: &str| store.state().source(name).is_some_and(|source| source.run == run.number);
-        let files = store.evidence(run).into_iter().filter(|file| file.is_current).filter_map(|file| file.record);
+        let is_current =
+            |name: &str| store.state().source(name).is_some_and(|source| source.run == run.number);
+        let files =
+            store.evidence(run).into_iter().filter(|file| file.is_current).filter_map(|file| file.record);
         let files: Vec<_> = files.collect();
-        let rows = |area: Area| files.iter().filter(|file| file.area == area).map(|file| file.rows).sum::<u64>();
+        let rows =
+            |area: Area| files.iter().filter(|file| file.area == area).map(|file| file.rows).sum::<u64>();
         self.rows += rows(Area::Data);
         self.rejected += rows(Area::Rejects);
         self.name = run.started.settings["name"].as_str().map(str::to_owned).or(self.name.take());
@@ -55,10 +58,13 @@ impl Methods {
                     self.joins.insert(format!("{} with {}", text(&detail["left"]), text(&detail["right"])));
                 }
                 Event::Formula { column, detail } => {
-                    let (formula, method) = (text(&detail["formula"]), text(&detail["propagation"]["method"]));
+                    let (formula, method) =
+                        (text(&detail["formula"]), text(&detail["propagation"]["method"]));
                     self.formulas.insert(format!("{column} = {formula} ({method} propagation)"));
                 }
-                Event::Aggregate { name, detail } if files.iter().any(|file| file.area == Area::Aggregate(name.clone())) => {
+                Event::Aggregate { name, detail }
+                    if files.iter().any(|file| file.area == Area::Aggregate(name.clone())) =>
+                {
                     self.aggregates.insert(format!("{name} ({})", text(&detail["method"])));
                 }
                 _ => {}
@@ -72,11 +78,17 @@ impl Methods {
         let mut sentences = vec![format!(
             "The table has {rows} from {sources}, normalized to SI by sicanon {programs} with version {registries} of its unit registry."
         )];
-        let sentence = |start: &str, items: &BTreeSet<String>| (!items.is_empty()).then(|| format!("{start} {}.", listed(items)));
+        let sentence = |start: &str, items: &BTreeSet<String>| {
+            (!items.is_empty()).then(|| format!("{start} {}.", listed(items)))
+        };
         sentences.extend(sentence("The conversions were", &self.conversions));
-        sentences.extend(sentence("Each converted value is the exact result, rounded once to", &self.roundings));
+        sentences
+            .extend(sentence("Each converted value is the exact result, rounded once to", &self.roundings));
         sentences.extend(sentence("Rows were joined on SI values:", &self.joins));
-        sentences.extend(sentence("Derived columns, with any standard uncertainties of their inputs propagated, are", &self.formulas));
+        sentences.extend(sentence(
+            "Derived columns, with any standard uncertainties of their inputs propagated, are",
+            &self.formulas,
+        ));
         sentences.extend(sentence("Groups of rows are summarized in", &self.aggregates));
         sentences.push(match self.rejected {
             0 => "No cell was rejected.".to_owned(),
@@ -87,11 +99,14 @@ impl Methods {
 }
 
 fn rounding(precision: Precision) -> String {
-    precision.significant_digits().map_or("the nearest double".to_owned(), |digits| format!("{digits} significant digits"))
+    precision
+        .significant_digits()
+        .map_or("the nearest double".to_owned(), |digits| format!("{digits} significant digits"))
 }
 
 fn listed(items: &BTreeSet<String>) -> String {
-    let mut shown: Vec<String> = items.iter().take(MOST_LISTED).map(|item| item.replace(char::is_control, " ")).collect();
+    let mut shown: Vec<String> =
+        items.iter().take(MOST_LISTED).map(|item| item.replace(char::is_control, " ")).collect();
     shown.extend((items.len() > MOST_LISTED).then(|| format!("{} more", items.len() - MOST_LISTED)));
     match shown.split_last() {
         Some((last, others)) if !others.is_empty() => format!("{} and {last}", others.join(", ")),
@@ -107,7 +122,9 @@ pub(super) fn readme(contents: &Contents, bundle: &Bundle) -> String {
         false => ("left out; the ledger has the SHA-256 of each", " --root FOLDER_OF_INPUTS"),
     };
     let registry = match contents.methods.has_other_registry {
-        true => "the units of the sicanon that wrote this bundle; the ledger has the factors that earlier ones used",
+        true => {
+            "the units of the sicanon that wrote this bundle; the ledger has the factors that earlier ones used"
+        }
         false => "the definitions of the units",
     };
     format!(

@@ -12,9 +12,9 @@ use std::path::PathBuf;
 
 use chrono::{DateTime, Utc};
 
-pub(crate) use self::contents::{is_plain_path, recorded_texts};
 use self::archive::Archive;
 use self::contents::Contents;
+pub(crate) use self::contents::{is_plain_path, recorded_texts};
 use crate::audit::Inputs;
 use crate::store::{self, Reader, VerifyOptions};
 use crate::{Error, Notice, Result};
@@ -40,10 +40,12 @@ impl Bundle {
         let time = publication_time(store)?;
         let verification = store::verify(store.folder(), &VerifyOptions::default())?;
         if !verification.is_sound() {
-            let unfinished = || Error::store("the store's last run is unfinished").with_help("the next run finishes it");
+            let unfinished =
+                || Error::store("the store's last run is unfinished").with_help("the next run finishes it");
             return Err(verification.problems.into_iter().next().map_or_else(unfinished, Error::from));
         }
-        let inputs = self.has_inputs.then(|| Inputs::of_store(store.folder(), self.root.as_deref())).transpose()?;
+        let inputs =
+            self.has_inputs.then(|| Inputs::of_store(store.folder(), self.root.as_deref())).transpose()?;
         let contents = Contents::of(store, inputs.as_ref())?;
 
         let mut archive = Archive::new(sink, time);
@@ -75,8 +77,10 @@ fn publication_time(store: &Reader) -> Result<DateTime<Utc>> {
     let Some(text) = std::env::var_os("SOURCE_DATE_EPOCH").filter(|text| !text.is_empty()) else {
         return Ok(store.run(store.runs())?.end_time);
     };
-    let seconds = text.to_str().and_then(|text| text.parse().ok()).filter(|seconds| (0..END).contains(seconds));
+    let seconds =
+        text.to_str().and_then(|text| text.parse().ok()).filter(|seconds| (0..END).contains(seconds));
     seconds.and_then(|seconds| DateTime::from_timestamp(seconds, 0)).ok_or_else(|| {
-        Error::usage(format!("SOURCE_DATE_EPOCH is {text:?}")).with_help("it must be a whole number of seconds since 1970")
+        Error::usage(format!("SOURCE_DATE_EPOCH is {text:?}"))
+            .with_help("it must be a whole number of seconds since 1970")
     })
 }

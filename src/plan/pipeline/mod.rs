@@ -114,6 +114,12 @@ impl Draft {
         self.spec.root.as_ref().map(|root| self.folder.join(root))
     }
 
+    pub(crate) fn has_absolute_path(&self) -> bool {
+        let lists = self.spec.sources.iter().map(|source| &source.path).chain(&self.spec.registry);
+        let mut paths = lists.flat_map(spec::Texts::list).chain(&self.spec.root);
+        paths.any(|path| Path::new(path).has_root())
+    }
+
     pub(crate) fn keeps_going(&self) -> bool {
         self.spec.keep_going
     }

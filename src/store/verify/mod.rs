@@ -25,6 +25,8 @@ pub struct VerifyOptions {
     pub replay: bool,
     /// The folder where a replay looks for inputs, if not the one that holds the store.
     pub root: Option<PathBuf>,
+    /// The bytes that a bundle may expand to, if not 1 GiB or 100 times its size, whichever is more.
+    pub max_size: Option<u64>,
 }
 
 /// The verdict on a store.
