@@ -7,6 +7,8 @@ mod explain;
 mod inputs;
 mod recorded;
 mod replay;
+#[cfg(test)]
+mod tests;
 
 use std::path::Path;
 

@@ -185,7 +185,8 @@ pub fn verify(
     replay: bool,
     root: Option<PathBuf>,
 ) -> Result<String> {
-    let options = VerifyOptions { head: head.map(str::parse).transpose()?, signers, replay, root };
+    let options =
+        VerifyOptions { head: head.map(str::parse).transpose()?, signers, replay, root, max_size: None };
     Ok(json!(crate::verify(store, &options)?).to_string())
 }
 

@@ -10,7 +10,7 @@ use crate::scratch::{Scratch, Table};
 fn normalized(name: &str, content: impl AsRef<[u8]>, flags: &[&str]) -> Table {
     let scratch = Scratch::new();
     scratch.write(name, content).ok(&[&["normalize", name, "-o", "store"], flags].concat());
-    scratch.ok(&["verify", "store"]);
+    scratch.ok(&["verify", "store", "--replay"]);
     scratch.table("store/data")
 }
 
