@@ -47,6 +47,33 @@ fn a_store_of_format_1_verifies_and_can_be_continued() {
 }
 
 #[test]
+fn a_store_of_format_1_replays_and_explains() {
+    let (scratch, _) = format_1();
+    assert_eq!(scratch.ok(&["verify", "store", "--replay", "--json"]).json()["replayed"], 2);
+    let cell = scratch.ok(&["explain", "store", "--column", "depth", "--row", "1", "--json"]).json();
+    assert_eq!((&cell["origin"]["line"], &cell["conversion"]["k_s"]), (&json!(2), &json!("0.3048")));
+}
+
+/// For P = V²/R, 1.5 % on V and 4 % on R give 9 and 16 parts of 25 of the variance (GUM 5.1.6).
+#[cfg(feature = "polars")]
+#[test]
+fn a_pipeline_s_store_of_format_1_replays_explains_and_can_be_continued() {
+    let (scratch, _) = format_1();
+    let head = fs::read_to_string(scratch.path("bench/head")).unwrap();
+    let verify = ["verify", "bench/store", "--replay", "--head", head.trim(), "--json"];
+    assert_eq!(scratch.ok(&verify).json()["replayed"], 3);
+    let explain = |column| scratch.ok(&["explain", "bench/store", "--column", column, "--row", "1"]).stdout;
+    assert!(explain("P").contains("V = 2 ± 0.03 V: 36.0 % of the variance"));
+    assert!(explain("R").contains("resistors.csv, row 1, line 2"));
+
+    scratch.write("bench/readings/day2.csv", "part,V [V]\nr2,3\n");
+    scratch.ok(&["run", "bench/power.yaml", "-o", "bench/store"]);
+    assert_eq!(scratch.ok(&verify).json()["replayed"], 4);
+    fs::remove_dir_all(scratch.path("bench/readings")).unwrap();
+    assert!(explain("V").contains("this is from values/"));
+}
+
+#[test]
 fn verify_names_the_bad_file_and_says_what_it_did_not_check() {
     let (scratch, _) = format_1();
     fs::remove_file(scratch.path("store/audit/000002.parquet")).unwrap();
