@@ -126,9 +126,9 @@ impl<'a> Check<'a> {
             }
         };
         if method.registry.digest() != run.started.registry_digest {
-            let (then, now) = (&run.started.registry_version, method.registry.version());
+            let version = &run.started.registry_version;
             note(format!(
-                "some runs had another built-in registry (version {then}), and were replayed with this one ({now})"
+                "the built-in units differ from those of some runs (registry {version}); replay used today's"
             ));
         }
         let engine = Engine::new(&method.registry, &self.workers, &Unwatched);

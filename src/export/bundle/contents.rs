@@ -167,15 +167,17 @@ impl Contents {
     }
 }
 
+pub(super) fn extensions(run: &RecordedRun) -> Vec<Extension> {
+    serde_json::from_value(run.started.registry_extensions.clone()).unwrap_or_default()
+}
+
 /// A run's pipeline and registry files, for those who do not read the ledger.
 pub(crate) fn recorded_texts(run: &RecordedRun) -> Vec<(String, String)> {
     let named = |folder: &str, name: &str, text: String| {
         (format!("{folder}/{}", digest_name(Digest::of(text.as_bytes()), name)), text)
     };
-    let extensions: Vec<Extension> =
-        serde_json::from_value(run.started.registry_extensions.clone()).unwrap_or_default();
     let extensions =
-        extensions.into_iter().map(|file| named("registry/added", &file.name.to_lowercase(), file.text));
+        extensions(run).into_iter().map(|file| named("registry/added", &file.name.to_lowercase(), file.text));
     run.started
         .pipeline
         .clone()

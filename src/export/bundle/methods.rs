@@ -5,7 +5,7 @@ use std::collections::BTreeSet;
 use serde_json::Value;
 
 use super::Bundle;
-use super::contents::Contents;
+use super::contents::{Contents, extensions};
 use crate::Precision;
 use crate::engine::counted;
 use crate::store::{Area, Event, Reader, RecordedRun};
@@ -45,7 +45,8 @@ impl Methods {
         self.name = run.started.settings["name"].as_str().map(str::to_owned).or(self.name.take());
         self.programs.insert(run.program_version.clone());
         self.registries.insert(run.started.registry_version.clone());
-        self.has_other_registry |= run.started.registry_version != Registry::built_in().version();
+        let today = Registry::load(&extensions(run)).map(|registry| registry.digest());
+        self.has_other_registry |= today.ok() != Some(run.started.registry_digest);
         let text = |value: &Value| value.as_str().unwrap_or_default().to_owned();
         for event in &run.events {
             match event {
@@ -92,7 +93,7 @@ impl Methods {
         sentences.extend(sentence("Groups of rows are summarized in", &self.aggregates));
         sentences.push(match self.rejected {
             0 => "No cell was rejected.".to_owned(),
-            count => format!("The store lists {}, each with its reason.", counted(count, "rejected cell")),
+            count => format!("The store lists {}, and why.", counted(count, "rejected cell")),
         });
         sentences.join(" ")
     }
