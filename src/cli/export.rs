@@ -89,6 +89,9 @@ enum Format {
     Bundle,
 }
 
+/// Writes a view in one format, and gives what there is to say.
+type WriteView<'a> = dyn Fn(&View, &mut (dyn Write + Send)) -> Result<Vec<Notice>> + 'a;
+
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let format = self.format()?;
@@ -139,7 +142,7 @@ impl Args {
         store: &Reader,
         sink: &mut (dyn Write + Send),
     ) -> Result<(u64, Vec<Notice>)> {
-        let mut table = |write: &dyn Fn(&View, &mut (dyn Write + Send)) -> Result<Vec<Notice>>| {
+        let mut table = |write: &WriteView<'_>| {
             let view = self.view.open(store)?;
             if view.columns().len() == 0 {
                 return Err(Error::data("there is nothing to export: the store has no such rows"));
