@@ -18,12 +18,16 @@ words:
   lower side: [lower, down, minus, "-", lo, low, neg, negative, min]
   relative uncertainty: [rsd, relerr, relunc, urel, ur]
   relative: [rel, relative, frac, fractional, relativ, relativer, relativo, relativa]
+  # After the name of a converted column, these mark numbers that are probably in its unit.
+  companion:
+    [lower, upper, low, high, lo, hi, min, max, median, ci, ci90, ci95, ci99, 2sigma, 2 sigma, 2sd, 3sigma, u95, tol,
+     tolerance, limit, setpoint, target]
   # Left out when two names are compared.
   filler: [value, values, val, measure, measured, measurement, avg, average, mean, of, the, in, "on", wert, valeur, valor]
 
   difference:
     [Δ, "∆", delta, dt, deltat, diff, difference, differential, anomaly, anomalies, anom, residual, residuals, resid,
-     deviation, departure, increment, amplitude, rmse, mae, iqr, fwhm, deg days, degree days, hdd, cdd, gdd, lmtd,
+     deviation, departure, increment, amplitude, rmse, mae, iqr, fwhm, 2sigma, 3sigma, 2sd, u95, deg days, degree days, hdd, cdd, gdd, lmtd,
      fluctuation, variability, perturbation, differenz, abweichung, anstieg, temperaturdifferenz, temperaturanstieg,
      ecart, diferencia, anomalia, diferenca, differenza, 温差, 温度差, 温升, разность]
   # A difference, unless a later word names a quantity: `phase change temperature`.
@@ -54,6 +58,8 @@ words:
   # Letter for letter. Units that are also labels, and raise a doubt when the name says another quantity.
   label or unit: [A, B, C, D, F, G, H, J, K, L, M, "N", P, R, S, T, U, V, W]
 
+  # In lower case. Cells written so are durations in minutes, not times of day.
+  minutes and seconds: ["mm:ss", "m:ss", "m:s", "min:sec", "min:s", "mm:ss.s", "mm:ss.ss", "mm:ss.sss"]
   # In lower case. Endings that cannot be words, and so are units whatever the name says.
   ending:
     [ft, feet, km, cm, mm, um, µm, kg, mg, ug, µg, lb, lbs, lbf, lbm, oz, psi, psia, psig, psid, kpa, mpa, gpa, hpa,

@@ -41,12 +41,13 @@ pub(crate) struct Vocabulary<'a> {
     phrases: BTreeMap<&'static str, Vec<Vec<String>>>,
 }
 
-const PHRASE_LISTS: [&str; 20] = [
+const PHRASE_LISTS: &[&str] = &[
     "uncertainty",
     "uncertainty symbol",
     "relative uncertainty",
     "identifier",
     "count",
+    "companion",
     "date",
     "upper uncertainty",
     "lower uncertainty",
@@ -73,7 +74,7 @@ impl<'a> Vocabulary<'a> {
             phrases.sort_by_key(|phrase| std::cmp::Reverse(phrase.len()));
             (list, phrases)
         };
-        Self { registry, phrases: PHRASE_LISTS.into_iter().map(longest_first).collect() }
+        Self { registry, phrases: PHRASE_LISTS.iter().copied().map(longest_first).collect() }
     }
 
     pub(crate) fn registry(&self) -> &'a Registry {

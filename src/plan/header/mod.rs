@@ -76,6 +76,10 @@ impl<'a> HeaderReader<'a> {
         let mut best: Option<(Weight, Cut)> = None;
         let mut passed_over = None;
         for cut in forms::cuts(header, self.solidus_starts_unit) {
+            if self.vocabulary.has_in_any_case("minutes and seconds", &cut.unit) && !cut.name.is_empty() {
+                let unit = UnitText { text: "min".to_owned(), is_ending: false, doubt: None };
+                return Header { name: cut.name, unit: Some(unit), passed_over: None };
+            }
             let cut = self.without_basis(cut);
             match self.weigh(&cut, &clues.named(&cut.name), numeric) {
                 Some(weight) if best.as_ref().is_none_or(|(so_far, _)| weight > *so_far) => {

@@ -1,5 +1,6 @@
 //! Finds the uncertainty columns, and the value that each belongs to.
 
+mod companions;
 mod marker;
 
 use self::marker::Marker;
@@ -26,7 +27,7 @@ impl Planner<'_> {
             let marker = markers[index].as_ref();
             let stated = match (column.declared.uncertainty_of.as_deref(), &column.facts.uncertainty_of) {
                 (Some("none"), _) => continue,
-                (Some(name), _) => Some(self.find_one(name, "--uncertainty")?),
+                (Some(name), _) => Some(self.find_one(name, "--uncertainty-of")?),
                 (None, Some(name)) => self.find(name).into_iter().find(|&value| value != index),
                 // An earlier run has already said which of its columns are uncertainties.
                 (None, None) if column.clues.literal => continue,
@@ -61,7 +62,19 @@ impl Planner<'_> {
                 }
             }
             match paired {
-                Some(draft) => {
+                Some(mut draft) => {
+                    let is_by_place =
+                        stated.is_none() && marker.is_some_and(|marker| marker.value.is_empty());
+                    if is_by_place
+                        && names[index] != ["±"]
+                        && drafts[index].unit.is_none()
+                        && draft.is_converted()
+                    {
+                        draft.notices.push(companions::note_of_place(
+                            &drafts[values[0]],
+                            &column.flag("--keep", None),
+                        ));
+                    }
                     let sign = if side == Some("lower") { Sign::Dropped } else { Sign::Uncertainty };
                     drafts[index] = Draft { sign, ..draft };
                 }
@@ -74,6 +87,7 @@ impl Planner<'_> {
                 None => {}
             }
         }
+        self.warn_of_companions(&names, drafts, inquiry);
         Ok(())
     }
 
@@ -117,7 +131,7 @@ impl Planner<'_> {
         let alike = |&other: &usize| core(&names[other]) == wanted;
         let mut found: Vec<usize> =
             others().filter(exact).chain(others().filter(is_value).filter(alike)).collect();
-        if found.is_empty() && !marker.is_symbol && drafts[index].unit.is_some() {
+        if found.is_empty() && wanted.len() > 1 && !marker.is_symbol && drafts[index].unit.is_some() {
             // `Bridge 1 Std. Dev.` belongs to `Bridge 1 Resistance`, if nothing else of that dimension could be meant.
             let dimension = |at: usize| choice_of(&drafts[at]).map(|choice| choice.conversion.dimension);
             let fits =

@@ -75,6 +75,7 @@ fn positions_stay_in_degrees_and_clock_readings_become_seconds() {
     let run = normalize("latitude,elapsed (min)\n47°30′36″S,1:02:03\n", &[]);
     run.has("latitude", "degree", &[-47.51]);
     run.has("elapsed", "s", &[3723.0]);
+    normalize("lap (mm:ss),n\n01:30,1\n", &[]).has("lap", "s", &[90.0]);
 }
 
 #[test]

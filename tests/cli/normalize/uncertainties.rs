@@ -55,3 +55,13 @@ fn the_uncertainty_of_a_level_follows_its_value() {
     // 30 dBm is 1 W, and dP/dL = P ln(10) / 10.
     normalize("P [dBm],P_u [dB]\n30,0.1\n", &[]).has("P_u", "W", &[0.0230258509299]);
 }
+
+#[test]
+fn what_may_belong_to_a_converted_column_is_pointed_out() {
+    let run = normalize("d [mm],d_upper,d_unc (k=2),d_flag,U [mV],error\n10,11,2,1,5,0\n", &[]);
+    assert_eq!(run.table.texts("d_upper"), ["11"]);
+    run.says("--unit d_upper=mm");
+    run.says("--unit 'd_unc (k=2)=mm'");
+    run.says("taken for the uncertainty of \"U\"");
+    assert!(!run.said.stderr.contains("d_flag"));
+}
