@@ -97,6 +97,8 @@ words:
   basis:
     [dry, wet, dw, ww, fw, dry wt, dry wt., wet wt, wet wt., dry weight, wet weight, fresh weight, dry basis, wet basis,
      dry matter, dry mass, db, wb, stp, ntp, satp, lhv, hhv, lipid, lipid wt, total, dissolved, filtered, unfiltered]
+  # A word that says where a scale starts, and a unit of the dimension that it may follow.
+  datum: [since s, after s, below m, above m, vs V, vs. V]
   # Letter for letter. What an amount is counted as.
   analyte: [CaCO3, HCO3, NO3, NO2, NH4, NH3, PO4, P2O5, K2O, SO4, SiO2, CO2e, CO2eq, CO2, CH4, N2O, O2, Cl2, "N", P, C, S]
   # A name and its symbol, for those symbols that are also units or that appear in ratios.

@@ -2,6 +2,7 @@
 //!
 //! This comes before the unit is parsed, since `as` is also the attosecond and `N` the newton.
 
+use super::Clues;
 use super::words::Vocabulary;
 
 /// The unit alone, and its basis if it has one.
@@ -34,8 +35,15 @@ fn trailing(text: &str, vocabulary: &Vocabulary) -> Option<usize> {
             && vocabulary.has("analyte", rest)
             && unit.split('/').next().is_some_and(is_mass_or_amount)
             && (rest.len() > 1 || is_per_volume_or_mass(unit));
-        !unit.is_empty() && (introduced || listed || analyte)
+        !unit.is_empty() && (introduced || listed || analyte || is_datum(unit, rest, vocabulary))
     })
+}
+
+/// `s since 1970` and `m below surface`, but not `°C above ambient`, which would be a difference.
+fn is_datum(unit: &str, rest: &str, vocabulary: &Vocabulary) -> bool {
+    let dimension = |text| Some(Clues::default().read(vocabulary.registry(), text).ok()?.unit.dimension());
+    let opening = rest.split_once(' ').map(|(word, _)| word);
+    vocabulary.pairs("datum").any(|(word, like)| opening == Some(word) && dimension(unit) == dimension(like))
 }
 
 /// `mg N/L`, `gC m-2`: the analyte stands straight after a mass or an amount.
@@ -84,6 +92,9 @@ mod tests {
             ("mg N/L", "mg/L", Some("as N")),
             ("gC m-2 d-1", "g m-2 d-1", Some("as C")),
             ("mg P/kg dry", "mg/kg", Some("as P dry")),
+            ("days since 1970-01-01", "days", Some("since 1970-01-01")),
+            ("ft below surface", "ft", Some("below surface")),
+            ("°C above ambient", "°C above ambient", None),
             ("J/kg C", "J/kg C", None),
             ("kg m/s", "kg m/s", None),
             ("mol dm", "mol dm", None),
