@@ -13,8 +13,9 @@ mod tests;
 use std::path::Path;
 
 pub use explain::{BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, explain};
+pub(crate) use explain::{Cells, budget_of};
 pub(crate) use inputs::Inputs;
-pub(crate) use recorded::{Wanted, joined_files, readings};
+pub(crate) use recorded::{Method, Wanted, joined_files, readings};
 
 use crate::store::{self, Verification, VerifyOptions};
 use crate::{Error, Result};

@@ -41,7 +41,7 @@ pub(crate) struct Reading<'a> {
 }
 
 /// How a run turned sources into rows.
-pub(super) struct Method {
+pub(crate) struct Method {
     pub registry: Registry,
     /// Of a pipeline, those that hold for all its sources.
     pub settings: Settings,
@@ -55,7 +55,7 @@ pub(super) fn parsed<T: DeserializeOwned>(value: &Value, what: &str) -> Result<T
 }
 
 impl Method {
-    pub(super) fn of(run: &RecordedRun) -> Result<Self> {
+    pub(crate) fn of(run: &RecordedRun) -> Result<Self> {
         let started = &run.started;
         let extensions: Option<Vec<Extension>> = parsed(&started.registry_extensions, "registry files")?;
         let registry = Registry::load(&extensions.unwrap_or_default())?;

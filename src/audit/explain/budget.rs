@@ -10,7 +10,7 @@ use crate::plan::pipeline::{Column, Derivation, Pipeline, names};
 use crate::uncertainty::{BudgetLine, Component, Measured, Propagation, budget};
 
 /// The shares are those of first order. What a higher method adds to the stored variance is a share of its own.
-pub(super) fn of(pipeline: &Pipeline, derivation: &Derivation, row: &Cells) -> Result<FormulaBudget> {
+pub(crate) fn of(pipeline: &Pipeline, derivation: &Derivation, row: &Cells) -> Result<FormulaBudget> {
     let inputs: Vec<Measured> =
         derivation.inputs.iter().map(|input| measured(&pipeline.columns[*input], row)).collect();
     let inputs: Vec<&Measured> = inputs.iter().collect();

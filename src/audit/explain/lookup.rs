@@ -20,7 +20,7 @@ use crate::{Error, Result};
 const MOST_LISTED: usize = 20;
 
 /// One row of any table.
-pub(super) struct Cells(RecordBatch);
+pub(crate) struct Cells(pub RecordBatch);
 
 /// One row of the store's table. Both numbers count from 1.
 pub(super) struct Row {

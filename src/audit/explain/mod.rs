@@ -11,6 +11,9 @@ use std::path::{Path, PathBuf};
 
 pub use explanation::{BudgetShare, CellOrigin, Explanation, Factors, FormulaBudget};
 
+pub(crate) use self::budget::of as budget_of;
+pub(crate) use self::lookup::Cells;
+
 use self::factors::Known;
 use self::lookup::Row;
 use super::Inputs;

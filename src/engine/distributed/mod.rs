@@ -17,7 +17,7 @@ use serde::{Deserialize, Serialize};
 use serde_json::Value;
 use serde_json::value::RawValue;
 
-pub(super) use self::driver::{Converted, Errand, convert_all};
+pub(super) use self::driver::{Errand, convert_all};
 pub use self::executor::perform;
 pub(super) use self::task::Task;
 pub(crate) use self::wire::{garbled, pack, unpack};

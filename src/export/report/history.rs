@@ -2,7 +2,7 @@
 
 use std::collections::{BTreeMap, VecDeque};
 
-use crate::store::{Conversion, Event, Reader, RecordedRun, RunStarted};
+use crate::store::{Conversion, Event, Reader, RecordedRun};
 use crate::{Notice, Result, Severity};
 
 pub(super) const MOST_RUNS: usize = 30;
@@ -18,7 +18,7 @@ pub(super) struct History {
     /// The text of each derived column's formula.
     pub formulas: BTreeMap<String, String>,
     /// The last run of a pipeline that changed the table.
-    pub pipeline: Option<RunStarted>,
+    pub pipeline: Option<RecordedRun>,
 }
 
 impl History {
@@ -52,15 +52,15 @@ impl History {
                     _ => {}
                 }
             }
-            if run.started.pipeline.is_some() && !run.files.is_empty() {
-                history.pipeline = Some(run.started.clone());
-            }
             run.events.retain(|event| {
                 matches!(
                     event,
                     Event::SourceRead { .. } | Event::SourceSkipped { .. } | Event::SourceFailed { .. }
                 )
             });
+            if run.started.pipeline.is_some() && !run.files.is_empty() {
+                history.pipeline = Some(run.clone());
+            }
             history.runs.push_front(run);
             history.runs.truncate(MOST_RUNS);
         }

@@ -84,10 +84,7 @@ fn contents(folder: &Path) -> Result<(String, Vec<Section>)> {
         ("Consensus values", aggregates(&store, &table)),
         (
             "Uncertainty budgets",
-            history
-                .pipeline
-                .as_ref()
-                .map_or(Ok(Html::default()), |started| budgets::budgets(started, &table)),
+            history.pipeline.as_ref().map_or(Ok(Html::default()), |run| budgets::budgets(run, &table)),
         ),
         (
             "Rejected cells",
