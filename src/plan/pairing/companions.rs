@@ -5,7 +5,7 @@ use crate::Notice;
 use crate::plan::column::{Content, Draft, Kind};
 use crate::plan::finding::settle;
 use crate::plan::survey::Inquiry;
-use crate::plan::{Planner, words};
+use crate::plan::Planner;
 
 impl Planner<'_> {
     /// They may be bounds, widths or ratios, so they are pointed out and not converted.
