@@ -13,7 +13,7 @@ use crate::read::cell::read_number;
 use crate::units::Registry;
 use crate::{ConvertOptions, Converter, Error, Notice, Precision, Result};
 
-/// Converts one quantity, to SI unless another unit is given.
+/// Converts one quantity, to SI unless another unit is given
 ///
 /// Examples:
 ///   sicanon convert 30 psi

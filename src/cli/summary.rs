@@ -44,7 +44,7 @@ fn text(summary: &Summary, store: &Path) -> String {
     }
 
     let rows = summary.sources.iter().map(|source| source.rows).sum();
-    let mut totals = vec![format!("{} from {}", counted(rows, "row"), counted(read, "source"))];
+    let mut totals = vec![format!("{} read from {}", counted(rows, "row"), counted(read, "source"))];
     if read == 0 {
         totals = vec!["nothing new".to_owned()];
     }

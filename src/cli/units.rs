@@ -7,7 +7,7 @@ use super::{Verdict, output};
 use crate::units::{Dialect, Evidence, QuantityRecord, Registry, Review, UnitRecord};
 use crate::{Error, Result};
 
-/// Lists, explains, checks and exports the units that are known.
+/// Lists, explains, checks and exports the units that are known
 ///
 /// Examples:
 ///   sicanon units list pressure

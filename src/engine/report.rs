@@ -259,7 +259,7 @@ fn remarks(step: &Step, tally: &Tally) -> Vec<Notice> {
     }
     for code in tally.range.likely_codes() {
         let code = if code.abs() < 1e15 { code.to_string() } else { format!("{code:e}") };
-        let message = format!("{code} was taken as a number, but looks like a code for a missing value");
+        let message = format!("{code} looks like a code for a missing value, but is not declared one");
         remarks.push(Notice::warning(message).with_help(format!("if it is one: --missing={code}")));
     }
     let is_own_unit = |choice: &&Choice| column_choice(step).is_none_or(|own| own.text != choice.text);

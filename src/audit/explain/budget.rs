@@ -23,7 +23,7 @@ pub(crate) fn of(pipeline: &Pipeline, derivation: &Derivation, row: &Cells) -> R
     let scale = if is_first_order { stored.map(|_| 1.0) } else { explained };
     let share = |line: BudgetLine| BudgetShare {
         value: row.number(&line.name),
-        u: line.u,
+        u: row.uncertainty(&line.name).or(line.u),
         unit: row.metadata(&line.name, key::UNIT).map(str::to_owned),
         sensitivity: finite(line.sensitivity),
         share: scale.and_then(|scale| if scale == 0.0 { Some(0.0) } else { Some(line.share? * scale) }),
