@@ -123,7 +123,7 @@ impl Report {
             "repeated_headers": repeated_headers,
             "rejected": rejected,
         });
-        let (source, size, sha256) = (self.name.clone(), self.size, self.sha256);
+        let (source, size, sha256, detail) = (self.name.clone(), self.size, self.sha256, detail.into());
         let mut events = vec![Event::SourceRead { source, size, sha256, rows, settings_digest, detail }];
         for (step, tally) in self.steps() {
             let mut used: Vec<_> =

@@ -7,7 +7,7 @@ use chrono::{DateTime, Utc};
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
-use super::Staged;
+use super::{Detail, Staged};
 use crate::{Digest, Notice};
 
 /// A run to commit. A failed one is recorded, but changes no file and no source.
@@ -68,7 +68,7 @@ pub(crate) enum Event {
         sha256: Digest,
         rows: u64,
         settings_digest: Digest,
-        detail: Value,
+        detail: Detail,
     },
     SourceSkipped {
         source: String,

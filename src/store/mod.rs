@@ -6,6 +6,7 @@
 mod cache;
 mod commit;
 mod contents;
+mod detail;
 mod disk;
 mod event;
 mod layout;
@@ -24,6 +25,7 @@ mod tests;
 mod verify;
 mod writer;
 
+pub(crate) use detail::Detail;
 pub(crate) use event::{
     Area, Conversion, Event, NewFile, Outcome, RecordedRun, Run, RunStarted, StoredColumn, StoredFile,
 };

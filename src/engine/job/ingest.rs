@@ -3,6 +3,7 @@
 use std::collections::BTreeSet;
 
 use super::Job;
+use crate::engine::names::Names;
 use crate::engine::parts::StoreSink;
 use crate::engine::program::{Product, Program};
 use crate::engine::source::Order;
@@ -19,12 +20,20 @@ const SMALL_FILES_AT_ONCE: usize = 512;
 
 pub(super) enum Taken {
     Skipped,
-    Converted(Vec<NewFile>, Box<Report>),
+    Converted(Box<Account>),
+}
+
+/// What a run keeps of a source until its commit. A report, with its plan, is many times as large.
+pub(super) struct Account {
+    files: Vec<NewFile>,
+    events: Vec<Event>,
+    summary: SourceSummary,
+    names: Names,
 }
 
 impl Job<'_> {
-    /// Gives the reports of the sources that were converted.
-    pub(crate) fn ingest(&mut self, sources: &[(Source, &dyn Recipe)]) -> Result<Vec<Report>> {
+    /// Gives what the sources that were converted make of the names in their settings.
+    pub(crate) fn ingest(&mut self, sources: &[(Source, &dyn Recipe)]) -> Result<Names> {
         let sized: Vec<_> = sources.iter().map(|(source, recipe)| (source, *recipe, source.size())).collect();
         self.engine.watcher.expect(sized.iter().map(|(.., size)| size).sum());
         let mut taken = Vec::with_capacity(sources.len());
@@ -49,12 +58,7 @@ impl Job<'_> {
         )
     }
 
-    pub(crate) fn ingest_frame(
-        &mut self,
-        name: &str,
-        frame: Frame,
-        recipe: &dyn Recipe,
-    ) -> Result<Vec<Report>> {
+    pub(crate) fn ingest_frame(&mut self, name: &str, frame: Frame, recipe: &dyn Recipe) -> Result<Names> {
         let taken = if self.known_digest(name, frame.size, recipe)? == Some(frame.sha256) {
             Taken::Skipped
         } else {
@@ -68,17 +72,18 @@ impl Job<'_> {
         &mut self,
         sources: &[(&str, &dyn Recipe)],
         taken: Vec<Result<Taken>>,
-    ) -> Result<Vec<Report>> {
+    ) -> Result<Names> {
         let is_new = |(_, taken): &(_, &Result<Taken>)| matches!(taken, Ok(Taken::Converted(..)));
         let superseded: BTreeSet<&str> =
             sources.iter().zip(&taken).filter(is_new).map(|((name, _), _)| *name).collect();
         let mut schema = self.schema_without(&superseded)?;
-        let mut reports = Vec::new();
+        let mut names = Names::default();
         for (&(name, recipe), taken) in sources.iter().zip(taken) {
             let registry = self.engine.vocabulary.registry();
             let admitted = taken.and_then(|taken| match &taken {
-                Taken::Converted(files, _) => {
-                    let columns = files
+                Taken::Converted(account) => {
+                    let columns = account
+                        .files
                         .iter()
                         .find(|file| file.area == Area::Data)
                         .map_or(&[][..], |file| &file.columns);
@@ -88,15 +93,12 @@ impl Job<'_> {
             });
             match admitted {
                 Ok(Taken::Skipped) => self.skip(name),
-                Ok(Taken::Converted(files, report)) => {
-                    self.add(files, &report, recipe)?;
-                    reports.push(*report);
-                }
+                Ok(Taken::Converted(account)) => names.merge(self.add(*account, recipe)),
                 Err(error) if self.may_leave_out(&error) => self.leave_out(name, &error),
                 Err(error) => return Err(error),
             }
         }
-        Ok(reports)
+        Ok(names)
     }
 
     /// Whether the store has this source with the same bytes and settings.
@@ -135,17 +137,24 @@ impl Job<'_> {
         let open_sink = |program: &Program| Ok(StoreSink::new(&self.writer, program, settings.compression));
         let (sink, report) = self.engine.convert(table, order, open_sink)?;
         report.judge(settings.strict)?;
-        Ok(Taken::Converted(sink.finish()?, Box::new(report)))
+        self.account(sink.finish()?, &report, recipe)
     }
 
-    fn add(&mut self, files: Vec<NewFile>, report: &Report, recipe: &dyn Recipe) -> Result<()> {
+    pub(super) fn account(&self, files: Vec<NewFile>, report: &Report, recipe: &dyn Recipe) -> Result<Taken> {
+        let mut events = report.ledger_events(self.settings_digest(recipe)?);
+        events.extend(report.notices().into_iter().map(Event::Warning));
+        events.extend(report.events.iter().cloned());
+        events.shrink_to_fit();
+        let (summary, names) = (report.summary(), Names::of(report));
+        Ok(Taken::Converted(Box::new(Account { files, events, summary, names })))
+    }
+
+    fn add(&mut self, account: Account, recipe: &dyn Recipe) -> Names {
         self.compression = recipe.settings().compression;
-        self.files.extend(files);
-        self.events.extend(report.ledger_events(self.settings_digest(recipe)?));
-        let warnings = report.notices().into_iter().map(Event::Warning);
-        warnings.chain(report.events.iter().cloned()).for_each(|event| self.record(event));
-        self.sources.push(report.summary());
-        Ok(())
+        self.files.extend(account.files);
+        account.events.into_iter().for_each(|event| self.record(event));
+        self.sources.push(account.summary);
+        account.names
     }
 
     /// A user's own units count as settings. A new built-in registry does not, or each upgrade would read all again.

@@ -13,7 +13,7 @@ use arrow_schema::SchemaRef;
 use super::parts::Parts;
 use super::write::Compression;
 use super::{Engine, SourceStatus, SourceSummary, Summary, Watcher, Workers};
-use crate::store::{Area, Event, NewFile, Outcome, Run, RunStarted, Signer, State, Writer};
+use crate::store::{Area, Detail, Event, NewFile, Outcome, Run, RunStarted, Signer, State, Writer};
 use crate::units::Registry;
 use crate::{Error, Notice, Result};
 
@@ -125,7 +125,7 @@ impl<'a> Job<'a> {
     }
 
     /// The name of each source that was read so far, and the detail of its event.
-    pub(crate) fn source_details(&mut self) -> impl Iterator<Item = (&str, &mut serde_json::Value)> {
+    pub(crate) fn source_details(&mut self) -> impl Iterator<Item = (&str, &mut Detail)> {
         self.events.iter_mut().filter_map(|event| match event {
             Event::SourceRead { source, detail, .. } => Some((source.as_str(), detail)),
             _ => None,

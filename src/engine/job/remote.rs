@@ -34,7 +34,7 @@ impl Job<'_> {
                 None => self.take(source, recipe, source.size()),
                 Some(Ok(None)) => Ok(Taken::Skipped),
                 Some(Ok(Some((files, report)))) => {
-                    report.judge(recipe.settings().strict).map(|()| Taken::Converted(files, Box::new(report)))
+                    report.judge(recipe.settings().strict).and_then(|()| self.account(files, &report, recipe))
                 }
                 Some(Err(error)) => Err(error),
             };

@@ -47,8 +47,8 @@ pub(super) fn record_roles(job: &mut Job, Inputs { files, table, .. }: &Inputs) 
     let sources: BTreeMap<&str, usize> = files.iter().map(|file| (&*file.origin.name, file.source)).collect();
     for (name, detail) in job.source_details() {
         if let Some(&source) = sources.get(name) {
-            detail[ROLE] =
-                json!(Role { source, columns: table.columns.clone(), supplied: table.supplied.clone() });
+            let role = Role { source, columns: table.columns.clone(), supplied: table.supplied.clone() };
+            detail.insert(ROLE, json!(role));
         }
     }
 }

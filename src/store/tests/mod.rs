@@ -41,7 +41,7 @@ fn source_read(source: &str, contents: &str) -> Event {
         sha256: Digest::of(contents.as_bytes()),
         rows: 1,
         settings_digest: Digest::of(b"settings"),
-        detail: json!({}),
+        detail: json!({}).into(),
     }
 }
 
