@@ -27,7 +27,8 @@ pub fn column(text: &str) {
 
 fn check(texts: &[&str], options: &CellOptions) {
     let cells: TextCells = texts.iter().collect();
-    let survey = Survey::of(&cells, options);
+    let survey = Survey::cell_by_cell(&cells, options);
+    assert_eq!(Survey::of(&cells, options), survey);
     for size in 1..texts.len().min(4) {
         let mut merged = Survey::default();
         texts.chunks(size).for_each(|piece| merged.merge(Survey::of(&piece.iter().collect(), options)));

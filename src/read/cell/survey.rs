@@ -57,6 +57,17 @@ pub(crate) struct Survey {
 impl Survey {
     pub(crate) fn of(cells: &TextCells, options: &CellOptions) -> Self {
         let mut surveyor = Surveyor::new(cells, options);
+        let mut row = 0;
+        while row < cells.len() {
+            let cell = surveyor.observe(row);
+            row += 1 + surveyor.run_like(&cell, row + 1);
+        }
+        surveyor.finish()
+    }
+
+    /// The same without any run of easy cells, for the runs to be tested against.
+    pub(crate) fn cell_by_cell(cells: &TextCells, options: &CellOptions) -> Self {
+        let mut surveyor = Surveyor::new(cells, options);
         for row in 0..cells.len() {
             surveyor.observe(row);
         }

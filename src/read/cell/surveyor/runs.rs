@@ -2,7 +2,7 @@
 //!
 //! A run stops at the first cell that needs more thought, and leaves the survey as [`Surveyor::observe`] would.
 
-use super::{Surveyor, boolean, is_word};
+use super::{Cell, Surveyor, boolean, is_word};
 use crate::read::DecimalMark;
 use crate::read::cell::missing;
 use crate::read::cell::moment::{IsoReader, Kind, Stamp};
@@ -13,6 +13,21 @@ const COUNT_BITS: u32 = 10;
 const LONGEST_RUN: usize = (1 << COUNT_BITS) - 1;
 
 impl Surveyor<'_> {
+    /// Surveys the easy cells of the same sort as `cell` from row `first` on, and gives their count.
+    pub(in crate::read::cell) fn run_like(&mut self, cell: &Cell, first: usize) -> usize {
+        let unkept = &mut [(); LONGEST_RUN];
+        match cell {
+            Cell::Clean(clean) => {
+                let has_point = clean.spelling.suits(DecimalMark::Point);
+                let mark = if has_point { DecimalMark::Point } else { DecimalMark::Comma };
+                self.run_of_numbers(first, mark, unkept, |_| Some(()))
+            }
+            Cell::Moment([Ok(stamp), _]) => self.run_of_moments(first, stamp.kind, unkept, |_| Some(())),
+            Cell::Other => self.run_of_words(first),
+            _ => 0,
+        }
+    }
+
     /// Fills `slots` with the clean numbers from row `first` on, and gives their count.
     #[inline(never)]
     pub(in crate::read::cell) fn run_of_numbers<T>(
