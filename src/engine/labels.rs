@@ -2,8 +2,8 @@
 
 use std::collections::HashMap;
 
+use super::write::Key;
 use crate::plan::LabelCounts;
-use crate::read::TextCells;
 
 /// A survey keeps no more texts than this, the first in sorted order. No real table has so many units.
 const MOST_SURVEYED: usize = 4096;
@@ -15,14 +15,14 @@ pub(super) struct Labels {
 }
 
 impl Labels {
-    pub(super) fn of(cells: &TextCells) -> Self {
+    pub(super) fn of<'a>(cells: impl Iterator<Item = &'a str>) -> Self {
         let mut texts: Vec<&str> = Vec::new();
         let mut known: HashMap<&str, u32> = HashMap::new();
         // Most rows repeat a recent text, which a glance at three bytes finds faster than a safe hash does.
         let mut recent = [0_u32; 256];
-        let code = |text| {
+        let code = |text: &'a str| {
             let slot = &mut recent[glance(text)];
-            if texts.get(*slot as usize) != Some(&text) {
+            if !texts.get(*slot as usize).is_some_and(|recent| recent.as_bytes().is(text.as_bytes())) {
                 *slot = *known.entry(text).or_insert_with(|| {
                     texts.push(text);
                     texts.len() as u32 - 1
@@ -30,7 +30,7 @@ impl Labels {
             }
             *slot
         };
-        let codes = cells.iter().map(code).collect();
+        let codes = cells.map(code).collect();
         Self { codes, texts: texts.into_iter().map(str::to_owned).collect() }
     }
 

@@ -4,6 +4,8 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use arrow_array::ArrayRef;
+use arrow_array::cast::AsArray;
+use arrow_schema::DataType;
 
 use super::labels::Labels;
 use super::typed;
@@ -47,8 +49,14 @@ impl OpenPiece {
             return Ok(labels);
         }
         let cells = self.cells(column)?;
-        let text = as_text(&cells)?;
-        Ok(self.labels[column].get_or_init(|| Labels::of(&text)))
+        Ok(match &*cells {
+            Cells::Text(text) => self.labels[column].get_or_init(|| Labels::of(text.iter())),
+            Cells::Typed(array) => {
+                let texts = arrow_cast::cast(array, &DataType::Utf8)?;
+                let texts = texts.as_string::<i32>().iter().map(|text| text.unwrap_or_default().trim());
+                self.labels[column].get_or_init(|| Labels::of(texts))
+            }
+        })
     }
 
     pub(super) fn survey(&self, column: usize, options: &CellOptions) -> Result<Survey> {

@@ -4,7 +4,7 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int64Type};
-use arrow_array::{Array, ArrayRef, NullArray, StringArray};
+use arrow_array::{Array, ArrayRef, NullArray, StringArray, UInt32Array};
 use arrow_schema::DataType;
 
 use super::measure::{Converted, Converter};
@@ -12,7 +12,7 @@ use super::piece::{self, OpenPiece};
 use super::program::Program;
 use super::sentinels::Range;
 use super::tally::Tally;
-use super::unit_table::{RowUnit, UnitTable};
+use super::unit_table::{Assigned, RowUnit, UnitTable};
 use super::values::{Pair, Record};
 use super::write::{Chunk, Encoder};
 use super::{Reject, shortcut, typed};
@@ -108,18 +108,17 @@ impl<'a> Runner<'a> {
     }
 
     fn spell_units(&self, units: &RowUnits, table: &UnitTable, piece: &OpenPiece) -> Result<StepResult> {
-        let assigned = table.by_rows(units, piece)?;
+        let Assigned { units, of_row } = table.by_rows(units, piece)?;
+        let of_row = UInt32Array::from(of_row.unwrap_or_else(|| vec![0; piece.rows()]));
         let column = |text: fn(&RowUnit) -> Option<&str>| {
-            let texts: Vec<Option<&str>> =
-                assigned.units.iter().map(|unit| text(unit).filter(|text| !text.is_empty())).collect();
-            Column::Array(Arc::new(
-                (0..piece.rows()).map(|row| texts[assigned.index(row)]).collect::<StringArray>(),
-            ))
+            let texts: StringArray =
+                units.iter().map(|unit| text(unit).filter(|text| !text.is_empty())).collect();
+            arrow_select::take::take(&texts, &of_row, None).map(Column::Array)
         };
         let mut columns =
-            vec![column(|unit| Some(unit.choice().map_or(&unit.text, |choice| &choice.conversion.unit)))];
+            vec![column(|unit| Some(unit.choice().map_or(&unit.text, |choice| &choice.conversion.unit)))?];
         if self.step.outputs.len() > 1 {
-            columns.push(column(|unit| unit.basis.as_deref()));
+            columns.push(column(|unit| unit.basis.as_deref())?);
         }
         Ok(StepResult { columns, ..StepResult::default() })
     }

@@ -72,6 +72,12 @@ impl Measured {
     }
 
     fn combined(&self, wanted: impl Fn(&Component) -> bool) -> Vec<f64> {
+        if let [only] = &self.components[..]
+            && wanted(only)
+        {
+            let of_row = |(value, u): (&f64, &f64)| if value.is_nan() { f64::NAN } else { u.abs() };
+            return self.values.iter().zip(&only.u).map(of_row).collect();
+        }
         let parts: Vec<&[f64]> = self.components.iter().filter(|c| wanted(c)).map(|c| &c.u[..]).collect();
         let of_row = |row: usize| match parts[..] {
             _ if self.values[row].is_nan() || !self.is_known(row) => f64::NAN,

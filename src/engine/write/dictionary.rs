@@ -11,7 +11,7 @@ const FEWEST_SLOTS: usize = 1 << 14;
 const COLLISIONS_A_VALUE: usize = 8;
 const EMPTY: u32 = u32::MAX;
 
-pub(super) trait Key: Copy {
+pub(in crate::engine) trait Key: Copy {
     /// Only its high bits are used.
     fn hash(self) -> u64;
     fn is(self, other: Self) -> bool;
@@ -39,24 +39,33 @@ impl Key for f64 {
 }
 
 impl Key for &[u8] {
+    #[inline]
     fn hash(self) -> u64 {
-        let (words, rest) = self.as_chunks();
-        let rest = rest.iter().fold(self.len() as u64, |word, byte| word << 8 | u64::from(*byte));
-        words
-            .iter()
-            .fold(rest.wrapping_mul(SPREAD), |hash, word| (hash as i64 ^ i64::from_le_bytes(*word)).hash())
+        let (first, last) = ends(self);
+        let mix = |hash: u64, word: u64| ((hash ^ word) as i64).hash();
+        let hash = mix(mix(self.len() as u64, first).rotate_left(32), last);
+        let between = self.get(8..self.len().saturating_sub(1)).unwrap_or_default();
+        between.as_chunks().0.iter().fold(hash, |hash, word| mix(hash, u64::from_le_bytes(*word)))
     }
 
+    /// Most repeated texts are short, and two words compare faster than `memcmp` is called.
+    #[inline]
     fn is(self, other: Self) -> bool {
-        // Most repeated texts are short, and two words compare faster than `memcmp` is called.
-        match (self.len(), other.len()) {
-            (8..=16, 8..=16) => {
-                self.len() == other.len()
-                    && self.first_chunk::<8>() == other.first_chunk()
-                    && self.last_chunk::<8>() == other.last_chunk()
-            }
-            _ => self == other,
-        }
+        self.len() == other.len() && if self.len() <= 16 { ends(self) == ends(other) } else { self == other }
+    }
+}
+
+/// Two words from the ends of a text. Between them they hold every byte of one that has at most 16.
+#[inline(always)]
+fn ends(text: &[u8]) -> (u64, u64) {
+    if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
+        (u64::from_le_bytes(*first), u64::from_le_bytes(*last))
+    } else if let (Some(first), Some(last)) = (text.first_chunk(), text.last_chunk()) {
+        (u32::from_le_bytes(*first).into(), u32::from_le_bytes(*last).into())
+    } else if let (Some(first), Some(last)) = (text.first(), text.last()) {
+        (u16::from_le_bytes([*first, text[text.len() / 2]]).into(), (*last).into())
+    } else {
+        (0, 0)
     }
 }
 
@@ -144,4 +153,24 @@ fn estimate_distinct<K: Key>(values: &[K]) -> Option<usize> {
     let drawn_from = by_birthdays.max(distinct) as f64;
     let by_repeats = drawn_from * -libm::expm1(-(values.len() as f64) / drawn_from);
     Some(by_changes.min(by_repeats as usize))
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn every_byte_of_a_text_counts_and_so_does_its_length() {
+        for length in 0..40 {
+            let text = vec![0; length];
+            assert!(text.as_slice().is(&text.clone()));
+            assert!(!text.as_slice().is(&vec![0; length + 1]));
+            for place in 0..length {
+                let mut other = text.clone();
+                other[place] = 1;
+                assert!(!text.as_slice().is(&other), "byte {place} of {length}");
+                assert_ne!(text.as_slice().hash(), other.as_slice().hash(), "byte {place} of {length}");
+            }
+        }
+    }
 }

@@ -28,6 +28,7 @@ use parquet::schema::types::{ColumnDescPtr, SchemaDescPtr};
 
 pub(crate) use self::chunk::Chunk;
 pub use self::codec::Compression;
+pub(super) use self::dictionary::Key;
 pub(crate) use self::file::FileWriter;
 pub(crate) use self::keys::{numpy_type, yaml_string};
 use crate::read::columnar::{RowGroup, guarded};
