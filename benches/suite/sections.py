@@ -144,7 +144,9 @@ def hashing(bench: Bench) -> str:
         source = bench.workload(name, bench.rows(count))
         lap = bench.sicanon("normalize", source)
         hashed = megabytes([source]) + lap.written_mb
-        rows.append(f"{name} | {hashed:.0f} MB | {hashed / fast:.2f} s | {hashed / slow:.2f} s | {lap.cpu_seconds:.2f} s")
+        rows.append(
+            f"{name} | {hashed:.0f} MB | {hashed / fast:.2f} s | {hashed / slow:.2f} s | {lap.cpu_seconds:.2f} s"
+        )
     header = f"Workload | Hashed | At {fast:.0f} MB/s | Without SHA extensions, {slow:.0f} MB/s | Our whole CPU time"
     return table(header, rows)
 
@@ -177,5 +179,19 @@ def store(_: Bench) -> str:
 
 SECTIONS: dict[str, Callable[[Bench], str]] = {
     section.__name__.replace("_", "-"): section
-    for section in (files, size, threads, start, row_units, pipelines, zt, frame, hashing, inbox, kernel, convert, store)
+    for section in (
+        files,
+        size,
+        threads,
+        start,
+        row_units,
+        pipelines,
+        zt,
+        frame,
+        hashing,
+        inbox,
+        kernel,
+        convert,
+        store,
+    )
 }
