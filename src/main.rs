@@ -7,15 +7,13 @@ fn main() -> std::process::ExitCode {
 }
 
 /// Keeps glibc from returning each piece's buffers to the kernel, only to fault them in again for
-/// the next. Buffers pass between threads, so one arena serves them all: with one for each thread,
-/// each would keep its own peak.
+/// the next.
 #[cfg(all(target_os = "linux", target_env = "gnu"))]
 fn keep_freed_memory() {
     use std::ffi::c_int;
 
     const M_TRIM_THRESHOLD: c_int = -1;
     const M_MMAP_THRESHOLD: c_int = -3;
-    const M_ARENA_MAX: c_int = -8;
 
     // SAFETY: this is glibc's signature, and it accepts any values.
     unsafe extern "C" {
@@ -23,5 +21,4 @@ fn keep_freed_memory() {
     }
     mallopt(M_TRIM_THRESHOLD, 64 << 20);
     mallopt(M_MMAP_THRESHOLD, 32 << 20);
-    mallopt(M_ARENA_MAX, 1);
 }
