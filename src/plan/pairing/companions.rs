@@ -2,10 +2,10 @@
 
 use super::choice_of;
 use crate::Notice;
+use crate::plan::Planner;
 use crate::plan::column::{Content, Draft, Kind};
 use crate::plan::finding::settle;
 use crate::plan::survey::Inquiry;
-use crate::plan::Planner;
 
 impl Planner<'_> {
     /// They may be bounds, widths or ratios, so they are pointed out and not converted.
