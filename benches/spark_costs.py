@@ -16,7 +16,7 @@ from pyspark.sql import SparkSession
 import sicanon
 from sicanon import _native
 
-FILES, ROWS, TASKS = 2_000, 1_000, 200
+FILES, ROWS, TASKS = 400, 1_000, 50
 LARGE_FILES, LARGE_CORES, BATCHES_PER_CORE = 100_000, 100 * 8, 4
 NARROW, WIDE = 2, 12
 
@@ -61,6 +61,7 @@ def task_seconds() -> float:
     """How long one core spends on a Spark task that does nothing."""
     os.environ.update(SPARK_LOCAL_IP="127.0.0.1", PYSPARK_PYTHON=sys.executable)
     builder = SparkSession.builder.master("local-cluster[1,1,1024]").config("spark.ui.enabled", "false")
+    builder = builder.config("spark.driver.host", "127.0.0.1").config("spark.driver.bindAddress", "127.0.0.1")
     with builder.config("spark.ui.showConsoleProgress", "false").getOrCreate() as spark:
         tasks = spark.sparkContext.parallelize([b""] * TASKS, TASKS).map(len)
         tasks.collect()
