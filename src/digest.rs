@@ -4,8 +4,8 @@ use std::fmt;
 use std::io::{self, Read, Write};
 use std::str::FromStr;
 
+use aws_lc_rs::digest::{Context, SHA256};
 use serde::{Deserialize, Serialize};
-use sha2::{Digest as _, Sha256};
 
 use crate::Error;
 
@@ -18,11 +18,13 @@ impl Digest {
     pub(crate) const ZERO: Self = Self([0; 32]);
 
     pub(crate) fn of(bytes: &[u8]) -> Self {
-        Self(Sha256::digest(bytes).into())
+        let mut hasher = Hasher::default();
+        hasher.update(bytes);
+        hasher.finish()
     }
 
-    pub(crate) fn finish(hasher: Sha256) -> Self {
-        Self(hasher.finalize().into())
+    pub(crate) fn bytes(self) -> [u8; 32] {
+        self.0
     }
 
     /// The digest and the size of all that `reader` gives.
@@ -79,16 +81,38 @@ impl TryFrom<String> for Digest {
     }
 }
 
+/// A digest in the making.
+#[derive(Clone)]
+pub(crate) struct Hasher(Context);
+
+impl Default for Hasher {
+    fn default() -> Self {
+        Self(Context::new(&SHA256))
+    }
+}
+
+impl Hasher {
+    pub(crate) fn update(&mut self, bytes: &[u8]) {
+        self.0.update(bytes);
+    }
+
+    pub(crate) fn finish(self) -> Digest {
+        let mut digest = Digest::ZERO;
+        digest.0.copy_from_slice(self.0.finish().as_ref());
+        digest
+    }
+}
+
 /// A reader or writer that hashes and counts the very bytes that pass through it.
 pub(crate) struct Hashing<T> {
     inner: T,
-    hasher: Sha256,
+    hasher: Hasher,
     size: u64,
 }
 
 impl<T> Hashing<T> {
     pub(crate) fn new(inner: T) -> Self {
-        Self { inner, hasher: Sha256::new(), size: 0 }
+        Self { inner, hasher: Hasher::default(), size: 0 }
     }
 
     pub(crate) fn size(&self) -> u64 {
@@ -96,7 +120,7 @@ impl<T> Hashing<T> {
     }
 
     pub(crate) fn finish(self) -> (T, Digest, u64) {
-        (self.inner, Digest(self.hasher.finalize().into()), self.size)
+        (self.inner, self.hasher.finish(), self.size)
     }
 
     fn absorb(&mut self, bytes: &[u8]) {

@@ -6,6 +6,7 @@ use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::writeback::EagerFile;
 use crate::{Error, Result};
 
 /// A lock that is held until it is dropped or its process dies.
@@ -39,7 +40,7 @@ struct RealDisk;
 
 impl Disk for RealDisk {
     fn create(&self, path: &Path) -> io::Result<Box<dyn Write + Send>> {
-        Ok(Box::new(File::create_new(path)?))
+        Ok(Box::new(EagerFile::new(File::create_new(path)?)))
     }
 
     fn open(&self, path: &Path) -> io::Result<Box<dyn Read>> {

@@ -23,6 +23,7 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod writeback;
 mod writer;
 
 pub(crate) use detail::Detail;

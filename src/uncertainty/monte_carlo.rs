@@ -7,7 +7,6 @@ use std::f64::consts::{PI, TAU};
 
 use rand_chacha::ChaCha8Rng;
 use rand_chacha::rand_core::{RngCore, SeedableRng};
-use sha2::{Digest, Sha256};
 
 use super::basis::Cause;
 use super::component::{Distribution, Measured};
@@ -54,7 +53,7 @@ pub(super) fn uncertainties(
 }
 
 fn stream(seed: u64, name: &str) -> ChaCha8Rng {
-    ChaCha8Rng::from_seed(Sha256::new().chain_update(seed.to_le_bytes()).chain_update(name).finalize().into())
+    ChaCha8Rng::from_seed(crate::Digest::of(&[&seed.to_le_bytes(), name.as_bytes()].concat()).bytes())
 }
 
 /// A draw with mean 0 and variance 1 (JCGM 101 6.4).
