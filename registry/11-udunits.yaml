@@ -1,6 +1,6 @@
-# The spellings of UDUNITS-2 that are read, each with the meaning that UDUNITS gives it. That is not
+# The spellings of UDUNITS-2, each with the meaning that UDUNITS gives it. That is not
 # always the everyday one: here `year` is tropical, `gal` an acceleration and `oz` a volume.
-# A name of four letters or more may also be plural. `dB` is the CF conventions' addition.
+# A name of four letters or more may also be plural, prefixed and in any letter case. `dB` is the CF conventions' addition.
 udunits:
   prefixes: [Y, Z, E, P, T, G, M, k, h, da, d, c, m, u, µ, n, p, f, a, z, y, yotta, zetta, exa, peta, tera, giga, mega, kilo,
     hecto, deka, deci, centi, milli, micro, nano, pico, femto, atto, zepto, yocto]
@@ -393,3 +393,186 @@ udunits:
     leap_year: 366 d
     inches_Hg: inHg_conv
     baud: s^-1
+    angular_minute: arcminute
+    angular_second: arcsecond
+    atomicmassunit: dalton
+    ua: 149597900000 m
+    international_knot: knot
+    knot_international: knot
+    ångström: angstrom
+    degs_K: kelvin
+    degsK: kelvin
+    °K: kelvin
+    candle: cd
+    Bd: s^-1
+    bps: s^-1
+    degs_C: degC
+    degsC: degC
+    avogadro_constant: 6.02214076e23 mol^-1
+    ppqv: ppq
+    grade: gon
+    circle: rev
+    avoirdupois_ounce: oz_av
+    avoirdupois_pound: lbm
+    gr: grain
+    apothecary_ounce: ozt
+    apounce: ozt
+    apothecary_pound: lbt
+    appound: lbt
+    scruple: 20 grain
+    apdram: 60 grain
+    dr: dr_av
+    bag: 94 lbm
+    printers_point: 0.013837 inch (international)
+    printers_pica: 0.166044 inch (international)
+    pica: 0.166044 inch (international)
+    big_point: 1/72 inch (international)
+    chain: 66 ft_US
+    US_survey_yard: 3 ft_US
+    US_statute_mile: mi_US
+    rod: 16.5 ft_US
+    pole: 16.5 ft_US
+    perch: 16.5 ft_US
+    international_inch: inch (international)
+    international_inches: inch (international)
+    international_yard: yd
+    barleycorn: 1/3 inch (international)
+    arpentlin: 191.835 ft
+    rotation_per_second: rps
+    rotations_per_second: rps
+    cps: rps
+    perms_0C: perm_0C
+    perms_23C: perm_23C
+    pk: pk_US
+    Canadian_liquid_gallon: gal_UK
+    US_dry_gallon: gal_dry
+    US_dry_quart: qt_dry
+    US_dry_pint: pt_dry
+    liquid_gallon: gal_US
+    firkin: 1/4 bbl_oil
+    US_liquid_quart: qt_US
+    liquid_quart: qt_US
+    US_liquid_pint: pt_US
+    liquid_pint: pt_US
+    pt: pt_US
+    US_liquid_cup: cup_US
+    liquid_cup: cup_US
+    US_liquid_gill: 4 floz_US
+    liquid_gill: 4 floz_US
+    gill: 4 floz_US
+    US_fluid_ounce: floz_US
+    US_liquid_ounce: floz_US
+    liquid_ounce: floz_US
+    Tbl: tbsp_US
+    Tbsp: tbsp_US
+    Tblsp: tbsp_US
+    tblsp: tbsp_US
+    fluid_dram: 1/8 floz_US
+    fldr: 1/8 floz_US
+    UK_liquid_quart: qt_UK
+    UK_liquid_pint: pt_UK
+    UK_liquid_cup: 10 floz_UK
+    UK_liquid_gill: 5 floz_UK
+    UK_fluid_ounce: floz_UK
+    UK_liquid_ounce: floz_UK
+    shake: 10 ns
+    lunar_month: 29.530589 d
+    sidereal_month: 27.321661 d
+    tropical_month: 27.321582 d
+    jiffy: 0.01 s
+    jiffies: 0.01 s
+    eon: 3.15569259747e16 s
+    conventional_water: mH2O/m
+    water: mH2O/m
+    H2O: mH2O/m
+    h2o: mH2O/m
+    water_4C: 0.999972 mH2O/m
+    water_39F: 0.999972 mH2O/m
+    waters_4C: 0.999972 mH2O/m
+    waters_39F: 0.999972 mH2O/m
+    water_60F: 0.999001 mH2O/m
+    waters_60F: 0.999001 mH2O/m
+    mercury_0C: mmHg/mm
+    mercury_32F: mmHg/mm
+    conventional_mercury: mmHg/mm
+    mercuries_0C: mmHg/mm
+    mercuries_32F: mmHg/mm
+    conventional_mercuries: mmHg/mm
+    Hg: mmHg/mm
+    mercury_60F: 13.5568 mH2O/m
+    mercuries_60F: 13.5568 mH2O/m
+    force: g_n
+    geopotential: g_n
+    dynamic: g_n
+    gp: g_n
+    pond: gf
+    force_gram: gf
+    grams_force: gf
+    force_kilogram: kgf
+    kilograms_force: kgf
+    force_ounce: ozf
+    ounces_force: ozf
+    force_pound: lbf
+    pounds_force: lbf
+    force_ton: tonf_US
+    tons_force: tonf_US
+    inch_H2O_39F: 0.999972 inH2O_conv
+    inches_H2O_39F: 0.999972 inH2O_conv
+    inch_H2O_60F: 0.999001 inH2O_conv
+    inches_H2O_60F: 0.999001 inH2O_conv
+    foot_water: ftH2O_conv
+    foot_H2O: ftH2O_conv
+    footH2O: ftH2O_conv
+    feet_water: ftH2O_conv
+    feet_H2O: ftH2O_conv
+    feetH2O: ftH2O_conv
+    fth2o: ftH2O_conv
+    millimeter_Hg_0C: mmHg
+    millimeters_Hg_0C: mmHg
+    millimeters_Hg: mmHg
+    mm_hg: mmHg
+    mmhg: mmHg
+    inch_Hg_32F: inHg_conv
+    inches_Hg_32F: inHg_conv
+    inch_Hg_60F: 13.5568 inH2O_conv
+    inches_Hg_60F: 13.5568 inH2O_conv
+    barie: barye
+    Btus: Btu_IT
+    EC_therm: 1.05506e8 J
+    TNT: 4184000 J/kilogram
+    tons_TNT: tTNT
+    US_therm: thm_US
+    thm: thm_US
+    bev: GeV
+    voltampere: VA
+    shaft_horsepower: hp_mech
+    UK_horsepower: hp_mech
+    water_horsepower: hp_water
+    tons_of_refrigeration: ton_ref
+    e: q_e
+    chemical_faraday: faraday (chemical)
+    physical_faraday: faraday (physical)
+    C12_faraday: faraday (based on carbon-12)
+    degreeR: degR
+    degreesR: degR
+    degrees_R: degR
+    degsR: degR
+    degs_R: degR
+    degrees_rankine: degR
+    °R: degR
+    degsF: degF
+    degs_F: degF
+    footcandle: footcandle
+    ph: phot
+    nt: nit
+    blondel: cd/(pi m^2)
+    apostilb: cd/(pi m^2)
+    work_year: 2056 h
+    work_month: 2056/12 h
+    octet: byte
+    nucleon: 1/6.02214076e23 mol
+    nuc: 1/6.02214076e23 mol
+    ha: hectare
+    kft: kft
+    dB_SPL: dB SPL
+    dBµV: dBµV

@@ -198,8 +198,8 @@ impl Shared {
         let review = match self.units.dialect {
             Dialect::Everyday => registry.review(spelling, declared),
             dialect => registry
-                .read_unit(spelling, dialect, &Evidence { declared, ..Evidence::default() })
-                .map(|_| Review { right: spelling.to_owned(), breaches: Vec::new(), advice: Vec::new() }),
+                .validate(spelling, dialect, &Evidence { declared, ..Evidence::default() })
+                .map(|()| Review { right: spelling.to_owned(), breaches: Vec::new(), advice: Vec::new() }),
         };
         let review = match review {
             Err(error) if self.json => {

@@ -171,14 +171,32 @@ impl Planner<'_> {
         Ok(draft)
     }
 
-    /// A format's dialect is its convention, but its files hold everyday spellings too. A user's is a demand.
+    /// A user's dialect is a demand. A format's is only its convention: its files hold everyday spellings too,
+    /// and their `mb` is seldom the millibarn that UDUNITS makes of it.
     fn resolve(&self, clues: &Clues, text: &str, origin: &str) -> Result<Resolved, UnitError> {
         let registry = self.vocabulary.registry();
-        let everyday =
-            || Clues { dialect: Dialect::Everyday, ..clues.clone() }.resolve(registry, text, origin);
-        match clues.resolve(registry, text, origin) {
-            Err(_) if self.settings.dialect.is_none() && clues.dialect != Dialect::Everyday => everyday(),
-            resolved => resolved,
+        let by_dialect = clues.resolve(registry, text, origin);
+        if self.settings.dialect.is_some() || clues.dialect == Dialect::Everyday {
+            return by_dialect;
+        }
+        let everyday = Clues { dialect: Dialect::Everyday, ..clues.clone() }.resolve(registry, text, origin);
+        let Ok(Resolved::Convertible(strict)) = &by_dialect else { return by_dialect.or(everyday) };
+        let fits_name = |choice: &Choice| clues.agrees(registry, choice.conversion.dimension) == Some(true);
+        match &everyday {
+            // No name tells one ratio from another.
+            _ if fits_name(strict) && !strict.is_ratio => by_dialect,
+            Err(error) if error.kind == UnitErrorKind::Ambiguous => everyday,
+            Ok(Resolved::Scale(_)) => everyday,
+            Ok(Resolved::Convertible(usual)) if usual.conversion.dimension != strict.conversion.dimension => {
+                let candidates = vec![usual.read_as.clone(), strict.read_as.clone()];
+                let message = format!(
+                    "`{text}` is `{}` in {} notation, but more often stands for `{}`",
+                    strict.read_as, clues.dialect, usual.read_as
+                );
+                let doubt = UnitError { kind: UnitErrorKind::Ambiguous, message, candidates, help: None };
+                if fits_name(usual) { everyday } else { Err(doubt) }
+            }
+            _ => by_dialect,
         }
     }
 

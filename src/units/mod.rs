@@ -20,6 +20,7 @@ mod product;
 mod quantity;
 mod reading;
 mod registry;
+mod remembered;
 mod selection;
 mod splits;
 mod strict;

@@ -2,6 +2,8 @@
 
 use super::class::{Class, Terms};
 use super::error::{near_spellings, quoted_list};
+use super::notation::{self, Dialect, Mode};
+use super::product::{Atom, Product};
 use super::registry::{LevelKind, QuantityEntry, Registry, Sense, name_key};
 use super::{Dimension, Unit, UnitError, UnitErrorKind};
 use crate::Result;
@@ -62,13 +64,12 @@ fn resolve(registry: &Registry, entry: &QuantityEntry, earlier: &[Quantity]) -> 
             Quantity { broader: parent.lineage().map(str::to_owned).collect(), ..parent.clone() }
         }
         (None, Some(unit)) => {
-            let product = registry.definition(unit)?;
-            let (class, terms) = (registry.class_of(&product)?, registry.terms_of(&product)?);
-            let is_coherent = |&(atom, _): &(super::product::Atom, i32)| {
-                atom.prefix.is_none() && registry.entry(atom.unit).si.is_some()
-            };
             let is_own = registry.extensions().is_empty()
                 || Registry::built_in().quantities().0.iter().any(|known| known.name == entry.name);
+            let product = if is_own { si_product(registry, unit)? } else { registry.definition(unit)? };
+            let (class, terms) = (registry.class_of(&product)?, registry.terms_of(&product)?);
+            let is_coherent =
+                |&(atom, _): &(Atom, i32)| atom.prefix.is_none() && registry.entry(atom.unit).si.is_some();
             // A user may give any unit of the right kind; the store holds SI all the same.
             let si_unit = match is_own || !class.scales.is_empty() {
                 true => unit.clone(),
@@ -92,6 +93,17 @@ fn resolve(registry: &Registry, entry: &QuantityEntry, earlier: &[Quantity]) -> 
         run_together: entry.run_together,
         ..inherited
     })
+}
+
+/// As [`Registry::definition`], for an SI spelling of ours. Its signs end its symbols, so the search for longer
+/// spellings, which would slow every start, is spared.
+pub(super) fn si_product(registry: &Registry, spelling: &str) -> Result<Product, UnitError> {
+    if !spelling.contains(['*', '/', '^']) {
+        return registry.definition(spelling);
+    }
+    let mut written = notation::parse(registry, spelling, Dialect::Udunits, Mode::Definition)?;
+    written.words.iter_mut().for_each(|word| word.found = registry.lexicon().find(&word.text));
+    registry.defined_by(written, spelling)
 }
 
 impl Registry {

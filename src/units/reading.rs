@@ -62,6 +62,10 @@ impl Registry {
     ) -> Result<Reading, UnitError> {
         notation::check_length(text)?;
         let text = text.trim();
+        self.readings().get_or(text, dialect, evidence, || self.read_afresh(text, dialect, evidence))
+    }
+
+    fn read_afresh(&self, text: &str, dialect: Dialect, evidence: &Evidence) -> Result<Reading, UnitError> {
         let mut reading = match dialect {
             Dialect::Everyday => self.read_everyday(text, evidence)?,
             _ => Reading::of(self.unit_of(&self.read_strict(text, dialect)?)?, format!("{dialect} notation")),

@@ -5,7 +5,7 @@ use num_traits::{One, Signed, Zero};
 
 use super::class::{Class, Terms, multiply};
 use super::dimension::BASE_UNITS;
-use super::notation::{self, Dialect};
+use super::notation::{self, Dialect, Written};
 use super::product::{Atom, Product, ascii_spelling, checked_exponent, checked_product};
 use super::registry::{Meaning, Registry, Rule};
 use super::{Dimension, UnitError, UnitErrorKind};
@@ -156,7 +156,12 @@ impl Registry {
             return Ok(Product::number(number));
         }
         let written = notation::parse(self, units, Dialect::Everyday, notation::Mode::Definition)?;
-        let mut product = Product::number(number * written.number);
+        self.defined_by(Written { number: number * &written.number, ..written }, text)
+    }
+
+    /// `text` is for messages.
+    pub(super) fn defined_by(&self, written: Written, text: &str) -> Result<Product, UnitError> {
+        let mut product = Product::number(written.number);
         for word in &written.words {
             let meaning = match word.found.map(|found| found.meaning) {
                 Some(Meaning::Atom(atom)) => Product::of([atom]),

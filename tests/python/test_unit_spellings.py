@@ -3,6 +3,7 @@
 import json
 import sqlite3
 from pathlib import Path
+from xml.etree import ElementTree
 
 import astropy.units
 import cf_units
@@ -52,6 +53,7 @@ def test_udunits_reads_every_si_spelling(spellings):
 def test_the_udunits_dialect_means_what_udunits_means(sicanon):
     dialect = yaml.load((REGISTRY / "11-udunits.yaml").read_text(encoding="utf-8"), yaml.BaseLoader)["udunits"]
     prefixed = [f"m{atom}" if len(atom) < 4 else f"milli{atom}" for atom in ("Pa", "g", "eV", "meters", "liter")]
+    prefixed += ["kilofeet", "Degrees", "KELVIN", "MilliMeters", "mdegree"]
     faults = []
     for atom in [*dialect["metric"], *dialect["other"], *prefixed]:
         ours = json.loads(sicanon("units", "show", atom, "--dialect", "udunits", "--json").stdout)
@@ -62,7 +64,20 @@ def test_the_udunits_dialect_means_what_udunits_means(sicanon):
         theirs = cf_units.Unit(atom).convert(1.0, target)
         if theirs != pytest.approx(ours["scale"] + ours["offset"], rel=1e-6, abs=0):
             faults.append((atom, theirs, ours["scale"]))
-    assert not faults
+    # The footcandle of UDUNITS is a hundredth of the true one.
+    assert [fault for fault in faults if fault[0] != "footcandle"] == []
+
+
+def test_the_udunits_dialect_has_every_unit_of_udunits_but_a_few():
+    dialect = yaml.load((REGISTRY / "11-udunits.yaml").read_text(encoding="utf-8"), yaml.BaseLoader)["udunits"]
+    ours = {*dialect["metric"], *dialect["other"]}
+    files = Path(cf_units.config.get_xml_path().decode()).parent.glob("udunits2-*.xml")
+    units = [unit for file in files for unit in ElementTree.parse(file).iter("unit")]
+    theirs = {name.text.strip() for unit in units for tag in ("singular", "symbol") for name in unit.iter(tag)}
+    # The signs that are left are look-alikes, which become their plain forms before they are looked up.
+    missing = {name for name in theirs - ours if name.isascii()}
+    assert len(theirs) > 400
+    assert missing == {"BZ", "B_SPL", "BW", "Bm", "BV", "Bv", "astronomical_unit_BIPM_2006"}
 
 
 def test_the_sql_export_loads_into_sqlite(sicanon, registry):

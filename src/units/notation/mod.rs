@@ -33,7 +33,9 @@ const HIGHEST_NUMBER_POWER: i32 = 400;
 pub(super) const LONGEST_NUMBER_BITS: u64 = 8192;
 
 /// The notation that units are written in.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema, clap::ValueEnum)]
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Hash, Serialize, Deserialize, JsonSchema, clap::ValueEnum,
+)]
 #[serde(rename_all = "snake_case")]
 #[non_exhaustive]
 pub enum Dialect {

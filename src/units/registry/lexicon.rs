@@ -37,10 +37,10 @@ pub(in crate::units) struct Found {
 pub(in crate::units) fn name_key(name: &str) -> String {
     let mut key = String::with_capacity(name.len());
     let (mut gap, mut in_brackets) = (false, false);
-    for c in name.chars().flat_map(char::to_lowercase) {
+    let mut take = |c: char| {
         if matches!(c, ' ' | '_' | '-' | '.' | ',') {
             gap = true;
-            continue;
+            return;
         }
         in_brackets |= c == '(';
         if gap && !in_brackets && c != '%' && !key.is_empty() && !key.ends_with(['%', '°']) {
@@ -49,6 +49,9 @@ pub(in crate::units) fn name_key(name: &str) -> String {
         in_brackets &= c != ')';
         gap = false;
         key.push(c);
+    };
+    for c in name.chars() {
+        if c.is_ascii() { take(c.to_ascii_lowercase()) } else { c.to_lowercase().for_each(&mut take) }
     }
     key
 }

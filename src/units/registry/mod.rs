@@ -16,6 +16,7 @@ pub(super) use schema::*;
 
 use super::headers::HeaderIndex;
 use super::quantity::Quantities;
+use super::remembered::Readings;
 use super::{Dialect, Evidence, Unit};
 use crate::{Digest, Error, Result};
 
@@ -25,6 +26,17 @@ struct BuiltInFile {
     json: Option<&'static str>,
 }
 
+impl BuiltInFile {
+    fn document(&self) -> Option<Document> {
+        Some(
+            serde_json::from_str(self.json?)
+                .unwrap_or_else(|cause| panic!("registry/{}: {cause}", self.name)),
+        )
+    }
+}
+
+/// Few runs need it, so it is read only when one does.
+const UDUNITS_FILE: &str = "11-udunits.yaml";
 const FILES: &[BuiltInFile] = include!(concat!(env!("OUT_DIR"), "/registry.rs"));
 
 /// The largest extension, in bytes.
@@ -48,10 +60,10 @@ struct Contents {
     quantity_entries: Vec<QuantityEntry>,
     words: BTreeMap<String, Vec<String>>,
     ucum: DialectEntry,
-    udunits: DialectEntry,
     resolved: Vec<OnceLock<Unit>>,
     quantities: OnceLock<Quantities>,
     headers: OnceLock<HeaderIndex>,
+    readings: Readings,
 }
 
 impl std::fmt::Debug for Registry {
@@ -190,7 +202,16 @@ impl Registry {
     }
 
     pub(super) fn udunits(&self) -> &DialectEntry {
-        &self.0.udunits
+        static UDUNITS: LazyLock<DialectEntry> = LazyLock::new(|| {
+            let document =
+                FILES.iter().filter(|file| file.name == UDUNITS_FILE).find_map(BuiltInFile::document);
+            document.and_then(|document| document.udunits).unwrap_or_default()
+        });
+        &UDUNITS
+    }
+
+    pub(super) fn readings(&self) -> &Readings {
+        &self.0.readings
     }
 }
 
@@ -218,10 +239,9 @@ impl Extension {
 impl Contents {
     fn built_in() -> Self {
         let mut contents = Self::default();
-        for (name, json) in FILES.iter().filter_map(|file| Some((file.name, file.json?))) {
-            let document = serde_json::from_str(json).map_err(|cause| Error::unit(cause.to_string()));
-            if let Err(error) = document.and_then(|document| contents.add(document, name)) {
-                panic!("registry/{name}: {error}");
+        for file in FILES.iter().filter(|file| file.name != UDUNITS_FILE) {
+            if let Some(Err(error)) = file.document().map(|document| contents.add(document, file.name)) {
+                panic!("registry/{}: {error}", file.name);
             }
         }
         contents
@@ -268,9 +288,6 @@ impl Contents {
                 ucum.other.insert(atom.clone(), atom);
             }
             self.ucum = ucum;
-        }
-        if let Some(udunits) = document.udunits {
-            self.udunits = udunits;
         }
         Ok(())
     }

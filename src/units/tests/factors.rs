@@ -7,6 +7,7 @@ use num_traits::One;
 use super::*;
 use crate::numeric::{Transform, parse_exact};
 use crate::units::product::{Atom, Product};
+use crate::units::quantity::si_product;
 
 fn all_units() -> impl Iterator<Item = (&'static str, Unit)> {
     let entries = registry().lexicon().units.iter().enumerate();
@@ -118,6 +119,7 @@ fn every_si_spelling_reads_back_as_itself() {
         let conversion = registry().to_si(&unit(&quantity.si_unit), &context).unwrap();
         assert!(conversion.transform.is_identity(), "{}", quantity.name);
         assert_eq!(conversion.unit, quantity.si_unit);
+        assert_eq!(si_product(registry(), &quantity.si_unit), registry().definition(&quantity.si_unit));
         assert!(unit(&quantity.si_unit).scale.is_one() || quantity.si_unit == "degree", "{}", quantity.name);
         assert_eq!(
             read_under(&quantity.name, &quantity.si_unit).map(|r| r.unit.class),

@@ -59,10 +59,28 @@ fn the_strict_dialects_read_from_left_to_right_and_forgive_nothing() {
         (Dialect::Udunits, "kilometers", "1e3 m"),
         (Dialect::Udunits, "ms-1", "1e3 1/s"),
         (Dialect::Udunits, "Wm-2", "Unknown"),
+        (Dialect::Udunits, "KiloMeters", "1e3 m"),
+        (Dialect::Udunits, "kilofeet", "304.8 m"),
+        (Dialect::Udunits, "Km", "Unknown"),
+        (Dialect::Udunits, "days since 1970-01-01", "Syntax"),
     ];
     for (dialect, text, expected) in cases {
         let reading = registry().read_unit(text, dialect, &Evidence::default());
         assert_eq!(outcome(reading, expected), Ok(()), "{text}");
+    }
+}
+
+#[test]
+fn a_udunits_origin_is_a_number_or_for_a_time_a_date() {
+    let is_valid = |text: &str| registry().validate(text, Dialect::Udunits, &Evidence::default()).is_ok();
+    let dates =
+        ["1970-01-01", "1-1-1 0:0:0", "1970-01-01T00:00:00Z", "1992-10-8 15:15:42.5 -6:00", "2000-02-30 UTC"];
+    assert!(dates.map(|date| format!("hours since {date}")).iter().all(|text| is_valid(text)));
+    assert!(is_valid("K @ 273.15"));
+    for text in
+        ["m since 1970-01-01", "days since noon", "days since 1970-13-01", "dais since 1970-01-01", "K @"]
+    {
+        assert!(!is_valid(text), "{text}");
     }
 }
 
