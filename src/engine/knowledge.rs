@@ -69,8 +69,9 @@ impl<'a> FirstLook<'a> {
 
 impl Surveys for FirstLook<'_> {
     fn cells(&self, column: usize) -> &Survey {
-        self.cells[column]
-            .get_or_init(|| self.piece.survey(column, self.planner.cell_options(column)).unwrap_or_default())
+        self.cells[column].get_or_init(|| {
+            self.piece.first_survey(column, self.planner.cell_options(column)).unwrap_or_default()
+        })
     }
 
     fn labels(&self, column: usize) -> &LabelCounts {

@@ -3,6 +3,7 @@
 use num_rational::BigRational;
 use num_traits::Signed;
 
+use super::groups::Groups;
 use super::piece::{self, OpenPiece};
 use super::sentinels::Range;
 use super::tally::{Counts, Tally};
@@ -117,13 +118,12 @@ impl<'a> Converter<'a> {
         match &assigned.of_row {
             None => self.convert_group(values, &assigned.units[0], are_doubles, faults, tally, |row| row),
             Some(of_row) => {
-                let mut groups: Vec<Vec<u32>> = vec![Vec::new(); assigned.units.len()];
-                of_row.iter().enumerate().for_each(|(row, &unit)| groups[unit as usize].push(row as u32));
-                for (rows, unit) in groups.iter().zip(&assigned.units) {
-                    let mut group: Vec<f64> = rows.iter().map(|&row| values[row as usize]).collect();
-                    self.convert_group(&mut group, unit, are_doubles, faults, tally, |at| rows[at] as usize);
-                    rows.iter().zip(group).for_each(|(&row, result)| values[row as usize] = result);
+                let mut groups = Groups::new(values, of_row, assigned.units.len());
+                for (index, unit) in assigned.units.iter().enumerate() {
+                    let (group, row) = groups.get(index);
+                    self.convert_group(group, unit, are_doubles, faults, tally, row);
                 }
+                groups.put_back(values);
             }
         }
         for (row, exact) in exact.iter() {

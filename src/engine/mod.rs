@@ -7,6 +7,7 @@
 pub(crate) mod combine;
 mod conform;
 pub(crate) mod distributed;
+mod groups;
 mod inputs;
 mod job;
 mod knowledge;

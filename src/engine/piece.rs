@@ -4,68 +4,89 @@ use std::borrow::Cow;
 use std::sync::OnceLock;
 
 use arrow_array::ArrayRef;
-use arrow_array::cast::AsArray;
-use arrow_schema::DataType;
 
 use super::labels::Labels;
 use super::typed;
 use crate::Result;
 use crate::plan::Notation;
 use crate::read::cell::{self, CellOptions, Numbers, Survey};
-use crate::read::columnar::RowGroup;
+use crate::read::columnar::{RowGroup, Slice, value_type};
 use crate::read::{Batch, Cells, Piece, TextCells};
 
+const FIRST_ROWS: usize = 1 << 15;
+
 pub(super) struct OpenPiece {
-    /// Without columns, if they are in `encoded`.
+    /// Without columns, if they are in `encoded` or `slice`.
     pub batch: Batch,
     pub encoded: Option<RowGroup>,
+    slice: Option<Slice>,
     /// Several steps read one column of units.
     labels: Vec<OnceLock<Labels>>,
 }
 
 impl OpenPiece {
     pub(super) fn new(piece: Piece, columns: usize) -> Result<Self> {
-        let (batch, encoded) = match piece {
-            Piece::Rows(decode) => (decode()?, None),
-            Piece::Encoded(group) => (Batch { rows: group.rows(), ..Batch::default() }, Some(group)),
+        let only = |rows| Batch { rows, ..Batch::default() };
+        let (batch, encoded, slice) = match piece {
+            Piece::Rows(decode) => (decode()?, None, None),
+            Piece::Encoded(group) => (only(group.rows()), Some(group), None),
+            Piece::Sliced(slice) => (only(slice.rows()), None, Some(slice)),
         };
-        Ok(Self { batch, encoded, labels: (0..columns).map(|_| OnceLock::new()).collect() })
+        Ok(Self { batch, encoded, slice, labels: (0..columns).map(|_| OnceLock::new()).collect() })
     }
 
     pub(super) fn rows(&self) -> usize {
         self.batch.rows
     }
 
-    /// Decoded columns are not kept, so that only those being worked on take memory.
+    /// A row group's decoded columns are not kept, so that only those being worked on take memory.
     pub(super) fn cells(&self, column: usize) -> Result<Cow<'_, Cells>> {
-        match &self.encoded {
-            Some(group) => Ok(Cow::Owned(Cells::Typed(group.decode(column)?))),
-            None => Ok(Cow::Borrowed(&self.batch.columns[column])),
-        }
+        Ok(match (&self.encoded, &self.slice) {
+            (Some(group), _) => Cow::Owned(Cells::Typed(group.decode(column)?)),
+            (_, Some(slice)) => Cow::Owned(Cells::Typed(slice.decode(column)?)),
+            _ => Cow::Borrowed(&self.batch.columns[column]),
+        })
+    }
+
+    /// As [`Self::cells`], but repeated texts may come as a dictionary.
+    pub(super) fn keyed_cells(&self, column: usize) -> Result<Cow<'_, Cells>> {
+        Ok(match (&self.encoded, &self.slice) {
+            (Some(group), _) => Cow::Owned(Cells::Typed(group.decode_keyed(column)?)),
+            (_, Some(slice)) => Cow::Owned(Cells::Typed(slice.decode_keyed(column)?)),
+            _ => Cow::Borrowed(&self.batch.columns[column]),
+        })
     }
 
     pub(super) fn labels(&self, column: usize) -> Result<&Labels> {
         if let Some(labels) = self.labels[column].get() {
             return Ok(labels);
         }
-        let cells = self.cells(column)?;
-        Ok(match &*cells {
-            Cells::Text(text) => self.labels[column].get_or_init(|| Labels::of(text.iter())),
-            Cells::Typed(array) => {
-                let texts = arrow_cast::cast(array, &DataType::Utf8)?;
-                let texts = texts.as_string::<i32>().iter().map(|text| text.unwrap_or_default().trim());
-                self.labels[column].get_or_init(|| Labels::of(texts))
-            }
-        })
+        let labels = match &*self.keyed_cells(column)? {
+            Cells::Text(text) => Labels::of(text.iter()),
+            Cells::Typed(array) => Labels::of_array(array)?,
+        };
+        Ok(self.labels[column].get_or_init(|| labels))
     }
 
     pub(super) fn survey(&self, column: usize, options: &CellOptions) -> Result<Survey> {
-        match &*self.cells(column)? {
-            Cells::Typed(array) if !typed::holds_text(array.data_type()) => {
-                Ok(typed::survey(&typed::numbers(array, &options.missing)?))
-            }
-            cells => Ok(Survey::of(&*as_text(cells)?, options)),
+        survey(&*self.cells(column)?, options)
+    }
+
+    /// Enough for a first plan. Nothing else can start meanwhile, so of a row group only the start is decoded.
+    pub(super) fn first_survey(&self, column: usize, options: &CellOptions) -> Result<Survey> {
+        match &self.encoded {
+            Some(group) => survey(&Cells::Typed(group.decode_first(column, FIRST_ROWS)?), options),
+            None => self.survey(column, options),
         }
+    }
+}
+
+fn survey(cells: &Cells, options: &CellOptions) -> Result<Survey> {
+    match cells {
+        Cells::Typed(array) if !value_type(array.data_type()).is_string() => {
+            Ok(typed::survey(&typed::numbers(array, &options.missing)?))
+        }
+        cells => Ok(Survey::of(&*as_text(cells)?, options)),
     }
 }
 

@@ -92,6 +92,8 @@ impl<'a> Program<'a> {
         first_row: u64,
     ) -> Result<(PieceOutput, Vec<Tally>, Knowledge)> {
         let workers = self.engine.workers;
+        // First, since the steps that share a column of units would each read it at the same time.
+        let mut knowledge = self.survey_labels(piece)?;
         // Each column is encoded as soon as it is converted, unless a shaper needs them all.
         let target =
             Target { piece, first_row, encoder: self.encoder.as_deref().filter(|_| self.shaper.is_none()) };
@@ -105,7 +107,6 @@ impl<'a> Program<'a> {
             .collect();
         let (mut arrays, mut chunks, mut values, mut tallies) =
             (Vec::new(), Vec::new(), Vec::new(), Vec::new());
-        let mut knowledge = Knowledge::default();
         for (runner, result) in self.runners.iter().zip(results) {
             for column in result.columns {
                 match column {
@@ -143,16 +144,23 @@ impl<'a> Program<'a> {
         Ok((PieceOutput { rows, rejects, values }, tallies, knowledge))
     }
 
+    fn survey_labels(&self, piece: &OpenPiece) -> Result<Knowledge> {
+        let mut knowledge = Knowledge::default();
+        for watch in self.watched {
+            if let Watch::Labels(column) = *watch {
+                knowledge.labels.insert(column, piece.labels(column)?.counts());
+            }
+        }
+        Ok(knowledge)
+    }
+
     /// Surveys the watched columns that no step has surveyed on its way.
     fn answer_the_rest(&self, piece: &OpenPiece, knowledge: &mut Knowledge) -> Result<()> {
         let mut unanswered = Vec::new();
         for &watch in self.watched {
             match watch {
-                Watch::Labels(column) => {
-                    drop(knowledge.labels.insert(column, piece.labels(column)?.counts()))
-                }
                 Watch::Cells(column) if !knowledge.cells.contains_key(&column) => unanswered.push(column),
-                Watch::Cells(_) => {}
+                Watch::Cells(_) | Watch::Labels(_) => {}
             }
         }
         if !unanswered.is_empty() {

@@ -70,7 +70,7 @@ impl<'a> Runner<'a> {
         let mut result = match &self.work {
             Work::Keep => self.keep(target.piece, target.encoder)?,
             Work::Convert(converter) => self.convert(converter, program, target)?,
-            Work::SpellUnits(units, table) => self.spell_units(units, table, target.piece)?,
+            Work::SpellUnits(units, table) => self.spell_units(units, table, target)?,
         };
         if let Some(encoder) = target.encoder {
             for (field, column) in (self.field..).zip(&mut result.columns) {
@@ -85,9 +85,8 @@ impl<'a> Runner<'a> {
     fn keep(&self, piece: &OpenPiece, encoder: Option<&Encoder>) -> Result<StepResult> {
         let Step { input, cells: options, action, .. } = self.step;
         let mut result = StepResult::default();
-        if let (Some(encoder), Some(group), Action::Copy, true) =
-            (encoder, &piece.encoded, action, options.missing.is_empty())
-            && let Some(chunk) = encoder.copy(self.field, group, *input)?
+        if let (Some(encoder), Action::Copy, true) = (encoder, action, options.missing.is_empty())
+            && let Some(chunk) = shortcut::unchanged(self.step, piece, encoder, self.field)?
         {
             result.columns.push(Column::Encoded(chunk));
             return Ok(result);
@@ -107,18 +106,23 @@ impl<'a> Runner<'a> {
         Ok(result)
     }
 
-    fn spell_units(&self, units: &RowUnits, table: &UnitTable, piece: &OpenPiece) -> Result<StepResult> {
+    fn spell_units(&self, units: &RowUnits, table: &UnitTable, target: &Target) -> Result<StepResult> {
+        let piece = target.piece;
         let Assigned { units, of_row } = table.by_rows(units, piece)?;
         let of_row = UInt32Array::from(of_row.unwrap_or_else(|| vec![0; piece.rows()]));
-        let column = |text: fn(&RowUnit) -> Option<&str>| {
+        let column = |field, text: fn(&RowUnit) -> Option<&str>| {
             let texts: StringArray =
                 units.iter().map(|unit| text(unit).filter(|text| !text.is_empty())).collect();
-            arrow_select::take::take(&texts, &of_row, None).map(Column::Array)
+            match target.encoder {
+                Some(encoder) => encoder.encode_picked(field, &texts, &of_row).map(Column::Encoded),
+                None => Ok(Column::Array(arrow_select::take::take(&texts, &of_row, None)?)),
+            }
         };
-        let mut columns =
-            vec![column(|unit| Some(unit.choice().map_or(&unit.text, |choice| &choice.conversion.unit)))?];
+        let mut columns = vec![column(self.field, |unit| {
+            Some(unit.choice().map_or(&unit.text, |choice| &choice.conversion.unit))
+        })?];
         if self.step.outputs.len() > 1 {
-            columns.push(column(|unit| unit.basis.as_deref())?);
+            columns.push(column(self.field + 1, |unit| unit.basis.as_deref())?);
         }
         Ok(StepResult { columns, ..StepResult::default() })
     }

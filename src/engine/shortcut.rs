@@ -5,13 +5,39 @@
 use arrow_array::ArrayRef;
 use arrow_schema::DataType;
 
+use super::labels;
 use super::measure::Converter;
 use super::piece::OpenPiece;
 use super::tally::{Counts, Tally};
 use super::typed;
 use super::write::{Chunk, Encoder};
 use crate::Result;
+use crate::plan::Step;
+use crate::read::Cells;
 use crate::read::cell::Survey;
+use crate::read::columnar::guarded;
+
+/// Copies a column that needs no change, or if that cannot be, at least keeps the dictionary of its texts.
+pub(super) fn unchanged(
+    step: &Step,
+    piece: &OpenPiece,
+    encoder: &Encoder,
+    field: usize,
+) -> Result<Option<Chunk>> {
+    if let Some(group) = &piece.encoded
+        && let Some(chunk) = encoder.copy(field, group, step.input)?
+    {
+        return Ok(Some(chunk));
+    }
+    if !step.outputs[0].data_type.is_string() {
+        return Ok(None);
+    }
+    let Cells::Typed(array) = &*piece.keyed_cells(step.input)? else { return Ok(None) };
+    Ok(Some(match guarded(|| labels::used_entries(array))? {
+        Some((texts, indices)) => encoder.encode_picked(field, &texts, &indices.into())?,
+        None => encoder.encode(field, array)?,
+    }))
+}
 
 /// Converts only the dictionary, if every entry has a result.
 pub(super) fn by_dictionary(

@@ -94,7 +94,11 @@ impl<'a> Engine<'a> {
         pass: &mut dyn Pass,
     ) -> Result<(Plan, Option<OpenPiece>)> {
         let columns = layout.columns.len();
-        let first = pass.next_piece()?.map(|piece| OpenPiece::new(piece, columns)).transpose()?;
+        let first = self
+            .workers
+            .run(|| pass.next_piece())?
+            .map(|piece| OpenPiece::new(piece, columns))
+            .transpose()?;
         let plan = match &first {
             Some(piece) => planner.plan(&FirstLook::new(piece, planner, columns, self.workers))?,
             None => planner.plan(&Knowledge::default())?,

@@ -15,6 +15,7 @@ use crate::Result;
 use crate::numeric::{Fault, Widened, widen};
 use crate::read::TextCells;
 use crate::read::cell::{Numbers, Survey};
+use crate::read::columnar::value_type;
 
 /// Up to here, a double holds every integer.
 const LARGEST_EXACT: u128 = 1 << 53;
@@ -61,13 +62,6 @@ pub(super) fn survey(numbers: &Numbers) -> Survey {
     survey
 }
 
-pub(super) fn holds_text(data_type: &DataType) -> bool {
-    match data_type {
-        DataType::Dictionary(_, values) => values.is_string(),
-        other => other.is_string(),
-    }
-}
-
 pub(super) fn text_cells(array: &ArrayRef) -> Result<TextCells> {
     Ok(cast(array, &DataType::Utf8)?.as_string::<i32>().iter().map(Option::unwrap_or_default).collect())
 }
@@ -80,7 +74,7 @@ pub(super) fn cell_text(array: &ArrayRef, row: usize) -> String {
 pub(super) fn without_codes(array: ArrayRef, missing: &[String]) -> Result<ArrayRef> {
     let is_code: BooleanArray = if missing.is_empty() {
         return Ok(array);
-    } else if holds_text(array.data_type()) {
+    } else if value_type(array.data_type()).is_string() {
         text_cells(&array)?.iter().map(|text| Some(missing.iter().any(|code| code == text))).collect()
     } else if array.data_type().is_numeric() {
         let codes: Vec<f64> = codes(missing, array.data_type()).collect();

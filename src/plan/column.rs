@@ -8,6 +8,7 @@ use super::survey::Inquiry;
 use super::{Clues, Declared, RowUnits, Sign, Units};
 use crate::read::ColumnFacts;
 use crate::read::cell::CellOptions;
+use crate::read::columnar::value_type;
 use crate::{Notice, Severity};
 
 pub(super) struct Column<'a> {
@@ -85,13 +86,6 @@ impl Column<'_> {
 
     pub(super) fn fallback_name(&self) -> String {
         format!("column_{}", self.index + 1)
-    }
-}
-
-fn value_type(data_type: &DataType) -> &DataType {
-    match data_type {
-        DataType::Dictionary(_, values) => values,
-        other => other,
     }
 }
 

@@ -8,7 +8,7 @@ use arrow_array::ArrayRef;
 use arrow_schema::DataType;
 use serde::{Deserialize, Serialize};
 
-use super::columnar::RowGroup;
+use super::columnar::{RowGroup, Slice};
 use crate::Result;
 use crate::digest::Digest;
 use crate::notice::Notice;
@@ -48,6 +48,8 @@ pub(crate) enum Piece {
     Rows(Box<dyn FnOnce() -> Result<Batch> + Send>),
     /// A Parquet row group, whose columns need not be decoded at all.
     Encoded(RowGroup),
+    /// A part of a row group that is too large for that.
+    Sliced(Slice),
 }
 
 /// How a file is read, and what it says about each column. All of it goes into the ledger.

@@ -29,6 +29,18 @@ pub(super) struct Leaf {
     pub parts: Vec<Bytes>,
 }
 
+/// A page whose body ends in `tail`, which need then not be copied to join the rest.
+pub(super) struct SplitPage {
+    pub page: Page,
+    pub tail: Bytes,
+}
+
+impl From<Page> for SplitPage {
+    fn from(page: Page) -> Self {
+        Self { page, tail: Bytes::new() }
+    }
+}
+
 impl Chunk {
     pub(super) fn of(array: &ArrayRef, leaves: Vec<Leaf>) -> Self {
         let (rows, nulls) = (array.len() as u64, array.logical_null_count() as u64);
@@ -45,21 +57,21 @@ impl Leaf {
     pub(super) fn of_pages(
         column: &ColumnDescPtr,
         compression: Compression,
-        pages: Vec<Page>,
+        pages: Vec<impl Into<SplitPage>>,
         statistics: Statistics,
     ) -> Self {
         let (mut parts, mut encodings, mut dictionary_size) = (Vec::new(), vec![Encoding::RLE], None);
         let (mut values, mut plain_size, mut stored_size) = (0, 0, 0);
-        for Page { header, body } in pages {
+        for SplitPage { page: Page { header, body }, tail } in pages.into_iter().map(Into::into) {
             let header_bytes = header.to_bytes();
             values += i64::from(header.row_values());
             plain_size += header_bytes.len() as i64 + i64::from(header.plain_size);
-            stored_size += (header_bytes.len() + body.len()) as i64;
+            stored_size += (header_bytes.len() + body.len() + tail.len()) as i64;
             if header.kind == PageKind::Dictionary {
                 dictionary_size = Some(stored_size);
             }
             encodings.push(header.encoding);
-            parts.extend([header_bytes.into(), body]);
+            parts.extend([header_bytes.into(), body, tail]);
         }
         let metadata = ColumnChunkMetaData::builder(column.clone())
             .set_compression_codec(compression.codec())
@@ -72,7 +84,7 @@ impl Leaf {
     }
 }
 
-fn longest_text(array: &dyn Array) -> Option<usize> {
+pub(super) fn longest_text(array: &dyn Array) -> Option<usize> {
     fn longest<O: OffsetSizeTrait>(array: &dyn Array) -> usize {
         let texts = array.as_string::<O>();
         match texts.nulls() {

@@ -6,6 +6,7 @@ use bytes::Bytes;
 use parquet::basic::{Compression as Codec, CompressionCodec, ZstdLevel};
 use serde::{Deserialize, Serialize};
 
+use super::packing::write_unsigned;
 use crate::{Error, Result};
 
 const ZSTD_LEVEL: i32 = 3;
@@ -62,6 +63,24 @@ impl Compression {
             },
             Self::None => Ok(Bytes::copy_from_slice(plain)),
         }
+    }
+
+    /// Whether data like `sample` had better stay as it is, after a [`Self::verbatim_prefix`].
+    pub(super) fn is_futile_for(self, sample: &[u8]) -> Result<bool> {
+        Ok(self != Self::Zstd && self.compress(sample)?.len() > sample.len() - sample.len() / 16)
+    }
+
+    /// What makes the next `size` bytes, from 1 to 16 MiB, a stream of a codec that [`Self::is_futile_for`] them.
+    pub(super) fn verbatim_prefix(self, size: usize) -> Vec<u8> {
+        /// Snappy's tag for a literal whose length, less one, follows in three bytes.
+        const LITERAL: u8 = 62 << 2;
+        let mut prefix = Vec::new();
+        if self == Self::Snappy {
+            write_unsigned(size as u64, &mut prefix);
+            prefix.push(LITERAL);
+            prefix.extend_from_slice(&(size - 1).to_le_bytes()[..3]);
+        }
+        prefix
     }
 
     /// `None` unless `stored` is sound and expands to exactly `size` bytes.

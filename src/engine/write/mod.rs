@@ -22,8 +22,9 @@ mod typed;
 use std::io::Write;
 use std::sync::Arc;
 
-use arrow_array::{Array, ArrayRef};
+use arrow_array::{Array, ArrayRef, StringArray, UInt32Array};
 use arrow_schema::SchemaRef;
+use arrow_select::take::take;
 use parquet::schema::types::{ColumnDescPtr, SchemaDescPtr};
 
 pub(crate) use self::chunk::Chunk;
@@ -78,7 +79,32 @@ impl Encoder {
         guarded(encode).map_err(|error| error.in_column(field.name()))
     }
 
-    /// The column as it is stored, or `None` if it must be decoded to fit the field.
+    /// Encodes the column of text that has `texts[index]` for each of `indices`, which use every text.
+    pub(crate) fn encode_picked(
+        &self,
+        field: usize,
+        texts: &StringArray,
+        indices: &UInt32Array,
+    ) -> Result<Chunk> {
+        let own = match self.target(field).filter(|target| target.data_type.is_string()) {
+            Some(target) => typed::encode_picked(target.leaf, texts, indices.values(), self.compression)?,
+            None => None,
+        };
+        let Some((leaf, nulls)) = own else {
+            return self.encode(
+                field,
+                &arrow_cast::cast(&take(texts, indices, None)?, self.schema.field(field).data_type())?,
+            );
+        };
+        Ok(Chunk {
+            rows: indices.len() as u64,
+            nulls,
+            longest_text: chunk::longest_text(texts),
+            leaves: vec![leaf],
+        })
+    }
+
+    /// The column as it is stored, or `None` if it must be decoded to fit the field, or would shrink by it.
     pub(crate) fn copy(&self, field: usize, group: &RowGroup, column: usize) -> Result<Option<Chunk>> {
         match self.target(field) {
             Some(target) => shortcut::copy(&target, group, column),

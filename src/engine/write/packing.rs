@@ -45,7 +45,10 @@ pub(super) fn write_indices(indices: &[u32], width: u32, page: &mut Vec<u8>) {
     while let Some(window) = indices.get(position..position + SHORTEST_RUN) {
         let index = window[0];
         if window[SHORTEST_RUN - 1] == index && window.iter().all(|other| *other == index) {
-            let length = indices[position..].iter().take_while(|other| **other == index).count();
+            let is_run = |window: &&[u32; SHORTEST_RUN]| **window == [index; SHORTEST_RUN];
+            let whole = indices[position..].as_chunks().0.iter().take_while(is_run).count() * SHORTEST_RUN;
+            let length =
+                whole + indices[position + whole..].iter().take_while(|other| **other == index).count();
             write_packed(&indices[written..position], page);
             write_run(index, length, width, page);
             position += length;
@@ -119,7 +122,7 @@ fn pack<T: Copy + Into<u64>>(values: &[T], width: u32, page: &mut Vec<u8>) {
     page.truncate(end);
 }
 
-fn write_unsigned(mut value: u64, page: &mut Vec<u8>) {
+pub(super) fn write_unsigned(mut value: u64, page: &mut Vec<u8>) {
     while value >= 0x80 {
         page.push(value as u8 | 0x80);
         value >>= 7;

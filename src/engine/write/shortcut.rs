@@ -5,7 +5,9 @@
 
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, Float32Array, Float64Array, Int32Array, Int64Array, UInt32Array, UInt64Array};
+use arrow_array::{
+    Array, ArrayRef, Float32Array, Float64Array, Int32Array, Int64Array, UInt32Array, UInt64Array,
+};
 use arrow_cast::{CastOptions, cast_with_options};
 use arrow_schema::DataType;
 use parquet::arrow::parquet_to_arrow_schema;
@@ -14,7 +16,7 @@ use parquet::file::statistics::Statistics;
 use parquet::schema::types::{ColumnDescPtr, ColumnDescriptor, SchemaDescriptor, Type as Node};
 
 use super::chunk::{Chunk, Leaf};
-use super::{Compression, pages, statistics};
+use super::{Compression, packing, pages, statistics, typed};
 use crate::Result;
 use crate::read::columnar::{EncodedColumn, Page, PageKind, RowGroup};
 
@@ -37,6 +39,9 @@ pub(super) fn copy(target: &Target, group: &RowGroup, column: usize) -> Result<O
     let Some(statistics) = source.metadata.statistics().map(statistics::carried_over) else {
         return Ok(None);
     };
+    if is_better_as_deltas(&source, group, column)? {
+        return Ok(None);
+    }
     let longest_text = is_text.then(|| longest_text(&source, target.compression)).flatten();
     let mut leaf = Leaf::of_pages(target.leaf, target.compression, source.pages, statistics);
     leaf.metadata =
@@ -67,6 +72,23 @@ pub(super) fn map_dictionary(
     pages[0].header.encoding = encoding;
     let leaf = Leaf::of_pages(target.leaf, target.compression, pages, Statistics::Double(bounds));
     Ok(Some(Chunk { rows: group.rows() as u64, nulls, longest_text: None, leaves: vec![leaf] }))
+}
+
+/// Most writers store a counter or a clock nearly whole. Its differences are so much smaller that decoding it
+/// takes less time than hashing and syncing the copy.
+fn is_better_as_deltas(source: &EncodedColumn, group: &RowGroup, column: usize) -> Result<bool> {
+    const SAMPLE: usize = 1024;
+    const LEAST_SAVING: u32 = 16;
+    let stored_bits = source.metadata.compressed_size() as u64 * 8 / group.rows() as u64;
+    if !typed::holds_integers(source.data_type) || group.rows() <= SAMPLE || stored_bits < LEAST_SAVING.into()
+    {
+        return Ok(false);
+    }
+    let sample = group.decode_first(column, SAMPLE)?.to_data();
+    let values = typed::present(&sample.buffer::<i64>(0)[..SAMPLE], sample.nulls());
+    let deltas = values.windows(2).map(|pair| pair[1].wrapping_sub(pair[0]));
+    let spread = deltas.clone().min().zip(deltas.max()).map(|(least, greatest)| least.abs_diff(greatest));
+    Ok(spread.is_some_and(|spread| u64::from(2 * packing::width_of(spread) + LEAST_SAVING) <= stored_bits))
 }
 
 /// The number of nulls, if it is known and the data pages can stand in the target as they are.

@@ -101,6 +101,34 @@ fn the_encoding_suits_the_values_over_many_pages() {
     }
 }
 
+/// Bits that do not compress.
+fn noise(row: i64) -> i64 {
+    row.hash().cast_signed().hash().cast_signed()
+}
+
+#[test]
+fn doubles_that_do_not_compress_read_back_from_every_codec() {
+    let has_value = |row: &i64| row % 1000 != 7 && !(130_000..270_000).contains(row);
+    let value = |row: i64| f64::from_bits(noise(row).cast_unsigned() >> 2);
+    let gapped = Float64Array::from_iter((0..300_000).map(|row| Some(row).filter(has_value).map(value)));
+    let full = Float64Array::from_iter_values((0..150_000).map(value)).slice(3, 140_000);
+    for compression in COMPRESSIONS {
+        round_trip(Arc::new(gapped.clone()), compression);
+        round_trip(Arc::new(full.clone()), compression);
+    }
+}
+
+#[test]
+fn picked_texts_are_written_as_their_column_would_be() {
+    let encoder = encoder(&DataType::Utf8, Compression::Snappy);
+    let indices = UInt32Array::from_iter_values((0..400).map(|row| row % 4));
+    for texts in [[Some("kg"); 4], [Some("m"), None, Some("kg"), Some("m")], [None; 4]] {
+        let texts = StringArray::from(texts.to_vec());
+        let picked = file_of(&encoder, encoder.encode_picked(0, &texts, &indices).unwrap());
+        assert_eq!(picked, round_trip(take(&texts, &indices, None).unwrap(), Compression::Snappy));
+    }
+}
+
 #[test]
 fn every_type_reads_back() {
     let numbers = Int32Array::from(vec![Some(7), None, Some(7), Some(0)]);
@@ -229,6 +257,17 @@ fn the_shortcuts_give_the_values_of_decoding() {
             assert_eq!(bounds(&file), Some([-88.5, 10.5].map(f64::to_bits)));
         }
     }
+}
+
+#[test]
+fn a_counter_is_left_to_be_written_as_differences_and_noise_is_copied() {
+    let is_copied = |value: fn(i64) -> i64| {
+        let values = Arc::new(Int64Array::from_iter((0..5000).map(|row| (row != 9).then(|| value(row)))));
+        let group = stored(values, Compression::Snappy, WriterProperties::builder());
+        encoder(&DataType::Int64, Compression::Snappy).copy(0, &group, 0).unwrap().is_some()
+    };
+    assert!(!is_copied(|row| 1_000_000 + 60 * row));
+    assert!(is_copied(noise));
 }
 
 #[test]

@@ -6,11 +6,10 @@ use std::sync::Arc;
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, RecordBatch};
 use arrow_schema::{DataType, SchemaRef};
-use sha2::{Digest as _, Sha256};
 
 use super::regroup::Regrouper;
 use super::{facts, types};
-use crate::digest::Digest;
+use crate::digest::{Digest, Hasher};
 use crate::read::{Layout, Pass, PassEnd, Piece, Table};
 use crate::{Error, Result};
 
@@ -52,8 +51,8 @@ impl Frame {
         let data_type = facts.data_type.as_ref().map(DataType::to_string);
         let description = serde_json::json!([facts.header, data_type, facts.metadata, hasher.rows]);
         let digests =
-            [Sha256::digest(description.to_string()), hasher.nulls.finalize(), hasher.values.finalize()];
-        Ok(ColumnDigest(digests.concat(), hasher.size))
+            [Digest::of(description.to_string().as_bytes()), hasher.nulls.finish(), hasher.values.finish()];
+        Ok(ColumnDigest(digests.map(Digest::bytes).concat(), hasher.size))
     }
 
     /// Takes the digests of all its columns, in order.
@@ -102,8 +101,8 @@ impl Pass for MemoryPass {
 #[derive(Default)]
 struct ColumnHasher {
     rows: u64,
-    nulls: Sha256,
-    values: Sha256,
+    nulls: Hasher,
+    values: Hasher,
     /// Of the values.
     size: u64,
 }
@@ -114,7 +113,7 @@ impl ColumnHasher {
         if let Some(nulls) = array.logical_nulls() {
             for row in (!nulls.inner()).set_indices() {
                 self.absorb_values(&array.slice(start, row - start))?;
-                self.nulls.update((self.rows + row as u64).to_le_bytes());
+                self.nulls.update(&(self.rows + row as u64).to_le_bytes());
                 start = row + 1;
             }
         }
@@ -138,11 +137,18 @@ impl ColumnHasher {
     }
 
     fn absorb_texts<'a>(&mut self, texts: impl IntoIterator<Item = Option<&'a str>>) {
+        // A call to the hasher costs more than a short text.
+        let mut joined = Vec::new();
         for text in texts.into_iter().flatten() {
-            self.absorb_bytes(text.as_bytes());
+            joined.extend_from_slice(text.as_bytes());
             // UTF-8 never holds this byte, so no cell's end can be moved.
-            self.absorb_bytes(&[0xff]);
+            joined.push(0xff);
+            if joined.len() >= 1 << 16 {
+                self.absorb_bytes(&joined);
+                joined.clear();
+            }
         }
+        self.absorb_bytes(&joined);
     }
 
     fn absorb_bytes(&mut self, bytes: &[u8]) {

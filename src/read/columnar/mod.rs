@@ -23,9 +23,10 @@ use arrow_schema::ArrowError;
 pub(crate) use self::facts::{ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY};
 pub(crate) use self::memory::Frame;
 pub(crate) use self::parquet::{
-    EXTENSIONS, EncodedColumn, Page, PageHeader, PageKind, ParquetTable, RowGroup,
+    EXTENSIONS, EncodedColumn, Page, PageHeader, PageKind, ParquetTable, RowGroup, Slice,
 };
 use self::scan::Stored;
+pub(crate) use self::types::value_type;
 use super::{Input, Table};
 use crate::{Error, Result};
 

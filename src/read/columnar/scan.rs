@@ -149,6 +149,11 @@ impl Stored {
         })
     }
 
+    fn append(&self, source: &mut impl Read, wanted: u64, bytes: &mut Vec<u8>) -> Result<()> {
+        let count = source.take(wanted).read_to_end(bytes).map_err(|cause| self.unreadable(cause))?;
+        if count as u64 == wanted { Ok(()) } else { Err(self.changed()) }
+    }
+
     fn check_unchanged(&self) -> Result<()> {
         if Stamp::of(&self.input)? == self.stamp { Ok(()) } else { Err(self.changed()) }
     }
@@ -211,6 +216,31 @@ impl Scan {
         Ok(Bytes::from_owner(Block { bytes, home: self.spare.0.clone() }))
     }
 
+    /// `range` in blocks of `size`. On a thread of a pool, each is hashed while the next is read.
+    pub(super) fn take_blocks(&mut self, range: Range<u64>, size: u64) -> Result<Vec<Bytes>> {
+        if rayon::current_thread_index().is_none() || self.route == Route::ThroughCopy || range.is_empty() {
+            return blocks(range, size).map(|block| self.take_block(block)).collect();
+        }
+        self.move_to(range.start)?;
+        let Self { stored, source, hasher, spare: (home, spare), .. } = self;
+        let mut hash = |block: Option<&Bytes>| hasher.write_all(block.map_or(&[], |block| block));
+        let mut taken: Vec<Bytes> = Vec::new();
+        for block in blocks(range.clone(), size) {
+            let mut bytes = spare.try_recv().unwrap_or_default();
+            bytes.clear();
+            bytes.reserve_exact((block.end - block.start) as usize);
+            let (read, hashed) = rayon::join(
+                || stored.append(source, block.end - block.start, &mut bytes),
+                || hash(taken.last()),
+            );
+            read.and(hashed.map_err(|cause| stored.unreadable(cause)))?;
+            taken.push(Bytes::from_owner(Block { bytes, home: home.clone() }));
+        }
+        hash(taken.last()).map_err(|cause| stored.unreadable(cause))?;
+        self.position = range.end;
+        Ok(taken)
+    }
+
     fn fill(&mut self, range: Range<u64>, mut bytes: Vec<u8>) -> Result<Vec<u8>> {
         if range.start > range.end || range.end > self.stored.body_size() {
             return Err(damaged("its footer points past its end"));
@@ -255,10 +285,7 @@ impl Scan {
 
     fn step(&mut self, end: u64, bytes: &mut Vec<u8>) -> Result<()> {
         let (wanted, before) = (STEP.min(end - self.position), bytes.len());
-        let count = (&mut self.source).take(wanted).read_to_end(bytes);
-        if count.map_err(|cause| self.stored.unreadable(cause))? as u64 != wanted {
-            return Err(self.stored.changed());
-        }
+        self.stored.append(&mut self.source, wanted, bytes)?;
         if self.route != Route::ThroughCopy {
             self.hasher.write_all(&bytes[before..]).map_err(|cause| self.stored.unreadable(cause))?;
         }

@@ -66,6 +66,7 @@ pub(super) fn decode(piece: Piece, columns: usize) -> Result<Vec<ArrayRef>> {
     };
     match piece {
         Piece::Encoded(group) => (0..columns).map(|column| group.decode(column)).collect(),
+        Piece::Sliced(slice) => (0..columns).map(|column| slice.decode(column)).collect(),
         Piece::Rows(decode) => Ok(decode()?.columns.into_iter().map(typed).collect()),
     }
 }

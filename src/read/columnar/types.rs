@@ -48,6 +48,14 @@ pub(super) fn read_as(stored: &DataType) -> DataType {
     }
 }
 
+/// The type of a column's cells, whether or not they stand in a dictionary.
+pub(crate) fn value_type(data_type: &DataType) -> &DataType {
+    match data_type {
+        DataType::Dictionary(_, values) => values,
+        other => other,
+    }
+}
+
 /// What the user is told when a column of `stored` loses its type.
 pub(super) fn notice(stored: &DataType) -> Option<Notice> {
     becomes_text(stored)

@@ -4,9 +4,9 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef};
-use arrow_schema::{ArrowError, Schema};
+use arrow_schema::{ArrowError, DataType, Field, Schema};
 use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, ProjectionMask};
 use parquet::file::metadata::{ColumnChunkMetaData, RowGroupMetaData};
@@ -18,6 +18,8 @@ use crate::read::columnar::{damaged, guarded, regroup, types};
 use crate::{Error, Result};
 
 const SIGNATURE: &[u8] = b"PAR1";
+/// In stored bytes. Writers give up on a dictionary only when it is far larger.
+const SMALL_DICTIONARY: i64 = 1 << 16;
 
 pub(super) struct Footer {
     pub stored: Stored,
@@ -66,25 +68,52 @@ impl Footer {
         Ok(Self { stored, arrow, schema, groups })
     }
 
-    /// Decodes one column of a row group from row `skipped` on, `batch_rows` at a time.
-    pub(super) fn decoder(
-        &self,
-        group: usize,
-        column: usize,
-        held: HeldColumn,
-        skipped: usize,
-        batch_rows: usize,
-    ) -> Result<ParquetRecordBatchReader> {
-        let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(held, self.arrow.clone())
-            .with_row_groups(vec![group])
-            .with_projection(ProjectionMask::roots(self.arrow.parquet_schema(), [column]))
-            .with_batch_size(batch_rows);
-        Ok(if skipped > 0 { builder.with_offset(skipped) } else { builder }.build()?)
+    /// What to decode a row group by, for its texts with a small dictionary to keep it.
+    pub(super) fn keyed(&self, group: usize) -> ArrowReaderMetadata {
+        let mut fields = self.arrow.schema().fields().to_vec();
+        for (leaf, chunk) in self.arrow.metadata().row_group(group).columns().iter().enumerate() {
+            let field = &mut fields[self.arrow.parquet_schema().get_column_root_idx(leaf)];
+            let size =
+                chunk.dictionary_page_offset().map(|start| chunk.data_page_offset().saturating_sub(start));
+            if field.data_type().is_string() && size.is_some_and(|size| size <= SMALL_DICTIONARY) {
+                let keyed = DataType::Dictionary(Box::new(DataType::Int32), Box::new(DataType::Utf8));
+                *field = Arc::new(Field::clone(field).with_data_type(keyed));
+            }
+        }
+        let options = ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(fields)));
+        ArrowReaderMetadata::try_new(self.arrow.metadata().clone(), options)
+            .unwrap_or_else(|_| self.arrow.clone())
+    }
+
+    /// A column that was decoded by [`Self::keyed`], in its own type.
+    pub(super) fn without_keys(&self, array: ArrayRef, column: usize) -> Result<ArrayRef> {
+        match self.schema.field(column).data_type() {
+            text if text.is_string() => {
+                guarded(|| Ok(arrow_cast::cast(&array, text)?)).map_err(|error| self.locate(error, column))
+            }
+            _ => Ok(array),
+        }
     }
 
     pub(super) fn locate(&self, error: Error, column: usize) -> Error {
         error.in_file(self.stored.name()).in_column(self.schema.field(column).name())
     }
+}
+
+/// Decodes one column of a row group from row `skipped` on, `batch_rows` at a time.
+pub(super) fn decoder(
+    arrow: &ArrowReaderMetadata,
+    group: usize,
+    column: usize,
+    held: HeldColumn,
+    skipped: usize,
+    batch_rows: usize,
+) -> Result<ParquetRecordBatchReader> {
+    let builder = ParquetRecordBatchReaderBuilder::new_with_metadata(held, arrow.clone())
+        .with_row_groups(vec![group])
+        .with_projection(ProjectionMask::roots(arrow.parquet_schema(), [column]))
+        .with_batch_size(batch_rows);
+    Ok(if skipped > 0 { builder.with_offset(skipped) } else { builder }.build()?)
 }
 
 /// The next `rows` of a column's decoder, which must end there if they are its last.

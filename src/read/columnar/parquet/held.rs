@@ -3,6 +3,7 @@
 //! A file is hashed column after column but decoded row after row, and reading it twice would let
 //! the two see different bytes. So each row group is held, in memory or in a temporary file.
 
+use std::collections::VecDeque;
 use std::fs::File;
 use std::io::{self, Cursor, Read, Seek, SeekFrom};
 use std::ops::Range;
@@ -46,31 +47,66 @@ struct Leaf {
 #[derive(Clone)]
 pub(super) struct HeldColumn(Arc<[Leaf]>);
 
-/// Reads and hashes a row group, and gives it column by column.
-pub(super) fn load(
-    footer: &Footer,
-    group: &Group,
-    holding: Holding,
-    scan: &mut Scan,
-) -> Result<Vec<HeldColumn>> {
-    let mut columns: Vec<Vec<Leaf>> = footer.schema.fields().iter().map(|_| Vec::new()).collect();
-    let spool = (holding == Holding::OnDisk).then(temporary_file).transpose()?;
-    let (spool, mut spooled) = (spool.map(|file| Arc::new(Mutex::new(file))), 0);
-    for (index, range) in group.leaves.iter().cloned() {
-        let place = if let Some(spool) = &spool {
-            scan.spool(range.clone(), &mut spool.lock().unwrap_or_else(PoisonError::into_inner))?;
-            let offset = spooled;
-            spooled += range.end - range.start;
-            Place::OnDisk(spool.clone(), offset)
-        } else if holding == Holding::InBlocks {
-            let blocks = blocks(range.clone(), BLOCK).map(|block| scan.take_block(block));
-            Place::InBlocks(Mutex::new(blocks.collect::<Result<_>>()?))
-        } else {
-            Place::Whole(scan.take(range.clone())?)
-        };
-        columns[footer.arrow.parquet_schema().get_column_root_idx(index)].push(Leaf { index, range, place });
+/// Reads and hashes row groups, in order.
+pub(super) struct Loader {
+    pub scan: Scan,
+    /// The first blocks of the next row group.
+    ahead: VecDeque<Bytes>,
+}
+
+impl Loader {
+    pub(super) fn new(scan: Scan) -> Self {
+        Self { scan, ahead: VecDeque::new() }
     }
-    Ok(columns.into_iter().map(|leaves| HeldColumn(leaves.into())).collect())
+
+    /// Reads up to `shares` in `of` of the row group that will be loaded next. Read all at once, it would leave
+    /// the other threads without work meanwhile.
+    pub(super) fn read_ahead(&mut self, group: &Group, shares: usize, of: usize) -> Result<()> {
+        if group.holding != Holding::InBlocks {
+            return Ok(());
+        }
+        let all = || group.leaves.iter().flat_map(|(_, range)| blocks(range.clone(), BLOCK));
+        for block in all().take(all().count().saturating_mul(shares) / of).skip(self.ahead.len()) {
+            self.ahead.push_back(self.scan.take_block(block)?);
+        }
+        Ok(())
+    }
+
+    /// Gives a row group column by column.
+    pub(super) fn load(
+        &mut self,
+        footer: &Footer,
+        group: &Group,
+        holding: Holding,
+    ) -> Result<Vec<HeldColumn>> {
+        let Self { scan, ahead } = self;
+        let mut columns: Vec<Vec<Leaf>> = footer.schema.fields().iter().map(|_| Vec::new()).collect();
+        let spool = (holding == Holding::OnDisk).then(temporary_file).transpose()?;
+        let (spool, mut spooled) = (spool.map(|file| Arc::new(Mutex::new(file))), 0);
+        for (index, range) in group.leaves.iter().cloned() {
+            let place = if let Some(spool) = &spool {
+                scan.spool(range.clone(), &mut spool.lock().unwrap_or_else(PoisonError::into_inner))?;
+                let offset = spooled;
+                spooled += range.end - range.start;
+                Place::OnDisk(spool.clone(), offset)
+            } else if holding == Holding::InBlocks {
+                let ready = ahead.len().min(blocks(range.clone(), BLOCK).count());
+                let mut held: Vec<Bytes> = ahead.drain(..ready).collect();
+                held.extend(
+                    scan.take_blocks(range.end.min(range.start + ready as u64 * BLOCK)..range.end, BLOCK)?,
+                );
+                Place::InBlocks(Mutex::new(held))
+            } else {
+                Place::Whole(scan.take(range.clone())?)
+            };
+            columns[footer.arrow.parquet_schema().get_column_root_idx(index)].push(Leaf {
+                index,
+                range,
+                place,
+            });
+        }
+        Ok(columns.into_iter().map(|leaves| HeldColumn(leaves.into())).collect())
+    }
 }
 
 impl HeldColumn {

@@ -14,16 +14,16 @@ mod thrift;
 use std::ops::Range;
 use std::sync::Arc;
 
-use sha2::{Digest as _, Sha256};
-
-use self::footer::{Footer, Group};
-use self::held::Holding;
+use self::footer::Footer;
+use self::held::{Holding, Loader};
 pub(crate) use self::page::{Page, PageHeader, PageKind};
 pub(crate) use self::quirks::EXTENSIONS;
 pub(crate) use self::row_group::{EncodedColumn, RowGroup};
+pub(crate) use self::slices::Slice;
 use self::slices::Slices;
-use super::scan::{Route, Scan, Stored, blocks};
+use super::scan::{Route, Stored, blocks};
 use super::{facts, guarded};
+use crate::digest::Hasher;
 use crate::read::{Input, Layout, Pass, PassEnd, Piece, Table};
 use crate::{Digest, Result};
 
@@ -94,7 +94,7 @@ impl ParquetTable {
     /// Parts that were read elsewhere and agree were thus parsed from the very bytes of this file.
     pub(crate) fn digests(&self, parts: &[Range<usize>]) -> Result<(PassEnd, Vec<Digest>)> {
         let mut scan = self.footer.stored.scan(self.route)?;
-        let mut hashers = vec![Sha256::new(); parts.len()];
+        let mut hashers = vec![Hasher::default(); parts.len()];
         for group in &self.footer.groups {
             let first = parts.partition_point(|part| part.end <= group.pieces.start);
             let last = parts.partition_point(|part| part.start < group.pieces.end);
@@ -103,8 +103,8 @@ impl ParquetTable {
                 hashers[first..last].iter_mut().for_each(|hasher| hasher.update(&bytes));
             }
         }
-        let finish = |hasher: Sha256| Digest::finish(hasher.chain_update(self.footer.stored.footer()));
-        Ok((scan.finish()?, hashers.into_iter().map(finish).collect()))
+        hashers.iter_mut().for_each(|hasher| hasher.update(self.footer.stored.footer()));
+        Ok((scan.finish()?, hashers.into_iter().map(Hasher::finish).collect()))
     }
 }
 
@@ -114,10 +114,10 @@ impl Table for ParquetTable {
     }
 
     fn pass(&self) -> Result<Box<dyn Pass>> {
-        let scan = self.footer.stored.scan(self.route)?;
+        let loader = Loader::new(self.footer.stored.scan(self.route)?);
         Ok(Box::new(ParquetPass {
             footer: self.footer.clone(),
-            scan,
+            loader,
             pieces: self.pieces.clone(),
             slices: None,
         }))
@@ -126,7 +126,7 @@ impl Table for ParquetTable {
 
 struct ParquetPass {
     footer: Arc<Footer>,
-    scan: Scan,
+    loader: Loader,
     /// Those still to come.
     pieces: Range<usize>,
     /// The large row group that the last piece came from, while it has more.
@@ -136,9 +136,10 @@ struct ParquetPass {
 impl ParquetPass {
     fn read(&mut self, piece: usize) -> Result<Piece> {
         let footer = &self.footer;
-        let group: &Group = &footer.groups[footer.groups.partition_point(|group| group.pieces.end <= piece)];
+        let place = footer.groups.partition_point(|group| group.pieces.end <= piece);
+        let group = &footer.groups[place];
         if group.holding == Holding::Whole {
-            let columns = held::load(footer, group, Holding::Whole, &mut self.scan)?;
+            let columns = self.loader.load(footer, group, Holding::Whole)?;
             return Ok(Piece::Encoded(RowGroup::new(footer.clone(), group, columns)));
         }
         let slices = match self.slices.take() {
@@ -147,17 +148,14 @@ impl ParquetPass {
                 // A decoder that skips rows comes back for the dictionary, so no block may be freed.
                 let goes_back = group.holding == Holding::InBlocks && piece > group.pieces.start;
                 let holding = if goes_back { Holding::Whole } else { group.holding };
-                Arc::new(Slices::new(
-                    footer,
-                    group,
-                    held::load(footer, group, holding, &mut self.scan)?,
-                    piece,
-                )?)
+                Arc::new(Slices::new(footer, group, self.loader.load(footer, group, holding)?, piece)?)
             }
         };
+        if let Some(next) = footer.groups.get(place + 1).filter(|next| next.pieces.start < self.pieces.end) {
+            self.loader.read_ahead(next, piece - group.pieces.start, group.pieces.len())?;
+        }
         self.slices = (piece + 1 < group.pieces.end).then(|| slices.clone());
-        let rows = group.rows_in(piece);
-        Ok(Piece::Rows(Box::new(move || slices.decode(piece, rows))))
+        Ok(Piece::Sliced(slices.slice(piece, group.rows_in(piece))))
     }
 }
 
@@ -168,10 +166,10 @@ impl Pass for ParquetPass {
     }
 
     fn position(&self) -> u64 {
-        self.scan.position()
+        self.loader.scan.position()
     }
 
     fn finish(self: Box<Self>) -> Result<PassEnd> {
-        self.scan.finish()
+        self.loader.scan.finish()
     }
 }

@@ -1,13 +1,14 @@
 //! A row group that is still encoded. Each column is decoded only if it is asked for.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use arrow_array::ArrayRef;
 use arrow_schema::DataType;
 use bytes::Bytes;
+use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReader};
 use parquet::file::metadata::ColumnChunkMetaData;
 
-use super::footer::{Footer, Group, decode_next};
+use super::footer::{Footer, Group, decode_next, decoder};
 use super::held::HeldColumn;
 use super::page::Page;
 use crate::Result;
@@ -22,6 +23,7 @@ pub(crate) struct RowGroup {
     index: usize,
     rows: usize,
     columns: Vec<HeldColumn>,
+    keyed: OnceLock<ArrowReaderMetadata>,
 }
 
 /// A column without nesting, as it is stored. Its pages are whole and hold one value for each row.
@@ -33,7 +35,7 @@ pub(crate) struct EncodedColumn<'a> {
 
 impl RowGroup {
     pub(super) fn new(footer: Arc<Footer>, group: &Group, columns: Vec<HeldColumn>) -> Self {
-        Self { footer, index: group.index, rows: group.rows, columns }
+        Self { footer, index: group.index, rows: group.rows, columns, keyed: OnceLock::new() }
     }
 
     pub(crate) fn rows(&self) -> usize {
@@ -41,11 +43,33 @@ impl RowGroup {
     }
 
     pub(crate) fn decode(&self, column: usize) -> Result<ArrayRef> {
-        guarded(|| {
-            let held = self.columns[column].clone();
-            decode_next(&mut self.footer.decoder(self.index, column, held, 0, self.rows)?, self.rows, true)
-        })
-        .map_err(|error| self.footer.locate(error, column))
+        self.decode_as(&self.footer.arrow, column)
+    }
+
+    /// Its first `rows`, for which little more than a page is read.
+    pub(crate) fn decode_first(&self, column: usize, rows: usize) -> Result<ArrayRef> {
+        let rows = rows.min(self.rows);
+        guarded(|| decode_next(&mut self.decoder(&self.footer.arrow, column, rows)?, rows, false))
+            .map_err(|error| self.footer.locate(error, column))
+    }
+
+    /// As [`Self::decode`], but text that is stored with a small dictionary keeps it.
+    pub(crate) fn decode_keyed(&self, column: usize) -> Result<ArrayRef> {
+        self.decode_as(self.keyed.get_or_init(|| self.footer.keyed(self.index)), column)
+    }
+
+    fn decode_as(&self, arrow: &ArrowReaderMetadata, column: usize) -> Result<ArrayRef> {
+        guarded(|| decode_next(&mut self.decoder(arrow, column, self.rows)?, self.rows, true))
+            .map_err(|error| self.footer.locate(error, column))
+    }
+
+    fn decoder(
+        &self,
+        arrow: &ArrowReaderMetadata,
+        column: usize,
+        rows: usize,
+    ) -> Result<ParquetRecordBatchReader> {
+        decoder(arrow, self.index, column, self.columns[column].clone(), 0, rows)
     }
 
     /// The column's pages, or `None` if it is nested. Fails if they do not add up to the column.

@@ -1,23 +1,29 @@
 //! Decodes a large row group in slices, on any thread and in any order.
 //!
-//! A column can only be decoded from front to back, so the slices share one decoder for each.
-//! Threads that follow one another work on different columns at the same time.
+//! A column can only be decoded from front to back, so the slices share one decoder for each. A slice's column
+//! is decoded when it is asked for, and so is still in the cache when it is converted.
 
 use std::collections::BTreeMap;
-use std::sync::{Arc, Mutex, PoisonError};
+use std::sync::{Arc, Mutex, OnceLock, PoisonError};
 
 use arrow_array::ArrayRef;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 
-use super::footer::{Footer, Group, decode_next};
+use super::footer::{Footer, Group, decode_next, decoder};
 use super::held::HeldColumn;
-use crate::Result;
-use crate::read::columnar::damaged;
-use crate::read::{Batch, Cells};
+use crate::{Error, Result};
 
 pub(super) struct Slices {
     footer: Arc<Footer>,
     columns: Vec<Mutex<Column>>,
+}
+
+/// Consecutive rows of a large row group.
+pub(crate) struct Slice {
+    slices: Arc<Slices>,
+    piece: usize,
+    rows: usize,
+    decoded: Vec<OnceLock<ArrayRef>>,
 }
 
 struct Column {
@@ -27,7 +33,9 @@ struct Column {
     piece_rows: usize,
     rows_left: usize,
     /// Slices decoded on the way to a later one.
-    waiting: BTreeMap<usize, Result<ArrayRef>>,
+    waiting: BTreeMap<usize, ArrayRef>,
+    /// The message and the help that every slice from `next_piece` on fails with.
+    failure: (String, Option<String>),
 }
 
 impl Slices {
@@ -37,21 +45,43 @@ impl Slices {
         held: Vec<HeldColumn>,
         first: usize,
     ) -> Result<Self> {
-        let (skipped, piece_rows) = (group.rows_before(first), group.piece_rows);
+        let (skipped, piece_rows, keyed) =
+            (group.rows_before(first), group.piece_rows, footer.keyed(group.index));
         let columns = held.into_iter().enumerate().map(|(column, held)| {
-            let decoder = Some(footer.decoder(group.index, column, held, skipped, piece_rows)?);
-            let (rows_left, waiting) = (group.rows - skipped, BTreeMap::new());
-            Ok(Mutex::new(Column { decoder, next_piece: first, piece_rows, rows_left, waiting }))
+            Ok(Mutex::new(Column {
+                decoder: Some(decoder(&keyed, group.index, column, held, skipped, piece_rows)?),
+                next_piece: first,
+                piece_rows,
+                rows_left: group.rows - skipped,
+                waiting: BTreeMap::new(),
+                failure: Default::default(),
+            }))
         });
         Ok(Self { columns: columns.collect::<Result<_>>()?, footer: footer.clone() })
     }
 
-    pub(super) fn decode(&self, piece: usize, rows: usize) -> Result<Batch> {
-        let columns = self.columns.iter().enumerate().map(|(index, column)| {
-            let array = column.lock().unwrap_or_else(PoisonError::into_inner).take(piece);
-            array.map(Cells::Typed).map_err(|error| self.footer.locate(error, index))
-        });
-        Ok(Batch { rows, columns: columns.collect::<Result<_>>()?, ..Batch::default() })
+    pub(super) fn slice(self: Arc<Self>, piece: usize, rows: usize) -> Slice {
+        Slice { decoded: vec![OnceLock::new(); self.columns.len()], slices: self, piece, rows }
+    }
+}
+
+impl Slice {
+    pub(crate) fn rows(&self) -> usize {
+        self.rows
+    }
+
+    pub(crate) fn decode(&self, column: usize) -> Result<ArrayRef> {
+        self.slices.footer.without_keys(self.decode_keyed(column)?, column)
+    }
+
+    /// As [`Self::decode`], but text that is stored with a small dictionary keeps it.
+    pub(crate) fn decode_keyed(&self, column: usize) -> Result<ArrayRef> {
+        let mut shared = self.slices.columns[column].lock().unwrap_or_else(PoisonError::into_inner);
+        if let Some(array) = self.decoded[column].get() {
+            return Ok(array.clone());
+        }
+        let array = shared.take(self.piece).map_err(|error| self.slices.footer.locate(error, column))?;
+        Ok(self.decoded[column].get_or_init(|| array).clone())
     }
 }
 
@@ -62,11 +92,18 @@ impl Column {
         {
             let rows = self.piece_rows.min(self.rows_left);
             self.rows_left -= rows;
-            let array = decode_next(&mut decoder, rows, self.rows_left == 0);
-            self.decoder = (array.is_ok() && self.rows_left > 0).then_some(decoder);
-            self.waiting.insert(self.next_piece, array);
-            self.next_piece += 1;
+            match decode_next(&mut decoder, rows, self.rows_left == 0) {
+                Ok(array) => {
+                    self.waiting.insert(self.next_piece, array);
+                    self.decoder = (self.rows_left > 0).then_some(decoder);
+                    self.next_piece += 1;
+                }
+                Err(error) => self.failure = (error.to_string(), error.help().map(str::to_owned)),
+            }
         }
-        self.waiting.remove(&piece).unwrap_or_else(|| Err(damaged("an earlier page cannot be decoded")))
+        self.waiting.remove(&piece).ok_or_else(|| {
+            let (message, help) = &self.failure;
+            help.iter().fold(Error::data(message), Error::with_help)
+        })
     }
 }

@@ -34,6 +34,38 @@ fn a_large_row_group_is_read_in_slices_from_memory_or_from_disk() {
 }
 
 #[test]
+fn the_next_row_group_is_read_ahead_but_not_past_the_end_of_a_range() {
+    let batch = sample(2 * ROWS);
+    let bytes = as_parquet(&batch, ROWS);
+    let table = table(&bytes, SLICED);
+    assert!(read_all(&table).unwrap() == (batch.columns().to_vec(), Digest::of(&bytes)));
+
+    let pool = rayon::ThreadPoolBuilder::new().num_threads(2).build().unwrap();
+    assert_eq!(pool.install(|| read_all(&table)).unwrap().1, Digest::of(&bytes));
+
+    let mut pass = table.pass().unwrap();
+    let positions = [(); 3].map(|()| pass.next_piece().map(|_| pass.position()).unwrap());
+    assert!(positions[0] < positions[2] && positions[2] < bytes.len() as u64, "{positions:?}");
+
+    let parts = [0..3, 3..5];
+    let digests = parts.clone().map(|pieces| read_all(&table.part(pieces)).unwrap().1);
+    assert_eq!(table.digests(&parts).unwrap().1, digests);
+}
+
+#[test]
+fn a_damaged_slice_says_so_each_time_it_is_asked() {
+    let mut bytes = as_parquet(&sample(100), 100);
+    bytes[4..20].fill(0xff);
+    let Some(Piece::Sliced(slice)) = table(&bytes, SLICED).pass().unwrap().next_piece().unwrap() else {
+        panic!("the limits call for slices")
+    };
+    for _ in 0..2 {
+        assert!(slice.decode(0).unwrap_err().to_string().ends_with("a page header is wrong"));
+    }
+    assert_eq!(&slice.decode(1).unwrap(), sample(100).column(1));
+}
+
+#[test]
 fn a_range_of_pieces_gives_their_rows_alone() {
     let batch = sample(45);
     let part = table(&as_parquet(&batch, 10), LIMITS).part(3..9);
