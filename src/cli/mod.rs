@@ -1,5 +1,6 @@
 //! Flags and printing only.
 
+mod cell_flags;
 mod completions;
 mod convert;
 mod explain;

@@ -2,6 +2,7 @@
 
 use std::path::PathBuf;
 
+use super::cell_flags::CellFlags;
 use super::progress::Progress;
 use super::registry_flags::RegistryFlags;
 use super::run_flags::RunFlags;
@@ -10,7 +11,6 @@ use crate::engine::pipeline;
 use crate::engine::write::Compression;
 use crate::plan::pipeline::{Draft, json_schema};
 use crate::plan::{Audit, Settings};
-use crate::read::DecimalMark;
 use crate::{Dialect, Error, Precision, Result};
 
 /// Maps many sources onto one SI table, with formulas, joins and aggregates, as a YAML pipeline says
@@ -46,18 +46,8 @@ pub(super) struct Args {
     #[arg(long)]
     compression: Option<Compression>,
 
-    /// One more code for a missing value
-    #[arg(long, value_name = "[COLUMN=]TEXT", allow_hyphen_values = true, help_heading = "Cells")]
-    missing: Vec<String>,
-    /// The decimal mark, where the cells leave it open
-    #[arg(long, value_name = "MARK", help_heading = "Cells")]
-    decimal: Option<DecimalMark>,
-    /// How dates are written, as a strftime pattern such as '%d/%m/%Y'
-    #[arg(long, value_name = "PATTERN", help_heading = "Cells")]
-    date_format: Option<String>,
-    /// The zone of times that state none, such as Europe/Berlin or -05:00; they become UTC
-    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = "Cells")]
-    timezone: Option<String>,
+    #[command(flatten)]
+    cells: CellFlags,
 
     #[command(flatten, next_help_heading = "Units")]
     registry: RegistryFlags,
@@ -102,12 +92,9 @@ impl Args {
         settings.precision = self.precision.unwrap_or(settings.precision);
         settings.audit = self.audit.unwrap_or(settings.audit);
         settings.compression = self.compression.unwrap_or(settings.compression);
-        settings.decimal = self.decimal.or(settings.decimal);
         settings.dialect =
             Some(self.registry.dialect).filter(|dialect| *dialect != Dialect::default()).or(settings.dialect);
-        self.missing.iter().for_each(|text| settings.add_missing(text));
-        set(&mut settings.date_format, &self.date_format);
-        set(&mut settings.timezone, &self.timezone);
+        self.cells.apply(settings);
         set(&mut settings.ambient, &self.registry.ambient);
         set(&mut settings.reference, &self.registry.reference);
     }

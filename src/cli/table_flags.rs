@@ -1,8 +1,9 @@
 //! The flags that say how tables are read and converted.
 
+use super::cell_flags::CellFlags;
 use super::registry_flags::RegistryFlags;
 use crate::plan::Settings;
-use crate::read::{DecimalMark, ReadOptions};
+use crate::read::ReadOptions;
 use crate::units::{Dialect, Registry};
 use crate::{Precision, Result};
 
@@ -24,18 +25,8 @@ pub(super) struct TableFlags {
     #[arg(long, value_name = "COLUMN", help_heading = "Columns")]
     keep: Vec<String>,
 
-    /// A code for a missing value, in all columns or in one
-    #[arg(long, value_name = "[COLUMN=]TEXT", allow_hyphen_values = true, help_heading = "Cells")]
-    missing: Vec<String>,
-    /// The decimal mark, where the cells leave it open
-    #[arg(long, value_name = "MARK", help_heading = "Cells")]
-    decimal: Option<DecimalMark>,
-    /// How dates are written, as a strftime pattern such as '%d/%m/%Y'
-    #[arg(long, value_name = "PATTERN", help_heading = "Cells")]
-    date_format: Option<String>,
-    /// The zone of times that state none, such as Europe/Berlin or -05:00; they become UTC
-    #[arg(long, value_name = "ZONE", allow_hyphen_values = true, help_heading = "Cells")]
-    timezone: Option<String>,
+    #[command(flatten)]
+    cells: CellFlags,
 
     /// Significant digits of a converted value, or `full`
     #[arg(long, value_name = "N|full", default_value_t, help_heading = "Options")]
@@ -66,9 +57,6 @@ impl TableFlags {
             ambient: self.registry.ambient,
             reference: self.registry.reference,
             read: self.read,
-            decimal: self.decimal,
-            date_format: self.date_format,
-            timezone: self.timezone,
             ..Settings::default()
         };
         self.unit.into_iter().for_each(|(name, unit)| settings.column(&name).unit = Some(unit));
@@ -82,7 +70,7 @@ impl TableFlags {
             .into_iter()
             .for_each(|(name, value)| settings.column(&name).uncertainty_of = Some(value));
         self.keep.iter().for_each(|name| settings.column(name).keep = true);
-        self.missing.iter().for_each(|text| settings.add_missing(text));
+        self.cells.apply(&mut settings);
         settings.check(&registry)?;
         Ok((settings, registry))
     }

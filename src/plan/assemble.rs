@@ -10,6 +10,7 @@ use super::survey::Inquiry;
 use super::{Action, Measure, Notation, Output, Plan, Planner, Step, Units, key};
 use crate::Notice;
 use crate::read::cell::CellOptions;
+use crate::read::cell::PlainType;
 
 /// Keys that describe a column's numbers, and so may be untrue of what we make of them.
 const OWN_KEYS: [&str; 8] = [
@@ -85,6 +86,10 @@ impl Planner<'_> {
                     survey.calendar_type(&column.cells)
                 } else {
                     survey.plain_type(&column.cells)
+                };
+                let (plain_type, doubt) = match self.point_among_commas(column, inquiry) {
+                    Some(doubt) if plain_type.data_type().is_numeric() => (PlainType::Text, Some(doubt)),
+                    _ => (plain_type, doubt),
                 };
                 // The cells stay as they were written, so even a strict run loses nothing by going on.
                 let is_said = |doubt: &Notice| matches!(&draft.kind, Kind::Unconverted(why) if doubt.message.starts_with(why));

@@ -5,8 +5,8 @@ use super::header::{self, HeaderReader};
 use super::survey::Inquiry;
 use super::{Clues, Declared, Plan, Settings, Surveys, Vocabulary, key};
 use crate::read::cell::CellOptions;
-use crate::read::{ColumnFacts, Layout};
-use crate::{Error, Result};
+use crate::read::{ColumnFacts, DecimalMark, Layout};
+use crate::{Error, Notice, Result};
 
 /// Holds what depends on the headers alone, so that planning again with a fuller survey is cheap.
 pub(crate) struct Planner<'a> {
@@ -114,10 +114,32 @@ impl<'a> Planner<'a> {
     /// Leaves a column of `7,870` as it is, since a wrong guess would be off by a thousand.
     fn spare_ambiguous_numbers(&self, drafts: &mut [Draft], inquiry: &Inquiry) {
         for (column, draft) in self.columns.iter().zip(drafts).filter(|(_, draft)| draft.is_converted()) {
-            if let Some(doubt) = column.decimal_doubt(inquiry) {
+            if let Some(doubt) =
+                column.decimal_doubt(inquiry).or_else(|| self.point_among_commas(column, inquiry))
+            {
                 *draft = draft.clone().unconverted(doubt.message, doubt.help.unwrap_or_default());
             }
         }
+    }
+
+    /// The doubt about a column of `1.500` in a table whose other numbers have decimal commas.
+    pub(super) fn point_among_commas(&self, column: &Column, inquiry: &Inquiry) -> Option<Notice> {
+        let is_written = |column: &&Column| column.facts.data_type.is_none();
+        let cell = Some(column)
+            .filter(is_written)
+            .and_then(|column| inquiry.cells(column.index).open_point(&column.cells))?;
+        let mut marks = self
+            .columns
+            .iter()
+            .filter(is_written)
+            .filter_map(|other| inquiry.cells(other.index).shown_mark())
+            .peekable();
+        (marks.peek().is_some() && marks.all(|mark| mark == DecimalMark::Comma)).then(|| {
+            Notice::warning(format!(
+                "the point in `{cell}` may group thousands, since other columns have decimal commas"
+            ))
+            .with_help("give `--decimal point` or `--decimal comma`")
+        })
     }
 }
 

@@ -14,6 +14,11 @@ const EVIDENCE_BYTES: usize = 1 << 16;
 const CP437: &str = "ÇüéâäàåçêëèïîìÄÅÉæÆôöòûùÿÖÜ¢£¥₧ƒáíóúñÑªº¿⌐¬½¼¡«»░▒▓│┤╡╢╖╕╣║╗╝╜╛┐\
                      └┴┬├─┼╞╟╚╔╩╦╠═╬╧╨╤╥╙╘╒╓╫╪┘┌█▄▌▐▀αßΓπΣσµτΦΘΩδ∞φε∩≡±≥≤⌠⌡÷≈°∙·√ⁿ²■\u{a0}";
 
+/// Time, date, temperature and the like in Chinese, Japanese and Korean, whose code pages share their bytes.
+const MEASURING_WORDS: &str = "时间 時間 時刻 日期 日付 日時 温度 溫度 気温 气温 湿度 濕度 压力 壓力 圧力 速度 风速 風速 高度 深度 长度 長度 \
+                               重量 质量 質量 流量 浓度 濃度 密度 电压 電壓 電圧 电流 電流 功率 \
+                               시간 날짜 일시 온도 기온 습도 압력 속도 풍속 높이 깊이 길이 무게 질량 유량 농도 밀도 전압 전류";
+
 #[derive(Debug, Clone, Copy, PartialEq)]
 pub(super) enum Encoding {
     Utf8,
@@ -110,7 +115,8 @@ impl Encoding {
         })
     }
 
-    /// The detector knows languages but not units, so a temperature sign that comes out right overrules it.
+    /// The detector needs more text than a header has, and knows no units. So a word of measurement or a
+    /// temperature sign that comes out right overrules it.
     fn likeliest(evidence: &[u8]) -> Self {
         let words = without_unit_signs(evidence);
         let mut detector = EncodingDetector::new(Iso2022JpDetection::Deny);
@@ -121,7 +127,10 @@ impl Encoding {
         let readings: Vec<(Self, String)> = (others.into_iter().map(Self::Other).chain([Self::Cp437]))
             .filter_map(|encoding| Some((encoding, encoding.decode(evidence)?)))
             .collect();
-        let best = readings.iter().find(|(_, text)| has_temperature_sign(text)).or(readings.first());
+        let has_word = |text: &str| MEASURING_WORDS.split(' ').any(|word| text.contains(word));
+        let best = (readings.iter().find(|(_, text)| has_word(text)))
+            .or_else(|| readings.iter().find(|(_, text)| has_temperature_sign(text)))
+            .or(readings.first());
         best.map_or(Self::Other(WINDOWS_1252), |(encoding, _)| *encoding)
     }
 
@@ -209,6 +218,16 @@ mod tests {
         round_trip("樣品,溫度(℃)\n", BIG5);
         round_trip("Образец;Температура (°C)\n", encoding_rs::WINDOWS_1251);
         round_trip("Länge (µm),T (°C)\n", MACINTOSH);
+    }
+
+    #[test]
+    fn one_word_is_enough_to_tell_the_east_asian_code_pages_apart() {
+        for header in ["温度(℃)\n", "压力 (kPa)\n", "id,深度(m)\n"] {
+            round_trip(header, GBK);
+        }
+        round_trip("깊이(m)\n", EUC_KR);
+        round_trip("壓力 (kPa)\n", BIG5);
+        round_trip("圧力 (kPa)\n", EUC_JP);
     }
 
     /// The bytes are Python's `"µm (°C) ²".encode("cp437")`.

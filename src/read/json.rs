@@ -1,6 +1,7 @@
 //! JSON Lines, and a JSON array of objects. Keys are columns in order of appearance; numbers keep their digits.
 
 use std::borrow::Cow;
+use std::cell::OnceCell;
 use std::collections::HashMap;
 use std::fmt;
 use std::sync::Arc;
@@ -63,7 +64,13 @@ fn lines(text: &mut TextSource, options: &ReadOptions) -> Result<TextTable> {
 
 fn array(text: &mut TextSource) -> Result<HeldTable> {
     let (whole, end) = text.whole()?;
-    let objects: Vec<&RawValue> = serde_json::from_str(whole.trim_matches(is_padding))
+    let whole = whole.trim_matches(is_padding);
+    let mended = OnceCell::<String>::new();
+    let objects: Vec<&RawValue> = serde_json::from_str(whole)
+        .or_else(|cause| match with_non_finite_quoted(whole) {
+            Some(text) => serde_json::from_str(mended.get_or_init(|| text)),
+            None => Err(cause),
+        })
         .map_err(|cause| Error::data("the JSON is not sound").caused_by(cause))?;
     let mut keys = Keys::default();
     for (object, row) in objects.iter().zip(1..) {

@@ -62,6 +62,62 @@ fn the_other_formats_reach_si() {
 }
 
 #[test]
+fn an_erddap_unit_is_not_given_a_meaning_that_only_udunits_has() {
+    let file = "latitude,air_pressure,water_temperature,inlet,salinity,fuel,age\n\
+                degrees_north,mb,C,C,ppt,gal,year\n\
+                34.5,1013,20,20,35,2,1\n";
+    let table = normalized("buoy.csv", file, &[]);
+    assert_eq!(table.numbers("air_pressure"), [Some(101_300.0)]);
+    assert_eq!(table.numbers("water_temperature"), [Some(293.15)]);
+    assert_eq!(table.numbers("age"), [Some(31_556_925.974_7)]);
+    let unconverted = table.names().into_iter().filter(|name| !table.meta(name, "unconverted").is_empty());
+    assert_eq!(unconverted.count(), 3);
+}
+
+#[test]
+fn a_word_among_dates_is_pointed_out_wherever_it_stands() {
+    for dates in ["pending\n25.08.1983\n", "25.08.1983\npending\n", "1983-08-25\n1983-08-26\npending\n"] {
+        let scratch = Scratch::new();
+        let rows: String = dates.lines().map(|date| format!("{date},1\n")).collect();
+        let output =
+            scratch.write("a.csv", format!("date,d (m)\n{rows}")).ok(&["normalize", "a.csv", "-o", "store"]);
+        assert!(output.stderr.contains("`pending` is no date or time"), "{}", output.stderr);
+    }
+}
+
+/// 1 January 2024 is day 45292 in Excel's documentation, and 15 March is 31 + 29 + 14 days later.
+#[test]
+fn day_numbers_are_pointed_out_and_become_dates_on_request() {
+    let file = "date,timestamp,year,n\n45366,45366.6041666667,2024,45366\n45292,45292,2024,45292\n";
+    let output = Scratch::new().write("a.csv", file).ok(&["normalize", "a.csv", "-o", "store"]);
+    assert_eq!(output.stderr.matches("may be a spreadsheet's number").count(), 2, "{}", output.stderr);
+
+    let table = normalized("a.csv", file, &["--date-format", "excel"]);
+    assert_eq!(table.texts("date"), ["2024-03-15", "2024-01-01"]);
+    assert_eq!(table.texts("timestamp"), ["2024-03-15T14:30:00", "2024-01-01T00:00:00"]);
+    assert_eq!([table.texts("year"), table.texts("n")], [["2024", "2024"], ["45366", "45292"]]);
+}
+
+#[test]
+fn a_point_that_may_group_thousands_is_not_guessed_among_decimal_commas() {
+    let file = "T (K)\tmass (kg)\tn\n20,5\t1.500\t2.500\n21,25\t12\t7\n";
+    let table = normalized("a.tsv", file, &[]);
+    assert_eq!([table.texts("mass (kg)"), table.texts("n")], [["1.500", "12"], ["2.500", "7"]]);
+    assert_eq!(
+        normalized("a.tsv", file, &["--decimal", "comma"]).numbers("mass"),
+        [Some(1500.0), Some(12.0)]
+    );
+    assert_eq!(normalized("a.tsv", file.replace(',', "."), &[]).numbers("mass"), [Some(1.5), Some(12.0)]);
+}
+
+#[test]
+fn an_array_from_python_may_hold_a_bare_nan() {
+    let table = normalized("a.json", r#"[{"d (ft)": NaN, "note": "NaN m"}, {"d (ft)": 10}]"#, &["--strict"]);
+    assert_eq!(table.numbers("d"), [None, Some(3.048)]);
+    assert_eq!(table.texts("note"), ["NaN m", "null"]);
+}
+
+#[test]
 fn one_table_gives_the_same_values_however_it_is_saved() {
     let mut book = Workbook::new();
     let sheet = book.add_worksheet();

@@ -3,6 +3,7 @@
 use arrow_schema::{DataType, TimeUnit};
 use serde::{Deserialize, Serialize};
 
+use super::moment::{Proof, Written, could_be_serial};
 use super::number::Spelling;
 use super::{CellOptions, DateOrder, Survey};
 use crate::notice::{Notice, Severity};
@@ -70,10 +71,28 @@ impl Survey {
             && !self.has_more_than_value
             && (is_calendar || !self.has_padding)
         {
-            self.number_type(options)
+            let (plain_type, notice) = self.number_type(options);
+            (plain_type, notice.or_else(|| self.serial_date().filter(|_| is_calendar)))
         } else {
-            (PlainType::Text, None)
+            (PlainType::Text, self.stray_among_moments().filter(|_| is_calendar))
         }
+    }
+
+    fn serial_date(&self) -> Option<Notice> {
+        let cell = self.first_non_moment.as_ref().filter(|cell| could_be_serial(cell))?;
+        let finding =
+            format!("`{cell}` may be a spreadsheet's number for a date; the column is kept as numbers");
+        Some(
+            Notice::warning(finding)
+                .with_help("if it counts days from 30 December 1899, give `--date-format excel`"),
+        )
+    }
+
+    fn stray_among_moments(&self) -> Option<Notice> {
+        Written::scan(self.first_figures.as_ref()?).filter(|written| written.proof == Proof::Plain)?;
+        let finding =
+            format!("`{}` is no date or time; the column is kept as text", self.first_non_moment.as_ref()?);
+        Some(Notice::warning(finding).with_help("if it stands for none, declare it with `--missing`"))
     }
 
     fn number_type(&self, options: &CellOptions) -> (PlainType, Option<Notice>) {

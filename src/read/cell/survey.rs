@@ -49,8 +49,10 @@ pub(crate) struct Survey {
     pub(super) has_padding: bool,
     /// Some number says more than a double would keep: it is annotated, a fraction, or too long.
     pub(super) has_more_than_value: bool,
-    /// Some filled cell is no date or time. `moments` is then empty, and need not be kept up.
-    pub(super) has_non_moment: bool,
+    /// The first filled cell that is neither a number nor a word.
+    pub(super) first_figures: Option<String>,
+    /// The first filled cell that is no date or time. With one, `moments` is empty, and need not be kept up.
+    pub(super) first_non_moment: Option<String>,
     pub(super) moments: Moments,
 }
 
@@ -98,10 +100,10 @@ impl Survey {
         }
         self.has_padding |= later.has_padding;
         self.has_more_than_value |= later.has_more_than_value;
-        if self.has_non_moment || later.has_non_moment {
-            self.rule_out_moments();
-        } else {
-            self.moments.merge(later.moments);
+        self.first_figures = self.first_figures.take().or(later.first_figures);
+        match self.first_non_moment.take().or(later.first_non_moment) {
+            Some(cell) => self.rule_out_moments(cell),
+            None => self.moments.merge(later.moments),
         }
     }
 
@@ -141,6 +143,22 @@ impl Survey {
         (mark, notice.map(|notice| notice.with_help(help)))
     }
 
+    /// The decimal mark that a column of numbers shows, if it shows only one.
+    pub(crate) fn shown_mark(&self) -> Option<DecimalMark> {
+        match (self.count(Spelling::Point), self.count(Spelling::Comma)) {
+            (1.., 0) => Some(DecimalMark::Point),
+            (0, 1..) if self.numbers == self.filled => Some(DecimalMark::Comma),
+            _ => None,
+        }
+    }
+
+    /// A cell such as `1.500`, if nothing but custom makes its point a decimal mark.
+    pub(crate) fn open_point(&self, options: &CellOptions) -> Option<&str> {
+        let is_open = options.decimal.or(options.implied_decimal).is_none()
+            && self.count(Spelling::Point) + self.count(Spelling::Comma) == 0;
+        self.first_open[0].as_deref().filter(|_| is_open)
+    }
+
     pub(super) fn count(&self, spelling: Spelling) -> u64 {
         self.spellings[spelling as usize]
     }
@@ -159,8 +177,12 @@ impl Survey {
         }
     }
 
-    pub(super) fn rule_out_moments(&mut self) {
-        self.has_non_moment = true;
+    pub(super) fn has_non_moment(&self) -> bool {
+        self.first_non_moment.is_some()
+    }
+
+    pub(super) fn rule_out_moments(&mut self, cell: String) {
+        self.first_non_moment = Some(cell);
         self.moments = Moments::default();
     }
 }

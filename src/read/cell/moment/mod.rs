@@ -4,6 +4,7 @@ mod clock;
 mod date;
 mod iso;
 mod pattern;
+mod serial;
 mod tally;
 mod zone;
 
@@ -14,6 +15,7 @@ use self::clock::Clock;
 use self::date::Date;
 pub(super) use self::iso::{IsoReader, read_iso};
 pub(super) use self::pattern::Pattern;
+pub(super) use self::serial::could_be_serial;
 pub(super) use self::tally::Moments;
 pub(super) use self::zone::Zone;
 use super::cursor::Cursor;

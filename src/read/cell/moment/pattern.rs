@@ -7,7 +7,7 @@ use chrono::{DateTime, Datelike, Timelike};
 
 use super::clock::Clock;
 use super::date::{Date, Year};
-use super::{DateOrder, Misfit, Proof, Written};
+use super::{DateOrder, Misfit, Proof, Written, serial};
 use crate::{Error, Result};
 
 /// 1983-11-25 15:20:18 UTC, whose fields all have two digits.
@@ -16,7 +16,10 @@ const SAMPLE: i64 = 438_621_618;
 /// As in POSIX, a two-digit year is one of the hundred from this one on.
 const FIRST_SHORT_YEAR: u32 = 1969;
 
+#[derive(Default)]
 pub(in crate::read::cell) struct Pattern {
+    /// Whether it is no `strftime` pattern, but the numbers of a spreadsheet.
+    is_serial: bool,
     items: Vec<Item<'static>>,
     /// The letters `y`, `m` and `d`, in the order of those fields.
     date_fields: String,
@@ -27,6 +30,9 @@ pub(in crate::read::cell) struct Pattern {
 
 impl Pattern {
     pub(in crate::read::cell) fn new(format: &str) -> Result<Self> {
+        if format.trim().eq_ignore_ascii_case(serial::FORMAT) {
+            return Ok(Self { is_serial: true, ..Self::default() });
+        }
         let unusable = |why: &str| {
             Error::usage(format!("the date format `{format}` {why}"))
                 .with_help("write it as for strftime, such as `%d/%m/%Y` or `%m/%d/%y %I:%M:%S %p`")
@@ -43,6 +49,7 @@ impl Pattern {
         let printed =
             DateTime::from_timestamp(SAMPLE, 0).map(|at| write!(sample, "{}", at.format(&printable)));
         let pattern = Self {
+            is_serial: false,
             date_fields: items.iter().filter_map(date_field).collect(),
             has_short_year: items.iter().any(|item| matches!(item, Item::Numeric(Numeric::YearMod100, _))),
             fixed_length: sample.bytes().all(|byte| byte.is_ascii_digit()).then_some(sample.len()),
@@ -55,6 +62,9 @@ impl Pattern {
     }
 
     pub(in crate::read::cell) fn read(&self, text: &str) -> Option<Written> {
+        if self.is_serial {
+            return serial::read(text);
+        }
         if self.fixed_length.is_some_and(|length| length != text.len()) {
             return None;
         }

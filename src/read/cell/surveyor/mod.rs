@@ -140,7 +140,8 @@ impl<'a> Surveyor<'a> {
     fn note_number(&mut self, row: usize, Clean { value, integer, spelling, padded }: Clean) {
         self.survey.spellings[spelling as usize] += 1;
         if spelling.is_open() && self.survey.count(spelling) == 1 {
-            self.survey.first_open[usize::from(spelling == Spelling::OpenComma)] = Some(self.quote(row));
+            self.survey.first_open[usize::from(spelling == Spelling::OpenComma)] =
+                Some(quote(self.cells.get(row)));
         }
         self.survey.negatives += u64::from(value < 0.0);
         self.survey.largest_integer = self.survey.largest_integer.max(integer);
@@ -148,8 +149,8 @@ impl<'a> Surveyor<'a> {
     }
 
     fn note_iso(&mut self, row: usize, stamp: Stamp) -> Cell {
-        self.note_text(row);
-        if !self.survey.has_non_moment {
+        self.note_figured_text(row);
+        if !self.survey.has_non_moment() {
             let zone = self.zone.filter(|_| stamp.kind != Kind::Utc);
             self.survey.moments.note(self.cells.get(row), Proof::Plain, [Ok(stamp); 2], zone);
         }
@@ -159,22 +160,25 @@ impl<'a> Surveyor<'a> {
     fn note_text(&mut self, row: usize) {
         self.survey.filled += 1;
         if self.survey.first_text.is_none() {
-            self.survey.first_text = Some(self.quote(row));
+            self.survey.first_text = Some(quote(self.cells.get(row)));
         }
     }
 
-    fn quote(&self, row: usize) -> String {
-        self.cells.get(row).chars().take(LONGEST_QUOTE).collect()
+    fn note_figured_text(&mut self, row: usize) {
+        self.note_text(row);
+        if self.survey.first_figures.is_none() {
+            self.survey.first_figures = Some(quote(self.cells.get(row)));
+        }
     }
 
     /// Notes a cell that starts as a number or a date does.
     fn note_figures(&mut self, row: usize, text: &str) -> Cell {
         // No built-in form of a date is also a number, so the likelier is tried first.
-        let written = if self.survey.has_non_moment { None } else { Written::scan(text) };
+        let written = if self.survey.has_non_moment() { None } else { Written::scan(text) };
         let number =
             if written.is_some() { None } else { marks::read_either(text, self.is_stored_as_number(row)) };
         let Some((reading, spelling)) = number else {
-            self.note_text(row);
+            self.note_figured_text(row);
             self.survey.clock_durations += u64::from(number::is_clock_duration(text));
             return self.note_moment(text, || written);
         };
@@ -208,17 +212,21 @@ impl<'a> Surveyor<'a> {
 
     /// Tries the cell as a moment, unless an earlier cell has shown that the column holds something else.
     fn note_moment(&mut self, text: &str, built_in: impl FnOnce() -> Option<Written>) -> Cell {
-        if self.survey.has_non_moment {
+        if self.survey.has_non_moment() {
             return Cell::Other;
         }
         let Some(written) = self.written(text, built_in) else {
-            self.survey.rule_out_moments();
+            self.survey.rule_out_moments(quote(text));
             return Cell::Other;
         };
         let readings = written.readings(self.pattern.as_ref());
         self.survey.moments.note(text, written.proof, readings, self.zone);
         Cell::Moment(readings)
     }
+}
+
+fn quote(text: &str) -> String {
+    text.chars().take(LONGEST_QUOTE).collect()
 }
 
 /// Whether a cell starts with a letter that cannot start a number, as the compass point of `N 47° 30′` can.

@@ -37,7 +37,7 @@ impl Surveyor<'_> {
         slots: &mut [T],
         convert: impl Fn(Clean) -> Option<T>,
     ) -> usize {
-        if !self.survey.has_non_moment || !self.cells.stored_as_number.is_empty() {
+        if !self.survey.has_non_moment() || !self.cells.stored_as_number.is_empty() {
             return 0;
         }
         // The first open cell is quoted, which is left to `observe`.
@@ -83,7 +83,7 @@ impl Surveyor<'_> {
         convert: impl Fn(Stamp) -> Option<T>,
     ) -> usize {
         let needs_thought = self.pattern.is_some() || (self.zone.is_some() && kind != Kind::Utc);
-        if needs_thought || self.survey.first_text.is_none() || self.survey.has_non_moment {
+        if needs_thought || self.survey.first_figures.is_none() || self.survey.has_non_moment() {
             return 0;
         }
         let (text, mut reader, mut count) = (self.cells.text.as_bytes(), IsoReader::default(), 0);
@@ -104,7 +104,7 @@ impl Surveyor<'_> {
 
     /// Counts the cells from row `first` on that can only be text.
     pub(in crate::read::cell) fn run_of_words(&mut self, first: usize) -> usize {
-        if self.survey.first_text.is_none() || !self.survey.has_non_moment {
+        if self.survey.first_text.is_none() || !self.survey.has_non_moment() {
             return 0;
         }
         let mut count = 0;
