@@ -35,7 +35,8 @@ def write_inputs(folder: Path, columns: int, rows: int) -> Path:
 
 def stages(pipeline: Path) -> dict[str, float]:
     """For each file: seconds before, on and after the executors, events, and bytes. This process is the cluster."""
-    moments, receipts = [time.perf_counter()], []
+    moments = [time.perf_counter()]
+    receipts: list[bytes] = []
 
     def dispatch(brief: bytes, batches: list[bytes]) -> list[bytes]:
         moments.append(time.perf_counter())
@@ -63,7 +64,7 @@ def task_seconds() -> float:
     builder = SparkSession.builder.master("local-cluster[1,1,1024]").config("spark.ui.enabled", "false")
     builder = builder.config("spark.driver.host", "127.0.0.1").config("spark.driver.bindAddress", "127.0.0.1")
     with builder.config("spark.ui.showConsoleProgress", "false").getOrCreate() as spark:
-        tasks = spark.sparkContext.parallelize([b""] * TASKS, TASKS).map(len)
+        tasks = spark.sparkContext.parallelize(range(TASKS), TASKS).map(str)
         tasks.collect()
         began = time.perf_counter()
         tasks.collect()

@@ -10,6 +10,7 @@ import sys
 import tempfile
 import time
 from collections.abc import Callable, Iterable, Mapping
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -93,11 +94,22 @@ class Bench:
             os.sync()
         return path
 
-    def sicanon(self, *arguments: object) -> Lap:
+    def sicanon(self, *arguments: object, env: Mapping[str, str] | None = None) -> Lap:
         """Runs a command that writes a new store."""
         shutil.rmtree(self.store, ignore_errors=True)
-        lap = timed(self.program, *arguments, "-o", self.store)
+        lap = timed(self.program, *arguments, "-o", self.store, env=env)
         return replace(lap, written_mb=megabytes(self.store.glob("data/*.parquet")))
+
+    def side_by_side(self, *arguments: object) -> Lap:
+        """The later of two runs that start together."""
+        self.clear()
+        with ThreadPoolExecutor() as pool:
+            laps = pool.map(lambda name: timed(self.program, *arguments, "-o", self.store / name), "ab")
+            return max(laps, key=lambda lap: lap.seconds)
+
+    def write_and_sync(self, size_mb: float) -> Lap:
+        self.clear()
+        return timed("dd", "if=/dev/zero", f"of={self.peer_file}", "bs=1000000", f"count={size_mb:.0f}", "conv=fsync")
 
     def peer(self, name: str, source: Path) -> Lap:
         self.peer_file.unlink(missing_ok=True)

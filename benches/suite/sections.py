@@ -16,7 +16,7 @@ PIPELINES = {
     "join": ["samples.parquet", "densities.parquet"],
     "groups": ["samples.parquet"],
 }
-# OpenSSL's mask that hides bit 29 of CPUID leaf 7, the SHA extensions of x86.
+# Hides bit 29 of CPUID leaf 7, the SHA extensions of x86, from OpenSSL and from our own AWS-LC.
 WITHOUT_SHA_EXTENSIONS = {"OPENSSL_ia32cap": ":~0x20000000", "OPENSSL_armcap": "1"}
 
 
@@ -64,13 +64,15 @@ def size(bench: Bench) -> str:
 
 
 def threads(bench: Bench) -> str:
-    """one thread against two"""
+    """one thread against two, and what the machine gives to two separate runs"""
     rows = []
     for name, count in WORKLOADS.items():
-        run = partial(bench.sicanon, "normalize", bench.workload(name, bench.rows(count)), "--threads")
-        one, two = bench.best(partial(run, 1), partial(run, 2))
-        rows.append(f"{name} | {cost(one)} | {cost(two)} | {one.seconds / two.seconds:.2f}×")
-    return table("Workload | One thread | Memory | Two | Memory | Gain", rows)
+        arguments = ("normalize", bench.workload(name, bench.rows(count)), "--threads")
+        run = partial(bench.sicanon, *arguments)
+        one, two, pair = bench.best(partial(run, 1), partial(run, 2), partial(bench.side_by_side, *arguments, 1))
+        gains = f"{one.seconds / two.seconds:.2f}× | {2 * one.seconds / pair.seconds:.2f}×"
+        rows.append(f"{name} | {cost(one)} | {cost(two)} | {gains}")
+    return table("Workload | One thread | Memory | Two | Memory | Gain | Gain of two runs at once", rows)
 
 
 def start(bench: Bench) -> str:
@@ -132,22 +134,29 @@ def frame(bench: Bench) -> str:
     shutil.copy(bench.program.with_name(library), package / "_native.abi3.so")
     source = bench.workload("readings.parquet", bench.rows(WORKLOADS["readings.parquet"]))
     seconds = json.loads(bench.work("frames", source, bench.laps, env={"PYTHONPATH": str(package.parent)}).output)
-    rows = [f"{side} | {taken:.3f} s | {taken / seconds['sicanon']:.2f}×" for side, taken in seconds.items()]
-    return table("Program | Time | Time against ours", rows)
+    rows = [
+        f"{side} | {laps[0]:.3f} s | {min(laps):.3f} s | {min(laps) / min(seconds['sicanon']):.2f}×"
+        for side, laps in seconds.items()
+    ]
+    return table("Program | First call | Best | Best against ours", rows)
 
 
-def hashing(bench: Bench) -> str:
-    """what SHA-256 of input and output takes on one core, by OpenSSL"""
+def floors(bench: Bench) -> str:
+    """the time that the disk takes, and SHA-256 on one core by OpenSSL, with and without SHA extensions"""
     fast, slow = (float(bench.work("sha256", env=env).output) for env in (None, WITHOUT_SHA_EXTENSIONS))
     rows = []
     for name, count in WORKLOADS.items():
         source = bench.workload(name, bench.rows(count))
-        lap = bench.sicanon("normalize", source)
-        hashed = megabytes([source]) + lap.written_mb
-        rows.append(
-            f"{name} | {hashed:.0f} MB | {hashed / fast:.2f} s | {hashed / slow:.2f} s | {lap.cpu_seconds:.2f} s"
+        run = partial(bench.sicanon, "normalize", source)
+        usual, masked = bench.best(run, partial(run, env=WITHOUT_SHA_EXTENSIONS))
+        (disk,) = bench.best(partial(bench.write_and_sync, usual.written_mb))
+        hashed = megabytes([source]) + usual.written_mb
+        hashing = (
+            f"{hashed / speed:.2f} s | {lap.seconds:.2f} s | {lap.cpu_seconds:.2f} s"
+            for speed, lap in ((fast, usual), (slow, masked))
         )
-    header = f"Workload | Hashed | At {fast:.0f} MB/s | Without SHA extensions, {slow:.0f} MB/s | Our whole CPU time"
+        rows.append(f"{name} | {disk.seconds:.2f} s | {hashed:.0f} MB | {' | '.join(hashing)}")
+    header = f"Workload | Disk | Hashed | At {fast:.0f} MB/s | Ours | CPU | Without, at {slow:.0f} MB/s | Ours | CPU"
     return table(header, rows)
 
 
@@ -188,7 +197,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         pipelines,
         zt,
         frame,
-        hashing,
+        floors,
         inbox,
         kernel,
         convert,

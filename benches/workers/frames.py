@@ -1,4 +1,4 @@
-"""Prints the seconds that each program takes for a frame in memory, as JSON: frames.py SOURCE LAPS."""
+"""Prints the seconds that each program takes for a frame in each lap, as JSON: frames.py SOURCE LAPS."""
 
 import json
 import sys
@@ -19,7 +19,7 @@ def main(source: str, laps: str) -> None:
         "polars, a bare multiply": lambda: frame.with_columns(polars_products()),
         "pint-pandas": lambda: pint_products(in_pandas),
     }
-    print(json.dumps({name: min(timeit.repeat(side, repeat=int(laps), number=1)) for name, side in sides.items()}))
+    print(json.dumps({name: timeit.repeat(side, repeat=int(laps), number=1) for name, side in sides.items()}))
 
 
 if __name__ == "__main__":
