@@ -4,7 +4,7 @@ use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
 
 use super::program::{PieceOutput, Product, Rows};
-use super::source::{Order, Sink};
+use super::source::{Discard, Order, Sink};
 use super::{Engine, Recipe, Report, rejects};
 use crate::Result;
 use crate::plan::{Plan, Planner};
@@ -38,14 +38,6 @@ impl Sink for MemorySink {
     }
 }
 
-struct Discard;
-
-impl Sink for Discard {
-    fn accept(&mut self, _: u64, _: PieceOutput) -> Result<()> {
-        Ok(())
-    }
-}
-
 impl Engine<'_> {
     /// Converts a table, and fails as a strict recipe demands.
     pub(crate) fn in_memory(
@@ -70,12 +62,12 @@ impl Engine<'_> {
     /// Converts a table and keeps only the report, which is not judged.
     pub(crate) fn survey(&self, table: Box<dyn Table>, name: &str, recipe: &dyn Recipe) -> Result<Report> {
         let order = Order { name, recipe, product: Product::Arrays, is_stored: false };
-        Ok(self.convert(table, order, |_| Ok(Discard))?.1)
+        Ok(self.convert(table, order, Discard::open)?.1)
     }
 
     /// The plan that a source's first piece calls for. Later rows may change its types and added columns.
     pub(crate) fn preview(&self, table: &dyn Table, recipe: &dyn Recipe) -> Result<Plan> {
         let planner = Planner::new(table.layout(), recipe.settings(), &self.vocabulary)?;
-        Ok(self.first_plan(table.layout(), &planner, recipe, &mut *table.pass()?)?.0)
+        Ok(self.first_plan(table, &planner, recipe, &mut *table.pass()?)?.0)
     }
 }

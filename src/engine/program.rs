@@ -7,7 +7,7 @@ use arrow_array::{RecordBatch, RecordBatchOptions};
 use arrow_schema::SchemaRef;
 
 use super::knowledge::Knowledge;
-use super::piece::OpenPiece;
+use super::piece::{OpenPiece, cell_text};
 use super::runner::{Column, Runner, StepResult, Target};
 use super::tally::Tally;
 use super::write::{Chunk, Compression, Encoder};
@@ -125,6 +125,7 @@ impl<'a> Program<'a> {
         if let Some(shaper) = &self.shaper {
             let shaped = workers.run(|| shaper.shape(first_row, count, arrays))?;
             count = shaped.columns.first().map_or(count, |column| column.len());
+            rejects.extend(self.as_written(shaped.misfits, piece)?);
             rejects.extend(shaped.rejects);
             arrays = shaped.columns;
         }
@@ -142,6 +143,17 @@ impl<'a> Program<'a> {
             }
         };
         Ok((PieceOutput { rows, rejects, values }, tallies, knowledge))
+    }
+
+    fn as_written(&self, mut misfits: Vec<Reject>, piece: &OpenPiece) -> Result<Vec<Reject>> {
+        for of_column in misfits.chunk_by_mut(|one, next| one.column == next.column) {
+            if let Some(runner) = self.runners.iter().find(|runner| runner.step.name() == of_column[0].column)
+            {
+                let cells = piece.cells(runner.step.input)?;
+                of_column.iter_mut().for_each(|misfit| misfit.text = cell_text(&cells, misfit.row));
+            }
+        }
+        Ok(misfits)
     }
 
     fn survey_labels(&self, piece: &OpenPiece) -> Result<Knowledge> {

@@ -46,6 +46,8 @@ pub(crate) trait Shaper: Send + Sync {
 
 pub(crate) struct Shaped {
     pub columns: Vec<ArrayRef>,
+    /// Outputs of the plan that have no place in the table. The engine gives each the text of its cell, if it has one.
+    pub misfits: Vec<Reject>,
     pub rejects: Vec<Reject>,
 }
 

@@ -94,7 +94,18 @@ impl<'a> Runner<'a> {
         let cells = piece.cells(*input)?;
         let array = match action {
             Action::Type(plain_type) => {
-                let (array, survey) = cell::read_plain(&*piece::as_text(&cells)?, plain_type, options);
+                let texts = piece::as_text(&cells)?;
+                let (array, survey) = cell::read_plain(&texts, plain_type, options);
+                if options.rejects_non_moments {
+                    let reject = |row| Reject {
+                        row,
+                        column: self.step.name().to_owned(),
+                        text: texts.get(row).to_owned(),
+                        reason: "it is no date or time".to_owned(),
+                    };
+                    result.rejects =
+                        cell::unread_rows(&texts, &array, options).into_iter().map(reject).collect();
+                }
                 result.survey = Some(survey);
                 result.tally.range = range_of(&array);
                 array

@@ -12,7 +12,7 @@ use super::program::{PieceOutput, Product, Program};
 use super::report::{Findings, FirstReject, Report};
 use super::tally::Tally;
 use super::{Recipe, Watcher, Workers};
-use crate::plan::{Audit, Plan, Planner, Vocabulary};
+use crate::plan::{Audit, Plan, Planner, Settings, Vocabulary};
 use crate::read::{Layout, Pass, PassEnd, Piece, Table};
 use crate::units::Registry;
 use crate::{Error, Result};
@@ -30,6 +30,20 @@ pub(crate) struct Engine<'a> {
 /// Takes the pieces of one reading, in order. If the reading is void, it is dropped.
 pub(super) trait Sink: Send {
     fn accept(&mut self, first_row: u64, output: PieceOutput) -> Result<()>;
+}
+
+pub(super) struct Discard;
+
+impl Discard {
+    pub(super) fn open(_: &Program) -> Result<Self> {
+        Ok(Self)
+    }
+}
+
+impl Sink for Discard {
+    fn accept(&mut self, _: u64, _: PieceOutput) -> Result<()> {
+        Ok(())
+    }
 }
 
 /// What to make of a table.
@@ -85,14 +99,15 @@ impl<'a> Engine<'a> {
         Err(unsettled().in_file(order.name))
     }
 
-    /// Plans from the first piece alone, and gives that piece.
+    /// Plans from the first piece, and gives that piece.
     pub(super) fn first_plan(
         &self,
-        layout: &Layout,
+        table: &dyn Table,
         planner: &Planner,
         recipe: &dyn Recipe,
         pass: &mut dyn Pass,
     ) -> Result<(Plan, Option<OpenPiece>)> {
+        let layout = table.layout();
         let columns = layout.columns.len();
         let first = self
             .workers
@@ -103,7 +118,29 @@ impl<'a> Engine<'a> {
             Some(piece) => planner.plan(&FirstLook::new(piece, planner, columns, self.workers))?,
             None => planner.plan(&Knowledge::default())?,
         };
-        Ok((recipe.revise(layout, plan)?, first))
+        let is_in_doubt = plan.warnings().next().is_some();
+        let revised = match recipe.revise(layout, plan) {
+            Err(refusal) if is_in_doubt => {
+                recipe.revise(layout, self.whole_plan(table, recipe.settings())?.ok_or(refusal)?)
+            }
+            revised => revised,
+        };
+        Ok((revised?, first))
+    }
+
+    /// The plan that all rows call for, unless they change the layout. A recipe that refuses the first
+    /// piece's plan may take this one, as when the first day past the 12th shows the order of dates.
+    pub(crate) fn whole_plan(&self, table: &dyn Table, settings: &Settings) -> Result<Option<Plan>> {
+        let order = Order { name: "", recipe: settings, product: Product::Arrays, is_stored: false };
+        let mut plan = None;
+        for _ in 0..MOST_READINGS {
+            match self.read(table, order, plan.take(), &Discard::open)? {
+                Reading::Confirmed(_, report) => return Ok(Some(report.plan)),
+                Reading::Replanned(better) => plan = Some(better),
+                Reading::Revised(_) => break,
+            }
+        }
+        Ok(None)
     }
 
     fn read<S: Sink>(
@@ -118,7 +155,7 @@ impl<'a> Engine<'a> {
         let mut pass = table.pass()?;
         let (plan, first) = match plan {
             Some(plan) => (plan, None),
-            None => self.first_plan(layout, &planner, recipe, &mut *pass)?,
+            None => self.first_plan(table, &planner, recipe, &mut *pass)?,
         };
         let program = self.program(order, &plan, &planner)?;
         let mut sink = open_sink(&program)?;

@@ -82,7 +82,9 @@ impl Planner<'_> {
             _ if inquiry.cells(column.index).is_blank() => return Action::Blank,
             _ => {
                 let survey = inquiry.cells(column.index);
-                let (plain_type, doubt) = if self.vocabulary.names_a_date(&column.facts.header) {
+                let is_calendar =
+                    column.declared.is_calendar || self.vocabulary.names_a_date(&column.facts.header);
+                let (plain_type, doubt) = if is_calendar {
                     survey.calendar_type(&column.cells)
                 } else {
                     survey.plain_type(&column.cells)

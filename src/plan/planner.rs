@@ -47,6 +47,7 @@ impl<'a> Planner<'a> {
         let column = &mut self.columns[index];
         column.declared.add(declared);
         column.cells.missing.extend(declared.missing.iter().cloned());
+        column.cells.rejects_non_moments |= declared.is_calendar;
         if let Some(quantity) = &declared.quantity {
             self.vocabulary
                 .registry()
@@ -172,6 +173,7 @@ fn cell_options(facts: &ColumnFacts, layout: &Layout, settings: &Settings) -> Ce
             .or_else(|| settings.timezone.clone()),
         in_percent: None,
         sixtieths: None,
+        rejects_non_moments: false,
     }
 }
 

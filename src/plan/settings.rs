@@ -61,6 +61,9 @@ pub(crate) struct Declared {
     /// No measurement, whatever its header suggests.
     #[serde(skip_serializing_if = "is_default")]
     pub keep: bool,
+    /// A pipeline gives it a type of date or time.
+    #[serde(skip)]
+    pub is_calendar: bool,
 }
 
 /// How much of each conversion the store records.
@@ -91,6 +94,7 @@ impl Declared {
         set(&mut self.uncertainty_of, &other.uncertainty_of);
         self.missing.extend(other.missing.iter().cloned());
         self.keep |= other.keep;
+        self.is_calendar |= other.is_calendar;
     }
 }
 

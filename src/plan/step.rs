@@ -8,7 +8,7 @@ use serde::{Deserialize, Serialize};
 use super::{Choice, Clues, RowUnits, Watch};
 use crate::read::DecimalMark;
 use crate::read::cell::{CellOptions, PlainType};
-use crate::{Notice, Precision};
+use crate::{Notice, Precision, Severity};
 
 /// Keys of the field metadata that we write.
 pub(crate) mod key {
@@ -39,6 +39,11 @@ pub(crate) struct Plan {
 impl Plan {
     pub(crate) fn outputs(&self) -> impl Iterator<Item = &Output> {
         self.steps.iter().flat_map(|step| &step.outputs)
+    }
+
+    /// Doubts first.
+    pub(crate) fn warnings(&self) -> impl Iterator<Item = &Notice> {
+        self.doubts.iter().chain(self.notices.iter().filter(|notice| notice.severity == Severity::Warning))
     }
 
     pub(crate) fn schema(&self) -> Schema {

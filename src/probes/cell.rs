@@ -22,7 +22,10 @@ pub fn column(text: &str) {
         missing: setting().into_iter().collect(),
         ..CellOptions::default()
     };
-    check(&lines.collect::<Vec<_>>(), &options);
+    // A run refuses bad settings before it reads a cell.
+    if options.check().is_ok() {
+        check(&lines.collect::<Vec<_>>(), &options);
+    }
 }
 
 fn check(texts: &[&str], options: &CellOptions) {

@@ -61,6 +61,26 @@ fn a_csv_names_its_head_and_its_units() {
 }
 
 #[test]
+fn an_aggregate_is_exported_in_the_units_asked_for() {
+    let pipeline = "
+columns: {site: {type: text}, x: {unit: m}}
+sources: [{name: a, path: a.csv}]
+aggregate: {means: {by: [site], values: x, method: weighted}}";
+    let scratch = Scratch::new();
+    scratch.write("a.csv", "site,x (m),x_u\nb,1,3\nb,26,4\n").write("p.yaml", pipeline);
+    scratch.ok(&["run", "p.yaml", "-o", "store"]);
+    scratch.ok(&["export", "store", "-o", "means.parquet", "--aggregate", "means", "--unit", "x=cm"]);
+    // Weights of 1/9 and 1/16 give 10 m ± 12/5 m.
+    let means = Table::read(&scratch.path("means.parquet"));
+    assert_eq!([means.numbers("x"), means.numbers("x_u")], [[Some(1000.0)], [Some(240.0)]]);
+    assert_eq!([means.meta("x", "unit"), means.meta("x_u", "unit")], ["cm", "cm"]);
+    assert_eq!(means.texts("x_n"), ["2"]);
+    assert!(
+        scratch.exits(2, &["export", "store", "-o", "x.csv", "--aggregate", "mean"]).stderr.contains("means")
+    );
+}
+
+#[test]
 fn a_header_that_would_be_misread_is_warned_of() {
     let scratch = Scratch::new();
     scratch.write("a.csv", "size (in),n\n3,1\n").ok(&["normalize", "a.csv", "-o", "store", "--keep", "size"]);

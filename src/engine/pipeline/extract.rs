@@ -233,13 +233,10 @@ impl Piece<'_> {
             values.iter_mut().enumerate().filter(|(_, value)| **value < least || **value > most)
         {
             let (side, end) = if *value < least { ("below", least) } else { ("above", most) };
-            let reason = format!(
-                "{side} the range of `{}`, which ends at {} {}",
-                self.column.name,
-                shown(end),
-                target.unit
-            );
-            rejects.push(self.reject(row, format!("{} {}", shown(*value), target.unit), reason));
+            let [found, end] = [*value, end].map(|number| format!("{} {}", shown(number), target.unit));
+            let reason =
+                format!("{found} is {side} the range of `{}`, which ends at {end}", self.column.name);
+            rejects.push(self.reject(row, found, reason));
             *value = f64::NAN;
         }
     }

@@ -206,7 +206,10 @@ pub(super) fn examine<'a>(
         let binding =
             Binding::new(pipeline, source, &origin.name, table.layout(), vocabulary, &mut problems)?;
         mapped.settings = binding.settings.clone();
-        let inferred = engine.preview(&*table, &binding.settings)?;
+        let mut inferred = engine.preview(&*table, &binding.settings)?;
+        if inferred.warnings().next().is_some() && binding.refuses(&inferred) {
+            inferred = engine.whole_plan(&*table, &binding.settings)?.unwrap_or(inferred);
+        }
         Ok(binding.revise(inferred, &mut problems))
     };
     let plan = plan().map_err(|error| reworded(error.in_file(&mapped.file)));

@@ -130,7 +130,8 @@ impl Shaper for Gatherer<'_> {
         if rows > 0 {
             locked(&self.gathering.pieces).insert(first_row, (rows, kept.collect()));
         }
-        Ok(Shaped { columns: vec![new_null_array(&DataType::Null, rows)], rejects: extracted.rejects })
+        let columns = vec![new_null_array(&DataType::Null, rows)];
+        Ok(Shaped { columns, misfits: extracted.rejects, rejects: Vec::new() })
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<Event>> {

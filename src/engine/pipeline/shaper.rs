@@ -219,7 +219,7 @@ impl Shaper for TableShaper<'_> {
         let Mapped { pipeline, source, .. } = file.mapped;
         let extracted = self.extractor.extract(rows, &columns)?;
         locked(tally).see(&extracted.histograms);
-        let mut rejects = extracted.rejects;
+        let mut rejects = Vec::new();
         let filled = joined.fill(pipeline, &self.table, file, first_row, rows, extracted.columns)?;
 
         let mut columns: Vec<ArrayRef> = vec![Arc::new(StringArray::new_repeated(&source.name, filled.rows))];
@@ -233,8 +233,7 @@ impl Shaper for TableShaper<'_> {
             self.arrays(&held, outline, &mut columns)?;
         }
         columns.extend(filled.partners.into_values());
-        rejects.sort_by_key(|reject| reject.row);
-        Ok(Shaped { columns, rejects })
+        Ok(Shaped { columns, misfits: extracted.rejects, rejects })
     }
 
     fn finish(self: Box<Self>) -> Result<Vec<Event>> {

@@ -153,6 +153,8 @@ impl<'a> Binding<'a> {
         declared.missing.extend(mapping.missing.iter().cloned());
         declared.uncertainty_of.get_or_insert_with(|| "none".to_owned());
         declared.keep = declared.unit.is_none() && column.target().is_none();
+        declared.is_calendar |=
+            matches!(column.kind, Kind::Plain(ColumnType::Date | ColumnType::Time | ColumnType::Timestamp));
 
         let (mut parts, mut bare) = (Vec::new(), Vec::new());
         for part in mapping.parts.iter().flatten() {

@@ -14,6 +14,12 @@ use crate::read::cell::PlainType;
 use crate::{Error, Notice, Precision, Result};
 
 impl Binding<'_> {
+    pub(crate) fn refuses(&self, inferred: &Plan) -> bool {
+        let mut problems = Problems::default();
+        self.revise(inferred.clone(), &mut problems);
+        problems.count() > 0
+    }
+
     /// `inferred` has one step for each column of the file, planned with [`Binding::settings`].
     pub(crate) fn revise(&self, inferred: Plan, problems: &mut Problems) -> Plan {
         let (mut steps, mut remarks) = (Vec::new(), Vec::new());
@@ -104,14 +110,19 @@ impl Narrowing<'_> {
         if !fits {
             let help = match wanted {
                 ColumnType::Date | ColumnType::Time | ColumnType::Timestamp => {
-                    "give the source a `date_format`, or list the odd cells under `missing`"
+                    "give the source a `date_format`"
                 }
                 _ => {
                     "numbers with `±` or `<` need `unit: 1` in place of a `type`; anything fits `type: text`"
                 }
             };
             let wanted = format!("{wanted:?}").to_lowercase();
-            return Err(Error::data(format!("its cells are not all of the type `{wanted}`")).with_help(help));
+            let why = self.inferred.warnings().find(|warning| warning.column.as_ref() == Some(&step.header));
+            let finding = why.and_then(|why| why.message.split("; ").next()).map(|why| format!(": {why}"));
+            let message =
+                format!("its cells are not all of the type `{wanted}`{}", finding.unwrap_or_default());
+            let help = why.and_then(|why| why.help.as_deref()).unwrap_or(help);
+            return Err(Error::data(message).with_help(in_keys(help)));
         }
         without_unit(&mut step.outputs[0]);
         step.outputs[0].name.clone_from(&self.column.name);

@@ -22,7 +22,7 @@ pub(crate) use moment::DateOrder;
 pub(crate) use number::read_number;
 pub(crate) use numbers::{Numbers, read_clock_durations, read_numbers};
 pub(crate) use options::{CellOptions, Sixtieths};
-pub(crate) use plain::read_plain;
+pub(crate) use plain::{read_plain, unread_rows};
 pub(crate) use plain_type::PlainType;
 pub(crate) use shape::{Shape, shape};
 pub(crate) use survey::Survey;

@@ -21,6 +21,9 @@ pub(crate) struct CellOptions {
     /// Whether the column's unit is the percent, if it has a unit. It settles `45 ± 2 %`, and changes no survey.
     pub in_percent: Option<bool>,
     pub sixtieths: Option<Sixtieths>,
+    /// A cell that is no date or time leaves the type to the others, and is rejected.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub rejects_non_moments: bool,
 }
 
 /// What a header says that its column counts, which makes numbers of cells that would not be numbers alone.

@@ -41,6 +41,14 @@ pub(crate) fn read_plain(
     (array, column.surveyor.finish())
 }
 
+/// The rows that [`read_plain`] made null in `array`, although their cells were not missing.
+pub(crate) fn unread_rows(cells: &TextCells, array: &ArrayRef, options: &CellOptions) -> Vec<usize> {
+    let Some(nulls) = array.nulls() else { return Vec::new() };
+    let mut surveyor = Surveyor::new(cells, options);
+    let is_filled = |row: &usize| !matches!(surveyor.observe(*row), Cell::Missing | Cell::Placeholder);
+    (0..cells.len()).filter(|row| nulls.is_null(*row)).filter(is_filled).collect()
+}
+
 struct Column<'a> {
     cells: &'a TextCells,
     surveyor: Surveyor<'a>,

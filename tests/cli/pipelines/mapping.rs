@@ -74,6 +74,48 @@ sources: [{name: a, path: a.csv, columns: {x: {unit_column: in}}}]";
     let rejects = scratch.table("store/rejects");
     assert_eq!(rejects.texts("row"), ["2", "3", "3"]);
     assert_eq!(rejects.texts("column"), ["n", "x", "T"]);
+    assert_eq!(rejects.texts("text"), ["2.5", "5", "100.1"]);
+    assert_says(&rejects.texts("reason")[2], &["373.25 K is above"]);
+}
+
+#[test]
+fn a_garbled_time_is_one_rejected_cell() {
+    let pipeline = "
+columns: {t: {type: timestamp}, d: {type: date}}
+sources: [{name: a, path: a.csv}]";
+    let table = "t,d\n2025-01-0#,20250101\n2025-01-02 03:04,\nNA,20250230\n2025-02-30 00:00,20250104\n17,x\n";
+    assert_says(&refusal(pipeline, &[("a.csv", table)]), &["row 1", "2025-01-0#", "no date or time"]);
+    let scratch = folder(&format!("strict: false{pipeline}"), &[("a.csv", table)]);
+    run(&scratch);
+    let table = scratch.table("store/data");
+    assert_eq!(table.texts("t"), ["null", "2025-01-02T03:04:00", "null", "null", "null"]);
+    assert_eq!(table.texts("d"), ["2025-01-01", "null", "null", "2025-01-04", "null"]);
+    let rejected = scratch.table("store/rejects").texts("text");
+    assert_eq!(rejected, ["2025-01-0#", "20250230", "2025-02-30 00:00", "17", "x"]);
+    scratch.ok(&["verify", "store", "--replay"]);
+
+    let ambiguous = [("a.csv", "t,d\n01/02/2025 03:04,\n?!,\n")];
+    assert_says(
+        &refusal(&format!("strict: false{pipeline}"), &ambiguous),
+        &["`01/02/2025 03:04` is ambiguous", "date_format"],
+    );
+    let month_first = [("a.csv", "t,d\n,01/12/2025\n,01/13/2025\n")];
+    assert_says(
+        &refusal(&format!("strict: false\ndate_format: '%d/%m/%Y'{pipeline}"), &month_first),
+        &["date_format"],
+    );
+}
+
+#[test]
+fn the_last_row_of_a_large_file_settles_what_its_first_piece_leaves_open() {
+    let pipeline = "
+columns: {d: {type: date}, x: {unit: m}}
+sources: [{name: a, path: a.csv}]";
+    let rows = format!("01/02/2025,\"1,500\",{}\n", "a".repeat(1000)).repeat(9000);
+    let scratch = folder(pipeline, &[("a.csv", &format!("d,x (km),note\n{rows}13/02/2025,\"2,5\",b\n"))]);
+    run(&scratch);
+    let table = scratch.table("store/data");
+    assert_eq!((table.texts("d")[0].as_str(), table.numbers("x")[0]), ("2025-02-01", Some(1500.0)));
 }
 
 #[test]

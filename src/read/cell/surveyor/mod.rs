@@ -31,6 +31,7 @@ pub(super) struct Surveyor<'a> {
     codes: MissingCodes<'a>,
     pattern: Option<Pattern>,
     sixtieths: Option<Sixtieths>,
+    rejects_non_moments: bool,
     pub zone: Option<Zone>,
     /// Its `numbers` and `filled` leave out what `spellings` counts, until the sweep ends.
     survey: Survey,
@@ -43,6 +44,7 @@ impl<'a> Surveyor<'a> {
             codes: MissingCodes::new(options),
             pattern: options.pattern().ok().flatten(),
             sixtieths: options.sixtieths,
+            rejects_non_moments: options.rejects_non_moments,
             zone: options.zone().ok().flatten(),
             survey: Survey::default(),
         }
@@ -216,10 +218,16 @@ impl<'a> Surveyor<'a> {
             return Cell::Other;
         }
         let Some(written) = self.written(text, built_in) else {
-            self.survey.rule_out_moments(quote(text));
+            if !self.rejects_non_moments {
+                self.survey.rule_out_moments(quote(text));
+            }
             return Cell::Other;
         };
         let readings = written.readings(self.pattern.as_ref());
+        // Under a pattern it is likelier that the pattern is wrong, and so are the cells that fit it.
+        if self.rejects_non_moments && self.pattern.is_none() && readings == [Err(Misfit::NoSuchDate); 2] {
+            return Cell::Other;
+        }
         self.survey.moments.note(text, written.proof, readings, self.zone);
         Cell::Moment(readings)
     }
