@@ -10,7 +10,8 @@ units:
   - name: percent
     symbols: ["%"]
     names: [per cent, pct, percentage, prozent, pourcent, porcentaje, "vol%", "wt%", "at%", "mol%", "mass%", "weight%", "volume%",
-      "atom%", "%RH", "%rF", "%HR", "RH%", "%vol", "%wt", "%mol", "%mass", "%sat", "%saturation", "%FS", "%T", "%VWC", "Gew%", "%m/m", "%MAC", "%LEL"]
+      "atom%", "%RH", "%rF", "%HR", "RH%", "%vol", "%wt", "%mol", "%mass", "%sat", "%saturation", "%FS", "%T", "%VWC", "Gew%", "%m/m", "%MAC", "%LEL",
+      "%w/w", "%v/v", "w/w%", "v/v%", "wt/wt %", "vol/vol %", "%RPM", "% MCR", "% grade", "% slope"]
     is: "0.01"
     joins: true
   - {name: part per thousand, symbols: ["‰", ppth, o/oo, 0/00], names: [permille, permil, per mil, promille, per mille], is: "0.001"}
@@ -24,7 +25,7 @@ units:
   - {name: okta, names: [octa], is: 1/8, source: WMO-No. 8}
   - {name: thousand, is: "1e3"}
   - {name: million, is: "1e6"}
-  - {name: gram per decilitre, symbols: ["g%", "%w/v", "% w/v", "% (w/v)", "%(w/v)"], is: gram/dL, prefixes: [µ, m], source: UCUM 2.2}
+  - {name: gram per decilitre, symbols: ["g%", "%w/v", "% w/v", "% (w/v)", "%(w/v)", "w/v %", "w/v%"], is: gram/dL, prefixes: [µ, m], source: UCUM 2.2}
   - {name: gon, symbols: [gon], names: [gradian], is: 0.9 deg, prefixes: [m], source: ISO 80000-3}
   - {name: revolution, symbols: [rev], names: [rev, turn, rotation], is: 2 pi radian, source: ISO 80000-3}
   - name: revolution per minute

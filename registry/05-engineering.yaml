@@ -5,7 +5,7 @@ units:
   # Time
   - {name: week, symbols: [wk], names: [wk], is: 7 d}
   - {name: fortnight, is: 14 d}
-  - {name: year (Julian), symbols: [a_j], names: [Julian year, annum], is: 365.25 d, prefixes: [k, M, G], source: IAU style manual}
+  - {name: year (Julian), symbols: [a_j], names: [Julian year, annum, cal yr, cal year], is: 365.25 d, prefixes: [k, M, G], source: IAU style manual}
   - {name: year (calendar), symbols: [a_365], names: [common year], is: 365 d}
   - {name: year (Gregorian), symbols: [a_g], names: [Gregorian year], is: 365.2425 d}
   - {name: year (tropical), symbols: [a_t], names: [tropical year], is: 365.24219 d, source: Astronomical Almanac, uncertainty: "2e-8, and drifting"}
@@ -50,7 +50,7 @@ units:
   - {name: inch of mercury (60°F), symbols: [inHg_60F], names: [inHg (60°F)], is: 3376.85 Pa, uncertainty: last digit}
   - {name: metre of water, symbols: [mH2O, mWC, mWS, mCE, mca], names: [meter of water, m H2O, m WC], is: 1000 kg m^-3 g_n m}
   - {name: centimetre of water (conventional), symbols: [cmH2O], names: [cm H2O, cmH2O, cm of water, cm WC, cmWC], is: 0.01 mH2O}
-  - {name: millimetre of water (conventional), symbols: [mmH2O], names: [mmH2O, mmWC, mm WC, mmWS, mmWG, mmAq, mmCE], is: 0.001 mH2O}
+  - {name: millimetre of water (conventional), symbols: [mmH2O], names: [mmH2O, mm H2O, mm of water, mmWC, mm WC, mmWS, mmWG, mmAq, mmCE], is: 0.001 mH2O}
   - {name: centimetre of water (4°C), symbols: [cmH2O_4C], names: [centimeter of water (4°C)], is: 98.0638 Pa, uncertainty: last digit}
   - {name: inch of water (conventional), symbols: [inH2O_conv], is: 25.4 mmH2O}
   - {name: inch of water (39.2°F), symbols: [inH2O_39F], names: [inH2O (39.2°F), inH2O (4°C)], is: 249.082 Pa, uncertainty: last digit}

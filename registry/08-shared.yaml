@@ -198,17 +198,22 @@ abbreviations:
   mbgl: m
   mbgs: m
   mbsf: m
+  cal ka: ka_j
+  cal kyr: ka_j
 
 words:
   # Spellings that `units check` lets stand for a symbol, since plain text lacks it or custom has it.
   accepted symbols: [ohm, l, deg, degC, degF, degR, gal, Btu, cal, kcal, hp, mi, oz, bbl, yr, inHg, kt, rpm, psi]
   # Words after a unit that describe the quantity, and leave the unit as it is.
   remarks: [msl, amsl, asl, a s l, agl, a g l, bgs, bgl, baro, wgs, above sea level, above ground, above ground level,
-    BP, VSMOW, SMOW, VPDB, AOD, AHD, STP, NTP, LC, DM, saturatn, NAVD88, NGVD29, MLLW, rms, dc, peak, pk, p-p, pk-pk, dry, wet, dry wt, wet wt, dry weight, wet weight, dw, ww, fw, dry basis,
+    BP, VSMOW, SMOW, VPDB, AOD, AHD, STP, NTP, LC, DM, saturatn, NAVD88, NGVD29, MLLW, TVD, TVDSS, NHN, SHE, NHE, SCE, PAR, bw, geo, rms, dc, peak, pk, p-p, pk-pk, dry, wet, dry wt, wet wt, dry weight, wet weight, dw, ww, fw, dry basis,
     vol, wt, w/w, v/v, by volume, by weight, by mass, sat, saturation, soil, air, water equivalent, w e, "true",
     CO2, CO2e, CO2eq, CO2-eq, CO2-C, CH4, N2O, O2, N2, H2, CaCO3, NO3, NO3-N, NH3, NH3-N, NH4, NH4-N, PO4, PO4-P, SO4, SiO2, NaCl, Chl, Chl-a]
-  # Elements that follow a mass or an amount, as in `mg N/L`.
+  # Elements that are written with no space after a mass, an amount or a ratio, as in `gC/m²` and `%N`.
   substances: [C, N, P, S]
+  # Symbols of elements that are units even there, and those that are so after a density.
+  units before elements: [Pa]
+  temperatures before elements: [K, F]
   # Short symbols that mean the same in any letter case. Others of two letters need evidence then.
   any case: [kg, km, cm, Hz, ft, kW, kV, kJ, dB, eV, µg, ug, µm, um]
   # Units that are also two symbols run together. The second reading holds if evidence asks for it,
@@ -220,6 +225,6 @@ words:
   # Symbols that end a name far more often than a run-together unit.
   also subscripts: [min, in]
   # In a table these are a unit only if the column's name agrees.
-  more often words: [a, N/A, Y/N, M/F, T/F, abs, ang, are, arb, atmosphere, atom, beat, breath, cell, century, cord, cup, decade, dram, event,
+  more often words: [a, w/v, N/A, Y/N, M/F, T/F, abs, ang, are, arb, atmosphere, atom, beat, breath, cell, century, cord, cup, decade, dram, event,
     faraday, fermi, gamma, grain, gray, gee, ind, individual, kilo, lambert, maxwell, molar, molecule, nit, one, particle,
     peck, photon, pulse, rev, rotation, slug, stone, tog, turn, wavenumber]

@@ -245,7 +245,7 @@ quantities:
     names: [temperature interval]
     words: [δ, delta, diff, difference, differential, rise, drop, change, increase, decrease, anomaly, anomalies, anom, departure, deviation, bias,
       residual, error, rmse, mae, offset, correction, tolerance, hysteresis, amplitude, spread, depression, superheat, subcooling, undercooling, warming,
-      temperature range, temp range, diurnal range, dtr, lmtd, deg days, degree days, hdd, cdd, gdd, ecart, diferencia, diferenca, differenza, anomalia, anomalie]
+      temperature range, temp range, diurnal range, dtr, lmtd, isa dev, deadband, dead band, deg days, degree days, hdd, cdd, gdd, ecart, diferencia, diferenca, differenza, anomalia, anomalie]
     stems: [differenz, abweichung, anstieg, разност, перепад, 温差, 温度差, 温升, 偏差]
     symbols: [dT, DT]
   - {name: temperature rate, unit: K/s, names: [heating rate, cooling rate], words: [ramp, ramp rate]}

@@ -27,7 +27,7 @@ words:
 
   difference:
     [Δ, "∆", delta, dt, deltat, diff, difference, differential, anomaly, anomalies, anom, residual, residuals, resid,
-     deviation, departure, increment, amplitude, rmse, mae, iqr, fwhm, 2sigma, 3sigma, 2sd, u95, deg days, degree days, hdd, cdd, gdd, lmtd,
+     deviation, departure, increment, amplitude, rmse, mae, iqr, fwhm, 2sigma, 3sigma, 2sd, u95, deg days, degree days, hdd, cdd, gdd, lmtd, isa dev, deadband, dead band,
      fluctuation, variability, perturbation, differenz, abweichung, anstieg, temperaturdifferenz, temperaturanstieg,
      ecart, diferencia, anomalia, diferenca, differenza, 温差, 温度差, 温升, разность]
   # A difference, unless a later word names a quantity: `phase change temperature`.
@@ -52,11 +52,14 @@ words:
      std, sd, err, old, new, top, left, right, up, down, high, low, hot, cold, out, "on", "off", all, set, act, id,
      flag, code, text, string, name, date, time, local, y/n, yes/no, m/f, t/f, true/false, bool, boolean, int, integer,
      float, enum, index, ts, rn, smp, pred, "true", "false", am, pm, ac, dc, as, at, is, it, to, of, or, by, if, "no", us,
-     count, counts, number, num, "n", copy, optional]
+     count, counts, number, num, "n", copy, optional, s.d., s.e., s.e.m., d.f., s/m/l]
   # Letter for letter. Units that are also words, and are read as words when the name says another quantity.
   word before unit: [min, Min, in, In, l, s, g, aq, a, b, c, d, h, t, day, year, month, hour, cal, Cal, mil, point]
   # Letter for letter. Units that are also labels, and raise a doubt when the name says another quantity.
   label or unit: [A, B, C, D, F, G, H, J, K, L, M, "N", P, R, S, T, U, V, W]
+
+  # Letter for letter. A unit, and another that it is often written for. A name that fits only the second raises a doubt.
+  short for: [m min, um µmol/L, µm µmol/L, nm nmol/L, mm mmol/L, sec arcsec, mm mmHg, cm cmH2O, lb psi, lbs psi, kg kgf, mPa mPa*s]
 
   # In lower case. Cells written so are durations in minutes, not times of day.
   minutes and seconds: ["mm:ss", "m:ss", "m:s", "min:sec", "min:s", "mm:ss.s", "mm:ss.ss", "mm:ss.sss"]
@@ -96,11 +99,13 @@ words:
   # In lower case. A condition that follows a unit.
   basis:
     [dry, wet, dw, ww, fw, dry wt, dry wt., wet wt, wet wt., dry weight, wet weight, fresh weight, dry basis, wet basis,
-     dry matter, dry mass, db, wb, stp, ntp, satp, lhv, hhv, lipid, lipid wt, total, dissolved, filtered, unfiltered]
+     dry matter, dry mass, db, wb, stp, ntp, satp, lhv, hhv, lipid, lipid wt, total, dissolved, filtered, unfiltered,
+     rhe, she, nhe, sce, md, nn, kb]
   # A word that says where a scale starts, and a unit of the dimension that it may follow.
   datum: [since s, after s, below m, above m, vs V, vs. V]
   # Letter for letter. What an amount is counted as.
-  analyte: [CaCO3, HCO3, NO3, NO2, NH4, NH3, PO4, P2O5, K2O, SO4, SiO2, CO2e, CO2eq, CO2, CH4, N2O, O2, Cl2, "N", P, C, S]
+  analyte: [CaCO3, HCO3, NO3, NO2, NH4, NH3, PO4, P2O5, K2O, SO4, SiO2, CO2e, CO2eq, CO2, CH4, N2O, O2, Cl2, H2O,
+    Ca, Mg, Na, Cl, Fe, Si, "N", P, C, S]
   # A name and its symbol, for those symbols that are also units or that appear in ratios.
   element:
     [hydrogen H, boron B, carbon C, nitrogen N, oxygen O, fluorine F, sodium Na, magnesium Mg, aluminium Al,

@@ -16,6 +16,10 @@ impl Dimension {
     pub(crate) const NONE: Self = Self([0; 7]);
     pub(crate) const MASS: Self = Self::base(0);
     pub(crate) const VOLUME: Self = Self([0, 3, 0, 0, 0, 0, 0]);
+    pub(super) const LENGTH: Self = Self::base(1);
+    pub(super) const AREA: Self = Self([0, 2, 0, 0, 0, 0, 0]);
+    pub(super) const DENSITY: Self = Self([1, -3, 0, 0, 0, 0, 0]);
+    pub(super) const TIME: Self = Self::base(2);
     pub(crate) const TEMPERATURE: Self = Self::base(4);
     pub(crate) const AMOUNT: Self = Self::base(5);
 

@@ -1,12 +1,12 @@
-//! Reads everyday notation: what surrounds the grammar, such as gauge marks, capitals and substances.
+//! Reads everyday notation: what surrounds the grammar, such as gauge marks and capitals.
 
 use super::choices::{Choice, Origin, Setting};
 use super::notation::{self, Dialect, Mode, Word, Written};
 use super::product::Product;
-use super::registry::{Meaning, Registry};
+use super::registry::{Registry, Sense};
 use super::selection::{Candidate, Ground};
 use super::unit::exact_number;
-use super::{Dimension, Evidence, Reading, UnitError, UnitErrorKind};
+use super::{Evidence, Quantity, Reading, UnitError, UnitErrorKind};
 
 /// A reading, with the words and the choices that it was made from.
 pub(super) struct Parsed<'r> {
@@ -38,8 +38,11 @@ impl Registry {
             if let Some(marked) = self.read_marked(&plain, evidence) {
                 return Ok(marked);
             }
+            if let Some(restated) = self.read_restated(&plain, evidence) {
+                return restated;
+            }
         }
-        self.read_product(text, evidence).map(|parsed| parsed.reading)
+        self.hold_against_name(&plain, self.read_product(text, evidence)?, evidence)
     }
 
     /// Reads a pressure with an ending that says gauge or absolute: `kPa(g)`, `inHg abs`.
@@ -150,50 +153,14 @@ impl Registry {
         Ok(quotients)
     }
 
-    /// Parses, and sets aside the substance in `mg N/L` and `gC/m²`, which is no newton or coulomb.
     fn parse_typed(&self, text: &str, mode: Mode) -> Result<Written, UnitError> {
         let mut written = notation::parse(self, text, Dialect::Everyday, mode)?;
-        let dimension = |word: &Word| match word.found?.meaning {
-            Meaning::Atom(atom) => self.dimension_of(atom),
-            Meaning::Shared(index) => {
-                let first = self.shared_reading(&self.lexicon().shared[index].readings[0]).ok()?;
-                self.dimension_of(first.lone_atom()?)
-            }
-        };
-        let is_portion = |word: &Word| matches!(dimension(word), Some(Dimension::MASS | Dimension::AMOUNT));
         self.part_seconds(&mut written.words);
         // Someone who writes `kg*N` means a product, as our own SI spellings do.
-        let substances = if text.contains('*') { &[] } else { self.words("substances") };
-        let mut words: Vec<Word> = Vec::new();
-        for mut word in std::mem::take(&mut written.words) {
-            let follows_portion =
-                words.first().is_some_and(|first| is_portion(first) && first.exponent() == 1)
-                    && words.last().is_some_and(|last| {
-                        last.outer == word.outer
-                            && (is_portion(last) || dimension(last) == Some(Dimension::VOLUME))
-                    });
-            if follows_portion && word.own == 1 && substances.contains(&word.text) {
-                written.remarks.push(word.text);
-                continue;
-            }
-            if word.found.is_none() && words.is_empty() {
-                let mut portions = substances.iter().filter_map(|substance| {
-                    let unit = word.text.strip_suffix(substance.as_str())?;
-                    Some((
-                        Word { text: unit.to_owned(), found: self.lexicon().find(unit), ..word.clone() },
-                        substance,
-                    ))
-                });
-                if let Some((portion, substance)) =
-                    portions.find(|(unit, _)| is_portion(unit) && unit.own == 1)
-                {
-                    written.remarks.push(substance.clone());
-                    word = portion;
-                }
-            }
-            words.push(word);
+        if !text.contains('*') {
+            self.set_substances_aside(&mut written);
         }
-        Ok(Written { words, ..written })
+        Ok(written)
     }
 
     /// `kgs-1` and `rads-1` start with a unit per second, not with the reciprocal of a plural.
@@ -213,6 +180,14 @@ impl Registry {
             };
             words.splice(..1, [word(stem, 1), word("s", first.own)]);
         }
+    }
+
+    /// A standard volume stays one inside a flow, as in `Nm³/d`.
+    fn standard_quantity(&self, best: &Candidate) -> Option<String> {
+        let is_standard = |quantity: &&Quantity| quantity.sense == Some(Sense::Standard);
+        let (atom, _) = best.product.factors.first().filter(|(_, exponent)| *exponent == 1)?;
+        self.find_quantity(self.entry(atom.unit).quantity.as_deref()?).ok().filter(is_standard)?;
+        self.quantities_of(&best.class).find(is_standard).map(|quantity| quantity.name.clone())
     }
 
     fn explain(&self, best: &Candidate, ground: Ground) -> Result<Reading, UnitError> {
@@ -241,10 +216,12 @@ impl Registry {
         let guessed = [Origin::Split, Origin::LostSolidus, Origin::OtherCase, Origin::RarePrefix]
             .iter()
             .any(|origin| best.has(*origin));
+        let mut unit = self.unit_of(&best.product)?;
+        unit.quantity = unit.quantity.or_else(|| self.standard_quantity(best));
         Ok(Reading {
             assumed: Some(notes.join("; ")).filter(|notes| !notes.is_empty()),
             plain: !guessed,
-            ..Reading::of(self.unit_of(&best.product)?, reason)
+            ..Reading::of(unit, reason)
         })
     }
 }

@@ -16,6 +16,7 @@ mod export;
 mod headers;
 mod level;
 mod notation;
+mod phrases;
 mod product;
 mod quantity;
 mod reading;
@@ -25,6 +26,7 @@ mod selection;
 mod splits;
 mod strict;
 mod style;
+mod substances;
 mod unit;
 
 pub(crate) use catalog::{QuantityRecord, UnitRecord};

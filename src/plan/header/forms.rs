@@ -51,7 +51,8 @@ pub(super) fn cuts(header: &str, solidus_starts_unit: bool) -> Vec<Cut> {
         };
         cut(&header[..at], unwrapped(&header[at + 1..]), "", form)
     });
-    let commas = header.match_indices(',').map(|(at, _)| at).take(MOST_CUTS).filter(outside).flat_map(|at| {
+    let commas = header.match_indices(',').map(|(at, _)| at).take(MOST_CUTS).filter(outside);
+    let commas = commas.filter(|at| !is_in_number(header, *at)).flat_map(|at| {
         let next = brackets.iter().map(|bracket| bracket.outer.start).find(|&start| start > at);
         let ends = [Some(header.len()), next, header[at + 1..].find(',').map(|length| at + 1 + length)];
         ends.into_iter()
@@ -84,12 +85,19 @@ fn within(header: &str, bracket: &Bracket) -> Vec<Cut> {
     let remarked = |remark: &str, unit| {
         cut(&format!("{} ({})", before.trim_end(), remark.trim()), unit, after, bracket.form)
     };
-    cuts.extend(inner.rsplit_once([',', ';']).map(|(remark, unit)| remarked(remark, unit)));
-    cuts.extend(inner.split_once([',', ';']).map(|(unit, remark)| remarked(remark, unit)));
+    let commas = || inner.match_indices([',', ';']).map(|(at, _)| at).filter(|at| !is_in_number(inner, *at));
+    cuts.extend(commas().next_back().map(|at| remarked(&inner[..at], &inner[at + 1..])));
+    cuts.extend(commas().next().map(|at| remarked(&inner[at + 1..], &inner[..at])));
     cuts.extend(inner.strip_prefix("in ").map(|unit| cut(before, unit, after, bracket.form)));
     // `(° (gr))` repeats its unit in words.
     cuts.extend(inner.split_once(" (").map(|(unit, _)| cut(before, unit, after, bracket.form)));
     cuts
+}
+
+/// The comma of `per 100,000`.
+fn is_in_number(text: &str, comma: usize) -> bool {
+    text[..comma].ends_with(|c: char| c.is_ascii_digit())
+        && text[comma + 1..].starts_with(|c: char| c.is_ascii_digit())
 }
 
 fn cut(before: &str, unit: &str, after: &str, form: Form) -> Cut {

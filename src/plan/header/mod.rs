@@ -158,6 +158,12 @@ impl<'a> HeaderReader<'a> {
             // A symbol stands for too many things to speak against a unit: `E (V)` is a potential, not an energy.
             let names_it = |word: &String| word.len() > 2 && !registry.quantities_named_in(word).is_empty();
             let is_named = words::split(&cut.name).iter().any(names_it);
+            if let Some(meant) = self.likelier_unit(&cut.unit, clues).filter(|_| is_named) {
+                return Some(Weight::Doubtful(format!(
+                    "`{}` may stand for `{meant}`, as the name suggests",
+                    cut.unit
+                )));
+            }
             let may_be_word = self.vocabulary.has("word before unit", &cut.unit);
             if may_be_word && is_named {
                 return None;
@@ -169,6 +175,20 @@ impl<'a> HeaderReader<'a> {
             }
         }
         Some(Weight::Known)
+    }
+
+    /// The unit that `written` is often short for, if the name speaks of its quantity.
+    fn likelier_unit(&self, written: &str, clues: &Clues) -> Option<&str> {
+        let registry = self.vocabulary.registry();
+        let fits = |meant: &&str| {
+            let reading = Clues::default().read(registry, meant);
+            reading.is_ok_and(|reading| clues.agrees(registry, reading.unit.dimension()) == Some(true))
+        };
+        self.vocabulary
+            .pairs("short for")
+            .filter(|(short, _)| *short == written)
+            .map(|(_, meant)| meant)
+            .find(fits)
     }
 
     /// Text that does not read as a unit is reported as one only where it was plainly meant as one.

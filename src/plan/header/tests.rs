@@ -36,6 +36,7 @@ fn a_marked_unit_is_taken_off() {
         ("温度（℃）", "温度", "℃"),
         ("u(T) [mK]", "u(T)", "mK"),
         ("Temp <degC>", "Temp", "degC"),
+        ("Rate (per 100,000)", "Rate", "per 100,000"),
     ]);
 }
 

@@ -132,6 +132,7 @@ impl Lexer<'_> {
                 self.skip_condition();
                 Ok(())
             }
+            _ if ["sqrt", "rtHz"].iter().any(|root| self.rest.starts_with(root)) => Err(fractional()),
             _ if is_letter(c) => {
                 self.word();
                 Ok(())
@@ -226,6 +227,14 @@ impl Lexer<'_> {
     fn number(&mut self, multiplier: bool) -> Result<(), Fault> {
         let text = self.rest;
         let mut length = run_length(text, |c| c.is_ascii_digit());
+        let is_group = |rest: &str| {
+            [",000", " 000"]
+                .iter()
+                .any(|zeros| rest.strip_prefix(zeros).is_some_and(|rest| !starts_with_digit(rest)))
+        };
+        while !self.strict && (1..16).contains(&length) && is_group(&text[length..]) {
+            length += 4;
+        }
         if text[length..].strip_prefix('.').is_some_and(starts_with_digit) {
             length += 1 + run_length(&text[length + 1..], |c| c.is_ascii_digit());
         }
@@ -242,7 +251,7 @@ impl Lexer<'_> {
                 "`{number}` may mean 10^{power} or ten times that; write it with `^`"
             )));
         }
-        match parse_exact(number) {
+        match parse_exact(&number.replace([',', ' '], "")) {
             Ok(value) if value.is_zero() => Err(Fault::syntax("it has a factor of zero")),
             Ok(value) => self.push(Token::Number(value, multiplier || length > mantissa), after),
             Err(_) => Err(UnitError::limit(format!("the exponent of {number}"), HIGHEST_NUMBER_POWER).into()),

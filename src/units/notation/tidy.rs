@@ -36,7 +36,8 @@ pub(in crate::units) fn tidy(text: &str) -> String {
     if text.contains(['<', '&']) {
         text = HTML.iter().fold(text, |text, (markup, plain)| text.replace(markup, plain));
     }
-    if text.contains(['\\', '$']) {
+    // One `$` is a currency.
+    if text.contains('\\') && !text.contains("\\$") || text.matches('$').count() > 1 {
         text = latex::to_plain(&text);
     }
     for scale in ['C', 'F'] {

@@ -94,6 +94,15 @@ fn a_symbol_does_not_speak_against_a_unit_but_a_word_does() {
 }
 
 #[test]
+fn a_unit_that_is_often_short_for_the_names_own_is_a_doubt() {
+    let run = normalize("mean (s.d.),duration (m),concentration (um),pressure head (m)\n1,2,3,4\n", &[]);
+    assert!(run.table.meta("duration (m)", "unconverted").contains("may stand for `min`"));
+    assert!(run.table.meta("concentration (um)", "unconverted").contains("µmol/L"));
+    run.has("pressure head", "m", &[4.0]);
+    assert_eq!(run.table.meta("mean (s.d.)", "unit"), "");
+}
+
+#[test]
 fn names_that_clash_or_are_missing_get_their_own() {
     let run = normalize("T (°C),T (°F),,T\n10,212,1,x\n", &[]);
     assert_eq!(run.table.names(), ["T_2", "T_3", "column_3", "T"]);
