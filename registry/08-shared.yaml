@@ -16,6 +16,7 @@ shared:
   - {symbols: [mB], rule: evidence, readings: [millibar, 0.01 decibel]}
   - {symbols: [mt], rule: evidence, readings: [tonne, metre]}
   - {symbols: [MT], rule: never, readings: [tonne, megatonne, megatesla]}
+  - {symbols: [Mm3, Mm^3], rule: never, readings: [1000000 m^3, 1000 m^3, megametre^3]}
   - {symbols: [a], rule: assumed, readings: [year (Julian), ampere, are]}
   - {symbols: [B], rule: evidence, readings: [byte, bel]}
   - {symbols: [b], rule: evidence, readings: [barn, bar]}
@@ -214,6 +215,9 @@ words:
   # Symbols of elements that are units even there, and those that are so after a density.
   units before elements: [Pa]
   temperatures before elements: [K, F]
+  # In lower case. A word beside a unit, and what it stands for in the names of units.
+  qualifiers: [uk=U.K., imp=U.K., imperial=U.K., british=U.K., troy=troy, nautical=nautical, naut=nautical, metric=metric, fluid=fluid,
+    survey=U.S. survey, us survey=U.S. survey, it=International Table]
   # Short symbols that mean the same in any letter case. Others of two letters need evidence then.
   any case: [kg, km, cm, Hz, ft, kW, kV, kJ, dB, eV, µg, ug, µm, um]
   # Units that are also two symbols run together. The second reading holds if evidence asks for it,

@@ -138,7 +138,7 @@ quantities:
     stems: [pressure, druck, давлени, 压力, 压强, 圧力]
     symbols: [p, P]
   - {name: absolute pressure, of: pressure, sense: absolute, marks: [(a), (abs), (absolute), absolute, abs, abs., a], words: [abs pressure, abs pres, pressure abs, p abs, absolutdruck]}
-  - {name: gauge pressure, of: pressure, sense: gauge, marks: [(g), (gauge), (gage), gauge, gage, g], words: [gage pressure, pressure gauge, p gauge, uberdruck], stems: [表压, ゲージ圧]}
+  - {name: gauge pressure, of: pressure, sense: gauge, marks: [(g), (gauge), (gage), gauge, gage, g, (rel), rel, (ü), ü], words: [gage pressure, pressure gauge, p gauge, uberdruck], stems: [表压, ゲージ圧]}
   - {name: pressure difference, of: pressure, sense: difference, names: [differential pressure], marks: [(d), (diff), diff], words: [pressure drop, pressure loss, pressure change, pressure tendency, diff pressure, delta p, δ p, differenzdruck], symbols: [dP, DP, dp]}
   - {name: atmospheric pressure, of: pressure, words: [barometric pressure, barometer, baro, slp, mslp, sea level pressure, station pressure, qfe, pressao atmosferica, presion atmosferica], stems: [luftdruck, 气压, 気圧]}
   - {name: altimeter setting, of: atmospheric pressure, words: [altimeter, altim, qnh]}

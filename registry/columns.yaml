@@ -28,13 +28,15 @@ words:
   difference:
     [Δ, "∆", delta, dt, deltat, diff, difference, differential, anomaly, anomalies, anom, residual, residuals, resid,
      deviation, departure, increment, amplitude, rmse, mae, iqr, fwhm, 2sigma, 3sigma, 2sd, u95, deg days, degree days, hdd, cdd, gdd, lmtd, isa dev, deadband, dead band,
+     above ambient, over ambient, below ambient, above baseline, vs baseline, relative to, excess temp, excess temperature,
+     temperature sum, temperatursumme, accumulated temp, accumulated temperature, thermal time, mbe, uhi intensity,
      fluctuation, variability, perturbation, differenz, abweichung, anstieg, temperaturdifferenz, temperaturanstieg,
      ecart, diferencia, anomalia, diferenca, differenza, 温差, 温度差, 温升, разность]
   # A difference, unless a later word names a quantity: `phase change temperature`.
   difference after:
     [change, range, step, shift, swing, gain, margin, depression, variation, gradient, rise, drop, offset, bias, drift,
      increase, decrease, spread, span, tolerance, accuracy, precision, resolution, noise, rms, mad, hysteresis,
-     superheat, subcooling, supercooling, undercooling, overshoot, warming, correction]
+     superheat, subcooling, supercooling, undercooling, overshoot, warming, correction, uplift, glide]
   logarithm: [log, log10, log2, lg, ln]
   date part:
     [year, yr, yy, yyyy, month, mon, mo, mm, day, dd, doy, day of year, hour, hr, hh, minute, mn, jahr, monat, tag,

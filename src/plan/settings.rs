@@ -62,7 +62,7 @@ pub(crate) struct Declared {
     #[serde(skip_serializing_if = "is_default")]
     pub keep: bool,
     /// A pipeline gives it a type of date or time.
-    #[serde(skip)]
+    #[serde(skip_serializing_if = "is_default")]
     pub is_calendar: bool,
 }
 

@@ -17,7 +17,11 @@ pub(super) fn split(name: &str) -> Vec<String> {
     let mut words = vec![String::new()];
     for (at, &c) in letters.iter().enumerate() {
         let ends_name = letters[at + 1..].iter().all(|c| matches!(c, ')' | ']' | ' '));
-        let alone = matches!(c, '±' | 'Δ' | '∆' | 'δ' | 'σ') || (matches!(c, '+' | '-') && ends_name);
+        let alone = match c {
+            '±' => !is_figure(&letters[at + 1..]),
+            '+' | '-' => ends_name,
+            _ => matches!(c, 'Δ' | '∆' | 'δ' | 'σ'),
+        };
         // One small letter before a capital is a symbol such as `dT` or `pH`, not a word of its own.
         let hump =
             c.is_uppercase() && at > 1 && letters[at - 2].is_alphabetic() && letters[at - 1].is_lowercase();
@@ -33,6 +37,15 @@ pub(super) fn split(name: &str) -> Vec<String> {
     }
     words.retain(|word| !word.is_empty());
     words
+}
+
+/// Whether the text after a `±` states a sensor's accuracy, as `0.5` and `2 %` do and `1σ` and `95 %` do not.
+fn is_figure(text: &[char]) -> bool {
+    let text = text.iter().collect::<String>().to_lowercase();
+    let rest = text.trim_start().trim_start_matches(|c: char| c.is_ascii_digit() || ".,".contains(c));
+    let is_coverage = ["σ", "s", "u"].iter().any(|sign| rest.trim_start().starts_with(sign))
+        || ["68", "90", "95", "99"].iter().any(|level| text.trim_start().starts_with(level));
+    rest.len() < text.trim_start().len() && !is_coverage
 }
 
 /// The word lists that planning uses, split once.
@@ -183,6 +196,8 @@ mod tests {
         assert_eq!(split("ΔT"), ["δ", "t"]);
         assert_eq!(split("dT"), ["dt"]);
         assert_eq!(split("x +/-"), ["x", "±"]);
+        assert_eq!(split("x ±1σ"), ["x", "±", "1", "σ"]);
+        assert_eq!(split("x (±0.5)"), ["x", "0", "5"]);
         assert_eq!(split("S-err-"), ["s", "err", "-"]);
     }
 

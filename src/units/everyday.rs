@@ -38,11 +38,14 @@ impl Registry {
             if let Some(marked) = self.read_marked(&plain, evidence) {
                 return Ok(marked);
             }
+            if let Some(name) = self.with_qualifier(&plain) {
+                return self.read_product(&name, evidence).map(|parsed| parsed.reading);
+            }
             if let Some(restated) = self.read_restated(&plain, evidence) {
                 return restated;
             }
         }
-        self.hold_against_name(&plain, self.read_product(text, evidence)?, evidence)
+        self.doubt_product(&plain, self.read_product(text, evidence)?, evidence)
     }
 
     /// Reads a pressure with an ending that says gauge or absolute: `kPa(g)`, `inHg abs`.

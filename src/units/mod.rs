@@ -18,6 +18,7 @@ mod level;
 mod notation;
 mod phrases;
 mod product;
+mod qualifiers;
 mod quantity;
 mod reading;
 mod registry;

@@ -5,6 +5,7 @@
 use num_rational::BigRational;
 use num_traits::{One, ToPrimitive};
 
+use super::choices::Origin;
 use super::everyday::Parsed;
 use super::registry::Registry;
 use super::{Dimension, Evidence, Reading, Unit, UnitError, UnitErrorKind};
@@ -56,8 +57,8 @@ impl Registry {
         }
     }
 
-    /// Doubts a reading of which the column's name bears out only a part.
-    pub(super) fn hold_against_name(
+    /// Doubts a product of which only a part is likely to be the unit, above all if the column's name says so.
+    pub(super) fn doubt_product(
         &self,
         text: &str,
         whole: Parsed,
@@ -75,6 +76,20 @@ impl Registry {
                 format!("`{text}` may be a percentage of something in `{}`, or a product", words[1].text);
             return Err(UnitError::new(UnitErrorKind::Ambiguous, message)
                 .with_help("write `%`, or the product with `*`"));
+        }
+        let is_odd_tail =
+            |(_, last): &(&str, &str)| last.chars().all(char::is_alphabetic) && !self.is_known(&whole.best);
+        let tail = text.rsplit_once(' ').filter(is_odd_tail);
+        // Capitals after a unit in small letters are initials, as in `miles UK`.
+        if let Some((head, last)) = tail
+            .filter(|(head, last)| head.contains(char::is_lowercase) && !last.contains(char::is_lowercase))
+            && whole
+                .best
+                .choices
+                .iter()
+                .any(|(word, choice)| word == last && choice.origin == Origin::OtherCase)
+        {
+            return Err(remark(text, head, last));
         }
         if !evidence.in_table || evidence.named.is_empty() || evidence.backs(&unit.class) {
             return Ok(whole.reading);
@@ -96,18 +111,18 @@ impl Registry {
                 return Err(two_units(text, one, other, "^-1"));
             }
         }
-        if let Some((head, last)) = text.rsplit_once(' ').filter(|_| !self.is_known(&whole.best))
-            && last.chars().all(char::is_alphabetic)
-            && named_part(head).is_some()
-            && let Some(factor) = self.part(last, evidence)
-            && ![Dimension::LENGTH, Dimension::TIME, Dimension::TEMPERATURE, Dimension::NONE]
-                .contains(&factor.unit.dimension())
-        {
-            let message = format!("`{last}` in `{text}` may be a unit, or a remark on `{head}`");
-            return Err(UnitError::new(UnitErrorKind::Ambiguous, message)
-                .with_help(format!("write `{head}`, or the product with `*`")));
+        match tail {
+            Some((head, last)) if named_part(head).is_some() && self.is_rare_factor(last, evidence) => {
+                Err(remark(text, head, last))
+            }
+            _ => Ok(whole.reading),
         }
-        Ok(whole.reading)
+    }
+
+    /// Lengths, times and temperatures are factors of all manner of quantities.
+    fn is_rare_factor(&self, word: &str, evidence: &Evidence) -> bool {
+        let usual = [Dimension::LENGTH, Dimension::TIME, Dimension::TEMPERATURE, Dimension::NONE];
+        self.part(word, evidence).is_some_and(|factor| !usual.contains(&factor.unit.dimension()))
     }
 
     /// One side, if it is a unit that converts. A bare number is a factor, and so none.
@@ -147,4 +162,10 @@ fn two_units(text: &str, one: &str, other: &str, sign: &str) -> UnitError {
         ..UnitError::new(UnitErrorKind::Ambiguous, message)
     }
     .with_help(help)
+}
+
+fn remark(text: &str, head: &str, last: &str) -> UnitError {
+    let message = format!("`{last}` in `{text}` may be a unit, or a remark on `{head}`");
+    UnitError::new(UnitErrorKind::Ambiguous, message)
+        .with_help(format!("write `{head}`, or the product with `*`"))
 }

@@ -90,7 +90,8 @@ impl HeaderReader<'_> {
         let word = words::split(part);
         let marks_uncertainty =
             ["uncertainty", "uncertainty symbol"].iter().any(|list| self.vocabulary.is(list, &word));
-        let is_numbered = part.starts_with(|c: char| c.is_ascii_digit()) && !part.starts_with("1/");
+        let bare = part.trim_start_matches(['(', '[']);
+        let is_numbered = bare.starts_with(|c: char| c.is_ascii_digit()) && !bare.starts_with("1/");
         !marks_uncertainty && !is_numbered && !self.vocabulary.has_in_any_case("not a unit", part)
     }
 

@@ -4,6 +4,7 @@
 //! where the text is marked as a unit, cannot be a word, or agrees with the quantity that the name gives.
 
 mod endings;
+mod factor;
 mod forms;
 #[cfg(test)]
 mod tests;
@@ -102,7 +103,8 @@ impl<'a> HeaderReader<'a> {
         };
         let doubt = match weight {
             Weight::Doubtful(doubt) => Some(doubt),
-            _ => None,
+            _ => factor::in_name(&cut.name)
+                .map(|factor| format!("`{factor}` in its name may multiply or divide its numbers")),
         };
         let is_ending = cut.form == Form::Ending;
         let name = if cut.name.is_empty() { header.to_owned() } else { cut.name };
@@ -133,7 +135,16 @@ impl<'a> HeaderReader<'a> {
             Err(error) => return self.weigh_unread(cut, &error).filter(|_| numeric),
         };
         if let Some(number) = leading_number(&cut.unit) {
-            return weigh_with_number(cut, number, agrees);
+            // `Capacity (0.1C)` is at a rate of charging.
+            let is_rate = cut.unit.ends_with('C') && !reading.unit.has_offset();
+            return weigh_with_number(cut, number, agrees).filter(|_| !is_rate);
+        }
+        if let Some(meant) = reading
+            .assumed
+            .as_ref()
+            .and_then(|note| self.qualified_by_name(cut).filter(|meant| !note.contains(meant)))
+        {
+            return Some(Weight::Doubtful(format!("its name suggests `{meant}` in `{}`", cut.unit)));
         }
         if agrees == Some(true) {
             return Some(Weight::Agrees);
@@ -175,6 +186,13 @@ impl<'a> HeaderReader<'a> {
             }
         }
         Some(Weight::Known)
+    }
+
+    /// The imperial gallon of `Fuel, imperial (gal/h)`.
+    fn qualified_by_name(&self, cut: &Cut) -> Option<String> {
+        let name = words::split(&cut.name);
+        let mut units = cut.unit.split(|c: char| !c.is_alphabetic());
+        units.find_map(|unit| name.iter().find_map(|word| self.vocabulary.registry().qualified(unit, word)))
     }
 
     /// The unit that `written` is often short for, if the name speaks of its quantity.
@@ -294,8 +312,8 @@ fn leading_number(text: &str) -> Option<f64> {
         && rest[1..].starts_with(|c: char| c.is_ascii_digit() || "+-".contains(c));
     let next = rest.trim_start().chars().next()?;
     let before_a_symbol = (next.is_alphabetic() || "°%℃".contains(next)) && !is_exponent;
-    // `10s deg` counts in tens.
-    let in_tens = rest.starts_with("s ") || rest.starts_with("'s");
+    // `10s deg` counts in tens, and `000 ha` in thousands.
+    let in_tens = rest.starts_with("s ") || rest.starts_with("'s") || text.starts_with("000 ");
     text[..length].parse().ok().filter(|_| before_a_symbol && !in_tens)
 }
 

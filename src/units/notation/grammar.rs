@@ -37,10 +37,14 @@ struct Part {
 pub(super) fn parse(lexed: Lexed, dialect: Dialect, mode: Mode) -> Result<Written, Fault> {
     let left_to_right = dialect != Dialect::Everyday;
     let numbers_anywhere = left_to_right || mode == Mode::Definition;
-    let starts_with_amount = match &lexed.tokens[..] {
+    let inner = match &lexed.tokens[..] {
+        [Token::Open, inner @ .., Token::Close] => inner,
+        all => all,
+    };
+    let starts_with_amount = match inner {
         [Token::Number(..), Token::Power(_), ..] => false,
         [Token::Number(one, _)] | [Token::Number(one, _), Token::Per, Token::Word(..) | Token::Open, ..] => {
-            !one.is_one() && !matches!(lexed.tokens[0], Token::Number(_, true))
+            !one.is_one() && !matches!(inner[0], Token::Number(_, true))
         }
         [Token::Number(_, multiplier), ..] => !multiplier,
         _ => false,

@@ -26,6 +26,17 @@ const HTML: [(&str, &str); 14] = [
 /// What a degree sign turns into in another code page or font, when `C` or `F` follows.
 const FALSE_DEGREES: [char; 7] = ['\u{fffd}', '⁰', '¡', 'ø', '░', '∞', 'ｰ'];
 
+/// Words before a unit, in lower case, and the factor that they stand for.
+const FACTORS: [(&str, &str); 7] = [
+    ("tenths of ", "×0.1"),
+    ("hundredths of ", "×0.01"),
+    ("thousandths of ", "×0.001"),
+    ("thousands of ", "×1000"),
+    ("millions of ", "×1000000"),
+    ("'000 ", "×1000"),
+    ("000 ", "×1000"),
+];
+
 /// Plain text: no markup, no mojibake, exponents after `^`, one character for each sign.
 pub(in crate::units) fn tidy(text: &str) -> String {
     let mut text = text.trim().to_owned();
@@ -39,6 +50,13 @@ pub(in crate::units) fn tidy(text: &str) -> String {
     // One `$` is a currency.
     if text.contains('\\') && !text.contains("\\$") || text.matches('$').count() > 1 {
         text = latex::to_plain(&text);
+    }
+    for (words, factor) in FACTORS {
+        if text.get(..words.len()).is_some_and(|start| start.eq_ignore_ascii_case(words)) {
+            let unit = &text[words.len()..];
+            text =
+                format!("{factor} {}", unit.strip_prefix("a ").or(unit.strip_prefix("an ")).unwrap_or(unit));
+        }
     }
     for scale in ['C', 'F'] {
         if text.strip_suffix(scale).is_some_and(|sign| ["*", "'", "^", "?", "~"].contains(&sign)) {

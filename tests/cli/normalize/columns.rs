@@ -103,6 +103,26 @@ fn a_unit_that_is_often_short_for_the_names_own_is_a_doubt() {
 }
 
 #[test]
+fn a_factor_in_a_name_is_a_doubt_and_a_condition_is_no_unit() {
+    let csv = "Temp*10 (°C),zT (300K),capacity (0.1C)\n215,1,150\n";
+    let run = normalize(csv, &[]);
+    assert!(run.table.meta("Temp*10 (°C)", "unconverted").contains("`*10` in its name"));
+    assert_eq!([run.table.texts("zT (300K)"), run.table.texts("capacity (0.1C)")], [["1"], ["150"]]);
+    normalize(csv, &["--unit", "Temp*10=0.1 degC"]).has("Temp*10", "K", &[294.65]);
+}
+
+#[test]
+fn a_remark_beside_a_unit_is_heeded() {
+    let csv =
+        "\"fuel (gal, imperial)\",imperial flow (gal/h),\"T (°C, ±0.5)\",T above ambient (°C)\n1,1,20,20\n";
+    let run = normalize(csv, &[]);
+    run.has("fuel", "m^3", &[0.004_546_09]);
+    assert!(run.table.meta("imperial flow (gal/h)", "unconverted").contains("U.K."));
+    run.has("T (±0.5)", "K", &[293.15]);
+    run.has("T above ambient", "K", &[20.0]);
+}
+
+#[test]
 fn names_that_clash_or_are_missing_get_their_own() {
     let run = normalize("T (°C),T (°F),,T\n10,212,1,x\n", &[]);
     assert_eq!(run.table.names(), ["T_2", "T_3", "column_3", "T"]);
