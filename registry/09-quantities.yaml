@@ -166,7 +166,7 @@ quantities:
   - {name: quantity of heat, of: energy, names: [heat]}
   - {name: radiant energy, of: energy}
   - {name: kinetic energy absorbed by brakes, of: energy}
-  - {name: torque, unit: N*m, sense: moment, names: [moment of force], words: [trq, tq, couple, coppia], stems: [drehmoment, 扭矩, 转矩, トルク]}
+  - {name: torque, unit: N*m, sense: moment, names: [moment of force], words: [torq, trq, tq, couple, coppia], stems: [drehmoment, 扭矩, 转矩, トルク]}
   - {name: bending moment, of: torque}
   - {name: torsional stiffness, unit: N*m/rad}
   - {name: energy per length, unit: J/m, words: [stopping power]}

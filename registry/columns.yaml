@@ -47,16 +47,16 @@ words:
      apt, address, well, type, class, grade, category, group, version, run, cell, slot, position code, key, sku]
   count: ["n", "no", nr, num, number, count, index, idx]
 
-  # In lower case. Text in a unit's place that is no unit, unless the name's quantity says that it is.
+  # In lower case, or else letter for letter. Text in a unit's place that is no unit, unless the name's quantity says that it is.
   not a unit:
     ["-", "--", "---", "#", "?", "–", "—", n/a, na, none, nan, "null", unitless, no unit, no units, dimensionless, dry,
      wet, raw, net, gross, total, tot, mean, avg, average, max, median, est, calc, exp, obs, sim, fit, ref, abs, rel,
      std, sd, err, old, new, top, left, right, up, down, high, low, hot, cold, out, "on", "off", all, set, act, id,
      flag, code, text, string, name, date, time, local, y/n, yes/no, m/f, t/f, true/false, bool, boolean, int, integer,
-     float, enum, index, ts, rn, smp, pred, "true", "false", am, pm, ac, dc, as, at, is, it, to, of, or, by, if, "no", us,
+     float, enum, index, ts, rn, smp, pred, "true", "false", am, pm, ac, dc, as, at, is, it, to, of, or, by, if, "no", US, Us,
      count, counts, number, num, "n", copy, optional, s.d., s.e., s.e.m., d.f., s/m/l]
   # Letter for letter. Units that are also words, and are read as words when the name says another quantity.
-  word before unit: [min, Min, in, In, l, s, g, aq, a, b, c, d, h, t, day, year, month, hour, cal, Cal, mil, point]
+  word before unit: [us, min, Min, in, In, l, s, g, aq, a, b, c, d, h, t, day, year, month, hour, cal, Cal, mil, point]
   # Letter for letter. Units that are also labels, and raise a doubt when the name says another quantity.
   label or unit: [A, B, C, D, F, G, H, J, K, L, M, "N", P, R, S, T, U, V, W]
 

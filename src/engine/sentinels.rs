@@ -82,7 +82,8 @@ fn looks_like_a_code(value: f64) -> bool {
     const OTHERS: [f64; 9] =
         [-32768.0, -32767.0, 32767.0, 65535.0, -6999.0, -7999.0, -8888.0, 9.9e37, 9.969_209_968_386_869e36];
     if !(99.0..1e38).contains(&value.abs()) {
-        return false;
+        // The largest single-precision number, however many of its digits are written.
+        return (3.4e38..3.403e38).contains(&value.abs());
     }
     let digits = value.abs().to_string().replace('.', "");
     let enough = if value < 0.0 { 2 } else { 3 };
@@ -103,6 +104,7 @@ mod tests {
     fn a_code_stands_apart_from_the_other_numbers() {
         assert_eq!(codes(&[&[-9999.0, 1.0, f64::NAN], &[2.0, 999.9]]), [-9999.0, 999.9]);
         assert_eq!(codes(&[&[-999.0]]), [-999.0]);
+        assert_eq!(codes(&[&[1.0, 3.402_823_5e38]]), [3.402_823_5e38]);
         assert!(codes(&[&[999.0, 3.0], &[1013.0]]).is_empty());
         assert!(codes(&[&[99.0, 3.0, -998.0]]).is_empty());
     }

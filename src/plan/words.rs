@@ -138,6 +138,12 @@ impl<'a> Vocabulary<'a> {
         self.has(list, &text.to_lowercase())
     }
 
+    /// `NA` and `pm` are words, but nobody writes a word as `nA` or `pM`.
+    pub(super) fn is_word_not_unit(&self, text: &str) -> bool {
+        let has_prefix = matches!(text.as_bytes(), [b'a'..=b'z', b'A'..=b'Z']);
+        self.has("not a unit", text) || !has_prefix && self.has_in_any_case("not a unit", text)
+    }
+
     /// The entries of a list of pairs.
     pub(super) fn pairs(&self, list: &str) -> impl Iterator<Item = (&'a str, &'a str)> + use<'a> {
         self.registry.words(list).iter().filter_map(|entry| entry.split_once(' '))

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::head::{Head, has_unit, is_rule};
+use super::head::{Head, has_unit, is_rule, is_unit};
 use super::{Batch, Cells, TextCells};
 use crate::{Error, Result};
 
@@ -26,6 +26,10 @@ impl Body {
         for byte in first_cells.map(|cell| cell.as_bytes()[0]).chain(*b"=+:_`") {
             suspect[usize::from(byte)] = true;
         }
+        if head.has_units_row {
+            suspect[usize::from(b'A')..].fill(true);
+            suspect[usize::from(b'%')] = true;
+        }
         Self {
             columns: head.first_column..head.first_column + head.layout.columns.len(),
             above: head.above.clone(),
@@ -41,6 +45,23 @@ impl Body {
             || cells.iter().zip(&self.names).filter(|(_, name)| self.has_units_row || has_unit(name));
         cells.iter().filter(|cell| !cell.is_empty()).count() > 1
             && over_measurements().any(|(cell, _)| has_unit(cell))
+    }
+
+    /// Whether these are units, in just the columns where a row of the header has something.
+    fn is_other_units_row(&self, cells: &[&str]) -> bool {
+        let filled = || cells.iter().filter(|cell| !cell.is_empty());
+        let is_alike = |row: &Vec<String>| {
+            let is_empty = |column| cells.get(column).is_none_or(|cell: &&str| cell.is_empty());
+            *row != self.names
+                && row.iter().enumerate().all(|(column, cell)| cell.is_empty() == is_empty(column))
+        };
+        // Single letters and capitals, such as `M` and `NA`, are more often flags.
+        self.has_units_row
+            && self.above.iter().any(is_alike)
+            && filled().any(|cell| {
+                cell.len() > 1 && *cell != "na" && !cell.bytes().all(|byte| byte.is_ascii_uppercase())
+            })
+            && filled().all(|cell| is_unit(cell))
     }
 
     /// Whether these are the table's names, but for what they have in brackets.
@@ -165,6 +186,7 @@ impl<'a> BatchBuilder<'a> {
         let finding = match previous {
             _ if self.body.has_other_units(&cells) => "the header comes again with other units",
             Previous::Names if !cells.contains(&"1") => "the header comes again with other units",
+            _ if self.body.is_other_units_row(&cells) => "the units row comes again with other units",
             Previous::Gap if self.body.is_other_header(&cells) => "another table starts below the first",
             _ => return Ok(false),
         };

@@ -92,7 +92,7 @@ impl HeaderReader<'_> {
             ["uncertainty", "uncertainty symbol"].iter().any(|list| self.vocabulary.is(list, &word));
         let bare = part.trim_start_matches(['(', '[']);
         let is_numbered = bare.starts_with(|c: char| c.is_ascii_digit()) && !bare.starts_with("1/");
-        !marks_uncertainty && !is_numbered && !self.vocabulary.has_in_any_case("not a unit", part)
+        !marks_uncertainty && !is_numbered && !self.vocabulary.is_word_not_unit(part)
     }
 
     /// `current_a` beside `current_b`.

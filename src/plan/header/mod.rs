@@ -301,7 +301,7 @@ pub(super) fn is_no_unit(text: &str, vocabulary: &Vocabulary) -> bool {
         || text.contains('=')
         || lower.starts_with("utc")
         || lower.starts_with("gmt")
-        || vocabulary.has("not a unit", &lower)
+        || vocabulary.is_word_not_unit(text)
 }
 
 /// The plain number that opens `400K` or `0.1 °C`. The `1` of `1/K` and a power of ten written as one are not such.

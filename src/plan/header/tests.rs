@@ -36,6 +36,8 @@ fn a_marked_unit_is_taken_off() {
         ("温度（℃）", "温度", "℃"),
         ("u(T) [mK]", "u(T)", "mK"),
         ("Temp <degC>", "Temp", "degC"),
+        ("Leak (nA)", "Leak", "nA"),
+        ("Pulse (us)", "Pulse", "us"),
         ("Rate (per 100,000)", "Rate", "per 100,000"),
     ]);
 }
@@ -44,6 +46,7 @@ fn a_marked_unit_is_taken_off() {
 fn an_ending_is_a_unit_if_it_is_no_word_or_the_name_agrees() {
     all_split(&[
         ("alt_ft", "alt", "ft"),
+        ("latency_us", "latency", "us"),
         ("body_mass_g", "body_mass", "g"),
         ("flow_m3_s", "flow", "m3/s"),
         ("speed_km_per_h", "speed", "km per h"),

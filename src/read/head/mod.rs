@@ -13,7 +13,7 @@ use std::collections::BTreeMap;
 
 use self::row::Profile;
 pub(super) use self::row::{Kind, Row, commonest, is_rule};
-pub(super) use self::units::has_unit;
+pub(super) use self::units::{has_unit, is_unit};
 use super::{ColumnFacts, Layout, ReadOptions, limits};
 use crate::notice::{Notice, Severity};
 use crate::{Error, Result};

@@ -38,7 +38,7 @@ const NO_UNIT: [&str; 24] = [
 const STATISTICS: [&str; 11] =
     ["min", "max", "minimum", "maximum", "mean", "avg", "average", "median", "sd", "std", "stdev"];
 
-pub(super) fn is_unit(text: &str) -> bool {
+pub(in crate::read) fn is_unit(text: &str) -> bool {
     static REGISTRY: LazyLock<Option<Registry>> = LazyLock::new(|| Registry::load(&[]).ok());
     // `T (K)` could be a tesla times a kelvin, but it is a name.
     let is_name = text.ends_with([')', ']'])

@@ -144,6 +144,8 @@ fn a_repeated_header_is_counted_unless_its_units_differ() {
     let found = read(format!("{part}\u{feff}{part}"));
     assert_eq!((found.table().as_str(), found.batches[0].repeated_headers), ("t{s}|x{m} / 1|2 / 1|2", 3));
     assert!(refusal(format!("{part}t,x\ns,ft\n3,4\n"), "{}").contains("comes again with other units"));
+    assert!(refusal(format!("{part}s,ft\n3,4\n"), "{}").contains("comes again with other units: s, ft"));
+    assert_eq!(read(format!("{part}M,NA\nnan,nan\n")).rows(), ["1|2", "M|NA", "nan|nan"]);
     assert!(refusal("t (s),x (m)\n1,2\nt (s),x (ft)\n3,4\n", "{}").contains("comes again with other units"));
 }
 
