@@ -129,7 +129,7 @@ quantities:
   - {name: momentum, unit: kg*m/s, names: [impulse]}
 
   # Force, pressure and energy
-  - {name: force, unit: N, level: root-power, words: [load, drag, lift, tension, fuerza, forca, forza], stems: [kraft, усилие, 荷重], symbols: [F, Fx, Fy, Fz]}
+  - {name: force, unit: N, level: root-power, words: [load, preload, drag, lift, tension, fuerza, forca, forza], stems: [kraft, усилие, 荷重], symbols: [F, Fx, Fy, Fz]}
   - {name: thrust, of: force, words: [schub, poussee, empuje, empuxo, spinta], stems: [тяга, 推力]}
   - name: pressure
     unit: Pa

@@ -55,6 +55,8 @@ words:
      flag, code, text, string, name, date, time, local, y/n, yes/no, m/f, t/f, true/false, bool, boolean, int, integer,
      float, enum, index, ts, rn, smp, pred, "true", "false", am, pm, ac, dc, as, at, is, it, to, of, or, by, if, "no", US, Us,
      count, counts, number, num, "n", copy, optional, s.d., s.e., s.e.m., d.f., s/m/l]
+  # Letter for letter. Those of them that are units in square brackets, in a units row, and as an ending that the name agrees with.
+  unit where marked: ["N", pm]
   # Letter for letter. Units that are also words, and are read as words when the name says another quantity.
   word before unit: [us, min, Min, in, In, l, s, g, aq, a, b, c, d, h, t, day, year, month, hour, cal, Cal, mil, point]
   # Letter for letter. Units that are also labels, and raise a doubt when the name says another quantity.

@@ -65,7 +65,10 @@ impl Planner<'_> {
     /// Sets the draft's name, clues and unit text. Gives the reason if the source leaves the unit in doubt.
     fn choose_text(&self, column: &Column, header: &Header, draft: &mut Draft) -> Option<String> {
         let stated = column.facts.unit.as_ref().filter(|unit| {
-            unit.meaning.is_some() || column.clues.literal || !is_no_unit(unit.text.trim(), self.vocabulary)
+            let text = unit.text.trim();
+            let is_unit =
+                self.vocabulary.has("unit where marked", text) || !is_no_unit(text, self.vocabulary);
+            unit.meaning.is_some() || column.clues.literal || is_unit
         });
         let declared = column.declared.unit.as_ref().map(|text| (text.clone(), DECLARED.to_owned()));
         let stated = stated.map(|unit| match &unit.meaning {

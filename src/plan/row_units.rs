@@ -75,7 +75,9 @@ impl Planner<'_> {
         let mut words = words::split(&column.facts.header);
         let at = self.vocabulary.find("unit column", &words)?;
         let at_an_end = at.start == 0 || words[at.end..].iter().all(|word| word.parse::<u32>().is_ok());
-        let is_free = matches!(draft.kind, Kind::Plain) && !column.declared.keep && column.holds_text();
+        // Cells of `1/s` pass for numbers with a unit.
+        let is_plain = matches!(draft.kind, Kind::Plain | Kind::Measured(_)) && draft.unit.is_none();
+        let is_free = is_plain && !column.declared.keep && column.holds_text();
         words.drain(at);
         (at_an_end && is_free).then(|| self.vocabulary.without("filler", words))
     }
@@ -149,7 +151,8 @@ impl Planner<'_> {
             };
             // `A`, `B`, `C` count things, but no one's labels start at `K`.
             let counts_things = is_letter && unit.as_str() < "J" && units.label_column.is_none() && !agrees();
-            registry.is_unit(&unit) && !counts_things && !unit.starts_with(|c: char| c.is_ascii_digit())
+            let is_number = unit.starts_with(|c: char| c.is_ascii_digit()) && !unit.starts_with("1/");
+            registry.is_unit(&unit) && !counts_things && !is_number
         };
         inquiry.labels(units.unit_column).keys().any(is_convincing)
     }

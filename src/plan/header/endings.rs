@@ -92,7 +92,9 @@ impl HeaderReader<'_> {
             ["uncertainty", "uncertainty symbol"].iter().any(|list| self.vocabulary.is(list, &word));
         let bare = part.trim_start_matches(['(', '[']);
         let is_numbered = bare.starts_with(|c: char| c.is_ascii_digit()) && !bare.starts_with("1/");
-        !marks_uncertainty && !is_numbered && !self.vocabulary.is_word_not_unit(part)
+        let is_word =
+            self.vocabulary.is_word_not_unit(part) && !self.vocabulary.has("unit where marked", part);
+        !marks_uncertainty && !is_numbered && !is_word
     }
 
     /// `current_a` beside `current_b`.

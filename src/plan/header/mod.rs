@@ -127,7 +127,8 @@ impl<'a> HeaderReader<'a> {
         let reading = clues.read(registry, &cut.unit);
         let agrees =
             reading.as_ref().ok().and_then(|reading| clues.agrees(registry, reading.unit.dimension()));
-        if is_no_unit(&cut.unit, self.vocabulary) && agrees != Some(true) {
+        let is_marked_unit = cut.form == Form::Square && self.vocabulary.has("unit where marked", &cut.unit);
+        if is_no_unit(&cut.unit, self.vocabulary) && agrees != Some(true) && !is_marked_unit {
             return None;
         }
         let reading = match reading {

@@ -46,6 +46,7 @@ fn a_marked_unit_is_taken_off() {
 fn an_ending_is_a_unit_if_it_is_no_word_or_the_name_agrees() {
     all_split(&[
         ("alt_ft", "alt", "ft"),
+        ("thrust_N", "thrust", "N"),
         ("latency_us", "latency", "us"),
         ("body_mass_g", "body_mass", "g"),
         ("flow_m3_s", "flow", "m3/s"),

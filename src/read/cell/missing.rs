@@ -65,6 +65,7 @@ pub(super) fn is_placeholder(text: &str) -> bool {
 fn is_listed_placeholder(text: &str) -> bool {
     let is_any = |words: &[&str]| words.iter().any(|word| text.eq_ignore_ascii_case(word));
     match text.as_bytes().first() {
+        Some(b'n') if text == "nA" => false,
         Some(b'n' | b'N') => is_any(&["na", "n/a", "n.a.", "n.a", "nat", "null", "none"]) || is_nan(text),
         Some(b'm' | b'M') => is_any(&["missing"]),
         Some(b'1' | b'+') => is_nan(text),

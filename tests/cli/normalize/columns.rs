@@ -123,6 +123,25 @@ fn a_remark_beside_a_unit_is_heeded() {
 }
 
 #[test]
+fn a_newton_is_no_count_where_it_is_marked_as_a_unit() {
+    let run = normalize("a,b,c\nN,pm,kg\n1,2,3\n", &[]);
+    run.has("a", "N", &[1.0]);
+    run.has("b", "m", &[2e-12]);
+    let run = normalize("channel [N],patients (N)\n1,2\n", &[]);
+    run.has("channel", "N", &[1.0]);
+    assert_eq!(run.table.meta("patients (N)", "unit"), "");
+}
+
+#[test]
+fn a_unit_column_is_no_placeholder_and_no_fraction() {
+    assert_eq!(
+        normalize("current,unit\n1,nA\n2,nA\n", &[]).table.numbers("current"),
+        [Some(1e-9), Some(2e-9)]
+    );
+    assert_eq!(normalize("rate,unit\n60,1/min\n", &[]).table.numbers("rate"), [Some(1.0)]);
+}
+
+#[test]
 fn names_that_clash_or_are_missing_get_their_own() {
     let run = normalize("T (°C),T (°F),,T\n10,212,1,x\n", &[]);
     assert_eq!(run.table.names(), ["T_2", "T_3", "column_3", "T"]);
