@@ -54,6 +54,16 @@ impl Registry {
         }
     }
 
+    /// Whether the bracket that ends `text` only says more of the unit before it: `kPa(g)`, `gal (US)`, `dB(A)`.
+    pub(crate) fn ends_in_mark(&self, text: &str) -> bool {
+        let evidence = Evidence::default();
+        let is_level = || text.starts_with("dB") && self.is_unit(text);
+        self.lexicon().find(text).is_some()
+            || self.read_marked(text, &evidence).is_some()
+            || self.with_qualifier(text).is_some()
+            || is_level()
+    }
+
     pub(crate) fn read_unit(
         &self,
         text: &str,
@@ -107,7 +117,9 @@ impl Registry {
         }
         let in_joules = self.si_spelling(unit) == "J";
         let fits = |quantity: &&Quantity| {
-            unit.class.is_case_of(&quantity.class) && !(in_joules && quantity.sense == Some(Sense::Moment))
+            unit.class.is_case_of(&quantity.class)
+                && !(in_joules && quantity.sense == Some(Sense::Moment))
+                && !(unit.spelling.contains('/') && self.words("never a quotient").contains(&quantity.name))
         };
         let stated = evidence.format.into_iter().chain(evidence.named.iter().copied()).find(fits);
         let difference = stated.filter(|quantity| quantity.sense == Some(Sense::Difference));

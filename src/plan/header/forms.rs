@@ -77,6 +77,12 @@ pub(super) fn cuts(header: &str, solidus_starts_unit: bool) -> Vec<Cut> {
     cuts
 }
 
+/// Where the last bracket is, if it is `(…)`.
+pub(super) fn last_round_bracket(header: &str) -> Option<Range<usize>> {
+    let outer = brackets(header).pop()?.outer;
+    (header[outer.clone()].starts_with('(') && header[outer.clone()].ends_with(')')).then_some(outer)
+}
+
 /// The whole of a bracket, then each side of a comma in it: `(l, kg/m3)`, `(mg/L, filtered)`.
 fn within(header: &str, bracket: &Bracket) -> Vec<Cut> {
     let (before, after) = (&header[..bracket.outer.start], &header[bracket.outer.end..]);
@@ -100,7 +106,7 @@ fn is_in_number(text: &str, comma: usize) -> bool {
         && text[comma + 1..].starts_with(|c: char| c.is_ascii_digit())
 }
 
-fn cut(before: &str, unit: &str, after: &str, form: Form) -> Cut {
+pub(super) fn cut(before: &str, unit: &str, after: &str, form: Form) -> Cut {
     let before = before.trim_end_matches([' ', '_', '/', ',', ':', '\n']);
     let after = after.trim();
     let joint = if after.is_empty() || before.is_empty() || after.starts_with(['_', ',']) { "" } else { " " };

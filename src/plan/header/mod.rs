@@ -6,6 +6,7 @@
 mod endings;
 mod factor;
 mod forms;
+mod glued;
 #[cfg(test)]
 mod tests;
 
@@ -95,6 +96,10 @@ impl<'a> HeaderReader<'a> {
                 _ => {}
             }
         }
+        if numeric && best.as_ref().is_none_or(|(_, cut)| cut.form == Form::Round) {
+            let so_far = best.as_ref().map_or(&Weight::Unknown, |(weight, _)| weight);
+            best = self.glued(header, so_far, clues).or(best);
+        }
         if numeric && best.as_ref().is_none_or(|(weight, _)| *weight == Weight::Unknown) {
             best = self.ending(header, clues).map(|cut| (Weight::Known, cut)).or(best);
         }
@@ -103,6 +108,7 @@ impl<'a> HeaderReader<'a> {
         };
         let doubt = match weight {
             Weight::Doubtful(doubt) => Some(doubt),
+            _ if cut.name.ends_with(" per") => Some(format!("its unit may be `per {}`", cut.unit)),
             _ => factor::in_name(&cut.name)
                 .map(|factor| format!("`{factor}` in its name may multiply or divide its numbers")),
         };
@@ -154,7 +160,11 @@ impl<'a> HeaderReader<'a> {
         let convincing = match cut.form {
             Form::Square | Form::FormatSolidus => true,
             Form::Round | Form::SpacedSolidus => reading.plain || !looks_like_a_word(&cut.unit),
-            Form::Comma => has_unit_signs(&cut.unit) || (reading.plain && self.is_unmistakable(&cut.unit)),
+            Form::Comma => {
+                has_unit_signs(&cut.unit)
+                    || ends_in_negative_power(&cut.unit)
+                    || (reading.plain && self.is_unmistakable(&cut.unit))
+            }
             Form::TightSolidus | Form::Ending => false,
         };
         if !convincing || !(numeric || marked) {
@@ -333,6 +343,13 @@ fn weigh_with_number(cut: &Cut, number: f64, agrees: Option<bool>) -> Option<Wei
 
 fn has_unit_signs(text: &str) -> bool {
     text.contains(['/', '^', '°', 'º', '℃', '℉', 'µ', 'μ', '%', '‰', '·', '*', '²', '³', '⁻', 'Ω', 'Ω', 'Å'])
+}
+
+/// `W m-1 K-1`. One word, as in `site, A-1`, is as likely a label.
+fn ends_in_negative_power(text: &str) -> bool {
+    let is_power =
+        |(base, power): (&str, &str)| base.ends_with(char::is_alphabetic) && ["1", "2", "3"].contains(&power);
+    text.contains(' ') && text.rsplit_once(['-', '−']).is_some_and(is_power)
 }
 
 /// Letters alone, cased as a word is: `dry`, `Hall`, `AUT`, but not `mAh`.

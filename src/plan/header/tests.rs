@@ -43,6 +43,25 @@ fn a_marked_unit_is_taken_off() {
 }
 
 #[test]
+fn a_bracket_may_be_only_the_end_of_a_unit() {
+    all_split(&[
+        ("Inlet, kPa(g)", "Inlet", "kPa(g)"),
+        ("Pressure bar (g)", "Pressure", "bar (g)"),
+        ("q7, Btu/(h·ft²·°F)", "q7", "Btu/(h·ft²·°F)"),
+        ("q7, uW/(cm K^2)", "q7", "uW/(cm K^2)"),
+        ("Wall W/(m2 K)", "Wall", "W/(m2 K)"),
+        ("k_W/(mK)", "k", "W/(mK)"),
+        ("q7, W m-1 K-1", "q7", "W m-1 K-1"),
+        ("Mass m/(kg)", "Mass m", "kg"),
+        ("Sample T(K)", "Sample T", "K"),
+        ("Mass of bar (g)", "Mass of bar", "g"),
+        ("Voltage, V (mV)", "Voltage, V", "mV"),
+        ("Cp J/(mol K)", "Cp", "J/(mol K)"),
+        ("Sound dB(A)", "Sound", "dB(A)"),
+    ]);
+}
+
+#[test]
 fn an_ending_is_a_unit_if_it_is_no_word_or_the_name_agrees() {
     all_split(&[
         ("alt_ft", "alt", "ft"),

@@ -40,17 +40,18 @@ const STATISTICS: [&str; 11] =
 
 pub(in crate::read) fn is_unit(text: &str) -> bool {
     static REGISTRY: LazyLock<Option<Registry>> = LazyLock::new(|| Registry::load(&[]).ok());
-    // `T (K)` could be a tesla times a kelvin, but it is a name.
-    let is_name = text.ends_with([')', ']'])
-        && text
-            .split_once(['(', '['])
-            .is_some_and(|(stem, _)| stem.trim_end().ends_with(char::is_alphanumeric));
-    // And `T2` is the second thermometer.
+    // `T2` is the second thermometer.
     let is_channel = matches!(text.as_bytes(), [b'A'..=b'Z', b'0'..=b'9'] | [_, b'1']) && text != "K2";
-    text.len() <= 80
-        && !is_name
-        && !is_channel
-        && REGISTRY.as_ref().is_some_and(|registry| registry.is_unit(text))
+    let Some(registry) = REGISTRY.as_ref().filter(|_| text.len() <= 80 && !is_channel) else { return false };
+    let bracketed = text.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '[']));
+    match bracketed.map(|(stem, inner)| (stem.trim_end(), inner)) {
+        // `T (K)` could be a tesla times a kelvin, but it is a name. `mg/L (as N)` is not.
+        Some((stem, inner)) if stem.ends_with(char::is_alphanumeric) => {
+            let is_content = stem.len() > 3 && stem.starts_with(char::is_lowercase) && stem.contains('/');
+            registry.ends_in_mark(text) || (is_content && registry.is_unit(stem) && !registry.is_unit(inner))
+        }
+        _ => registry.is_unit(text),
+    }
 }
 
 pub(super) fn is_statistic(cell: &str) -> bool {
@@ -70,7 +71,7 @@ fn inside_brackets(cell: &str) -> Option<&str> {
 pub(in crate::read) fn has_unit(name: &str) -> bool {
     let parts =
         name.split_once(['(', '[']).and_then(|(stem, rest)| Some((stem, rest.rsplit_once([')', ']'])?.0)));
-    parts.is_some_and(|(stem, unit)| !stem.is_empty() && is_unit(unit))
+    parts.is_some_and(|(stem, unit)| !stem.is_empty() && is_unit(unit)) && !is_unit(name)
 }
 
 pub(super) fn has_units_in_names(row: &Row) -> bool {

@@ -133,6 +133,36 @@ fn a_newton_is_no_count_where_it_is_marked_as_a_unit() {
 }
 
 #[test]
+fn a_gauge_mark_is_no_gram() {
+    let run = normalize("inlet,outlet\nkPa(g),bar(g)\n1,2\n", &[]);
+    run.has("inlet", "Pa", &[1e3]);
+    run.has("outlet", "Pa", &[2e5]);
+    assert_eq!(run.table.meta("outlet", "quantity"), "gauge pressure");
+}
+
+#[test]
+fn a_header_that_offers_two_units_is_not_converted() {
+    for header in ["Steel bar (g)", "Weight, lb (kg)", "Temp °C (°F)", "Water h/(m)", "Plants per (m2)"] {
+        let run = normalize(&format!("id;{header}\na;2\n"), &[]);
+        assert_eq!(run.table.meta(header, "unit"), "", "{header}");
+    }
+}
+
+#[test]
+fn a_units_row_may_end_its_units_in_brackets() {
+    let run = normalize("fuel,nitrate\ngal(US),mg/L (as N)\n1,2\n", &[]);
+    run.has("fuel", "m^3", &[0.003785411784]);
+    run.has("nitrate (as N)", "kg/m^3", &[0.002]);
+}
+
+#[test]
+fn grams_of_water_in_a_kilogram_are_no_relative_humidity() {
+    let run = normalize("Humidity (g/kg)\n8\n", &[]);
+    run.has("Humidity", "1", &[0.008]);
+    assert_eq!(run.table.meta("Humidity", "quantity"), "");
+}
+
+#[test]
 fn a_unit_column_is_no_placeholder_and_no_fraction() {
     assert_eq!(
         normalize("current,unit\n1,nA\n2,nA\n", &[]).table.numbers("current"),
