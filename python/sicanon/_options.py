@@ -62,6 +62,7 @@ class FileOptions(TypedDict, total=False):
     header_rows: int
     units_line: int
     data_line: int
+    last_line: int
     sheet: str | int
 
 

@@ -1,0 +1,39 @@
+"""Advice from the package names keyword arguments, and following it works."""
+
+import pytest
+
+import sicanon
+from sicanon._hints import in_keywords
+
+
+@pytest.mark.parametrize(
+    ("advice", "expected"),
+    [
+        ("declare its unit: --unit x=ft", 'declare its unit: `units={"x": "ft"}`'),
+        (r"if it is a unit: --unit 'it'\''s (q)=UNIT'", 'if it is a unit: `units={"it\'s (q)": "UNIT"}`'),
+        ("if not: --keep alt_ft", 'if not: `keep="alt_ft"`'),
+        ("if it is one: --missing=-9999", 'if it is one: `missing="-9999"`'),
+        ("give `--decimal point` or --decimal comma", 'give `decimal="point"` or `decimal="comma"`'),
+        ("give --header-line and --units-line 0", "give `header_line=` and `units_line=0`"),
+        ("as in `--ambient '101325 Pa'`", 'as in `ambient="101325 Pa"`'),
+        ("`sicanon units list --quantities` shows them", "`sicanon units list --quantities` shows them"),
+        ("add --no-such-flag", "add --no-such-flag"),
+    ],
+)
+def test_flags_become_keywords(advice, expected):
+    assert in_keywords(advice) == expected
+
+
+def test_a_warning_and_an_error_name_the_keyword_that_settles_them():
+    frame = {"x [m]": ["7,870"]}
+    with pytest.warns(sicanon.SicanonWarning, match='`decimal="comma"`'):
+        (notice,) = sicanon.normalize(frame).notices
+    with pytest.raises(sicanon.Error, match='`decimal="comma"`') as refusal:
+        sicanon.normalize(frame, strict=True)
+    assert "--" not in notice.help + refusal.value.help
+    assert list(sicanon.normalize(frame, decimal="comma")) == [{"x": 7.87}]
+
+
+def test_last_line_leaves_out_a_footer(tmp_path):
+    (tmp_path / "a.csv").write_text("x [km]\n1\n2\n3\n")
+    assert list(sicanon.normalize(tmp_path / "a.csv", last_line=3)) == [{"x": 1000.0}, {"x": 2000.0}]
