@@ -108,7 +108,8 @@ class Notice:
 
 def notice_of(facts: dict[str, Any]) -> Notice:
     """One of the engine's notices."""
-    return Notice(**facts | {"help": in_keywords(facts["help"])})
+    facts = {**facts, "help": in_keywords(facts["help"])}
+    return Notice(**facts)
 
 
 @contextmanager

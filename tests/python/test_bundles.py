@@ -51,7 +51,9 @@ def files_of(bundle):
 
 def repack(path, files, mend_checksums=False):
     if mend_checksums:
-        lines = [f"{hashlib.sha256(data).hexdigest()}  {name}\n" for name, data in files.items() if name != "SHA256SUMS"]
+        lines = [
+            f"{hashlib.sha256(data).hexdigest()}  {name}\n" for name, data in files.items() if name != "SHA256SUMS"
+        ]
         files = {**files, "SHA256SUMS": "".join(lines).encode()}
     with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
         for name, data in files.items():
