@@ -156,7 +156,11 @@ impl Kernel {
             None if !inverted => passes!(|value| TYPED.scale(value), |scaled| line.quick_full(value, scaled)),
             Some(count @ ..=QuickDigits::MOST) if !inverted => {
                 let quick = &QuickDigits::new(line, count);
-                passes!(|value| quick.scale(value), |scaled| quick.round(value, scaled));
+                match quick.ladder(values) {
+                    Some(ladder) => passes!(|value| ladder.scale(quick.roughly(value)), |scaled| quick
+                        .round(value, scaled)),
+                    None => passes!(|value| quick.scale(value), |scaled| quick.round(value, scaled)),
+                }
             }
             _ => passes!(|_value| Scaled::default(), |_scaled| (false, 0.0)),
         }

@@ -8,7 +8,7 @@ use num_traits::{One, ToPrimitive, Zero};
 
 use super::estimate::{Estimate, Grid, only_if, two_sum};
 use super::exact::Exact;
-use super::powers::{ExactPowers, Scaled, nearest_whole, power_of_ten, power_of_two};
+use super::powers::{ExactPowers, Ladder, Scaled, nearest_whole, power_of_ten, power_of_two};
 use super::reference::TYPED_DIGITS;
 use super::stages::{Estimates, Shifts};
 use super::sweep::{BLOCK, Block};
@@ -46,7 +46,19 @@ impl QuickDigits {
 
     #[inline(always)]
     pub(super) fn scale(&self, value: f64) -> Scaled {
-        self.powers.scale(value * self.line.scale.high + self.line.offset.high)
+        self.powers.scale(self.roughly(value))
+    }
+
+    #[inline(always)]
+    pub(super) fn roughly(&self, value: f64) -> f64 {
+        value * self.line.scale.high + self.line.offset.high
+    }
+
+    /// The powers for a long column, if a sample of its results lies within four decades, as most do.
+    pub(super) fn ladder(&self, values: &[f64]) -> Option<Ladder> {
+        const SAMPLE: usize = 128;
+        let stride = Some(values.len() / SAMPLE).filter(|&stride| stride >= 8)? | 1;
+        Ladder::over(&self.powers, values.iter().step_by(stride).map(|&value| self.roughly(value)))
     }
 
     /// Whether the result is certain, and the result, from what `scale` gave.

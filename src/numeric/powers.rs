@@ -1,5 +1,7 @@
 //! Powers of ten for the fast paths, found without branches so that loops over them vectorize.
 
+use std::hint::select_unpredictable;
+
 /// The table's reach. The second double of a smaller power would be subnormal.
 const REACH: usize = 285;
 
@@ -113,6 +115,44 @@ impl ExactPowers {
     #[inline(always)]
     pub(super) fn has_digits(&self, scaled: f64) -> bool {
         (scaled.abs() >= self.least) & (scaled.abs() < 10.0 * self.least)
+    }
+}
+
+/// Four neighbours among some [`ExactPowers`]. Vectors choose between them faster than they read a table.
+#[derive(Debug, Clone, Copy)]
+pub(super) struct Ladder {
+    /// Rising, but for those past the end of the exact powers, which repeat the first.
+    powers: [f64; 4],
+    /// The magnitudes below which each of the first three gives too few digits.
+    floors: [f64; 3],
+}
+
+impl Ladder {
+    /// `None` unless its powers suit all of `sample` but zeros and NaNs.
+    pub(super) fn over(exact: &ExactPowers, sample: impl Iterator<Item = f64>) -> Option<Self> {
+        let (mut lowest, mut highest) = (f64::INFINITY, 0.0_f64);
+        for value in sample.filter(|value| value.abs() > 0.0) {
+            let found = Some(exact.scale(value)).filter(|found| exact.has_digits(found.scaled))?;
+            (lowest, highest) = (lowest.min(found.power), highest.max(found.power));
+        }
+        let powers = [1.0, 10.0, 100.0, 1000.0].map(|step| lowest * step);
+        let if_exact = |power: f64| {
+            if exact.scale(3.0 * exact.least / power).power == power { power } else { lowest }
+        };
+        (lowest..=powers[3]).contains(&highest).then(|| Self {
+            powers: powers.map(if_exact),
+            floors: std::array::from_fn(|rung| exact.least / powers[rung]),
+        })
+    }
+
+    /// As [`ExactPowers::scale`], but a value beyond the ladder's ends does not get its digits.
+    #[inline(always)]
+    pub(super) fn scale(&self, value: f64) -> Scaled {
+        let mut power = self.powers[0];
+        for rung in 0..3 {
+            power = select_unpredictable(value.abs() < self.floors[rung], self.powers[rung + 1], power);
+        }
+        Scaled { power, scaled: value * power }
     }
 }
 

@@ -63,6 +63,17 @@ fn assert_agreement(transform: &Transform, precision: Precision, values: &[f64])
     }
 }
 
+#[test]
+fn a_ladder_serves_four_decades_up_to_the_last_exact_power() {
+    let quick = QuickDigits::new(Line::new(&exact("1/8"), &exact("0")).unwrap(), 12);
+    let column = |values: &[f64]| values.iter().copied().cycle().take(1100).collect::<Vec<_>>();
+    assert!(quick.ladder(&column(&[8.0, 80000.0])).is_none());
+    for values in [[8.0, 79999.9, 0.0, -800.0], [8e-10, 1.6e-10, 0.0, -7.9e-10]] {
+        assert!(quick.ladder(&column(&values)).is_some());
+        assert_agreement(&affine("1/8", "0"), Precision::default(), &column(&values));
+    }
+}
+
 fn assert_widening(floats: &[f32]) {
     let expected: Vec<f64> = floats.iter().copied().map(shortest_decimal).collect();
     let singly = floats.iter().copied().map(widen).collect();
@@ -86,6 +97,15 @@ proptest! {
     #[test]
     fn columns_and_single_values((transform, precision, values) in column()) {
         assert_agreement(&transform, precision, &values);
+    }
+
+    #[test]
+    fn long_columns_whose_sample_shows_one_value((transform, precision, values) in column()) {
+        let mut column = vec![f64::NAN; 9 * 128];
+        column[0] = values.first().copied().unwrap_or(1.0);
+        let unsampled = column.iter_mut().enumerate().filter(|(index, _)| index % 9 != 0);
+        unsampled.zip(values.iter().chain(&[0.0])).for_each(|((_, slot), value)| *slot = *value);
+        assert_agreement(&transform, precision, &column);
     }
 
     #[test]
