@@ -27,6 +27,7 @@ pub(crate) mod rejects;
 mod report;
 mod runner;
 mod sentinels;
+mod shaping;
 mod shortcut;
 mod source;
 mod summary;

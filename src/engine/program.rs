@@ -1,14 +1,15 @@
 //! A plan made ready to run, and its work on one piece.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
-use arrow_array::{RecordBatch, RecordBatchOptions};
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_schema::SchemaRef;
 
 use super::knowledge::Knowledge;
 use super::piece::{OpenPiece, cell_text};
 use super::runner::{Column, Runner, StepResult, Target};
+use super::shaping::{self, SlicedColumn};
 use super::tally::Tally;
 use super::write::{Chunk, Compression, Encoder};
 use super::{Engine, Reject, Shaper, values};
@@ -121,36 +122,44 @@ impl<'a> Program<'a> {
         }
         self.answer_the_rest(piece, &mut knowledge)?;
 
-        let mut count = piece.rows();
-        if let Some(shaper) = &self.shaper {
-            let shaped = workers.run(|| shaper.shape(first_row, count, arrays))?;
-            count = shaped.columns.first().map_or(count, |column| column.len());
-            rejects.extend(self.as_written(shaped.misfits, piece)?);
-            rejects.extend(shaped.rejects);
-            arrays = shaped.columns;
-        }
-        rejects.sort_by_key(|reject| reject.row);
-        let rows = match &self.encoder {
-            Some(_) if self.shaper.is_none() => Rows::Encoded(chunks, count),
-            Some(encoder) => {
-                let fields: Vec<_> = arrays.iter().enumerate().collect();
-                let chunks = workers.map(&fields, |(field, array)| encoder.encode(*field, array));
-                Rows::Encoded(chunks.into_iter().collect::<Result<_>>()?, count)
+        let rows = match &self.shaper {
+            Some(shaper) => {
+                let shaped = shaping::shape(&**shaper, workers, first_row, piece.rows(), arrays)?;
+                rejects.extend(self.as_written(shaped.misfits, piece)?);
+                rejects.extend(shaped.rejects);
+                self.put_together(&shaped.columns, shaped.rows)?
             }
-            None => {
-                let options = RecordBatchOptions::new().with_row_count(Some(count));
-                Rows::Arrays(RecordBatch::try_new_with_options(self.schema.clone(), arrays, &options)?)
-            }
+            None if self.encoder.is_some() => Rows::Encoded(chunks, piece.rows()),
+            None => self.batch(arrays, piece.rows())?,
         };
+        rejects.sort_by_key(|reject| reject.row);
         Ok((PieceOutput { rows, rejects, values }, tallies, knowledge))
     }
 
+    fn put_together(&self, columns: &[SlicedColumn], rows: usize) -> Result<Rows> {
+        let Some(encoder) = &self.encoder else {
+            return self.batch(columns.iter().map(SlicedColumn::take).collect::<Result<_>>()?, rows);
+        };
+        let fields: Vec<_> = columns.iter().enumerate().collect();
+        let chunks =
+            self.engine.workers.map(&fields, |(field, column)| encoder.encode(*field, &column.take()?));
+        Ok(Rows::Encoded(chunks.into_iter().collect::<Result<_>>()?, rows))
+    }
+
+    fn batch(&self, arrays: Vec<ArrayRef>, rows: usize) -> Result<Rows> {
+        let options = RecordBatchOptions::new().with_row_count(Some(rows));
+        Ok(Rows::Arrays(RecordBatch::try_new_with_options(self.schema.clone(), arrays, &options)?))
+    }
+
     fn as_written(&self, mut misfits: Vec<Reject>, piece: &OpenPiece) -> Result<Vec<Reject>> {
-        for of_column in misfits.chunk_by_mut(|one, next| one.column == next.column) {
-            if let Some(runner) = self.runners.iter().find(|runner| runner.step.name() == of_column[0].column)
-            {
+        let mut of_columns: BTreeMap<String, Vec<&mut Reject>> = BTreeMap::new();
+        misfits
+            .iter_mut()
+            .for_each(|misfit| of_columns.entry(misfit.column.clone()).or_default().push(misfit));
+        for (column, of_column) in of_columns {
+            if let Some(runner) = self.runners.iter().find(|runner| runner.step.name() == column) {
                 let cells = piece.cells(runner.step.input)?;
-                of_column.iter_mut().for_each(|misfit| misfit.text = cell_text(&cells, misfit.row));
+                of_column.into_iter().for_each(|misfit| misfit.text = cell_text(&cells, misfit.row));
             }
         }
         Ok(misfits)

@@ -130,3 +130,25 @@ aggregate: {all: {by: [g], values: v, method: dersimonian-laird}}";
         &[f64::from(1 + 29_999 % 1013) * 0.3048 / f64::from(1 + 29_999 % 997)],
     );
 }
+
+#[test]
+fn rows_far_into_a_piece_keep_their_partners_and_their_numbers() {
+    let pipeline = "
+strict: false
+columns: {k: {type: integer}, x: {unit: m, range: [0 m, 100 km]}, y: {unit: s}}
+sources: [{name: a, path: a.csv}, {name: b, path: b.csv}]
+join: [{left: a, right: b, by: k, duplicates: all}]
+derive: {v: x / y}";
+    let x = |row: u32| if row == 40_000 { "-1.50".to_owned() } else { row.to_string() };
+    let left: String = (1..=70_000).map(|row| format!("{row},{}\n", x(row))).collect();
+    let files = [("a.csv", &*format!("k,x [m]\n{left}")), ("b.csv", "k,y [s]\n5,1\n5,2\n69000,4\n69999,0\n")];
+    let scratch = folder(pipeline, &files);
+    run(&scratch);
+    let speeds = scratch.table("store/data").numbers("v");
+    let known: Vec<_> =
+        speeds.iter().enumerate().filter_map(|(place, speed)| Some((place, (*speed)?))).collect();
+    assert_eq!((speeds.len(), known), (70_001, vec![(4, 5.0), (5, 2.5), (69_000, 17_250.0)]));
+    let rejects = scratch.table("store/rejects");
+    assert_eq!(rejects.texts("row"), ["40000", "69999"]);
+    assert_eq!(rejects.texts("text")[0], "-1.50");
+}
