@@ -236,12 +236,13 @@ impl<'a> HeaderReader<'a> {
             let mut parts = cut.unit.split(|c: char| !c.is_alphabetic()).filter(|part| !part.is_empty());
             !cut.unit.contains(':') && parts.any(|part| self.vocabulary.registry().is_unit(part))
         };
+        let has_a_root = cut.unit.contains('√') || cut.unit.contains("sqrt(");
         match cut.form {
             Form::TightSolidus | Form::Ending => None,
             Form::Comma => (is_symbol && cut.unit.len() > 1).then_some(Weight::Known),
             _ if is_symbol => Some(Weight::Known),
             Form::Square => Some(Weight::Unknown),
-            _ => (is_misspelt() || (has_unit_signs(&cut.unit) && has_a_known_part()))
+            _ => (is_misspelt() || ((has_unit_signs(&cut.unit) || has_a_root) && has_a_known_part()))
                 .then_some(Weight::Unknown),
         }
     }

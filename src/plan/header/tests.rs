@@ -117,6 +117,12 @@ fn words_labels_ratios_and_conditions_stay_in_the_name() {
 }
 
 #[test]
+fn a_unit_with_a_root_is_no_part_of_the_name() {
+    all_split(&[("KIc (ksi√in)", "KIc", "ksi√in"), ("KIc (MPa sqrt(m))", "KIc", "MPa sqrt(m)")]);
+    assert_eq!(split(&["Count (sqrt)"]).1, None);
+}
+
+#[test]
 fn neighbours_show_that_an_ending_or_a_bracket_is_no_unit() {
     assert_eq!(split(&["current_a", "current_b"]).1, None);
     assert_eq!(split(&["current_a", "voltage_v"]).1.as_deref(), Some("a"));
