@@ -218,8 +218,8 @@ words:
   # In lower case. A word beside a unit, and what it stands for in the names of units.
   qualifiers: [uk=U.K., imp=U.K., imperial=U.K., british=U.K., troy=troy, nautical=nautical, naut=nautical, metric=metric, fluid=fluid,
     survey=U.S. survey, us survey=U.S. survey, it=International Table]
-  # `Humidity (g/kg)` is a mass of water in a mass of air.
-  never a quotient: [relative humidity]
+  # Stated only in percent or as a bare fraction. `Humidity (g/kg)` and `Humidity (ppm)` are the water in some air.
+  in percent: [relative humidity]
   # Short symbols that mean the same in any letter case. Others of two letters need evidence then.
   any case: [kg, km, cm, Hz, ft, kW, kV, kJ, dB, eV, µg, ug, µm, um]
   # Units that are also two symbols run together. The second reading holds if evidence asks for it,

@@ -38,6 +38,9 @@ words:
      increase, decrease, spread, span, tolerance, accuracy, precision, resolution, noise, rms, mad, hysteresis,
      superheat, subcooling, supercooling, undercooling, overshoot, warming, correction, uplift, glide]
   logarithm: [log, log10, log2, lg, ln]
+  ratio: [ratio, ratios, verhaltnis, rapport, razon, relacion, razao, rapporto, отношение]
+  # At the end of a name, these divide by the unit that follows. The French `par` is more often a radiation.
+  divisor: [per, pro, je, por, на]
   date part:
     [year, yr, yy, yyyy, month, mon, mo, mm, day, dd, doy, day of year, hour, hr, hh, minute, mn, jahr, monat, tag,
      stunde, annee, mois, jour, heure, ano, mes, dia, hora, 年, 月, 日]

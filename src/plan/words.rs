@@ -71,6 +71,8 @@ const PHRASE_LISTS: &[&str] = &[
     "difference",
     "difference after",
     "logarithm",
+    "ratio",
+    "divisor",
     "date part",
     "unit column",
     "value column",

@@ -54,6 +54,14 @@ impl Registry {
         }
     }
 
+    /// A listed ending, or a prefixed symbol in its own case, such as `kPa` or `mV`.
+    pub(crate) fn is_unmistakable(&self, text: &str) -> bool {
+        let mut letters = text.chars();
+        let prefixed = letters.next().is_some_and(|c| "kmuµ".contains(c))
+            && letters.next().is_some_and(char::is_uppercase);
+        prefixed || self.words("ending").contains(&text.to_lowercase())
+    }
+
     /// Whether the bracket that ends `text` only says more of the unit before it: `kPa(g)`, `gal (US)`, `dB(A)`.
     pub(crate) fn ends_in_mark(&self, text: &str) -> bool {
         let evidence = Evidence::default();
@@ -119,7 +127,7 @@ impl Registry {
         let fits = |quantity: &&Quantity| {
             unit.class.is_case_of(&quantity.class)
                 && !(in_joules && quantity.sense == Some(Sense::Moment))
-                && !(unit.spelling.contains('/') && self.words("never a quotient").contains(&quantity.name))
+                && (unit.is_percent_or_fraction() || !self.words("in percent").contains(&quantity.name))
         };
         let stated = evidence.format.into_iter().chain(evidence.named.iter().copied()).find(fits);
         let difference = stated.filter(|quantity| quantity.sense == Some(Sense::Difference));

@@ -25,8 +25,7 @@ impl Registry {
     fn is_substance(&self, word: &Word, before: &[Word], is_last: bool) -> bool {
         let (Some(first), Some(previous)) = (before.first(), before.last()) else { return false };
         let is_listed = |list| self.words(list).contains(&word.text);
-        let is_element =
-            || self.words("element").iter().any(|entry| entry.split(' ').nth(1) == Some(&word.text));
+        let is_element = || self.is_element(&word.text);
         if word.own != 1
             || word.outer != previous.outer
             || is_listed("units before elements")
@@ -63,6 +62,15 @@ impl Registry {
                     .then(|| (portion, substance.clone()))
             },
         )
+    }
+
+    pub(crate) fn is_element(&self, symbol: &str) -> bool {
+        self.words("element").iter().any(|entry| entry.split(' ').nth(1) == Some(symbol))
+    }
+
+    /// `Na/K` and `C/N`.
+    pub(crate) fn is_quotient_of_elements(&self, text: &str) -> bool {
+        text.split_once('/').is_some_and(|(above, below)| self.is_element(above) && self.is_element(below))
     }
 
     fn is_portion(&self, word: &Word) -> bool {

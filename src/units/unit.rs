@@ -56,6 +56,10 @@ impl Unit {
         &self.spelling
     }
 
+    pub(super) fn is_percent_or_fraction(&self) -> bool {
+        self.spelling.contains('%') || (self.scale.is_one() && !self.spelling.contains('/'))
+    }
+
     fn one() -> Self {
         Self {
             spelling: String::new(),

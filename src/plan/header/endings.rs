@@ -106,12 +106,8 @@ impl HeaderReader<'_> {
         })
     }
 
-    /// A listed ending, or a prefixed symbol in its own case, such as `kPa` or `mV`.
     pub(super) fn is_unmistakable(&self, text: &str) -> bool {
-        let mut letters = text.chars();
-        let prefixed = letters.next().is_some_and(|c| "kmuµ".contains(c))
-            && letters.next().is_some_and(char::is_uppercase);
-        prefixed || self.vocabulary.has_in_any_case("ending", text)
+        self.vocabulary.registry().is_unmistakable(text)
     }
 }
 

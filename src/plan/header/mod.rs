@@ -16,7 +16,7 @@ use self::forms::{Cut, Form};
 use super::basis;
 use super::clues::Clues;
 use super::words::{self, Vocabulary};
-use crate::units::{UnitError, UnitErrorKind};
+use crate::units::{Dimension, Reading, UnitError, UnitErrorKind};
 
 /// What a header says.
 #[derive(Debug, Clone, PartialEq)]
@@ -108,13 +108,19 @@ impl<'a> HeaderReader<'a> {
         };
         let doubt = match weight {
             Weight::Doubtful(doubt) => Some(doubt),
-            _ if cut.name.ends_with(" per") => Some(format!("its unit may be `per {}`", cut.unit)),
+            _ if self.ends_in_divisor(&cut.name) => Some(format!("its unit may be `per {}`", cut.unit)),
             _ => factor::in_name(&cut.name)
                 .map(|factor| format!("`{factor}` in its name may multiply or divide its numbers")),
         };
         let is_ending = cut.form == Form::Ending;
         let name = if cut.name.is_empty() { header.to_owned() } else { cut.name };
         Header { name, unit: Some(UnitText { text: cut.unit, is_ending, doubt }), passed_over: None }
+    }
+
+    /// `Plants per (m2)`. Alone, the word is short for something else.
+    fn ends_in_divisor(&self, name: &str) -> bool {
+        let words = words::split(name);
+        words.len() > 1 && self.vocabulary.is("divisor", &words[words.len() - 1..])
     }
 
     /// Moves a basis into the name, so that `as N` and `as NO3` never merge.
@@ -170,6 +176,12 @@ impl<'a> HeaderReader<'a> {
         if !convincing || !(numeric || marked) {
             return None;
         }
+        if self.may_name_a_ratio(cut, &reading) {
+            return Some(Weight::Doubtful(format!(
+                "`{}` may say which ratio it is, and be no unit",
+                cut.unit
+            )));
+        }
         let may_be_label = !marked && self.vocabulary.has("label or unit", &cut.unit);
         if (may_be_label && self.vocabulary.names_a_label(&cut.name))
             || (cut.unit == "1" && cut.form == Form::Round)
@@ -197,6 +209,16 @@ impl<'a> HeaderReader<'a> {
             }
         }
         Some(Weight::Known)
+    }
+
+    /// `Ratio (L/D)` is no litre a day, nor `Brine (Na/K)` a nanoampere per kelvin.
+    fn may_name_a_ratio(&self, cut: &Cut, reading: &Reading) -> bool {
+        let is_symbol = |text: &str| text.len() <= 2 && text.starts_with(char::is_uppercase);
+        let of_symbols =
+            cut.unit.split_once('/').is_some_and(|(above, below)| is_symbol(above) && is_symbol(below));
+        let is_named = || self.vocabulary.find("ratio", &words::split(&cut.name)).is_some();
+        let of_elements = || !reading.plain && self.vocabulary.registry().is_quotient_of_elements(&cut.unit);
+        of_symbols && reading.unit.dimension() != Dimension::NONE && (is_named() || of_elements())
     }
 
     /// The imperial gallon of `Fuel, imperial (gal/h)`.
@@ -265,7 +287,7 @@ impl<'a> HeaderReader<'a> {
     fn is_element(&self, cut: &Cut) -> bool {
         let elements = || self.vocabulary.pairs("element");
         let name = words::split(&cut.name);
-        let is_symbol = |text: &str| elements().any(|(_, symbol)| symbol == text);
+        let is_symbol = |text: &str| self.vocabulary.registry().is_element(text);
         match cut.form {
             Form::Round => {
                 let about_it =
@@ -348,8 +370,9 @@ fn has_unit_signs(text: &str) -> bool {
 
 /// `W m-1 K-1`. One word, as in `site, A-1`, is as likely a label.
 fn ends_in_negative_power(text: &str) -> bool {
-    let is_power =
-        |(base, power): (&str, &str)| base.ends_with(char::is_alphabetic) && ["1", "2", "3"].contains(&power);
+    let is_power = |(base, power): (&str, &str)| {
+        base.ends_with(char::is_alphabetic) && matches!(power.as_bytes(), [b'1'..=b'9'])
+    };
     text.contains(' ') && text.rsplit_once(['-', '−']).is_some_and(is_power)
 }
 

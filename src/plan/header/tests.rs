@@ -52,6 +52,7 @@ fn a_bracket_may_be_only_the_end_of_a_unit() {
         ("Wall W/(m2 K)", "Wall", "W/(m2 K)"),
         ("k_W/(mK)", "k", "W/(mK)"),
         ("q7, W m-1 K-1", "q7", "W m-1 K-1"),
+        ("q7, W m-2 K-4", "q7", "W m-2 K-4"),
         ("Mass m/(kg)", "Mass m", "kg"),
         ("Sample T(K)", "Sample T", "K"),
         ("Mass of bar (g)", "Mass of bar", "g"),

@@ -45,10 +45,13 @@ pub(in crate::read) fn is_unit(text: &str) -> bool {
     let Some(registry) = REGISTRY.as_ref().filter(|_| text.len() <= 80 && !is_channel) else { return false };
     let bracketed = text.strip_suffix([')', ']']).and_then(|rest| rest.split_once(['(', '[']));
     match bracketed.map(|(stem, inner)| (stem.trim_end(), inner)) {
-        // `T (K)` could be a tesla times a kelvin, but it is a name. `mg/L (as N)` is not.
+        // `T (K)` and `L/D (max)` could be units, but are names. `mg/L (as N)` is not.
         Some((stem, inner)) if stem.ends_with(char::is_alphanumeric) => {
-            let is_content = stem.len() > 3 && stem.starts_with(char::is_lowercase) && stem.contains('/');
-            registry.ends_in_mark(text) || (is_content && registry.is_unit(stem) && !registry.is_unit(inner))
+            let is_ratio =
+                matches!(stem.as_bytes(), [b'A'..=b'Z', b'/', _]) || registry.is_quotient_of_elements(stem);
+            let is_quotient = stem.contains('/') && !is_ratio;
+            let is_no_name = is_quotient || registry.is_unmistakable(stem);
+            registry.ends_in_mark(text) || (is_no_name && registry.is_unit(stem) && !registry.is_unit(inner))
         }
         _ => registry.is_unit(text),
     }

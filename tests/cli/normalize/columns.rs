@@ -149,7 +149,26 @@ fn a_header_that_offers_two_units_is_not_converted() {
 }
 
 #[test]
+fn a_divisor_or_the_terms_of_a_ratio_are_not_taken_for_the_unit() {
+    let divisors = ["Count Per (km2)", "count_per (km2)", "Anzahl pro (km2)", "Casos por [km2]"];
+    let ratios = ["Ratio (L/D)", "Ratio (Mg/K)", "Air-fuel ratio [A/F]", "Brine (Na/K)", "Ratio, Na/K"];
+    for header in divisors.into_iter().chain(ratios) {
+        let run = normalize(&format!("id;{header}\na;2\n"), &[]);
+        assert_eq!(run.table.meta(header, "unit"), "", "{header}");
+    }
+    let run = normalize("Per (d),Mixing ratio (g/kg),Gain (V/K),Flow (L/S)\n1,2,3,4\n", &[]);
+    run.has("Per", "s", &[86400.0]);
+    run.has("Mixing ratio", "1", &[0.002]);
+    run.has("Gain", "V/K", &[3.0]);
+    run.has("Flow", "m^3/s", &[0.004]);
+}
+
+#[test]
 fn a_units_row_may_end_its_units_in_brackets() {
+    for (unit, si, value) in [("ppm", "1", 2e-6), ("g/L", "kg/m^3", 2.0), ("MG/L", "kg/m^3", 0.002)] {
+        normalize(&format!("id,x\n,{unit} (as N)\na,2\n"), &[]).has("x (as N)", si, &[value]);
+    }
+    assert_eq!(normalize("L/D (max),Na/K (molar)\n1,2\n", &[]).table.names(), ["L/D (max)", "Na/K (molar)"]);
     let run = normalize("fuel,nitrate\ngal(US),mg/L (as N)\n1,2\n", &[]);
     run.has("fuel", "m^3", &[0.003785411784]);
     run.has("nitrate (as N)", "kg/m^3", &[0.002]);
@@ -160,6 +179,12 @@ fn grams_of_water_in_a_kilogram_are_no_relative_humidity() {
     let run = normalize("Humidity (g/kg)\n8\n", &[]);
     run.has("Humidity", "1", &[0.008]);
     assert_eq!(run.table.meta("Humidity", "quantity"), "");
+    for (unit, quantity) in
+        [("ppm", ""), ("g/g", ""), ("%", "relative humidity"), ("%RH", "relative humidity")]
+    {
+        let run = normalize(&format!("Humidity ({unit})\n8\n"), &[]);
+        assert_eq!(run.table.meta("Humidity", "quantity"), quantity, "{unit}");
+    }
 }
 
 #[test]
