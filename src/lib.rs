@@ -65,7 +65,7 @@ pub use base::silence_decoder_panics;
 pub use base::{Digest, Error, ErrorKind, Notice, Result, Severity};
 pub use numeric::Precision;
 pub use quantity::{ConvertOptions, Converter, Measurement, convert};
-pub use run::{ColumnSummary, SourceStatus, SourceSummary, Summary};
+pub use run::{ColumnSummary, RunOutcome, SourceStatus, SourceSummary, Summary};
 pub use settings::Compression;
 pub use store::{Integrity, Problem, Verification, VerifyOptions};
 pub use units::Dialect;

@@ -12,7 +12,7 @@ use crate::base::{Unwatched, Watcher};
 use crate::pipeline::Pipeline;
 use crate::read::columnar::Frame;
 use crate::read::{Found, InputFile, ReadOptions, find_files, load_registry, root_of};
-use crate::run::Summary;
+use crate::run::{Forecast, Summary};
 use crate::settings::Options;
 use crate::units::Extension;
 use crate::yaml::Problems;
@@ -157,6 +157,12 @@ impl Normalizer {
         self
     }
 
+    /// Keeps one row for each value of these columns in the store. Of rows that differ, the last to arrive stands.
+    pub fn key(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
+        self.options.run.key = columns.into_iter().map(Into::into).collect();
+        self
+    }
+
     /// Adds files, folders or globs to a store, as one run of its ledger.
     ///
     /// Fails if a file cannot be read or does not fit the store. No data is committed then.
@@ -184,13 +190,29 @@ impl Normalizer {
         store: &Path,
         watcher: &dyn Watcher,
     ) -> Result<Summary> {
+        let (session, files) = self.find(paths, store)?;
+        session.request(&self.options, store, watcher).run(files, Problems::default())
+    }
+
+    /// What [`Self::files`] would do.
+    pub(crate) fn forecast(
+        &self,
+        paths: &[PathBuf],
+        store: &Path,
+        watcher: &dyn Watcher,
+    ) -> Result<Forecast> {
+        let (session, files) = self.find(paths, store)?;
+        session.request(&self.options, store, watcher).forecast(files, Problems::default())
+    }
+
+    fn find(&self, paths: &[PathBuf], store: &Path) -> Result<(Session, Found)> {
         let session = self.session()?;
         let (root, reading) = (
             root_of(store, self.options.run.root.as_deref())?,
             ReadOptions::new(&self.options.settings, &session.registry),
         );
-        let files = find_files(paths, &root, Some(store), &reading)?;
-        session.request(&self.options, store, watcher).run(files, Problems::default())
+        let found = find_files(paths, &root, Some(store), &reading)?;
+        Ok((session, if self.options.run.keep_going { found } else { found.complete()? }))
     }
 
     /// A frame without a name is named by its contents, so that a second one does not supersede the first.
@@ -207,9 +229,10 @@ impl Normalizer {
         }
         let frame = Frame::new(schema, batches)?.recorded(&session.workers)?;
         let name = name.unwrap_or_else(|| format!("frame-{}", &frame.sha256.to_string()[..16]));
-        session
-            .request(&self.options, store, watcher)
-            .run(Found { files: vec![InputFile::of_frame(name, frame)], unread: None }, Problems::default())
+        session.request(&self.options, store, watcher).run(
+            Found { files: vec![InputFile::of_frame(name, frame)], ..Found::default() },
+            Problems::default(),
+        )
     }
 
     /// Fails if a setting is wrong whatever the tables are.

@@ -9,7 +9,7 @@ use crate::base::{Unwatched, Watcher};
 use crate::cluster::Cluster;
 use crate::pipeline::Draft;
 use crate::read::load_registry;
-use crate::run::{Request, Summary};
+use crate::run::{Forecast, Request, Summary};
 use crate::settings::{Layer, Options};
 use crate::yaml::Problems;
 
@@ -68,19 +68,27 @@ impl PipelineRun {
         cluster: Option<&dyn Cluster>,
         watcher: &dyn Watcher,
     ) -> Result<(Summary, [Vec<String>; 2])> {
+        let (session, options, problems) = self.load()?;
+        let pipeline = &session.pipeline;
+        let derived = pipeline.table.derived.iter().map(|column| column.name.clone()).collect();
+        let made = [derived, pipeline.products().map(|(.., product)| product.name.clone()).collect()];
+        let executor = cluster.as_ref().map(|cluster| cluster as _);
+        let request = Request { executor, ..session.request(&options, store, watcher) };
+        Ok((request.run(Default::default(), problems)?, made))
+    }
+
+    /// What [`Self::run`] would do.
+    pub(crate) fn forecast(&self, store: &Path, watcher: &dyn Watcher) -> Result<Forecast> {
+        let (session, options, problems) = self.load()?;
+        session.request(&options, store, watcher).forecast(Default::default(), problems)
+    }
+
+    fn load(&self) -> Result<(Session, Options, Problems)> {
         let (draft, mut problems) = (Draft::load(&self.file)?, Problems::default());
         let options = draft.options_under(&self.options);
         let registry = load_registry(&options.files.registry, &[])?;
         options.settings.check(&registry)?;
         let pipeline = draft.check(&registry, |own| own.overlay(&options.settings), &mut problems);
-        let derived = pipeline.table.derived.iter().map(|column| column.name.clone()).collect();
-        let made = [derived, pipeline.products().map(|(.., product)| product.name.clone()).collect()];
-        let session = Session::new(pipeline, registry, options.machine.threads)?;
-        let executor = cluster.as_ref().map(|cluster| cluster as _);
-        Ok((
-            Request { executor, ..session.request(&options, store, watcher) }
-                .run(Default::default(), problems)?,
-            made,
-        ))
+        Ok((Session::new(pipeline, registry, options.machine.threads)?, options, problems))
     }
 }

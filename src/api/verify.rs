@@ -2,9 +2,10 @@
 
 use std::path::Path;
 
-use crate::audit::{Inputs, verify_store};
+use crate::audit::verify_store;
 use crate::base::{phrase, setting};
 use crate::bundle::verify_bundle;
+use crate::store::Inputs;
 use crate::store::{Verification, VerifyOptions};
 use crate::{Error, Result};
 

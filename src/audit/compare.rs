@@ -12,7 +12,7 @@ use crate::base::counted;
 use crate::cell::{widen, wider};
 use crate::header::Clues;
 use crate::reading::key;
-use crate::store::StoredTable;
+use crate::store::WholeSource;
 use crate::units::Registry;
 
 /// Metadata that changes what a column's numbers mean.
@@ -32,7 +32,7 @@ pub(super) struct Comparison {
 
 impl Comparison {
     /// Of whole tables.
-    pub(super) fn new(stored: &StoredTable, recomputed: &Schema, registry: &Registry) -> Self {
+    pub(super) fn new(stored: &WholeSource, recomputed: &Schema, registry: &Registry) -> Self {
         let fields = recomputed.fields().iter().chain(stored.schema().fields());
         let mut names: Vec<String> = fields.map(|field| field.name().clone()).collect();
         let mut seen = BTreeSet::new();
@@ -43,10 +43,17 @@ impl Comparison {
         Self { difference, ..Self::of_columns(stored, names) }
     }
 
-    pub(super) fn of_columns(stored: &StoredTable, names: Vec<String>) -> Self {
+    pub(super) fn of_columns(stored: &WholeSource, names: Vec<String>) -> Self {
         let waiting = RecordBatch::new_empty(SchemaRef::clone(stored.schema()));
         let stored_rows = stored.rows();
-        Self { stored: Box::new(stored.batches()), waiting, stored_rows, rows: 0, names, difference: None }
+        Self {
+            stored: Box::new(stored.batches().map(|marked| Ok(marked?.0))),
+            waiting,
+            stored_rows,
+            rows: 0,
+            names,
+            difference: None,
+        }
     }
 
     pub(super) fn take(&mut self, recomputed: &RecordBatch) -> Result<()> {

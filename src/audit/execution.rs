@@ -3,15 +3,14 @@
 use std::collections::BTreeMap;
 
 use super::format1;
-use super::inputs::{Inputs, Wanted};
-use super::recorded::{GatheredInput, Recorded};
+use super::recorded::{GatheredInput, Recorded, inputs_read};
 use crate::base::counted;
 use crate::convert::{Discard, Pieces, Questions, Sink};
 use crate::pipeline::Pipeline;
-use crate::read::{self, Input, InputFile, PassEnd, Table};
+use crate::read::{PassEnd, Table};
 use crate::reading::{ColumnPlan, Form, Meanings, Outline, Placement, RULES, Reading};
 use crate::run::{Engine, File, conversions};
-use crate::store::{Conversion, Event, RecordedRun};
+use crate::store::{Conversion, Inputs, RecordedRun};
 use crate::{Error, Result};
 
 /// By source, and within one in the order of their rows.
@@ -19,21 +18,11 @@ pub(crate) fn gathered_inputs(run: &RecordedRun) -> Result<Vec<GatheredInput<'_>
     if run.format == 1 {
         return format1::joined_files(run);
     }
-    let mut all = Vec::new();
-    for event in &run.events {
-        if let &Event::InputRead { ref source, size, sha256, rows, ref detail } = event {
-            let record = Recorded {
-                input: Wanted { name: source.clone(), size, sha256 },
-                rows,
-                run,
-                detail,
-                after: &[],
-            };
-            let source = record.reading()?.placement.map_or(0, |placement| placement.source);
-            all.push(GatheredInput { input: record.input.clone(), source, record: Some(record) });
-        }
-    }
-    Ok(all)
+    let gathered = inputs_read(run).map(|record| {
+        let source = record.reading()?.placement.map_or(0, |placement| placement.source);
+        Ok(GatheredInput { input: record.input.clone(), source, record: Some(record) })
+    });
+    gathered.collect()
 }
 
 /// An input that was found, with what was decided about it.
@@ -75,17 +64,13 @@ impl Recorded<'_> {
                 self.run.program_version
             )));
         }
-        let (name, path) = (&self.input.name, inputs.find(&self.input)?);
-        let file = File::new(InputFile::at(name, &path), self.placement(engine.pipeline)?.source);
+        let file = File::new(inputs.find(&self.input)?, self.placement(engine.pipeline)?.source);
         let (table, meanings): (_, Box<dyn Meanings>) = match self.run.format {
             1 => (
                 format1::open(self, &file.input, &engine.settings(&file).read)?,
                 Box::new(format1::Units::of(self, &engine.vocabulary)?),
             ),
-            _ => (
-                read::open_as(&Input::Path(path), name, &reading.structure)?,
-                Box::new(reading.units.clone()),
-            ),
+            _ => (file.input.open_as(&reading.structure)?, Box::new(reading.units.clone())),
         };
         reading.check(table.layout().columns.len())?;
         Ok(Reopened { file, table, columns: reading.columns, meanings })
@@ -118,16 +103,13 @@ impl Recorded<'_> {
 }
 
 /// Gives a run's steps the files that they needed whole, again.
-pub(crate) fn gather_again(run: &RecordedRun, engine: &mut Engine, inputs: &Inputs) -> Result<()> {
+pub(super) fn gather_again(run: &RecordedRun, engine: &mut Engine, inputs: &Inputs) -> Result<()> {
     let (mut files, mut records) = (Vec::new(), BTreeMap::new());
     for GatheredInput { input, source, record } in gathered_inputs(run)? {
         if !engine.pipeline.gathers(source) {
             return Err(Error::store("the ledger lists a file that no step needs").in_file(input.name));
         }
-        files.push(File::new(
-            InputFile::at(&input.name, inputs.find(&input).map_err(|error| error.in_file(&input.name))?),
-            source,
-        ));
+        files.push(File::new(inputs.find(&input).map_err(|error| error.in_file(&input.name))?, source));
         records.insert(input.name, record);
     }
     let read = |engine: &Engine, file: &File| match &records[&file.input.name] {
@@ -135,4 +117,26 @@ pub(crate) fn gather_again(run: &RecordedRun, engine: &mut Engine, inputs: &Inpu
         None => engine.convert(file, &mut Discard).map(drop),
     };
     engine.gather(&Vec::from_iter(&files), read).map(drop)
+}
+
+/// Makes `engine` ready for these records of one run, and gives each to `work` with its place among them.
+pub(super) fn for_each_record<T: Send>(
+    records: &[Recorded],
+    engine: &mut Engine,
+    inputs: &Inputs,
+    work: impl Fn(usize, &Recorded, &Engine) -> Result<T> + Sync + Send,
+) -> Vec<Result<T>> {
+    let (pipeline, workers) = (engine.pipeline, engine.workers);
+    let is_gathered =
+        workers.map(records, |one| one.placement(pipeline).is_ok_and(|it| pipeline.gathers(it.source)));
+    if let Some(placement) = records.iter().find_map(|one| one.placement(pipeline).ok()) {
+        engine.outline = placement.outline;
+    }
+    let first = records.first().filter(|_| is_gathered.contains(&true));
+    let gathered = first.map_or(Ok(()), |first| gather_again(first.run, engine, inputs));
+    let one = |&(place, recorded): &(usize, &Recorded)| match &gathered {
+        Err(error) if is_gathered[place] => Err(Error::store(error.to_string())),
+        _ => work(place, recorded, engine),
+    };
+    workers.map_files(&Vec::from_iter(records.iter().enumerate()), |(_, one)| one.input.size, one).collect()
 }

@@ -5,17 +5,18 @@ mod compare;
 mod execution;
 mod explain;
 mod format1;
-mod inputs;
+mod rebuild;
 mod recorded;
 mod replay;
 #[cfg(test)]
 mod tests;
+mod winners;
 
 pub(crate) use self::execution::gathered_inputs;
 pub use self::explain::{
     BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, explain,
 };
 pub(crate) use self::explain::{Cells, budget_of};
-pub(crate) use self::inputs::{Inputs, Wanted};
-pub(crate) use self::recorded::{Method, extensions, sources_read};
+pub(crate) use self::rebuild::Past;
+pub(crate) use self::recorded::{by_replayed_run, sources_read};
 pub(crate) use self::replay::verify_store;

@@ -2,45 +2,8 @@
 
 use std::collections::BTreeMap;
 
-use serde::Deserialize;
-
-use super::inputs::Wanted;
-use crate::pipeline::Pipeline;
-use crate::settings::Settings;
-use crate::store::{Conversion, Detail, Event, RecordedRun, RunStarted};
-use crate::units::{Extension, Registry};
+use crate::store::{Conversion, Detail, Event, Reader, RecordedRun, Wanted};
 use crate::{Error, Result};
-
-/// How a run turned sources into rows.
-pub(crate) struct Method {
-    pub registry: Registry,
-    pub pipeline: Pipeline,
-}
-
-fn unusable(what: &str) -> impl Fn(serde_json::Error) -> Error {
-    move |cause| Error::store(format!("this version cannot use the recorded {what}")).caused_by(cause)
-}
-
-/// The user's own units in a run.
-pub(crate) fn extensions(run: &RecordedRun) -> Result<Vec<Extension>> {
-    Ok(Option::deserialize(&run.started.registry_extensions)
-        .map_err(unusable("registry files"))?
-        .unwrap_or_default())
-}
-
-impl Method {
-    pub(crate) fn of(run: &RecordedRun) -> Result<Self> {
-        let (RunStarted { settings, pipeline, .. }, registry) =
-            (&run.started, Registry::load(&extensions(run)?)?);
-        let settings = Settings::recorded(if pipeline.is_some() { &settings["common"] } else { settings })
-            .map_err(unusable("settings"))?;
-        let pipeline = match pipeline {
-            Some(text) => Pipeline::restored(text, "the recorded pipeline", settings, &registry)?,
-            None => Pipeline::inferred(settings),
-        };
-        Ok(Self { registry, pipeline })
-    }
-}
 
 /// The record of one file that a run read.
 #[derive(Clone)]
@@ -77,6 +40,51 @@ pub(crate) fn sources_read(run: &RecordedRun) -> BTreeMap<&str, Recorded<'_>> {
         _ => None,
     };
     run.events.iter().enumerate().filter_map(recorded).collect()
+}
+
+/// The files that a run of format 2 read whole for its steps, in their order.
+pub(super) fn inputs_read(run: &RecordedRun) -> impl Iterator<Item = Recorded<'_>> {
+    run.events.iter().filter_map(move |event| match event {
+        &Event::InputRead { ref source, size, sha256, rows, ref detail } => Some(Recorded {
+            input: Wanted { name: source.clone(), size, sha256 },
+            rows,
+            run,
+            detail,
+            after: &[],
+        }),
+        _ => None,
+    })
+}
+
+/// The current sources, by the run whose record gives their rows. That is the run that read one, or else the last
+/// whose joins found that it may stay as it is: the files that the earlier one joined it with may be gone.
+pub(crate) fn by_replayed_run(store: &Reader) -> Result<BTreeMap<u64, Vec<&str>>> {
+    let gathering = store.state().table.gathering_run.map(|number| store.run(number)).transpose()?;
+    let gathered =
+        gathering.iter().flat_map(inputs_read).map(|it| (it.input.name, (it.input.sha256, it.run.number)));
+    let (gathered, mut by_run): (BTreeMap<_, _>, BTreeMap<u64, Vec<&str>>) =
+        (gathered.collect(), BTreeMap::new());
+    for (name, source) in store.state().sources() {
+        let is_settled = source.facts.joins.is_some() && !source.facts.is_unsettled;
+        let later = gathered.get(name).filter(|(sha256, _)| is_settled && *sha256 == source.sha256);
+        by_run.entry(later.map_or(source.run, |(_, run)| source.run.max(*run))).or_default().push(name);
+    }
+    Ok(by_run)
+}
+
+/// Of the sources that [`by_replayed_run`] gives for this run.
+pub(super) fn records<'a>(store: &Reader, run: &'a RecordedRun, names: &[&str]) -> Result<Vec<Recorded<'a>>> {
+    let (mut read, mut gathered) =
+        (sources_read(run), BTreeMap::from_iter(inputs_read(run).map(|it| (it.input.name.clone(), it))));
+    let record = |&name: &&str| match store.state().source(name)? {
+        source if source.run == run.number => read.remove(source.recorded_name(name)),
+        _ => gathered.remove(name),
+    };
+    names
+        .iter()
+        .map(record)
+        .collect::<Option<_>>()
+        .ok_or_else(|| Error::store("the ledger lacks the record of a source"))
 }
 
 /// A file that a run's steps needed whole.

@@ -5,17 +5,19 @@ use std::path::Path;
 
 use arrow_schema::SchemaRef;
 
-use super::Inputs;
 use super::compare::Comparison;
-use super::execution::gather_again;
-use super::recorded::{Method, Recorded, sources_read};
+use super::execution::for_each_record;
+use super::recorded::{Recorded, by_replayed_run, records, sources_read};
+use super::winners;
 use crate::base::{Unwatched, Workers, counted};
 use crate::convert::{Encoders, PieceOutput, PieceRows, Sink};
+use crate::pipeline::Method;
 use crate::reading::{Choice, ColumnPlan};
 use crate::run::Engine;
+use crate::store::Inputs;
 use crate::store::{
-    self, Area, Conversion, Integrity, Problem, Reader, RecordedRun, StoredFile, StoredTable, Verification,
-    VerifyOptions,
+    self, Area, Conversion, Integrity, Problem, Reader, RecordedRun, StoredFile, Verification, VerifyOptions,
+    WholeSource,
 };
 use crate::units::{Context, Dialect, Evidence, Registry};
 use crate::{Error, Result};
@@ -38,7 +40,9 @@ struct Check<'a> {
     inputs: &'a Inputs,
     workers: Workers,
     /// The current files of each source.
-    files: BTreeMap<Option<&'a str>, Vec<StoredFile>>,
+    files: BTreeMap<&'a str, Vec<&'a StoredFile>>,
+    /// For each source that a later run's record is replayed for, the conversions that its own run states.
+    stated: BTreeMap<&'a str, Vec<Conversion>>,
 }
 
 /// Checks a store, and replays it if there are `inputs`.
@@ -48,13 +52,13 @@ pub(crate) fn verify_store(
     inputs: Option<Inputs>,
 ) -> Result<Verification> {
     let mut report = store::verify(folder, options)?;
-    inputs.map_or(Ok(()), |inputs| replay(folder, &inputs, Workers::new(None)?, &mut report))?;
+    inputs.map_or(Ok(()), |inputs| replay(folder, inputs, Workers::new(None)?, &mut report))?;
     Ok(report)
 }
 
 pub(super) fn replay(
     folder: &Path,
-    inputs: &Inputs,
+    inputs: Inputs,
     workers: Workers,
     report: &mut Verification,
 ) -> Result<()> {
@@ -64,13 +68,16 @@ pub(super) fn replay(
             .push("that the numbers follow from the inputs, since the store is not sound".into());
         return Ok(());
     }
-    let store = Reader::open_from_ledger(folder)?;
+    // A run may have been committed meanwhile.
+    let store = Reader::as_of(folder, report.runs)?;
     if Some(store.head()) != report.head {
-        return Err(Error::store("a run was committed while the store was being verified")
-            .with_help("verify it again"));
+        return Err(
+            Error::store("the ledger was changed while it was being verified").with_help("verify it again")
+        );
     }
-    let mut check = Check { store: &store, inputs, workers, files: BTreeMap::new() };
-    let remains = check.take_stock(report);
+    let (inputs, readings) = (&inputs.knowing(&store), store.state().readings());
+    let mut check = Check { store: &store, inputs, workers, files: BTreeMap::new(), stated: BTreeMap::new() };
+    let remains = check.take_stock(report)?;
     // The data files as each run left them, which is what its aggregates were made from.
     let mut table: BTreeMap<String, StoredFile> = BTreeMap::new();
     let (mut unchecked, mut has_superseded) = (0, false);
@@ -80,6 +87,12 @@ pub(super) fn replay(
         run.retired.iter().for_each(|file| drop(table.remove(&file.path)));
         let written = run.files.iter().filter(|file| file.area == Area::Data);
         table.extend(written.map(|file| (file.path.clone(), file.clone())));
+        for (name, recorded) in sources_read(&run) {
+            let is_joined =
+                |name: &&&str| store.state().source(name).is_some_and(|it| it.facts.joins.is_some());
+            let current = readings.get(&(run.number, name)).filter(is_joined);
+            check.stated.extend(current.map(|name| (*name, recorded.conversions().cloned().collect())));
+        }
         let Some(remains) = remains.get(&run.number) else { continue };
         for (name, finding) in check.run(&run, remains, &table, report) {
             let message = match finding {
@@ -97,6 +110,7 @@ pub(super) fn replay(
             report.fail(Problem { run: Some(run.number), ..Problem::new(message) });
         }
     }
+    winners::check(&store, &check.workers).into_iter().for_each(|problem| report.fail(problem));
     let has_values = store.state().files().any(|file| file.area == Area::Values);
     let open = [
         (unchecked > 0, format!("the numbers of {} that could not be replayed", counted(unchecked, "table"))),
@@ -109,21 +123,24 @@ pub(super) fn replay(
 
 impl<'a> Check<'a> {
     /// By run. Fails a file that no replay would look at.
-    fn take_stock(&mut self, report: &mut Verification) -> BTreeMap<u64, Remains<'a>> {
+    fn take_stock(&mut self, report: &mut Verification) -> Result<BTreeMap<u64, Remains<'a>>> {
         let state = self.store.state();
         let mut remains: BTreeMap<u64, Remains> = BTreeMap::new();
-        state.sources().for_each(|(name, source)| remains.entry(source.run).or_default().sources.push(name));
+        by_replayed_run(self.store)?
+            .into_iter()
+            .for_each(|(run, names)| remains.entry(run).or_default().sources = names);
         for file in state.files() {
             let source = file.source.as_deref();
             match &file.area {
                 Area::Aggregate(name) => remains.entry(file.run).or_default().aggregates.push((name, file)),
+                Area::Original(_) => {}
                 _ if source.and_then(|name| state.source(name)).is_none() => {
                     report.fail(Problem::of_file(Some(file.run), &file.path, "it comes from no source"));
                 }
-                _ => self.files.entry(source).or_default().push(file.clone()),
+                _ => self.files.entry(source.unwrap_or_default()).or_default().push(file),
             }
         }
-        remains
+        Ok(remains)
     }
 
     fn run(
@@ -135,10 +152,11 @@ impl<'a> Check<'a> {
     ) -> Vec<(String, Finding)> {
         let aggregates = remains.aggregates.iter().map(|(name, _)| format!("the aggregate `{name}`"));
         let names = remains.sources.iter().map(|name| name.to_string()).chain(aggregates);
-        let method = match Method::of(run) {
-            Ok(method) => method,
-            Err(error) => return names.map(|name| (name, Err(copy(&error)))).collect(),
-        };
+        let (method, recorded) =
+            match Method::of(run).and_then(|it| Ok((it, records(self.store, run, &remains.sources)?))) {
+                Ok(both) => both,
+                Err(error) => return names.map(|name| (name, Err(copy(&error)))).collect(),
+            };
         let mut note = |note: String| {
             if !report.notes.contains(&note) {
                 report.notes.push(note);
@@ -152,14 +170,15 @@ impl<'a> Check<'a> {
                 "the built-in units differ from those of some runs (registry {version}); replay used today's"
             ));
         }
-        let recorded = sources_read(run);
-        let recorded: Vec<&Recorded> = remains.sources.iter().map(|name| &recorded[name]).collect();
-        let resized = |recorded: &&Recorded| resized_units(recorded, &method.registry).unwrap_or_default();
+        let resized = |recorded: &Recorded| resized_units(recorded, &method.registry).unwrap_or_default();
         self.workers.map(&recorded, resized).into_iter().flatten().for_each(&mut note);
         let mut engine = Engine::new(&method.pipeline, &method.registry, &self.workers, &Unwatched);
-        let mut findings = self.sources(run, &recorded, &mut engine);
+        let source = |place: usize, recorded: &Recorded, engine: &Engine| {
+            self.source(remains.sources[place], recorded, engine)
+        };
+        let mut findings = for_each_record(&recorded, &mut engine, self.inputs, source);
         for (name, file) in &remains.aggregates {
-            if !table.values().eq(self.store.state().files().filter(|file| file.area == Area::Data)) {
+            if self.store.state().table.changed_in > run.number {
                 note(format!(
                     "the aggregate `{name}` is of the table after run {}, which has changed since",
                     run.number
@@ -170,47 +189,25 @@ impl<'a> Check<'a> {
         names.zip(findings).collect()
     }
 
-    fn sources(&self, run: &RecordedRun, recorded: &[&Recorded], engine: &mut Engine) -> Vec<Finding> {
-        let pipeline = engine.pipeline;
-        let sources: Vec<Option<usize>> =
-            self.workers.map(recorded, |one| Some(one.placement(pipeline).ok()?.source));
-        if let Some(placement) = recorded.iter().find_map(|one| one.placement(pipeline).ok()) {
-            engine.outline = placement.outline;
-        }
-        let is_gathered = |source: &Option<usize>| source.is_some_and(|source| pipeline.gathers(source));
-        let gathered =
-            if sources.iter().any(is_gathered) { gather_again(run, engine, self.inputs) } else { Ok(()) };
-        let one = |(recorded, source): &(&&Recorded, Option<usize>)| match &gathered {
-            Err(error) if is_gathered(source) => Err(copy(error)),
-            _ => self.source(recorded, engine),
-        };
-        self.workers
-            .map_files(&Vec::from_iter(recorded.iter().zip(sources)), |(one, _)| one.input.size, one)
-            .collect()
-    }
-
-    fn source(&self, recorded: &Recorded, engine: &Engine) -> Finding {
+    fn source(&self, name: &str, recorded: &Recorded, engine: &Engine) -> Finding {
         let stored = |area: Area| {
-            let files = self
-                .files
-                .get(&Some(&recorded.input.name))
-                .into_iter()
-                .flatten()
-                .filter(|file| file.area == area);
-            StoredTable::of_files(self.store, &files.cloned().collect::<Vec<_>>())
+            let files = self.files.get(name).into_iter().flatten().filter(|file| file.area == area);
+            files.map(|file| self.store.locate(file)).collect()
         };
-        let rejects = Comparison::of_columns(&stored(Area::Rejects)?, OF_A_REJECT.map(str::to_owned).into());
+        let rejects = WholeSource::new(stored(Area::Rejects), Vec::new(), 0)?;
         let mut compared = Comparisons {
-            stored: stored(Area::Data)?,
+            stored: WholeSource::new(stored(Area::Data), stored(Area::Shadowed), 0)?,
             registry: engine.vocabulary.registry(),
             rows: None,
-            rejects,
+            rejects: Comparison::of_columns(&rejects, OF_A_REJECT.map(str::to_owned).into()),
         };
+        let stated =
+            self.stated.get(name).cloned().unwrap_or_else(|| recorded.conversions().cloned().collect());
         let conversions = recorded.execute(self.inputs, engine, None, &mut compared)?;
         let in_rows = compared.rows.map(Comparison::finish).transpose()?.flatten();
         let in_rejects =
             compared.rejects.finish()?.map(|difference| format!("among its rejects, {difference}"));
-        Ok(in_rows.or(in_rejects).or_else(|| other_conversion(recorded, &conversions)))
+        Ok(in_rows.or(in_rejects).or_else(|| other_conversion(&stated, &conversions)))
     }
 
     fn aggregate(
@@ -224,7 +221,7 @@ impl<'a> Check<'a> {
         let (_, op, _) = made.ok_or_else(|| Error::store("the recorded pipeline does not define it"))?;
         let (recomputed, _) =
             engine.reduce(op, &Vec::from_iter(table.values().map(|file| self.store.locate(file))))?;
-        let stored = StoredTable::of_files(self.store, std::slice::from_ref(file))?;
+        let stored = WholeSource::new(vec![self.store.locate(file)], Vec::new(), 0)?;
         let mut comparison = Comparison::new(&stored, recomputed.schema_ref(), engine.vocabulary.registry());
         comparison.take(&recomputed)?;
         comparison.finish()
@@ -237,10 +234,10 @@ fn copy(error: &Error) -> Error {
 }
 
 /// People read the `conversion` events, so those must state what the reading does.
-fn other_conversion(recorded: &Recorded, replayed: &[Conversion]) -> Option<String> {
+fn other_conversion(recorded: &[Conversion], replayed: &[Conversion]) -> Option<String> {
     let stated = |one: &Conversion| Conversion { evidence: String::new(), ..one.clone() };
     let [mut ours, mut theirs] =
-        [Vec::from_iter(replayed.iter().map(stated)), recorded.conversions().map(stated).collect()];
+        [Vec::from_iter(replayed.iter().map(stated)), recorded.iter().map(stated).collect()];
     ours.sort();
     theirs.sort();
     let (one, _) = ours
@@ -279,7 +276,7 @@ fn resized_units(recorded: &Recorded, registry: &Registry) -> Result<Vec<String>
 }
 
 struct Comparisons<'a> {
-    stored: StoredTable,
+    stored: WholeSource,
     registry: &'a Registry,
     rows: Option<Comparison>,
     rejects: Comparison,

@@ -46,6 +46,8 @@ struct Facts {
     row: Option<u64>,
     column: Option<String>,
     help: Option<Phrase>,
+    /// What was to be written is at fault, and not what was read.
+    is_of_the_output: bool,
 }
 
 impl Error {
@@ -58,6 +60,7 @@ impl Error {
             row: None,
             column: None,
             help: None,
+            is_of_the_output: false,
         };
         Self(Box::new(facts), None)
     }
@@ -121,6 +124,15 @@ impl Error {
     pub(crate) fn with_any_help(mut self, help: Option<impl Into<Phrase>>) -> Self {
         self.0.help = help.map(Into::into);
         self
+    }
+
+    pub(crate) fn of_the_output(mut self) -> Self {
+        self.0.is_of_the_output = true;
+        self
+    }
+
+    pub(crate) fn is_of_the_output(&self) -> bool {
+        self.0.is_of_the_output
     }
 
     pub(crate) fn remedy(&self) -> Option<Phrase> {

@@ -12,7 +12,7 @@ use crate::api::{Cluster, Normalized, Normalizer, PipelineRun, frame_input, reje
 use crate::base::{Terms, Watcher};
 use crate::settings::Options;
 use crate::store::{self, Area, Reader, StoredFile, StoredTable};
-use crate::{Compression, Error, ExplainOptions, Notice, Result, Summary, VerifyOptions};
+use crate::{Compression, Error, ExplainOptions, Notice, Result, RunOutcome, Summary, VerifyOptions};
 
 /// What a frame without a name or a store is called in messages and among its rejects.
 pub(super) const FRAME: &str = "frame";
@@ -85,6 +85,8 @@ pub fn normalize_files(
     refuse_without_store(&options)?;
     let scratch = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
     options.run.root.get_or_insert_with(|| ".".into());
+    // Each file was asked for, and there is no earlier night that it could be a copy from.
+    options.run.keep_copies = true;
     let summary = Normalizer::of(options).compression(Compression::None).files_watched(
         paths,
         scratch.path(),
@@ -153,7 +155,13 @@ pub fn run(
 
 pub fn read(store: &Path) -> Result<Outcome> {
     let store = open(store)?;
-    let summary = Summary { run: store.runs(), head: store.head(), sources: Vec::new(), notices: Vec::new() };
+    let summary = Summary {
+        outcome: RunOutcome::Empty,
+        run: store.runs(),
+        head: store.head(),
+        sources: Vec::new(),
+        notices: Vec::new(),
+    };
     Ok(Outcome::of(&store, &summary, 1, |_| true))
 }
 

@@ -1,8 +1,8 @@
 //! Writes the zip, hashing each file as it goes in.
 
 use std::collections::BTreeMap;
-use std::fs::File;
 use std::io::{self, Read, Write};
+use std::path::Path;
 
 use chrono::{DateTime, Datelike, Timelike, Utc};
 use zip::write::{SimpleFileOptions, StreamWriter};
@@ -45,17 +45,19 @@ impl<W: Write> Archive<W> {
     }
 
     pub(super) fn add(&mut self, Item { path, body, .. }: &Item) -> Result<()> {
-        let (location, sha256) = match body {
+        let unreadable = |cause| Error::io("copy", Path::new(path), cause);
+        let (bytes, size, sha256): (Box<dyn Read>, _, _) = match body {
             Body::Text(text) => return self.add_text(path, text),
-            Body::File { location, sha256 } => (location, sha256),
+            Body::File(file, sha256) => (file.bytes()?, file.size(), *sha256),
+            Body::Stored(file, sha256) => {
+                let file = file.open()?;
+                let size = file.metadata().map_err(unreadable)?.len();
+                (Box::new(file), size, Some(*sha256))
+            }
         };
-        let unreadable = |cause| Error::io("copy", location, cause);
-        let file = File::open(location).map_err(unreadable)?;
-        let size = file.metadata().map_err(unreadable)?.len();
-        let found = self.copy(path, file.take(size), size).map_err(unreadable)?;
+        let found = self.copy(path, bytes.take(size), size).map_err(unreadable)?;
         if sha256.is_some_and(|recorded| recorded != found) {
-            return Err(Error::store("it changed while the bundle was written")
-                .in_file(location.display().to_string()));
+            return Err(Error::store("it changed while the bundle was written").in_file(path));
         }
         Ok(())
     }

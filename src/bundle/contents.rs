@@ -1,14 +1,15 @@
 //! What goes into a bundle, under which names. Names need no quoting in a shell, a URL or a checksum file.
 
 use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use super::methods::Methods;
 use super::{INPUTS, STORE};
-use crate::audit::{Inputs, Wanted, extensions, gathered_inputs, sources_read};
-use crate::pipeline::Draft;
+use crate::audit::{by_replayed_run, gathered_inputs, sources_read};
+use crate::pipeline::{Draft, extensions};
+use crate::read::InputFile;
 use crate::reading::Form;
-use crate::store::{Reader, RecordedRun, StoredFile};
+use crate::store::{Area, Inputs, Located, Reader, RecordedRun, StoredFile, Wanted, superseded_path};
 use crate::units::Registry;
 use crate::{Digest, Notice, Result};
 
@@ -25,7 +26,9 @@ pub(super) struct Item {
 
 pub(super) enum Body {
     Text(String),
-    File { location: PathBuf, sha256: Option<Digest> },
+    Stored(Located, Digest),
+    /// With its digest, unless that is checked with the chain.
+    File(InputFile, Option<Digest>),
 }
 
 /// A run that some of the current files come from.
@@ -49,6 +52,13 @@ pub(super) struct Contents {
     taken: BTreeSet<String>,
 }
 
+/// What the store has today.
+struct Stock<'a> {
+    superseded: BTreeSet<String>,
+    readings: BTreeMap<(u64, &'a str), &'a str>,
+    replayed: BTreeMap<u64, Vec<&'a str>>,
+}
+
 impl Contents {
     pub(super) fn of(store: &Reader, inputs: Option<&Inputs>) -> Result<Self> {
         let mut contents = Self {
@@ -60,8 +70,12 @@ impl Contents {
             inputs: BTreeMap::new(),
             taken: BTreeSet::new(),
         };
+        let superseded =
+            store.superseded()?.into_iter().map(|(file, _)| superseded_path(file.written_in, &file.path));
+        let (readings, replayed) = (store.state().readings(), by_replayed_run(store)?);
+        let stock = Stock { superseded: superseded.collect(), readings, replayed };
         for run in store.history(1..=store.runs()) {
-            contents.add_run(store, run?, inputs)?;
+            contents.add_run(store, &stock, run?, inputs)?;
         }
         for (name, text) in Registry::built_in().files() {
             contents.add_text(format!("registry/{name}"), text.to_owned());
@@ -76,13 +90,24 @@ impl Contents {
         }
     }
 
-    fn add_run(&mut self, store: &Reader, mut run: RecordedRun, inputs: Option<&Inputs>) -> Result<()> {
+    fn add_run(
+        &mut self,
+        store: &Reader,
+        stock: &Stock,
+        mut run: RecordedRun,
+        inputs: Option<&Inputs>,
+    ) -> Result<()> {
         let (mut used, mut made) = (BTreeSet::new(), Vec::new());
-        for file in store.evidence(&run) {
+        for file in
+            store.evidence(&run).into_iter().filter(|it| it.is_current || stock.superseded.contains(&it.path))
+        {
             let path = format!("{STORE}/{}", file.path);
-            let body =
-                Body::File { location: file.location, sha256: file.record.as_ref().map(|file| file.sha256) };
-            let table = file.record.filter(|_| file.is_current);
+            let body = match &file.record {
+                Some(record) => Body::Stored(store.locate(record), record.sha256),
+                None => Body::File(InputFile::at(&file.path, store.folder().join(&file.path)), None),
+            };
+            let table =
+                file.record.filter(|record| file.is_current && !matches!(record.area, Area::Original(_)));
             made.extend(table.as_ref().map(|_| path.clone()));
             self.items.push(Item { path, body, table, source: None });
         }
@@ -99,8 +124,7 @@ impl Contents {
             used.insert(path.clone());
             self.add_text(path, text);
         }
-        let is_current =
-            |name: &str| store.state().source(name).is_some_and(|source| source.run == run.number);
+        let is_current = |name: &str| stock.readings.contains_key(&(run.number, name));
         let current: Vec<_> =
             sources_read(&run).into_values().filter(|recorded| is_current(&recorded.input.name)).collect();
         if current.is_empty() && made.is_empty() {
@@ -118,13 +142,15 @@ impl Contents {
                 }
             }
             let joined = gathered_inputs(&run)?;
-            if joined.iter().any(|file| is_current(&file.input.name)) {
+            let replayed: BTreeSet<&str> =
+                stock.replayed.get(&run.number).into_iter().flatten().copied().collect();
+            if joined.iter().any(|file| replayed.contains(&*file.input.name)) {
                 for file in &joined {
                     used.insert(self.add_input(&file.input, inputs)?);
                 }
             }
         }
-        self.methods.add(store, &run);
+        self.methods.add(store, &run, &is_current);
         run.events = Vec::new();
         self.actions.push(Action { run, used, made });
         Ok(())
@@ -152,7 +178,7 @@ impl Contents {
             }
         }
         self.inputs.insert(identity, path.clone());
-        let body = Body::File { location, sha256: Some(wanted.sha256) };
+        let body = Body::File(location, Some(wanted.sha256));
         self.items.push(Item { path: path.clone(), body, table: None, source: Some(wanted.name.to_owned()) });
         Ok(path)
     }

@@ -5,10 +5,11 @@ use std::collections::BTreeSet;
 use serde_json::json;
 
 use crate::Precision;
-use crate::audit::extensions;
 use crate::base::{counted, spelled};
 use crate::ops::{AggregateRecord, FormulaRecord, JoinRecord};
-use crate::store::{Area, Event, Reader, RecordedRun, StepRecord};
+use crate::pipeline::extensions;
+use crate::settings::Conflicts;
+use crate::store::{Area, Event, KeyRule, Reader, RecordedRun, StepRecord};
 use crate::units::Registry;
 
 const MOST_LISTED: usize = 12;
@@ -22,6 +23,8 @@ pub(super) struct Methods {
     rows: u64,
     rejected: u64,
     programs: BTreeSet<String>,
+    key: Option<KeyRule>,
+    left_out: u64,
     registries: BTreeSet<String>,
     pub has_other_registry: bool,
     roundings: BTreeSet<String>,
@@ -32,15 +35,15 @@ pub(super) struct Methods {
 }
 
 impl Methods {
-    pub(super) fn add(&mut self, store: &Reader, run: &RecordedRun) {
-        let is_current =
-            |name: &str| store.state().source(name).is_some_and(|source| source.run == run.number);
+    pub(super) fn add(&mut self, store: &Reader, run: &RecordedRun, is_current: &dyn Fn(&str) -> bool) {
+        self.key = store.state().table.key.clone();
         let files =
             store.evidence(run).into_iter().filter(|file| file.is_current).filter_map(|file| file.record);
         let files: Vec<_> = files.collect();
         let rows =
             |area: Area| files.iter().filter(|file| file.area == area).map(|file| file.rows).sum::<u64>();
         self.rows += rows(Area::Data);
+        self.left_out += rows(Area::Shadowed);
         self.rejected += rows(Area::Rejects);
         self.name = run.started.settings["name"].as_str().map(str::to_owned).or(self.name.take());
         self.programs.insert(run.program_version.clone());
@@ -78,6 +81,11 @@ impl Methods {
         let mut sentences = vec![format!(
             "The table has {rows} from {sources}, normalized to SI by sicanon {programs} with version {registries} of its unit registry."
         )];
+        if let Some(KeyRule { columns, conflicts, .. }) = &self.key {
+            let winner = if *conflicts == Conflicts::First { "first" } else { "last" };
+            let (key, rows) = (columns.join(" and "), counted(self.left_out, "row"));
+            sentences.push(format!("One row was kept for each {key}, with the values that arrived {winner}, which left out {rows}."));
+        }
         let sentence = |start: &str, items: &BTreeSet<String>| {
             (!items.is_empty()).then(|| format!("{start} {}.", listed(items)))
         };

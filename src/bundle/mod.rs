@@ -17,7 +17,7 @@ use chrono::{DateTime, Utc};
 use self::archive::Archive;
 use self::contents::Contents;
 pub(crate) use self::verify::verify_bundle;
-use crate::audit::Inputs;
+use crate::store::Inputs;
 use crate::store::{self, Reader, VerifyOptions};
 use crate::{Error, Notice, Result};
 
@@ -48,7 +48,7 @@ impl Bundle {
         }
         let inputs =
             self.has_inputs.then(|| Inputs::of_store(store.folder(), self.root.as_deref())).transpose()?;
-        let contents = Contents::of(store, inputs.as_ref())?;
+        let contents = Contents::of(store, inputs.map(|inputs| inputs.knowing(store)).as_ref())?;
 
         let mut archive = Archive::new(sink, time);
         archive.add_text(README, &readme::readme(&contents, self))?;

@@ -3,15 +3,16 @@
 
 use std::collections::BTreeMap;
 use std::fs::{self, File};
-use std::io::{self, BufRead, BufReader, Read};
+use std::io::{self, BufRead, BufReader, Read, Seek, SeekFrom};
 use std::path::Path;
 
 use zip::ZipArchive;
 
 use super::contents::{is_plain_path, recorded_texts};
 use super::{CHECKSUMS, INPUTS, STORE};
-use crate::audit::{Inputs, verify_store};
+use crate::audit::verify_store;
 use crate::base::Hashing;
+use crate::store::Inputs;
 use crate::store::{Problem, Reader, Verification, VerifyOptions};
 use crate::{Digest, Error, Result};
 
@@ -50,15 +51,26 @@ fn unpack(bundle: &Path, folder: &Path, max_size: Option<u64>) -> Result<Unpacke
     if zip.len() > MOST_FILES {
         return Err(Error::store(format!("it has {} files, and the limit is {MOST_FILES}", zip.len())));
     }
-    let (mut total, mut paths) = (0u64, Vec::new());
+    let (mut total, mut paths, mut extents) = (0u64, Vec::new(), Vec::new());
     for index in 0..zip.len() {
         let entry = zip.by_index_raw(index).map_err(damaged)?;
         let path = String::from_utf8_lossy(entry.name_raw()).into_owned();
         if entry.is_symlink() || !is_plain_path(path.strip_suffix('/').unwrap_or(&path)) {
             return Err(Error::store(format!("it is refused, since {path:?} is no plain file inside it")));
         }
+        extents.push((
+            entry.header_start(),
+            entry.data_start().unwrap_or(0).saturating_add(entry.compressed_size()),
+        ));
         total = total.saturating_add(entry.size());
         paths.extend((!path.ends_with('/')).then_some((index, path)));
+    }
+    let listed = records_in_directory(bundle, zip.central_directory_start())
+        .map_err(|cause| Error::io("read", bundle, cause))?;
+    if listed != zip.len() || !leave_no_room(extents, zip.central_directory_start()) {
+        return Err(Error::store(
+            "it is refused, since it has two files of one name, or bytes that belong to no file",
+        ));
     }
     let limit = max_size.unwrap_or(packed.saturating_mul(MOST_EXPANSION).max(ALWAYS_ALLOWED));
     if total > limit {
@@ -82,6 +94,31 @@ fn unpack(bundle: &Path, folder: &Path, max_size: Option<u64>) -> Result<Unpacke
         files.insert(path, sha256);
     }
     Ok(files)
+}
+
+/// The zip library keeps one file for each name, and other programs may unpack another.
+fn records_in_directory(bundle: &Path, start: u64) -> io::Result<usize> {
+    let mut file = BufReader::new(File::open(bundle)?);
+    file.seek(SeekFrom::Start(start))?;
+    let (mut count, mut record) = (0, [0; 46]);
+    while file.read_exact(&mut record).is_ok() && record.starts_with(b"PK\x01\x02") {
+        // A name, an extra field and a comment follow.
+        let lengths = [28, 30, 32].map(|at| i64::from(u16::from_le_bytes([record[at], record[at + 1]])));
+        file.seek_relative(lengths.iter().sum())?;
+        count += 1;
+    }
+    Ok(count)
+}
+
+/// Whether the files fill the zip up to its directory. A program that reads it as a stream would unpack a file that
+/// lay between them.
+fn leave_no_room(mut extents: Vec<(u64, u64)>, directory: u64) -> bool {
+    /// After a file may come its checksum and its sizes.
+    const LONGEST_DESCRIPTOR: u64 = 24;
+    extents.sort_unstable();
+    let starts = extents.iter().map(|(start, _)| *start).chain([directory]);
+    let ends = [0].into_iter().chain(extents.iter().map(|(_, end)| *end));
+    starts.zip(ends).all(|(start, end)| start.checked_sub(end).is_some_and(|gap| gap <= LONGEST_DESCRIPTOR))
 }
 
 /// Writes no more than the `size` that the limit was held against.

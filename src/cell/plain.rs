@@ -15,15 +15,22 @@ use super::moment::{Kind, SECONDS_PER_DAY, Stamp};
 use super::number::{Clean, Measurement, Spelling};
 use super::surveyor::{Cell, Surveyor, boolean};
 use super::text_cells::TextCells;
-use crate::reading::{CellOptions, DateOrder, DecimalMark, PlainType};
+use crate::reading::{CellOptions, DateOrder, DecimalMark, Fold, PlainType};
 
-/// A cell that does not fit is null, and the survey then gives another type.
+/// A cell that does not fit is null, and the survey then gives another type. The cells follow so many rows.
 pub(crate) fn read_plain(
     cells: &TextCells,
+    first_row: u64,
     plain_type: &PlainType,
     options: &CellOptions,
 ) -> (ArrayRef, Survey) {
-    let mut column = Column { cells, surveyor: Surveyor::new(cells, options), plain_type: *plain_type };
+    let mut column = Column {
+        cells,
+        surveyor: Surveyor::new(cells, options),
+        plain_type: *plain_type,
+        first_row,
+        folds: &options.folds,
+    };
     let array = match *plain_type {
         PlainType::Text => column.text(),
         PlainType::Boolean => column.booleans(),
@@ -42,18 +49,48 @@ pub(crate) fn read_plain(
     (array, column.surveyor.finish())
 }
 
-/// The rows that [`read_plain`] made null in `array`, although their cells were not missing.
-pub(crate) fn unread_rows(cells: &TextCells, array: &ArrayRef, options: &CellOptions) -> Vec<usize> {
+/// The rows that [`read_plain`] made null in `array` although their cells were not missing, each with the reason.
+pub(crate) fn unread_rows(
+    cells: &TextCells,
+    array: &ArrayRef,
+    plain_type: &PlainType,
+    options: &CellOptions,
+) -> Vec<(usize, String)> {
     let Some(nulls) = array.nulls() else { return Vec::new() };
-    let mut surveyor = Surveyor::new(cells, options);
-    let is_filled = |row: &usize| !matches!(surveyor.observe(*row), Cell::Missing | Cell::Placeholder);
-    (0..cells.len()).filter(|row| nulls.is_null(*row)).filter(is_filled).collect()
+    let (mut surveyor, zone) =
+        (Surveyor::new(cells, options), options.timezone.as_deref().unwrap_or_default());
+    let unread = |row: usize| {
+        let cell =
+            Some(surveyor.observe(row)).filter(|cell| !matches!(cell, Cell::Missing | Cell::Placeholder))?;
+        let stamp = if let PlainType::Timestamp { order, .. } = plain_type {
+            surveyor.stamp(row, cell, *order)
+        } else {
+            None
+        };
+        let offsets = stamp
+            .filter(|stamp| stamp.kind != Kind::Utc)
+            .zip(surveyor.zone)
+            .map(|(stamp, zone)| zone.offsets(stamp));
+        let reason = match offsets {
+            Some(None) => format!("it does not exist in {zone}: daylight saving skipped it"),
+            Some(Some([first, last])) if first != last => {
+                format!(
+                    "it is ambiguous: it happened twice in {zone}, and the order of the rows does not show which"
+                )
+            }
+            _ => "it is no date or time".to_owned(),
+        };
+        Some((row, reason))
+    };
+    (0..cells.len()).filter(|row| nulls.is_null(*row)).filter_map(unread).collect()
 }
 
 struct Column<'a> {
     cells: &'a TextCells,
     surveyor: Surveyor<'a>,
     plain_type: PlainType,
+    first_row: u64,
+    folds: &'a [Fold],
 }
 
 impl Column<'_> {
@@ -135,13 +172,21 @@ impl Column<'_> {
         utc: bool,
     ) -> ArrayRef {
         let kind = if utc { Kind::Utc } else { Kind::Local };
+        let (folds, first_row) = (self.folds, self.first_row);
+        let is_later = move |row: usize| {
+            let row = first_row + row as u64;
+            folds
+                .get(folds.partition_point(|fold| fold.last < row))
+                .filter(|fold| fold.first <= row)
+                .map(|fold| fold.is_later)
+        };
         self.primitive::<T>(
             |surveyor, row, slots| surveyor.run_of_moments(row, kind, slots, ticks::<TICK>),
             |surveyor, row, cell| {
                 let stamp = surveyor.stamp(row, cell, order)?;
                 ticks::<TICK>(match (stamp.kind, utc) {
                     (Kind::Utc, true) | (Kind::Date | Kind::Local, false) => stamp,
-                    (Kind::Date | Kind::Local, true) => surveyor.zone?.place(stamp).ok()?,
+                    (Kind::Date | Kind::Local, true) => surveyor.zone?.place(stamp, || is_later(row))?,
                     (Kind::Utc | Kind::TimeOfDay, _) => return None,
                 })
             },

@@ -29,7 +29,7 @@ impl Survey {
             let mark = self.decimal_mark(options).0;
             (if is_all_nan { PlainType::Float { mark } } else { PlainType::Text }, None)
         } else if self.moments.is_proven(is_calendar) {
-            match self.moments.plain_type(options.timezone.as_deref()) {
+            match self.moments.plain_type(options) {
                 Ok(plain_type) => (plain_type, None),
                 Err(reason) => (PlainType::Text, Some(reason)),
             }

@@ -8,7 +8,7 @@ use super::moment::Moments;
 use super::number::Spelling;
 use crate::Notice;
 use crate::base::{phrase, setting};
-use crate::reading::{CellOptions, DecimalMark};
+use crate::reading::{CellOptions, DateOrder, DecimalMark, Fold};
 
 /// More distinct units than any column of measurements has.
 const MOST_UNITS: usize = 256;
@@ -16,6 +16,7 @@ const MOST_UNITS: usize = 256;
 /// A cell is a number here if it is one with either decimal mark.
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Survey {
+    pub(super) rows: u64,
     /// Cells that are not empty, a declared code or a placeholder such as `NA`.
     pub filled: u64,
     /// With or without a unit, a qualifier or an uncertainty.
@@ -89,8 +90,9 @@ impl Survey {
         self.first_figures = self.first_figures.take().or(later.first_figures);
         match self.first_non_moment.take().or(later.first_non_moment) {
             Some(cell) => self.rule_out_moments(cell),
-            None => self.moments.merge(later.moments),
+            None => self.moments.merge(later.moments, self.rows),
         }
+        self.rows += later.rows;
     }
 
     /// The mark that is declared, or else shown by the cells, or else implied by the layout.
@@ -128,6 +130,21 @@ impl Survey {
         let help =
             phrase!("give `{}` or `{}`", setting("decimal").to("point"), setting("decimal").to("comma"));
         (mark, notice.map(|notice| notice.with_help(help)))
+    }
+
+    /// The order of day and month that the cells prove.
+    pub(crate) fn proven_order(&self) -> Option<DateOrder> {
+        self.moments.proven_order()
+    }
+
+    /// Whether some date depends on an order that the cells do not prove.
+    pub(crate) fn has_open_dates(&self) -> bool {
+        self.moments.is_open()
+    }
+
+    /// The times that the zone has twice, as far as the order of the rows settles them.
+    pub(crate) fn folds(&self, order: DateOrder) -> Vec<Fold> {
+        self.moments.folds(order)
     }
 
     /// Whether several plain numbers have decimals, and none is above one.

@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 use clap::ValueEnum;
 
 use super::view_flags::ViewFlags;
-use super::{Verdict, output};
+use super::{Verdict, output, signals};
+use crate::audit::Past;
 use crate::bundle::Bundle;
 use crate::export::{self, Destination, View};
 use crate::settings::Compression;
@@ -14,7 +15,8 @@ use crate::store::{Area, Reader};
 use crate::{Error, Notice, Result};
 
 /// A bundle holds the store as it is, so these flags do not go with it.
-const OF_A_VIEW: [&str; 11] = [
+const OF_A_VIEW: [&str; 12] = [
+    "run",
     "aggregate",
     "rejects",
     "column",
@@ -35,6 +37,7 @@ const OF_A_VIEW: [&str; 11] = [
   sicanon export store -o flight.xlsx --profile icao --alternative-units
   sicanon export store -o table.ecsv --unit Temp=degC
   sicanon export store -o consensus.tex --aggregate consensus
+  sicanon export store -o before.csv --run 12
   sicanon export store -o bundle.zip --format bundle --license CC-BY-4.0")]
 pub(super) struct Args {
     /// The store's folder
@@ -45,6 +48,9 @@ pub(super) struct Args {
     /// The file's format [default: by the ending of its name]
     #[arg(long)]
     format: Option<Format>,
+    /// The table as it was after this run
+    #[arg(long, value_name = "N", help_heading = "Table")]
+    run: Option<u64>,
     /// Print what was written as JSON
     #[arg(long)]
     json: bool,
@@ -63,14 +69,8 @@ pub(super) struct Args {
     /// Bundle: leave out the input files
     #[arg(long, requires = "license", help_heading = "Formats")]
     no_inputs: bool,
-    /// Bundle: look for inputs in this folder [default: the one that holds the store]
-    #[arg(
-        long,
-        value_name = "FOLDER",
-        requires = "license",
-        conflicts_with = "no_inputs",
-        help_heading = "Formats"
-    )]
+    /// For a bundle, or a pruned --run: look for inputs in this folder [default: the one that holds the store]
+    #[arg(long, value_name = "FOLDER", conflicts_with = "no_inputs", help_heading = "Formats")]
     root: Option<PathBuf>,
     #[command(flatten)]
     view: ViewFlags,
@@ -96,8 +96,14 @@ impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let format = self.format()?;
         let store = Reader::open(&self.store)?;
-        let destination = Destination::open(&self.output, &self.store)?;
-        let Some((rows, notices)) = destination.fill(|sink| self.write(format, &store, sink))? else {
+        let past = self
+            .run
+            .map(|run| Past::after(run, &store, &self.view.area(), self.root.as_deref()))
+            .transpose()?;
+        let destination = Destination::open(&self.output, Some(&store))?;
+        signals::delete_on_signal(destination.draft());
+        let store = past.as_ref().map_or(&store, |past| &past.store);
+        let Some((rows, notices)) = destination.fill(|sink| self.write(format, store, sink))? else {
             return Ok(Verdict::Done);
         };
         notices.iter().for_each(output::notice);
@@ -127,6 +133,10 @@ impl Args {
             (self.standalone && format != Format::Latex, "--standalone is for LaTeX only"),
             (self.compression.is_some() && format != Format::Parquet, "--compression is for Parquet only"),
             (self.license.is_some() && format != Format::Bundle, "--license is for bundles only"),
+            (
+                self.root.is_some() && self.license.is_none() && self.run.is_none(),
+                "--root is for bundles and for --run only",
+            ),
             (self.json && self.is_piped(), "--json and the export cannot both go to standard output"),
         ];
         misuses

@@ -71,6 +71,9 @@ pub(super) struct StoreFlags {
     /// Prints the summary as JSON
     #[arg(long)]
     pub json: bool,
+    /// Says what would be read, replaced and removed, and writes nothing
+    #[arg(long, help_heading = "The run")]
+    pub dry_run: bool,
     #[command(flatten)]
     run: RunSettings,
     #[command(flatten)]

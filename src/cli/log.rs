@@ -102,6 +102,17 @@ fn details(run: &RunSummary) -> String {
     lines.extend(run.signer.iter().map(|key| ("signer", key.clone())));
     lines.extend(run.error.iter().map(|error| ("error", error.clone())));
     lines.extend(run.read.iter().map(|read| ("read", format!("{} (rows: {})", read.source, read.rows))));
+    lines.extend(run.moved.iter().map(|moved| ("moved", format!("{} to {}", moved.from, moved.source))));
+    lines.extend(run.removed.iter().map(|removed| {
+        (
+            if removed.withdrawn { "withdrew" } else { "removed" },
+            format!("{}: {}", removed.source, removed.reason),
+        )
+    }));
+    lines.extend(run.left_out.iter().map(|(source, counts)| {
+        let counts = Vec::from_iter(counts.iter().map(|(reason, rows)| format!("{}: {rows}", reason.name())));
+        ("left out", format!("{source} ({})", counts.join(", ")))
+    }));
     lines.extend((run.skipped > 0).then(|| ("skipped", format!("{} unchanged", run.skipped))));
     lines.extend(run.failed.iter().map(|failed| {
         let named = failed.error.starts_with(&failed.source);
@@ -112,6 +123,7 @@ fn details(run: &RunSummary) -> String {
         Severity::Warning => ("warning", notice.to_string()),
     }));
     lines.extend(run.retired.iter().map(|path| ("retired", path.clone())));
+    lines.extend(run.pruned.iter().map(|path| ("pruned", path.clone())));
     lines.extend(run.written.iter().map(|path| ("wrote", path.clone())));
     output::table(&lines.into_iter().map(|(label, text)| vec![label.to_owned(), text]).collect::<Vec<_>>())
 }

@@ -5,19 +5,24 @@ mod convert;
 mod explain;
 mod export;
 mod flags;
+mod forecast;
 mod inspect;
 mod log;
 mod normalize;
 mod output;
 mod profile_flags;
 mod progress;
+mod prune;
 mod report;
 mod run;
 mod show;
+mod signals;
+mod status;
 mod summary;
 mod units;
 mod verify;
 mod view_flags;
+mod withdraw;
 
 use std::ffi::OsString;
 
@@ -37,6 +42,9 @@ struct Cli {
 enum Command {
     Normalize(normalize::Args),
     Run(run::Args),
+    Withdraw(withdraw::Args),
+    Prune(prune::Args),
+    Status(status::Args),
     Inspect(inspect::Args),
     Convert(convert::Args),
     Verify(verify::Args),
@@ -63,6 +71,9 @@ impl Command {
         match self {
             Self::Normalize(args) => args.run(),
             Self::Run(args) => args.run(),
+            Self::Withdraw(args) => args.run(),
+            Self::Prune(args) => args.run(),
+            Self::Status(args) => args.run(),
             Self::Inspect(args) => args.run(),
             Self::Convert(args) => args.run(),
             Self::Verify(args) => args.run(),

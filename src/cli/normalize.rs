@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::flags::{StoreFlags, TableFlags};
 use super::progress::Progress;
-use super::{Verdict, summary};
+use super::{Verdict, forecast, summary};
 use crate::Result;
 use crate::api::Normalizer;
 
@@ -31,7 +31,12 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let normalizer = Normalizer::of(self.store.over(self.table.options()));
-        let done = normalizer.files_watched(&self.paths, &self.output, &Progress::new())?;
-        summary::report(&done, &self.output, self.store.json)
+        let json = self.store.json;
+        if self.store.dry_run {
+            let foreseen = normalizer.forecast(&self.paths, &self.output, &Progress::new());
+            return forecast::report(&summary::or_failure(foreseen, json)?, json);
+        }
+        let done = normalizer.files_watched(&self.paths, &self.output, &Progress::new());
+        summary::report(&summary::or_failure(done, json)?, &self.output, json)
     }
 }

@@ -17,7 +17,15 @@ pub(super) fn result(text: &str) -> Result<()> {
 pub(super) fn json(value: &impl Serialize) -> Result<()> {
     let text = serde_json::to_string_pretty(value)
         .map_err(|cause| Error::data("the result has no JSON form").caused_by(cause))?;
-    raw(format!("{text}\n").as_bytes())
+    // serde_json leaves these as they are, and they can only stand in strings.
+    let mut shown = String::with_capacity(text.len() + 1);
+    for c in text.chars().chain(['\n']) {
+        match acts_on_a_terminal(c) {
+            true => shown += &format!("\\u{:04x}", u32::from(c)),
+            false => shown.push(c),
+        }
+    }
+    raw(shown.as_bytes())
 }
 
 /// Prints bytes meant for a file or another program, unchanged.
@@ -48,10 +56,15 @@ fn aside(label: &str, message: &str, help: Option<&str>) {
     let _ = writeln!(io::stderr(), "{}", inert(&format!("{label}: {message}{help}")));
 }
 
+/// Control characters, and those that make the text after them run the other way.
+fn acts_on_a_terminal(c: char) -> bool {
+    (c.is_control() && c != '\n') || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}')
+}
+
 fn inert(text: &str) -> String {
     let mut shown = String::with_capacity(text.len());
     for c in text.chars() {
-        if c.is_control() && c != '\n' {
+        if acts_on_a_terminal(c) {
             shown.extend(c.escape_default());
         } else {
             shown.push(c);

@@ -2,8 +2,9 @@
 
 use std::path::{Path, PathBuf};
 
-use super::{Verdict, output};
+use super::{Verdict, output, signals};
 use crate::export::{Destination, report};
+use crate::store::Reader;
 use crate::{Error, Integrity, Notice, Result, VerifyOptions, verify};
 
 /// Writes one self-contained page about a store: its checks, units, distributions and runs
@@ -23,7 +24,8 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let verification = verify(&self.store, &VerifyOptions::default())?;
-        let destination = Destination::open(&self.output, &self.store)?;
+        let destination = Destination::open(&self.output, Reader::open(&self.store).ok().as_ref())?;
+        signals::delete_on_signal(destination.draft());
         let page = report::page(&self.store, &verification);
         destination.fill(|sink| {
             sink.write_all(page.as_bytes()).map_err(|cause| Error::io("write", &self.output, cause))

@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use super::flags::{CellFlags, StoreFlags};
 use super::progress::Progress;
-use super::{Verdict, output, summary};
+use super::{Verdict, forecast, output, summary};
 use crate::api::{PipelineRun, json_schema};
 use crate::{Error, Result};
 
@@ -47,7 +47,12 @@ impl Args {
             );
         };
         let run = PipelineRun::of(path, self.store.over(self.cells.options()));
-        let (done, products) = run.run_watched(store, None, &Progress::new())?;
+        if self.store.dry_run {
+            let foreseen = summary::or_failure(run.forecast(store, &Progress::new()), self.store.json)?;
+            return forecast::report(&foreseen, self.store.json);
+        }
+        let (done, products) =
+            summary::or_failure(run.run_watched(store, None, &Progress::new()), self.store.json)?;
         for (label, names) in ["derived", "aggregates"].into_iter().zip(products) {
             if !self.store.json && !names.is_empty() {
                 output::result(&format!("{label}: {}", names.join(", ")))?;

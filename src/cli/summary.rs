@@ -4,11 +4,23 @@ use std::path::Path;
 
 use super::{Verdict, output};
 use crate::base::counted;
-use crate::{ColumnSummary, Result, SourceStatus, SourceSummary, Summary};
+use crate::{ColumnSummary, Result, RunOutcome, SourceStatus, SourceSummary, Summary};
 
 const MOST_SOURCES: usize = 12;
 const MOST_COLUMNS: usize = 40;
 const NAME_WIDTH: usize = 44;
+
+/// Under `--json`, a run that fails has its object too.
+pub(super) fn or_failure<T>(done: Result<T>, json: bool) -> Result<T> {
+    if let Err(error) = &done
+        && json
+    {
+        output::json(
+            &serde_json::json!({"outcome": "failed", "error": error.to_string(), "help": error.help()}),
+        )?;
+    }
+    done
+}
 
 pub(super) fn report(summary: &Summary, store: &Path, json: bool) -> Result<Verdict> {
     if json {
@@ -46,10 +58,16 @@ fn text(summary: &Summary, store: &Path) -> String {
     let rows = summary.sources.iter().map(|source| source.rows).sum();
     let mut totals = vec![format!("{} read from {}", counted(rows, "row"), counted(read, "source"))];
     if read == 0 {
-        totals = vec!["nothing new".to_owned()];
+        totals = vec![
+            if summary.outcome == RunOutcome::Committed { "nothing read" } else { "nothing new" }.to_owned(),
+        ];
     }
-    let (skipped, failed) = (count(SourceStatus::Skipped), count(SourceStatus::Failed));
+    let others = with(SourceStatus::Skipped).filter(|source| source.reason.is_some()).count() as u64;
+    let (skipped, failed) = (count(SourceStatus::Skipped) - others, count(SourceStatus::Failed));
     totals.extend((skipped > 0).then(|| format!("{} skipped as unchanged", counted(skipped, "source"))));
+    totals.extend(
+        (others > 0).then(|| format!("{} skipped as moved, copied or withdrawn", counted(others, "source"))),
+    );
     totals.extend((failed > 0).then(|| format!("{} failed", counted(failed, "source"))));
     format!("{text}run {} in {}: {}\nhead {}", summary.run, store.display(), totals.join(", "), summary.head)
 }

@@ -2,7 +2,7 @@
 
 use super::flags::UnitFlags;
 use super::profile_flags::ProfileFlags;
-use crate::audit::extensions;
+use crate::api::extensions;
 use crate::export::{View, Wishes};
 use crate::settings::assignment;
 use crate::store::{Area, Reader, StoredTable};

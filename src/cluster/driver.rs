@@ -51,22 +51,30 @@ impl<'a> Errand<'a> {
     }
 }
 
+fn errands<'a>(files: &[&'a File], engine: &Engine) -> Vec<Errand<'a>> {
+    let own = files.iter().enumerate().filter(|(_, file)| !engine.pipeline.gathers(file.source));
+    own.filter_map(|(place, file)| Errand::new(place, file)).collect()
+}
+
+/// The digest of each file that went out.
+pub(super) fn hash_all(files: &[&File], remote: &Remote, engine: &Engine) -> Result<Vec<Option<Digest>>> {
+    let (errands, mut digests) = (errands(files, engine), vec![None; files.len()]);
+    let tasks = errands.iter().map(|errand| errand.task((Work::Hash, errand.size)));
+    for (errand, found) in errands.iter().zip(remote.ask::<Digest>(tasks.collect())?) {
+        digests[errand.place] = found.ok();
+    }
+    Ok(digests)
+}
+
 /// What became of each file that went out. The outer error is the cluster's.
 pub(super) fn convert_all(
-    files: &[(&File, Option<Digest>)],
+    files: &[&File],
     remote: &Remote,
     engine: &Engine,
     writer: &Writer,
 ) -> Result<Vec<Option<Result<Taken>>>> {
     let mut outcomes: Vec<Option<Result<Taken>>> = files.iter().map(|_| None).collect();
-    let mut open: Vec<Errand> =
-        files.iter().enumerate().filter_map(|(place, (file, _))| Errand::new(place, file)).collect();
-    let known = || open.iter().filter(|errand| files[errand.place].1.is_some());
-    let hashing = known().map(|errand| errand.task((Work::Hash, errand.size)));
-    for (errand, found) in known().zip(remote.ask::<Digest>(hashing.collect())?) {
-        outcomes[errand.place] = (found.ok() == files[errand.place].1).then_some(Ok(None));
-    }
-    open.retain(|errand| outcomes[errand.place].is_none());
+    let mut open = errands(files, engine);
     let cuts = engine.workers.map(&open, |errand| Ranged::of(errand.file, engine));
     open.iter_mut().zip(cuts).for_each(|(errand, ranged)| errand.ranged = ranged);
 
@@ -86,8 +94,7 @@ pub(super) fn convert_all(
             let own: Vec<Result<Receipt>> = receipts.by_ref().take(count).collect();
             match own.into_iter().collect::<Result<_>>().and_then(|own| errand.settle(own, engine)) {
                 Ok(Some((left, account))) => {
-                    outcomes[errand.place] =
-                        Some(Ok(Some((adopt(left, &errand.origin.name, writer)?, account))))
+                    outcomes[errand.place] = Some(Ok((adopt(left, &errand.origin.name, writer)?, account)))
                 }
                 Err(error) => outcomes[errand.place] = Some(Err(error.in_file(errand.origin.name))),
                 Ok(None) => open.push(errand),

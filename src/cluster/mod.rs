@@ -25,6 +25,7 @@ pub(crate) use self::wire::{pack, unpack};
 use crate::base::Portable;
 use crate::ops::Counts;
 use crate::pipeline::Pipeline;
+use crate::plan::Precedents;
 use crate::reading::Outline;
 use crate::run::{Engine, Executor, File, Taken};
 use crate::settings::Settings;
@@ -57,14 +58,19 @@ struct Brief {
     pipeline: (String, String),
     settings: Settings,
     outline: Outline,
+    precedents: Vec<Precedents>,
 }
 
 impl Executor for &dyn Cluster {
+    fn digests(&self, engine: &Engine, writer: &Writer, files: &[&File]) -> Result<Vec<Option<Digest>>> {
+        driver::hash_all(files, &Remote::new(*self, engine, writer)?, engine)
+    }
+
     fn convert(
         &self,
         engine: &Engine,
         writer: &Writer,
-        files: &[(&File, Option<Digest>)],
+        files: &[&File],
     ) -> Result<Vec<Option<Result<Taken>>>> {
         driver::convert_all(files, &Remote::new(*self, engine, writer)?, engine, writer)
     }
@@ -100,6 +106,7 @@ impl<'a> Remote<'a> {
                 .unwrap_or_default(),
             settings: settings.clone(),
             outline: engine.outline.clone(),
+            precedents: engine.precedents.clone(),
         };
         Ok(Self { cluster, brief: wire::pack(&brief)? })
     }

@@ -18,7 +18,7 @@ use super::unit_table::{Assigned, RowUnit, UnitTable};
 use super::values::{Pair, Record};
 use crate::cell::{self, Survey, arrays};
 use crate::read::Cells;
-use crate::reading::{Action, ColumnPlan, Meanings, RowUnits, Units, key};
+use crate::reading::{Action, ColumnPlan, Meanings, PlainType, RowUnits, Units, key};
 use crate::write::{Chunk, Encoder};
 use crate::{Precision, Result};
 
@@ -76,7 +76,7 @@ impl<'a> ColumnTask<'a> {
 
     pub(super) fn run(&self, target: &Target) -> Result<ColumnResult> {
         let mut result = match &self.work {
-            Work::Keep => self.keep(target.piece, target.encoder)?,
+            Work::Keep => self.keep(target)?,
             Work::Convert(measurer) => self.convert(measurer, target)?,
             Work::SpellUnits(units, table) => self.spell_units(units, table, target)?,
         };
@@ -90,7 +90,7 @@ impl<'a> ColumnTask<'a> {
         Ok(result)
     }
 
-    fn keep(&self, piece: &OpenPiece, encoder: Option<&Encoder>) -> Result<ColumnResult> {
+    fn keep(&self, &Target { piece, encoder, first_row, .. }: &Target) -> Result<ColumnResult> {
         let ColumnPlan { input, cells: options, action, .. } = self.plan;
         let mut result = ColumnResult::default();
         if let (Some(encoder), Action::Copy, true) = (encoder, action, options.missing.is_empty())
@@ -103,16 +103,20 @@ impl<'a> ColumnTask<'a> {
         let array = match action {
             Action::Type(plain_type) => {
                 let texts = piece::as_text(&cells)?;
-                let (array, survey) = cell::read_plain(&texts, plain_type, options);
-                if options.rejects_non_moments {
-                    let reject = |row| Reject {
+                let (array, survey) = cell::read_plain(&texts, first_row, plain_type, options);
+                let is_zoned =
+                    matches!(plain_type, PlainType::Timestamp { .. }) && options.timezone.is_some();
+                if options.rejects_non_moments || is_zoned {
+                    let reject = |(row, reason)| Reject {
                         row,
                         column: self.plan.name().to_owned(),
                         text: texts.get(row).to_owned(),
-                        reason: "it is no date or time".to_owned(),
+                        reason,
                     };
-                    result.rejects =
-                        cell::unread_rows(&texts, &array, options).into_iter().map(reject).collect();
+                    result.rejects = cell::unread_rows(&texts, &array, plain_type, options)
+                        .into_iter()
+                        .map(reject)
+                        .collect();
                 }
                 result.survey = Some(survey);
                 result.tally.range = range_of(&array);

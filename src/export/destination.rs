@@ -1,4 +1,4 @@
-//! Where an export goes. A file appears whole or not at all, and never among a store's own.
+//! Where an export goes. A file appears whole or not at all, and never in the place of an input or of a store's own.
 
 use std::fs::{self, File};
 use std::io::{self, Write};
@@ -6,6 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
+use super::protected::refuse_to_destroy;
+use crate::store::Reader;
 use crate::{Error, Result};
 
 pub(crate) struct Destination {
@@ -21,8 +23,8 @@ enum Sink {
 }
 
 impl Destination {
-    /// `-` is standard output.
-    pub(crate) fn open(path: &Path, store: &Path) -> Result<Self> {
+    /// `-` is standard output. A store that cannot be opened has no inputs to know of.
+    pub(crate) fn open(path: &Path, store: Option<&Reader>) -> Result<Self> {
         let unwritable = |cause| Error::io("write", path, cause);
         if path == Path::new("-") {
             return Ok(Self { path: "standard output".into(), sink: Sink::Stream(Box::new(io::stdout())) });
@@ -34,15 +36,16 @@ impl Destination {
         // A link is written through, not replaced.
         let path = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(unwritable)?;
         let folder = path.parent().unwrap_or(&path).canonicalize().map_err(unwritable)?;
-        let store = store.canonicalize().map_err(|cause| Error::io("find", store, cause))?;
-        if crate::store::AUDITED.iter().any(|area| folder.starts_with(store.join(area))) {
-            return Err(Error::usage(format!("{} is among the store's own files", path.display()))
-                .with_help("write it elsewhere, or the store would no longer verify"));
-        }
+        refuse_to_destroy(&folder.join(path.file_name().unwrap_or_default()), store)?;
         // Created like any other file, since a temporary one is readable only by its owner.
         let draft =
             tempfile::Builder::new().make_in(folder, |path| File::create_new(path)).map_err(unwritable)?;
         Ok(Self { path, sink: Sink::Draft(draft) })
+    }
+
+    /// The file that it is written to until it is complete.
+    pub(crate) fn draft(&self) -> Option<&Path> {
+        if let Sink::Draft(draft) = &self.sink { Some(draft.path()) } else { None }
     }
 
     /// Runs `write`, and gives the file its name if that succeeds. `None` if the reader closed the pipe.

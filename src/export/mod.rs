@@ -13,6 +13,7 @@ mod formats;
 mod lineage;
 mod notation;
 mod profile;
+mod protected;
 pub(crate) mod report;
 mod single;
 mod view;

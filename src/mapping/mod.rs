@@ -1,6 +1,8 @@
 //! The one table that a pipeline declares, and how each source is mapped onto it.
 
 mod column;
+mod expectation;
+mod file_name;
 pub(crate) mod names;
 mod outline;
 mod parts;
@@ -11,6 +13,7 @@ mod target;
 use std::collections::BTreeSet;
 
 pub(crate) use self::column::{Column, Kind};
+pub(crate) use self::expectation::duration;
 pub(crate) use self::outline::{about_part, about_value, measure_field};
 pub(crate) use self::parts::{Part, Size};
 pub(crate) use self::source::{Constant, Mapping, Origin, Source, check_settings};

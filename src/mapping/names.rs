@@ -6,8 +6,6 @@ use arrow_schema::Schema;
 pub(crate) const SOURCE: &str = "source";
 /// Field metadata of a part of an uncertainty: the column whose uncertainty it is a part of.
 pub(crate) const PART_OF: &str = "uncertainty_part_of";
-/// Field metadata of a shared part: a JSON map from each `source` to the name of the error in its rows.
-pub(crate) const SHARED_ERRORS: &str = "shared_errors";
 
 /// Field metadata: what a unit is qualified by, such as `as N` or `dry wt`.
 pub(crate) const BASIS: &str = "basis";

@@ -5,11 +5,11 @@ use std::collections::{BTreeMap, BTreeSet};
 use arrow_schema::{DataType, Field, TimeUnit};
 
 use super::column::{Column, Kind};
-use super::source::{Constant, Origin};
+use super::source::{Constant, Mapping};
 use super::spec::ColumnType;
 use super::target::Target;
 use super::{DeclaredTable, names};
-use crate::reading::{ColumnOutline, ColumnPlan, Outline, Output, key, outputs};
+use crate::reading::{ColumnOutline, ColumnPlan, Outline, Output, Supplied, Supply, key, outputs};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
@@ -39,27 +39,13 @@ impl Outline {
     }
 
     /// Makes room for what one file of a source brings.
-    pub(crate) fn take_in(
-        &mut self,
-        table: &DeclaredTable,
-        source: usize,
-        plans: &[ColumnPlan],
-    ) -> Result<()> {
-        let outputs: BTreeMap<&str, &Output> = outputs(plans).map(|output| (&*output.name, output)).collect();
-        for (index, (column, mapping)) in
-            table.columns.iter().zip(&table.sources[source].mappings).enumerate()
-        {
-            let found = match &mapping.origin {
-                Origin::Constant(Constant::Plain(cell)) => cell.data_type(),
-                Origin::Constant(Constant::Measure { .. }) => &DataType::Float64,
-                _ if outputs.contains_key(&*column.name) => &outputs[&*column.name].data_type,
-                _ => continue,
-            };
-            let has = |name: String| column.target().is_some() && outputs.contains_key(&*name);
+    pub(crate) fn take_in(&mut self, table: &DeclaredTable, source: usize, supply: &Supply) -> Result<()> {
+        for (index, column) in table.columns.iter().enumerate() {
+            let Some(supplied) = supply.columns.get(&column.name) else { continue };
             let outline = &mut self.columns[index];
             self.supplied[source][index] = true;
-            if let Some(basis) = outputs.get(&*column.name).and_then(|output| output.get(names::BASIS)) {
-                let earlier = outline.basis.get_or_insert_with(|| basis.to_owned());
+            if let Some(basis) = &supplied.basis {
+                let earlier = outline.basis.get_or_insert_with(|| basis.clone());
                 if !earlier.eq_ignore_ascii_case(basis) {
                     let error =
                         Error::unit(format!("it is given `{basis}`, but in an earlier file `{earlier}`"));
@@ -68,17 +54,26 @@ impl Outline {
                     ));
                 }
             }
-            outline.has_qualifier |= has(names::qualifier(&column.name));
-            outline.has_u |= match &mapping.parts {
-                Some(parts) => !parts.is_empty(),
-                None => has(names::u(&column.name)),
-            };
-            if matches!(column.kind, Kind::Plain(ColumnType::Time | ColumnType::Timestamp)) {
+            outline.has_qualifier |= supplied.has_qualifier;
+            outline.has_u |= supplied.has_u;
+            if let Some(found) = &supplied.data_type {
                 outline.data_type =
                     moment_type(&outline.data_type, found).map_err(|error| error.in_column(&column.name))?;
             }
         }
         Ok(())
+    }
+
+    /// All that the files of a source may have brought to it.
+    pub(crate) fn supply(&self, table: &DeclaredTable, source: usize) -> Supply {
+        let own =
+            table.columns.iter().zip(&self.columns).zip(&self.supplied[source]).filter(|(_, has)| **has);
+        let columns = own.map(|((column, outline), _)| {
+            let ColumnOutline { has_u, has_qualifier, basis, data_type, .. } = outline.clone();
+            let data_type = holds_moments(column).then_some(data_type);
+            (column.name.clone(), Supplied { data_type, has_u, has_qualifier, basis })
+        });
+        Supply { columns: columns.collect(), unused: Vec::new() }
     }
 
     /// The source whose values stand in a mapped column of the rows that are labelled `source`.
@@ -113,6 +108,41 @@ impl Outline {
                 }
             }
         }
+    }
+}
+
+fn holds_moments(column: &Column) -> bool {
+    matches!(column.kind, Kind::Plain(ColumnType::Time | ColumnType::Timestamp))
+}
+
+impl Supply {
+    /// Of a file of `source` that has these plans and constants.
+    pub(crate) fn of(
+        table: &DeclaredTable,
+        source: usize,
+        plans: &[ColumnPlan],
+        constants: &[Option<Constant>],
+    ) -> Self {
+        let outputs: BTreeMap<&str, &Output> = outputs(plans).map(|output| (&*output.name, output)).collect();
+        let supplied = |((column, mapping), constant): ((&Column, &Mapping), &Option<Constant>)| {
+            let output = outputs.get(&*column.name);
+            let found = match constant {
+                Some(Constant::Plain(cell)) => cell.data_type(),
+                Some(Constant::Measure { .. }) => &DataType::Float64,
+                None => &output?.data_type,
+            };
+            let has = |name: String| column.target().is_some() && outputs.contains_key(&*name);
+            let supplied = Supplied {
+                data_type: holds_moments(column).then(|| found.clone()),
+                has_u: mapping.parts.as_ref().map_or(has(names::u(&column.name)), |parts| !parts.is_empty()),
+                has_qualifier: has(names::qualifier(&column.name)),
+                basis: output.and_then(|output| output.get(names::BASIS)).map(str::to_owned),
+            };
+            Some((column.name.clone(), supplied))
+        };
+        let columns =
+            table.columns.iter().zip(&table.sources[source].mappings).zip(constants).filter_map(supplied);
+        Self { columns: columns.collect(), unused: Vec::new() }
     }
 }
 
@@ -167,7 +197,7 @@ impl ColumnOutline {
             fields.push(measure_field(
                 &names::shared(name, slot),
                 target,
-                [about_part(name, target), vec![(names::SHARED_ERRORS, errors)]].concat(),
+                [about_part(name, target), vec![(key::SHARED_ERRORS, errors)]].concat(),
             ));
         }
         if self.has_qualifier {

@@ -6,6 +6,8 @@ use arrow_array::{ArrayRef, StringArray};
 
 use super::Checker;
 use super::column::{Column, Kind};
+use super::expectation::Expectation;
+use super::file_name::NamePattern;
 use super::parts::{Owner, Part};
 use super::spec::{self, ColumnType};
 use super::target::split_amount;
@@ -19,6 +21,9 @@ use crate::{Error, Precision, Result};
 pub(crate) struct Source {
     pub name: String,
     pub paths: Vec<String>,
+    /// `None` leaves it to the run.
+    pub grows: Option<bool>,
+    pub expect: Option<Expectation>,
     pub settings: Settings,
     /// One for each column of the table.
     pub mappings: Vec<Mapping>,
@@ -41,13 +46,17 @@ pub(crate) struct Mapping {
 pub(crate) enum Origin {
     /// The header that is the column's name, if there is one.
     Name,
-    Header(String),
+    /// The first of these that the file has.
+    Header(Vec<String>),
     /// From 0.
     Position(usize),
     Constant(Constant),
+    /// A constant for each file.
+    FileName(NamePattern),
     Absent,
 }
 
+#[derive(Clone)]
 pub(crate) enum Constant {
     /// One cell of text.
     Plain(ArrayRef),
@@ -94,7 +103,10 @@ impl Checker<'_> {
             for (name, mapping) in spec.columns.0 {
                 if let Some(found) = self.find(&name, columns.iter(), at.key("columns").key(&name)) {
                     listed[found] =
-                        Some(mapping.expand(|from| spec::Mapping { from: Some(from), ..Default::default() }));
+                        Some(mapping.expand(|from| spec::Mapping {
+                            from: Some(Texts::One(from)),
+                            ..Default::default()
+                        }));
                 }
             }
             let mappings = columns.iter().zip(listed).map(|(column, listed)| {
@@ -102,7 +114,10 @@ impl Checker<'_> {
                 self.mapping(column, listed, &spec.name, &settings, at)
             });
             let mappings = mappings.collect();
+            let expect = spec.expect.and_then(|expect| self.expectation(expect, columns, at.key("expect")));
             sources.push(Source {
+                grows: spec.grows,
+                expect,
                 paths: spec.path.list().to_vec(),
                 name: spec.name,
                 settings,
@@ -146,7 +161,7 @@ impl Checker<'_> {
         let owner = Owner {
             target,
             identity: format!("{source}/{}", column.name),
-            is_constant: matches!(mapping.origin, Origin::Constant(_)),
+            is_constant: matches!(mapping.origin, Origin::Constant(_) | Origin::FileName(_)),
             is_reciprocal: mapping.reciprocal,
         };
         let parts = self.parts(uncertainty, &owner, at);
@@ -169,20 +184,43 @@ fn origin(column: &Column, spec: &spec::Mapping, settings: &Settings, registry: 
     if spec.overrides.is_some() && spec.unit.is_none() {
         return Err(Error::pipeline("`overrides` needs the `unit` that is right"));
     }
+    let one_only = || {
+        Error::pipeline("a column has only one of `from`, `position`, `file_name`, `constant` and `absent`")
+    };
+    if let Some(pattern) = &spec.file_name {
+        if spec.from.is_some() || spec.position.is_some() || spec.constant.is_some() || spec.absent {
+            return Err(one_only());
+        }
+        if spec.unit_column.is_some() || spec.quantity.is_some() || spec.reciprocal {
+            return Err(Error::pipeline(
+                "a value from a file's name may have a `unit`, and is never inverted",
+            ));
+        }
+        return NamePattern::new(pattern).map(Origin::FileName);
+    }
     match (&spec.from, spec.position, &spec.constant, spec.absent) {
-        (None, None, None, false) => Ok(Origin::Header(column.name.clone())),
-        (Some(header), None, None, false) => Ok(Origin::Header(header.clone())),
+        (None, None, None, false) => Ok(Origin::Header(vec![column.name.clone()])),
+        (Some(headers), ..) if headers.list().is_empty() => Err(Error::pipeline("`from` lists no header")),
+        (Some(headers), None, None, false) => Ok(Origin::Header(headers.list().to_vec())),
         (None, Some(position), None, false) => Ok(Origin::Position(position - 1)),
         (None, None, None, true) => Ok(Origin::Absent),
         (None, None, Some(_), false) if has_unit => Err(Error::pipeline(
             "a constant is written with its unit, as in `constant: 300 K`, and is never inverted",
         )),
-        (None, None, Some(text), false) => constant(column, text, settings, registry).map(Origin::Constant),
-        _ => Err(Error::pipeline("a column has only one of `from`, `position`, `constant` and `absent`")),
+        (None, None, Some(text), false) => {
+            constant(column, text, settings, None, registry).map(Origin::Constant)
+        }
+        _ => Err(one_only()),
     }
 }
 
-fn constant(column: &Column, text: &str, settings: &Settings, registry: &Registry) -> Result<Constant> {
+fn constant(
+    column: &Column,
+    text: &str,
+    settings: &Settings,
+    date_format: Option<&String>,
+    registry: &Registry,
+) -> Result<Constant> {
     match &column.kind {
         Kind::Measure(target) => {
             let value = |text: &str, precision| target.value(text, precision, settings, registry);
@@ -196,29 +234,47 @@ fn constant(column: &Column, text: &str, settings: &Settings, registry: &Registr
                 zero,
             })
         }
-        Kind::Plain(plain) => plain_constant(*plain, text, settings).map(Constant::Plain),
+        Kind::Plain(plain) => plain_constant(*plain, text, settings, date_format).map(Constant::Plain),
     }
 }
 
 /// One cell, read as a file's would be.
-fn plain_constant(wanted: ColumnType, text: &str, settings: &Settings) -> Result<ArrayRef> {
+fn plain_constant(
+    wanted: ColumnType,
+    text: &str,
+    settings: &Settings,
+    date_format: Option<&String>,
+) -> Result<ArrayRef> {
     if wanted == ColumnType::Text {
         return Ok(Arc::new(StringArray::from(vec![text])));
     }
     let options = CellOptions {
         decimal: Some(DecimalMark::Point),
         timezone: settings.cells.timezone.clone(),
+        date_format: date_format.cloned(),
         ..CellOptions::default()
     };
     let cells: TextCells = [text].into_iter().collect();
-    let (found, _) = Survey::of(&cells, &options).plain_type(&options);
+    let survey = Survey::of(&cells, &options);
+    // In a name, `007` is seven and `20250131` a date, if the column is of that type.
+    let (found, _) = match wanted {
+        ColumnType::Number | ColumnType::Integer
+            if survey.numbers == 1 && text.bytes().all(|byte| byte.is_ascii_digit()) =>
+        {
+            (PlainType::Integer { mark: DecimalMark::Point }, None)
+        }
+        ColumnType::Date | ColumnType::Time | ColumnType::Timestamp => survey.calendar_type(&options),
+        _ => survey.plain_type(&options),
+    };
     match (wanted, found) {
         (ColumnType::Integer | ColumnType::Number, PlainType::Integer { .. })
         | (ColumnType::Number, PlainType::Float { .. })
         | (ColumnType::Boolean, PlainType::Boolean)
         | (ColumnType::Date, PlainType::Date { .. })
         | (ColumnType::Time, PlainType::Time { .. })
-        | (ColumnType::Timestamp, PlainType::Timestamp { .. }) => Ok(read_plain(&cells, &found, &options).0),
+        | (ColumnType::Timestamp, PlainType::Timestamp { .. }) => {
+            Ok(read_plain(&cells, 0, &found, &options).0)
+        }
         _ => Err(Error::pipeline(format!("the constant `{text}` is not of its column's type"))
             .with_help("write numbers with a decimal point, and times as in `2024-03-31T14:30:00`")),
     }
@@ -227,6 +283,50 @@ fn plain_constant(wanted: ColumnType, text: &str, settings: &Settings) -> Result
 impl Source {
     /// The one source of an inferred pipeline. Its files are given by the caller.
     pub(crate) fn inferred(settings: Settings) -> Self {
-        Self { name: String::new(), paths: Vec::new(), settings, mappings: Vec::new(), at: Node::default() }
+        let (name, paths, grows, expect, mappings, at) = Default::default();
+        Self { name, paths, grows, expect, settings, mappings, at }
+    }
+
+    /// The path of one of its files, without what the ledger adds to tell two on one path apart.
+    fn path_of<'a>(&self, file: &'a str) -> &'a str {
+        let sealed = file.rsplit_once('@').filter(|(_, sequence)| sequence.parse::<u64>().is_ok());
+        let path = sealed.map_or(file, |(path, _)| path);
+        path.strip_suffix(&*self.name).and_then(|path| path.strip_suffix('#')).unwrap_or(path)
+    }
+
+    /// What a file's path adds to its rows: hive's `site=north` folders, and the values of `file_name`.
+    pub(crate) fn data_in_name<'a>(&self, file: &'a str) -> Vec<&'a str> {
+        let path = self.path_of(file);
+        let values = self.mappings.iter().filter_map(|mapping| match &mapping.origin {
+            Origin::FileName(pattern) => Some(pattern.value_in(path).unwrap_or(path)),
+            _ => None,
+        });
+        path.rsplit('/').skip(1).take_while(|folder| folder.contains('=')).chain(values).collect()
+    }
+
+    /// For each of the table's `columns`, the value that it has in all rows of this file, if it has one.
+    pub(crate) fn constants(
+        &self,
+        columns: &[Column],
+        file: &str,
+        registry: &Registry,
+    ) -> Result<Vec<Option<Constant>>> {
+        let of_name = |column: &Column, mapping: &Mapping, pattern: &NamePattern| {
+            let text = pattern.value_in(self.path_of(file)).ok_or_else(|| {
+                Error::data(format!("its name does not fit `{}`", pattern.text))
+                    .with_help("rename the file, or change the source's `path` or `file_name`")
+            })?;
+            let text = mapping.unit.as_ref().map_or(text.to_owned(), |unit| format!("{text} {unit}"));
+            let read = |date_format| constant(column, &text, &self.settings, date_format, registry);
+            read(None).or_else(|_| read(self.settings.cells.date_format.as_ref()))
+        };
+        let one = |(column, mapping): (&Column, &Mapping)| match &mapping.origin {
+            Origin::Constant(constant) => Ok(Some(constant.clone())),
+            Origin::FileName(pattern) => {
+                of_name(column, mapping, pattern).map(Some).map_err(|error| error.in_column(&column.name))
+            }
+            _ => Ok(None),
+        };
+        columns.iter().zip(&self.mappings).map(one).collect()
     }
 }

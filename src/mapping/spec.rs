@@ -41,6 +41,10 @@ pub(crate) struct Source {
     pub name: String,
     /// Files, folders or globs, relative to the pipeline.
     pub path: Texts,
+    /// Its files are appended to, and may start again; an unfinished last line waits.
+    pub grows: Option<bool>,
+    /// How recent its rows must be for `sicanon status` to pass.
+    pub expect: Option<Expectation>,
     #[serde(flatten)]
     pub units: UnitSettings,
     #[serde(flatten)]
@@ -52,10 +56,20 @@ pub(crate) struct Source {
     pub columns: Ordered<Short<Mapping>>,
 }
 
+#[derive(Debug, Deserialize, JsonSchema)]
+pub(crate) struct Expectation {
+    /// A column of dates or timestamps.
+    pub column: String,
+    /// The greatest age of its latest value, such as `2 day`.
+    pub within: String,
+}
+
 #[derive(Debug, Default, Deserialize, JsonSchema)]
 pub(crate) struct Mapping {
-    /// The header, with or without its unit.
-    pub from: Option<String>,
+    /// The header, with or without its unit. Of several, the first that the file has.
+    pub from: Option<Texts>,
+    /// The part of the file's name or path that `{}` stands for, as in `{}_lfa.csv`. `*` is any other part.
+    pub file_name: Option<String>,
     /// The column's place in the file, from 1, where headers are empty or repeated.
     #[schemars(range(min = 1, max = 1_000_000))]
     pub position: Option<usize>,

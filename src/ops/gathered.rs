@@ -1,6 +1,7 @@
 //! Whole sources in memory, for the steps that need more of them than a row.
 
 use std::collections::BTreeMap;
+use std::ops::Range;
 use std::sync::Arc;
 
 use super::Scene;
@@ -18,6 +19,15 @@ pub(crate) struct Whole {
     pub columns: Vec<Option<Held>>,
     /// Each file's name and first row, from 0.
     pub files: Vec<(String, usize)>,
+}
+
+impl Whole {
+    /// The rows of one of its files.
+    pub(crate) fn rows_of(&self, file: &str) -> Range<usize> {
+        let mut rest = self.files.iter().skip_while(|(name, _)| name != file).map(|(_, first)| *first);
+        let start = rest.next().unwrap_or(self.rows);
+        start..rest.next().unwrap_or(self.rows)
+    }
 }
 
 /// By the place of the source.

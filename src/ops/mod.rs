@@ -26,12 +26,12 @@ pub(crate) use self::join::JoinRecord;
 use self::keys::GroupKey;
 pub(crate) use self::keys::{Key, deal, group};
 pub(crate) use self::rows::{Held, Rows, array, cast, has_values, numbers, rounded, shown};
-use crate::base::Workers;
+use crate::base::{Hasher, Workers};
 use crate::mapping::{Checker, DeclaredTable};
 use crate::reading::Outline;
 use crate::store::Event;
 use crate::yaml::{Node, Problems};
-use crate::{Error, Result};
+use crate::{Digest, Error, Result};
 
 macro_rules! steps {
     ($($(#[$help:meta])* $key:ident: $step:ident,)*) => {
@@ -137,6 +137,10 @@ pub(crate) trait Op: Any + Send + Sync {
     fn prepare(&self, _: Scene, _: &Gathered, _events: &mut Vec<Event>) -> Result<Option<Box<dyn Op>>> {
         Ok(None)
     }
+
+    /// Of a prepared step: adds all that it does to one file's rows, as far as other files decide that.
+    /// `digest_of` gives the digest of a gathered file by its name.
+    fn bearing(&self, _source: usize, _file: &str, _digest_of: &dyn Fn(&str) -> Digest, _: &mut Hasher) {}
 
     /// Changes, drops or repeats rows.
     fn apply(&self, _: Scene, _: &mut Rows) -> Result<Counts> {

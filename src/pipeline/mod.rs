@@ -3,6 +3,8 @@
 //! All that can be known without opening a source is settled here, and every fault is reported at once, with
 //! its line.
 
+mod identity;
+mod recorded;
 #[cfg(test)]
 mod tests;
 
@@ -13,16 +15,18 @@ use std::path::{Path, PathBuf};
 
 use schemars::JsonSchema;
 use serde::Deserialize;
-use serde_json::{Value, json};
+use serde_json::Value;
 
+pub(crate) use self::identity::Identity;
+pub(crate) use self::recorded::{Method, extensions};
 use crate::base::Terms;
-use crate::mapping::{Checker, DeclaredTable, Source, check_settings, spec};
+use crate::mapping::{Checker, DeclaredTable, Source, check_settings, names, spec};
 use crate::ops::{Op, Product, StepKeys};
-use crate::reading::Outline;
 use crate::settings::{Layer, Options, Settings};
+use crate::store::SourceFacts;
 use crate::units::Registry;
 use crate::yaml::{self, Node, Ordered, Problems};
-use crate::{Digest, Error, Result};
+use crate::{Error, Result};
 
 /// Maps many sources onto one table in SI, with formulas, joins and aggregates.
 #[derive(Deserialize, JsonSchema)]
@@ -121,6 +125,8 @@ impl Draft {
         let (own, folder) = (&self.spec.options, &self.written.folder);
         let mut options = Options { run: own.run.clone(), ..given.clone() };
         options.run.root = own.run.root.as_ref().map(|root| folder.join(root));
+        options.run.archive.iter_mut().for_each(|archive| *archive = folder.join(&archive));
+        options.run.key.retain(|_| given.run.key.is_empty());
         options.run.overlay(&given.run);
         options.files.registry.extend(own.files.registry.iter().map(|path| folder.join(path)));
         options
@@ -129,7 +135,9 @@ impl Draft {
     pub(crate) fn has_absolute_path(&self) -> bool {
         let Options { files, run, .. } = &self.spec.options;
         let sources = self.spec.sources.iter().flat_map(|source| source.path.list()).map(Path::new);
-        sources.chain(files.registry.iter().chain(&run.root).map(PathBuf::as_path)).any(Path::has_root)
+        sources
+            .chain(files.registry.iter().chain(&run.root).chain(&run.archive).map(PathBuf::as_path))
+            .any(Path::has_root)
     }
 
     /// Gives the pipeline its meaning. `adjust` changes what holds for all sources.
@@ -154,6 +162,9 @@ impl Draft {
         let mut table = DeclaredTable { columns, sources, correlations, ..DeclaredTable::default() };
         let steps = spec.steps.check(&mut table, &mut checker, &tree);
         checker.names(&table);
+        for name in spec.options.run.key.iter().filter(|name| *name != names::SOURCE) {
+            checker.find(name, table.all_columns(), tree.key("key"));
+        }
         Pipeline { written: Some(written), settings, table, steps }
     }
 }
@@ -200,30 +211,19 @@ impl Pipeline {
         self.ops().any(|op| op.needs().sources().contains(&source))
     }
 
-    /// For each source, all that decides what its files become, besides their bytes and the registry. `gathered`
-    /// are the files that steps need whole: a change to one of them changes them all.
-    ///
-    /// Stores hold digests of these texts, so they must stay the same from one release to the next.
-    pub(crate) fn identities(&self, outline: &Outline, gathered: &[(usize, &str, Digest)]) -> Vec<String> {
-        const ALWAYS: [&str; 4] = ["columns", "correlation", "derive", "join"];
-        let Some(Written { json, .. }) = &self.written else {
-            return vec![self.settings.record().to_string()];
-        };
-        let described = |source: usize| {
-            let Source { name, settings, .. } = &self.table.sources[source];
-            json!([name, json["sources"][source]["columns"], settings.record()])
-        };
-        let gathered: Vec<Value> =
-            gathered.iter().map(|(source, name, sha256)| json!([described(*source), name, sha256])).collect();
-        let mut common = ALWAYS.map(|key| json[key].clone()).to_vec();
-        common.push(json!({"columns": outline.columns}));
-        let others =
-            self.steps.iter().filter(|(key, op)| !ALWAYS.contains(key) && op.needs().product().is_none());
-        common.extend(others.map(|(key, _)| json!([key, json[key]])));
-        let common = json!(common).to_string();
-        let identity = |source| {
-            json!([common, described(source), self.gathers(source).then_some(&gathered)]).to_string()
-        };
-        (0..self.table.sources.len()).map(identity).collect()
+    /// The place of the source that a stored file belongs to.
+    pub(crate) fn place_of(&self, facts: &SourceFacts) -> Option<usize> {
+        match (&self.written, &facts.of) {
+            (Some(_), Some(name)) => self.table.sources.iter().position(|source| source.name == *name),
+            (None, None) => Some(0),
+            _ => None,
+        }
+    }
+
+    /// The columns that only say where a row comes from.
+    pub(crate) fn labels(&self) -> Vec<String> {
+        let partners =
+            self.table.right_sides().into_iter().map(|right| names::row(&self.table.sources[right].name));
+        self.written.iter().map(|_| names::SOURCE.to_owned()).chain(partners).collect()
     }
 }

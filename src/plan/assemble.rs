@@ -50,8 +50,12 @@ impl Planner<'_> {
                 Kind::Measured(Units::Column { choice, .. }) => Some(choice.is_percent()),
                 _ => None,
             };
+            let folds = match action {
+                Action::Type(PlainType::Timestamp { order, .. }) => inquiry.cells(column.index).folds(order),
+                _ => Vec::new(),
+            };
             let (header, cells) =
-                (column.facts.header.clone(), CellOptions { in_percent, ..column.cells.clone() });
+                (column.facts.header.clone(), CellOptions { in_percent, folds, ..column.cells.clone() });
             let outputs = [main].into_iter().chain(added).collect();
             steps.insert(
                 draft.index,

@@ -88,10 +88,13 @@ impl<'a> Binding<'a> {
         let pairs = || self.table.columns.iter().zip(&self.source.mappings);
         let place = |(column, mapping): (&Column, &Mapping)| {
             let found = match &mapping.origin {
-                Origin::Constant(_) | Origin::Absent => return None,
+                Origin::Constant(_) | Origin::FileName(_) | Origin::Absent => return None,
                 Origin::Name if planner.find(&column.name).is_empty() => return None,
                 Origin::Name => self.find(planner, &column.name),
-                Origin::Header(header) => self.find(planner, header),
+                Origin::Header(headers) => {
+                    let present = headers.iter().find(|header| !planner.find(header).is_empty());
+                    self.find(planner, present.unwrap_or(&headers.join("` or `")))
+                }
                 Origin::Position(place) if *place < count => Ok(*place),
                 Origin::Position(place) => Err(Error::pipeline(format!(
                     "it has {count} columns, and none at position {}",

@@ -6,6 +6,7 @@ use super::Step;
 use super::binding::Binding;
 use super::column::{Column, Draft, Kind};
 use super::interpreter::Topic;
+use super::precedents::{DateEvidence, Precedents};
 use super::survey::{Inquiry, Surveys};
 use crate::base::{guessing, phrase, setting};
 use crate::convert::Questions;
@@ -32,6 +33,7 @@ pub(crate) struct Plan {
     pub problems: Problems,
     /// Whether more rows might mend that, as the first day past the 12th shows the order of dates.
     pub may_mend: bool,
+    pub dates: DateEvidence,
     /// For a column, by its place: its quantity, and the least and the greatest value that one can have.
     pub ranges: Vec<(usize, String, [f64; 2])>,
 }
@@ -52,7 +54,12 @@ impl Plan {
                     .with_help("convert the table whole"));
             }
         }
-        Ok(Self { questions: wanted.questions, ..self.clone() })
+        let mut plan = Self { questions: wanted.questions, ..self.clone() };
+        plan.columns
+            .iter_mut()
+            .zip(wanted.columns)
+            .for_each(|(fixed, wanted)| fixed.cells.folds = wanted.cells.folds);
+        Ok(plan)
     }
 }
 
@@ -78,6 +85,8 @@ pub(crate) struct Planner<'a> {
     pub(super) headers: HeaderReader<'a>,
     pub(super) columns: Vec<Column<'a>>,
     stray_unit: Option<&'a Notice>,
+    /// With the name of the file.
+    pub(super) precedents: Option<(&'a Precedents, &'a str)>,
     /// Absent if the pipeline was inferred.
     binding: Option<Binding<'a>>,
 }
@@ -117,6 +126,7 @@ impl<'a> Planner<'a> {
             headers,
             columns,
             stray_unit: layout.stray_unit.as_ref(),
+            precedents: None,
             binding: None,
         };
         for (name, declared) in &settings.declared {
@@ -212,7 +222,8 @@ impl<'a> Planner<'a> {
         self.mention_unused_columns(&mut drafts, &inquiry);
         let has_no_units =
             drafts.iter().all(|draft| matches!(draft.kind, Kind::Plain)) && self.settings.declared.is_empty();
-        let (mut steps, mut plan) = (self.assemble(drafts, &inquiry), Plan::default());
+        let dates = self.weigh_dates(&mut drafts, &inquiry);
+        let (mut steps, mut plan) = (self.assemble(drafts, &inquiry), Plan { dates, ..Plan::default() });
         steps.doubts.extend(self.stray_unit.filter(|_| has_no_units && self.is_inferred()).cloned());
         if let Some(binding) = &self.binding {
             let was_in_doubt = steps.warnings().next().is_some();
@@ -289,9 +300,7 @@ fn cell_options(facts: &ColumnFacts, layout: &Layout, settings: &Settings) -> Ce
             .clone()
             .or_else(|| zone_in(&facts.header))
             .or_else(|| settings.cells.timezone.clone()),
-        in_percent: None,
-        sixtieths: None,
-        rejects_non_moments: false,
+        ..CellOptions::default()
     }
 }
 

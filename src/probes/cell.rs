@@ -38,7 +38,7 @@ fn check(texts: &[&str], options: &CellOptions) {
 
     let (plain_type, _) = survey.calendar_type(options);
     for plain_type in [plain_type, survey.plain_type(options).0] {
-        let (array, seen) = read_plain(&cells, &plain_type, options);
+        let (array, seen) = read_plain(&cells, 0, &plain_type, options);
         assert_eq!(seen, survey);
         assert_eq!((array.len(), array.data_type()), (cells.len(), &plain_type.data_type()));
         // Whether `9.999` is the code 9999 is known only once the mark is, after the survey has counted it.

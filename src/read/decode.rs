@@ -76,6 +76,25 @@ impl TextSource {
         }
     }
 
+    /// The number of the last line, if that has text and no end.
+    pub(super) fn unfinished_line(&self) -> Result<Option<u32>> {
+        if self.source.last_byte().is_some_and(|byte| byte == b'\n') {
+            return Ok(None);
+        }
+        let (mut stream, mut bytes) = (self.source.stream()?, Vec::new());
+        let (mut ends, mut previous, mut has_text, mut has_more) = (0u32, 0, false, true);
+        while has_more {
+            bytes.clear();
+            has_more = stream.append(&mut bytes, 1 << 20)?;
+            // The zeros are those of UTF-16.
+            for byte in bytes.iter().copied().filter(|byte| *byte != 0) {
+                ends = ends.saturating_add(u32::from(byte == b'\r' || byte == b'\n' && previous != b'\r'));
+                (previous, has_text) = (byte, !b"\r\n".contains(&byte) && (has_text || byte > b' '));
+            }
+        }
+        Ok(ends.checked_add(1).filter(|_| has_text))
+    }
+
     fn filled(&mut self, bytes: usize) -> Result<TextReader> {
         loop {
             let mut reader = self.reader()?;

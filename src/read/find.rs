@@ -54,6 +54,15 @@ pub(crate) struct Found {
     pub files: Vec<InputFile>,
     /// It names the files in folders that are no tables.
     pub unread: Option<Notice>,
+    /// The paths that could not be opened, listed or named, each by its name as far as it has one.
+    pub failed: Vec<(String, Error)>,
+}
+
+impl Found {
+    /// Fails as the first path did that failed.
+    pub(crate) fn complete(mut self) -> Result<Self> {
+        if self.failed.is_empty() { Ok(self) } else { Err(self.failed.swap_remove(0).1) }
+    }
 }
 
 /// Paths keep their order, and the files of a folder or a glob are sorted. `-` is standard input.
@@ -65,22 +74,31 @@ pub(crate) fn find_files(
     options: &ReadOptions,
 ) -> Result<Found> {
     let (root, store) = (resolved(root)?, store.map(resolved).transpose()?);
-    let mut walk = Walk { store: store.as_deref(), options, files: Vec::new(), unread: Vec::new() };
+    let mut walk =
+        Walk { store: store.as_deref(), options, files: Vec::new(), unread: Vec::new(), failed: Vec::new() };
     let (mut files, mut names) = (Vec::new(), BTreeSet::new());
     for path in paths {
-        let found = if path == Path::new("-") {
-            vec![InputFile::standard_input()?]
-        } else {
-            walk.expand(path)?;
-            walk.files.drain(..).map(|file| source(file, &root)).collect::<Result<_>>()?
-        };
+        let mut found = Vec::new();
+        if path == Path::new("-") {
+            found.push(InputFile::standard_input()?);
+        } else if let Err(error) = walk.expand(path) {
+            walk.failed.push((path.clone(), error));
+        }
+        for file in walk.files.drain(..) {
+            match source(file.clone(), &root) {
+                Ok(source) => found.push(source),
+                Err(error) => walk.failed.push((file, error)),
+            }
+        }
         files.extend(found.into_iter().filter(|source| names.insert(source.name.clone())));
     }
-    let mut unread: Vec<String> = walk
-        .unread
-        .iter()
-        .map(|file| name_from(file, &root).unwrap_or_else(|_| file.display().to_string()))
-        .collect();
+    let name = |file: &Path| {
+        let readable = PathBuf::from(&*file.to_string_lossy());
+        let own = || readable.file_name().unwrap_or_default().to_string_lossy().into_owned();
+        name_from(&readable, &root).unwrap_or_else(|_| own())
+    };
+    let failed = walk.failed.into_iter().map(|(path, error)| (name(&path), error)).collect();
+    let mut unread: Vec<String> = walk.unread.iter().map(|file| name(file)).collect();
     unread.retain(|name| names.insert(name.clone()));
     let message = format!(
         "no table was seen in {}, left unread: {}",
@@ -89,7 +107,7 @@ pub(crate) fn find_files(
     );
     let note =
         Notice::note(message).with_help("a file that is named by itself, or by a pattern, is read even so");
-    Ok(Found { files, unread: (!unread.is_empty()).then_some(note) })
+    Ok(Found { files, unread: (!unread.is_empty()).then_some(note), failed })
 }
 
 fn source(file: PathBuf, root: &Path) -> Result<InputFile> {
@@ -106,6 +124,7 @@ struct Walk<'a> {
     options: &'a ReadOptions,
     files: Vec<PathBuf>,
     unread: Vec<PathBuf>,
+    failed: Vec<(PathBuf, Error)>,
 }
 
 impl Walk<'_> {
@@ -152,7 +171,9 @@ impl Walk<'_> {
         for entry in super::pattern::entries(folder)? {
             let name = entry.file_name().unwrap_or_default().to_string_lossy().into_owned();
             if entry.is_dir() {
-                self.folder(&entry, seen)?;
+                if let Err(error) = self.folder(&entry, seen) {
+                    self.failed.push((entry, error));
+                }
             } else if is_aside(&name) {
             } else if entry.is_file() && self.is_table(&entry, &name) {
                 self.files.push(entry);

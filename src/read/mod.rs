@@ -10,6 +10,7 @@ pub(crate) mod columnar;
 mod decode;
 mod encoding;
 mod find;
+mod growing;
 mod input;
 mod input_file;
 mod json;
@@ -29,7 +30,7 @@ mod tests;
 mod text;
 mod workbook;
 
-pub(crate) use self::columnar::{read_stored, stored_batches};
+pub(crate) use self::columnar::stored_batches;
 pub(crate) use self::find::{Found, find_files, load_registry, name_from, root_of};
 pub(crate) use self::input::Input;
 pub(crate) use self::input_file::InputFile;

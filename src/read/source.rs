@@ -1,7 +1,7 @@
 //! The bytes of a table: hashed as they are stored, unpacked if need be, and refused if they change.
 
 use std::fs::{self, File};
-use std::io::{self, BufReader, Cursor, Read};
+use std::io::{self, BufReader, Cursor, Read, Seek, SeekFrom};
 use std::path::Path;
 use std::time::SystemTime;
 
@@ -28,7 +28,7 @@ pub(super) enum Packing {
 }
 
 impl Packing {
-    fn of(first_bytes: &[u8]) -> Option<Self> {
+    pub(super) fn of(first_bytes: &[u8]) -> Option<Self> {
         match first_bytes {
             [0x1f, 0x8b, ..] => Some(Self::Gzip),
             // The second is a skippable frame, with which pzstd starts.
@@ -78,6 +78,18 @@ impl Source {
         let mut bytes = Vec::new();
         self.stream()?.append(&mut bytes, count)?;
         Ok(bytes)
+    }
+
+    /// `None` unless it can be had without reading the others.
+    pub(super) fn last_byte(&self) -> Option<u8> {
+        match &self.input {
+            _ if self.packing.is_some() => None,
+            Input::Bytes(bytes) => bytes.last().copied(),
+            Input::Path(path) => {
+                let (mut file, mut last) = (File::open(path).ok()?, [0]);
+                file.seek(SeekFrom::End(-1)).and_then(|_| file.read_exact(&mut last)).ok().map(|()| last[0])
+            }
+        }
     }
 
     /// All unpacked bytes.

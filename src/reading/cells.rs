@@ -21,6 +21,24 @@ pub(crate) struct CellOptions {
     /// A cell that is no date or time leaves the type to the others, and is rejected.
     #[serde(default, skip_serializing_if = "std::ops::Not::not")]
     pub rejects_non_moments: bool,
+    /// The store has the column as dates or times, so any cell that would make it text is rejected instead.
+    #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+    pub keeps_type: bool,
+    /// Proved by other files: it decides only what the cells leave open.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub implied_order: Option<DateOrder>,
+    /// Which of its two passes the times are in that the zone has twice. Any other such time is rejected.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub folds: Vec<Fold>,
+}
+
+/// Consecutive data rows of a file, from 0.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Fold {
+    pub first: u64,
+    pub last: u64,
+    /// After the clocks went back.
+    pub is_later: bool,
 }
 
 /// What a header says that its column counts, which makes numbers of cells that would not be numbers alone.
@@ -85,4 +103,13 @@ impl PlainType {
 pub(crate) enum DateOrder {
     DayFirst,
     MonthFirst,
+}
+
+impl DateOrder {
+    pub(crate) fn words(self) -> &'static str {
+        match self {
+            Self::DayFirst => "with the day first",
+            Self::MonthFirst => "with the month first",
+        }
+    }
 }

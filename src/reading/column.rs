@@ -14,6 +14,8 @@ use crate::Precision;
 
 /// Keys of the field metadata that we write.
 pub(crate) mod key {
+    /// Of a shared part of an uncertainty: a JSON map from each `source` to the name of the error in its rows.
+    pub(crate) const SHARED_ERRORS: &str = "shared_errors";
     pub(crate) const UNIT: &str = "unit";
     pub(crate) const SOURCE_UNIT: &str = "source_unit";
     pub(crate) const SOURCE_COLUMN: &str = "source_column";

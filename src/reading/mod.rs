@@ -14,12 +14,12 @@ use std::collections::BTreeMap;
 
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::cells::{CellOptions, DateOrder, DecimalMark, PlainType, Sixtieths};
+pub(crate) use self::cells::{CellOptions, DateOrder, DecimalMark, Fold, PlainType, Sixtieths};
 pub(crate) use self::column::{
     Action, ColumnPlan, Grounds, Measure, Notation, Output, RowUnits, Sign, Units, key, outputs,
 };
 pub(crate) use self::grid::{Epoch, Grid, GridColumn};
-pub(crate) use self::outline::{ColumnOutline, Outline, Placement};
+pub(crate) use self::outline::{ColumnOutline, Outline, Placement, Supplied, Supply};
 pub(crate) use self::structure::{Amendment, Container, Form, Lines, Part, Role, Structure, TextForm};
 pub(crate) use self::unit::{Choice, Glossary, Meaning, Meanings, Term, Treatment};
 use crate::{Error, Result};

@@ -35,3 +35,28 @@ pub(crate) struct ColumnOutline {
     /// The errors that the rows of each source share, in the order of their slots.
     pub shared: BTreeMap<String, Vec<String>>,
 }
+
+/// What one file brings to the outline. Later nights start from it, and need not open the file.
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Supply {
+    /// The mapped columns that it has, by name.
+    pub columns: BTreeMap<String, Supplied>,
+    /// Its headers that no column takes.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub unused: Vec<String>,
+}
+
+#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Supplied {
+    /// Of a time or a timestamp.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub data_type: Option<DataType>,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_u: bool,
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub has_qualifier: bool,
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub basis: Option<String>,
+}

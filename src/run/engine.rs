@@ -3,7 +3,7 @@
 //! The plan is made from the first piece, and every piece is surveyed as it is converted. If the whole file
 //! calls for another plan, it is read again. So a surprise on the last line counts as it would on the first.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::file::File;
 use super::report::Report;
@@ -12,18 +12,22 @@ use super::unknown_names::UnknownNames;
 use crate::base::{Watcher, Workers, lock};
 use crate::convert::{Answers, Discard, Findings, Orders, Pieces, Questions, Sink};
 use crate::header::Vocabulary;
+use crate::mapping::Constant;
 use crate::ops::{Gathered, Op, Scene};
 use crate::pipeline::Pipeline;
-use crate::plan::{FirstLook, Interpreter, Plan, Planner, Surveys};
+use crate::plan::{FirstLook, Interpreter, Plan, Planner, Precedents, Surveys};
 use crate::read::ReadOptions;
 use crate::read::{Layout, PassEnd, Table};
-use crate::reading::{ColumnPlan, Glossary, Meanings, Outline, Placement};
+use crate::reading::{ColumnPlan, Glossary, Meanings, Outline, Placement, Supply};
 use crate::settings::Settings;
 use crate::units::Registry;
 use crate::{Digest, Error, Result};
 
 /// A second reading has the full survey, and a third any column that the second newly asked about.
 pub(crate) const MOST_READINGS: usize = 8;
+
+/// Of the headers that no column takes, so many are remembered to tell a new one by.
+const MOST_UNUSED: usize = 500;
 
 /// What all the files of a run share.
 pub(crate) struct Engine<'a> {
@@ -32,6 +36,8 @@ pub(crate) struct Engine<'a> {
     pub workers: &'a Workers,
     pub watcher: &'a dyn Watcher,
     pub outline: Outline,
+    /// For each source.
+    pub precedents: Vec<Precedents>,
     /// Holds every file to this plan, as the first batch of a stream does the later ones.
     pub fixed: Option<&'a Plan>,
     pub(super) gathered: Gathered,
@@ -59,6 +65,7 @@ impl<'a> Engine<'a> {
             workers,
             watcher,
             outline,
+            precedents: vec![Precedents::default(); pipeline.table.sources.len()],
             fixed: None,
             gathered: Gathered::default(),
             prepared: BTreeMap::new(),
@@ -73,6 +80,21 @@ impl<'a> Engine<'a> {
         &self.pipeline.table.sources[file.source].settings
     }
 
+    fn constants(&self, file: &File) -> Result<Vec<Option<Constant>>> {
+        let table = &self.pipeline.table;
+        table.sources[file.source].constants(&table.columns, &file.input.name, self.vocabulary.registry())
+    }
+
+    /// What a file with this plan brings to a written pipeline's table.
+    pub(super) fn supply(&self, file: &File, plan: &Plan, layout: &Layout) -> Result<Supply> {
+        let used: BTreeSet<usize> = plan.columns.iter().map(|column| column.input).collect();
+        let unused = layout.columns.iter().enumerate().filter(|(place, _)| !used.contains(place));
+        let unused =
+            unused.filter(|_| self.pipeline.written.is_some()).map(|(_, facts)| facts.header.clone());
+        let supply = Supply::of(&self.pipeline.table, file.source, &plan.columns, &self.constants(file)?);
+        Ok(Supply { unused: unused.take(MOST_UNUSED).collect(), ..supply })
+    }
+
     pub(crate) fn read_options(&self, file: &File) -> ReadOptions {
         ReadOptions::new(self.settings(file), self.vocabulary.registry())
     }
@@ -83,6 +105,7 @@ impl<'a> Engine<'a> {
 
     pub(crate) fn planner<'p>(&'p self, file: &'p File, layout: &'p Layout) -> Result<Planner<'p>> {
         Planner::new(self.pipeline, file.source, &file.input.name, layout, &self.vocabulary)
+            .map(|planner| planner.following(&self.precedents[file.source], &file.input.name))
     }
 
     /// Decides how to read a file, and converts it. Doubts and rejected cells are left for [`Report::judge`].
@@ -198,7 +221,7 @@ impl<'a> Engine<'a> {
         let ready = |(place, op)| self.prepared.get(&place).map_or(op, AsRef::as_ref);
         let shaper = self.pipeline.written.as_ref().map(|_| {
             let ops = self.pipeline.ops().enumerate().map(ready).collect();
-            TableShaper::new(self.scene(), ops, &self.gathered, file, orders.columns)
+            TableShaper::new(self.scene(), ops, &self.gathered, file, orders.columns, self.constants(file)?)
         });
         let shaper = shaper.transpose()?;
         pieces.convert(Orders { shaper: shaper.as_ref().map(|shaper| shaper as _), ..orders }, sink)
@@ -220,6 +243,8 @@ impl<'a> Engine<'a> {
             sha256,
             size,
             layout: layout.clone(),
+            // The file was converted, so its constants are sound.
+            supply: self.supply(file, &plan, layout).unwrap_or_default(),
             plan,
             findings,
             units,

@@ -11,9 +11,7 @@ use arrow_schema::DataType;
 use num_traits::ToPrimitive;
 
 use crate::convert::Reject;
-use crate::mapping::{
-    Column, Constant, DeclaredTable, Kind, Mapping, Origin, Part, Size, Source, Target, names,
-};
+use crate::mapping::{Column, Constant, DeclaredTable, Kind, Mapping, Part, Size, Source, Target, names};
 use crate::numeric::{Transform, round_computed};
 use crate::ops::{Held, array, cast, numbers, shown};
 use crate::reading::{Choice, ColumnPlan, Outline, outputs};
@@ -33,6 +31,7 @@ pub(super) struct Extractor<'a> {
     source: &'a Source,
     /// The type of each column of the table.
     types: Vec<DataType>,
+    constants: Vec<Option<Constant>>,
     /// The place of each of the plan's outputs.
     outputs: BTreeMap<String, usize>,
     /// Whether each column has cells such as `5 ± 1`.
@@ -46,6 +45,7 @@ impl<'a> Extractor<'a> {
         table: &'a DeclaredTable,
         source: &'a Source,
         plans: &[ColumnPlan],
+        constants: Vec<Option<Constant>>,
         outline: &Outline,
     ) -> Self {
         let types = outline.columns.iter().map(|column| column.data_type.clone()).collect();
@@ -56,7 +56,7 @@ impl<'a> Extractor<'a> {
             .collect();
         let outputs =
             outputs(plans).enumerate().map(|(place, output)| (output.name.clone(), place)).collect();
-        Self { table, source, types, outputs, in_cells, choices: choices.collect() }
+        Self { table, source, types, constants, outputs, in_cells, choices: choices.collect() }
     }
 
     pub(super) fn extract(&self, rows: usize, arrays: &[ArrayRef]) -> Result<Extracted> {
@@ -68,6 +68,7 @@ impl<'a> Extractor<'a> {
                 rows,
                 column,
                 mapping,
+                constant: self.constants[index].as_ref(),
                 in_cells: self.in_cells[index],
             };
             let (held, histogram) = match &column.kind {
@@ -91,8 +92,8 @@ impl<'a> Extractor<'a> {
     /// The SI value of a reading of zero, which a relative uncertainty is counted from.
     fn zero(&self, column: usize) -> f64 {
         let transform = self.choices[column].as_ref().map(|choice| &choice.conversion.transform);
-        match (&self.source.mappings[column].origin, transform) {
-            (Origin::Constant(Constant::Measure { zero, .. }), _) => *zero,
+        match (&self.constants[column], transform) {
+            (Some(Constant::Measure { zero, .. }), _) => *zero,
             (_, Some(Transform::Affine { offset, .. } | Transform::Reciprocal { offset, .. })) => {
                 offset.to_f64().unwrap_or(f64::NAN)
             }
@@ -108,6 +109,7 @@ struct Piece<'a> {
     rows: usize,
     column: &'a Column,
     mapping: &'a Mapping,
+    constant: Option<&'a Constant>,
     in_cells: bool,
 }
 
@@ -129,8 +131,8 @@ impl Piece<'_> {
     }
 
     fn plain(&self, data_type: &DataType, rejects: &mut Vec<Reject>) -> Result<ArrayRef> {
-        let cells = match (&self.mapping.origin, self.get(&self.column.name)) {
-            (Origin::Constant(Constant::Plain(cell)), _) => {
+        let cells = match (self.constant, self.get(&self.column.name)) {
+            (Some(Constant::Plain(cell)), _) => {
                 arrow_select::take::take(cell, &UInt32Array::from(vec![0; self.rows]), None)?
             }
             (_, Some(cells)) => cells.clone(),
@@ -170,8 +172,8 @@ impl Piece<'_> {
         rejects: &mut Vec<Reject>,
     ) -> Result<(Held, Histogram)> {
         let name = &self.column.name;
-        let (mut stored, mut values) = match self.mapping.origin {
-            Origin::Constant(Constant::Measure { stored, unrounded, .. }) => {
+        let (mut stored, mut values) = match self.constant {
+            Some(&Constant::Measure { stored, unrounded, .. }) => {
                 (vec![stored; self.rows], vec![unrounded; self.rows])
             }
             _ => (self.stored(name)?, self.unrounded(name)?),

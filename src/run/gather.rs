@@ -1,16 +1,13 @@
 //! Reads whole the sources that some step needs more of than a row.
 
-use std::path::PathBuf;
-
 use arrow_array::RecordBatch;
 
 use super::engine::Engine;
 use super::file::File;
-use crate::Result;
-use crate::base::lock;
+use crate::base::{Hasher, lock};
 use crate::ops::{Counts, Gathered, Op};
-use crate::read::stored_batches;
-use crate::store::Event;
+use crate::store::{Event, Located};
+use crate::{Digest, Result};
 
 impl Engine<'_> {
     /// Has each of `files` converted by `read`, and prepares the steps with their rows.
@@ -20,16 +17,13 @@ impl Engine<'_> {
         mut read: impl FnMut(&Self, &File) -> Result<()>,
     ) -> Result<Vec<Event>> {
         let mut gathered = Gathered::default();
-        for of_source in files.chunk_by(|a, b| a.source == b.source) {
+        for source in (0..self.pipeline.table.sources.len()).filter(|source| self.pipeline.gathers(*source)) {
             let kept = |file: &&File| {
                 read(self, &File { is_gathered: true, ..(*file).clone() })?;
-                Ok((file.input.name.clone(), std::mem::take(&mut lock(&file.seen).kept)))
+                Ok((file.input.name.clone(), std::mem::take(&mut *lock(&file.seen)).kept))
             };
-            gathered.add(
-                of_source[0].source,
-                of_source.iter().map(kept).collect::<Result<_>>()?,
-                self.scene(),
-            )?;
+            let own = files.iter().filter(|file| file.source == source);
+            gathered.add(source, own.map(kept).collect::<Result<_>>()?, self.scene())?;
         }
         let mut events = Vec::new();
         for (place, op) in self.pipeline.ops().enumerate() {
@@ -42,8 +36,20 @@ impl Engine<'_> {
         Ok(events)
     }
 
+    /// The digest of what the prepared steps do to a file's rows. It need not be converted again while that stays.
+    pub(super) fn bearing(&self, file: &File, digest_of: &dyn Fn(&str) -> Digest) -> Digest {
+        let mut hasher = Hasher::default();
+        // Its rejects name it, and a replay knows it by the name that it was gathered under.
+        hasher.update(file.input.name.as_bytes());
+        for op in self.prepared.values() {
+            op.bearing(file.source, &file.input.name, digest_of, &mut hasher);
+            hasher.update(b"\n");
+        }
+        hasher.finish()
+    }
+
     /// A table of a step's own, from the data files of a store in the order of their rows.
-    pub(crate) fn reduce(&self, op: &dyn Op, files: &[PathBuf]) -> Result<(RecordBatch, Counts)> {
-        op.reduce(self.scene(), &mut files.iter().flat_map(|file| stored_batches(file)), self.workers)
+    pub(crate) fn reduce(&self, op: &dyn Op, files: &[Located]) -> Result<(RecordBatch, Counts)> {
+        op.reduce(self.scene(), &mut files.iter().flat_map(|file| file.batches(None)), self.workers)
     }
 }

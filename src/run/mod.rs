@@ -1,15 +1,20 @@
 //! Runs a pipeline, inferred or written: plans each file, executes the plan, and commits to a store.
 //!
-//! From the top down: `stages` is one run, `job` its commit, and `engine` one file. Each slice of a written
+//! From the top down: `stages` is one run, `intake` what it does with each file, `job` its work on a `draft` of the store, and `engine` one file. Each slice of a written
 //! pipeline's rows goes through `extract` and `shaper`, on any thread.
 
+mod dates;
+mod draft;
 pub(crate) mod engine;
 mod examine;
 mod extract;
 mod file;
 mod gather;
+mod intake;
 mod job;
+pub(crate) mod keys;
 mod report;
+mod request;
 mod shaper;
 mod slips;
 mod stages;
@@ -20,7 +25,9 @@ mod unknown_names;
 
 pub(crate) use self::engine::{Engine, MOST_READINGS, Verdict, unsettled};
 pub(crate) use self::file::{File, Seen};
-pub(crate) use self::job::{Executor, Request, Taken};
+pub(crate) use self::intake::{Forecast, Foreseen};
 pub(crate) use self::report::{Account, Report, conversions};
+pub(crate) use self::request::{Executor, Request, Taken};
 pub(crate) use self::store_sink::StoreSink;
-pub use self::summary::{ColumnSummary, SourceStatus, SourceSummary, Summary};
+pub use self::summary::{ColumnSummary, RunOutcome, SourceStatus, SourceSummary, Summary};
+pub(crate) use self::table_schema::{DataFile, TableSchema};

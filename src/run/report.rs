@@ -8,9 +8,11 @@ use crate::Precision;
 use crate::base::{Terms, counted, phrase, setting};
 use crate::convert::{CellCounts, Findings, FirstReject, Tally, UnitUse};
 use crate::numeric::Kernel;
-use crate::plan::Plan;
+use crate::plan::{DateEvidence, Plan};
 use crate::read::Layout;
-use crate::reading::{Choice, ColumnPlan, Glossary, Output, Placement, Reading, Treatment, Units, key};
+use crate::reading::{
+    Choice, ColumnPlan, Glossary, Output, Placement, Reading, Supply, Treatment, Units, key,
+};
 use crate::store::{Conversion, Detail, Event};
 use crate::{Digest, Error, Notice, Result};
 
@@ -25,6 +27,7 @@ pub(crate) struct Report {
     pub plan: Plan,
     pub(super) findings: Findings,
     pub(super) units: Glossary,
+    pub(super) supply: Supply,
     pub(super) placement: Option<Placement>,
     pub names: UnknownNames,
     pub(super) terms: Terms,
@@ -36,6 +39,8 @@ pub(crate) struct Account {
     pub sha256: Digest,
     pub size: u64,
     pub reading: Detail,
+    pub supply: Supply,
+    pub dates: DateEvidence,
     pub events: Vec<Event>,
     pub summary: SourceSummary,
     pub names: UnknownNames,
@@ -156,6 +161,8 @@ impl Report {
             reading: self.reading(),
             events: self.events(),
             summary: self.summary(),
+            supply: self.supply,
+            dates: self.plan.dates,
             names: self.names,
         })
     }

@@ -11,9 +11,9 @@ use super::file::{File, Seen};
 use crate::Result;
 use crate::base::lock;
 use crate::convert::{Shaped, Shaper};
-use crate::mapping::{Source, names};
+use crate::mapping::{Constant, Source, names};
 use crate::ops::{Counts, Gathered, Held, Needs, Op, Rows, Scene, array, cast, has_values, rounded};
-use crate::reading::{ColumnOutline, ColumnPlan, Outline};
+use crate::reading::{ColumnOutline, ColumnPlan, Outline, Supply};
 use crate::uncertainty::Histogram;
 
 pub(super) struct TableShaper<'a> {
@@ -35,9 +35,10 @@ impl<'a> TableShaper<'a> {
         gathered: &Gathered,
         file: &'a File,
         plans: &[ColumnPlan],
+        constants: Vec<Option<Constant>>,
     ) -> Result<Self> {
         let (table, mut outline) = (common.table, common.outline.clone());
-        outline.take_in(table, file.source, plans)?;
+        outline.take_in(table, file.source, &Supply::of(table, file.source, plans, &constants))?;
         for column in 0..table.columns.len() {
             let supplier = outline.supplier(table, file.source, column);
             if let Some(held) = supplier.and_then(|supplier| gathered.column(supplier, column)) {
@@ -47,7 +48,7 @@ impl<'a> TableShaper<'a> {
         }
         outline.complete(table);
         let source = &table.sources[file.source];
-        let extractor = Extractor::new(table, source, plans, &outline);
+        let extractor = Extractor::new(table, source, plans, constants, &outline);
         *lock(&file.seen) = Seen {
             histograms: vec![Histogram::default(); table.columns.len()],
             choices: extractor.choices.clone(),

@@ -21,7 +21,7 @@ use crate::units::{Dimension, Registry};
 use crate::{Notice, Precision, Result};
 
 /// A file is compared with at most this many others, and as many stored files are looked into.
-const MOST_REFERENCES: usize = 24;
+pub(super) const MOST_REFERENCES: usize = 24;
 
 /// One file's values.
 pub(super) struct Values<'a> {
@@ -38,7 +38,7 @@ pub(super) fn sample(
     files: &[PathBuf],
 ) -> Result<Vec<(usize, Seen)>> {
     let mut samples = Vec::new();
-    for file in files.iter().rev().take(MOST_REFERENCES) {
+    for file in files.iter().rev() {
         let Some(batch) = read_stored(file)?.next().transpose()? else { continue };
         let label = batch
             .column_by_name(names::SOURCE)

@@ -1,184 +1,158 @@
 //! One run of a pipeline into a store, stage by stage.
 
-use std::collections::{BTreeMap, BTreeSet};
-use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::collections::BTreeSet;
+use std::path::PathBuf;
 
-use arrow_array::{RecordBatch, RecordBatchReader};
-use arrow_schema::{Field, Schema};
-use serde_json::json;
-
+use super::draft::Draft;
 use super::engine::Engine;
-use super::examine::Search;
 use super::file::{File, Seen};
-use super::job::{Job, Request};
+use super::intake::{Forecast, Intake};
+use super::job::Job;
+use super::request::Request;
 use super::slips::{self, Values};
 use super::summary::Summary;
-use super::unknown_names::UnknownNames;
 use crate::base::lock;
-use crate::convert::Discard;
-use crate::mapping::names;
-use crate::ops::{Counts, Product};
-use crate::pipeline::{Pipeline, Written};
-use crate::read::{Found, name_from, read_stored, root_of};
-use crate::reading::RULES;
-use crate::store::{Area, Event, RunStarted, Signer};
-use crate::units::Extension;
+use crate::ops::Counts;
+use crate::read::Found;
+use crate::store::{Event, Reader, RunStarted, Signer, Writer};
 use crate::yaml::Problems;
-use crate::{Digest, Notice, Result};
+use crate::{Notice, Result};
 
 impl Request<'_> {
     /// An inferred pipeline is `given` its files. A written one finds its own, and may have `problems` already,
     /// which are reported together with those of its files.
     pub(crate) fn run(&self, given: Found, mut problems: Problems) -> Result<Summary> {
-        let Self { pipeline, registry, workers, options, store, watcher, .. } = *self;
-        let root = root_of(store, options.run.root.as_deref())?;
-        let started = self.started(&root)?;
-        let signer = options.machine.sign.as_deref().map(Signer::load).transpose()?;
-
-        let mut engine = Engine::new(pipeline, registry, workers, watcher);
-        let mut job = Job::open(self)?;
-        let has_rows = job.state().sources().next().is_some();
-        let done = match &pipeline.written {
-            None => self.as_given(&mut job, &mut engine, given, has_rows),
-            Some(written) => {
-                let search = Search { root: &root, store, keep_going: options.run.keep_going, has_rows };
-                let (files, notices) = engine.examine(&written.folder, &search, &mut problems);
-                problems.finish(&written.file).and_then(|()| {
-                    job.record(notices.into_iter().map(Event::Warning));
-                    self.as_declared(&mut job, &mut engine, &files)
-                })
-            }
+        let (started, signer) = (self.started()?, self.signer()?);
+        let mut job = Job::new(self, Writer::open(self.store, &|| self.watcher.waiting())?)?;
+        let work = || {
+            let mut intake = Intake::new(self, job.writer.reader(), &mut job.draft)?;
+            let hashers = |files: &[&File]| match self.executor {
+                Some(executor) => executor.digests(&self.engine(), &job.writer, files),
+                None => Ok(vec![None; files.len()]),
+            };
+            intake.take_in(given, job.writer.reader(), &mut job.draft, &hashers, &mut problems)?;
+            job.declare_key();
+            self.carry_out(&mut job, intake, &mut problems)
         };
+        let done = work();
         job.commit(started, done, signer.as_ref())
     }
 
-    fn started(&self, root: &Path) -> Result<RunStarted> {
-        let Pipeline { written, settings, .. } = self.pipeline;
-        let settings = match written {
-            None => settings.record(),
-            Some(Written { folder, json, .. }) => {
-                json!({"name": json["name"], "folder": name_from(&folder.join("."), root)?, "common": settings.record()})
-            }
-        };
-        Ok(RunStarted {
-            command: if written.is_some() { "run" } else { "normalize" }.to_owned(),
-            rules: RULES,
-            settings,
-            pipeline: written.as_ref().map(|written| written.text.clone()),
-            registry_version: self.registry.version().to_owned(),
-            registry_digest: self.registry.digest(),
-            registry_extensions: json!(self.registry.extensions()),
-        })
+    /// What [`Self::run`] would do, as far as that is known before any row is converted.
+    pub(crate) fn forecast(&self, given: Found, mut problems: Problems) -> Result<Forecast> {
+        let store = Reader::open_or_empty(self.store)?;
+        let mut draft = Draft::of(&store)?;
+        let mut intake = Intake::new(self, &store, &mut draft)?;
+        intake.take_in(given, &store, &mut draft, &|files| Ok(vec![None; files.len()]), &mut problems)?;
+        self.examine(&mut self.engine(), &mut intake, &draft, &mut problems)?;
+        Ok(intake.forecast(&draft))
     }
 
-    fn as_given(&self, job: &mut Job, engine: &mut Engine, given: Found, has_rows: bool) -> Result<()> {
-        let files: Vec<File> = given.files.into_iter().map(|input| File::new(input, 0)).collect();
-        job.record(given.unread.map(Event::Warning));
-        job.record(files.is_empty().then(|| Event::Warning(Notice::warning("no table was found to read"))));
-        let names = self.convert(job, engine, &files)?;
+    /// Takes stored sources out. This request's pipeline is the store's last, so that joins and aggregates follow.
+    pub(crate) fn withdraw(
+        &self,
+        writer: Writer,
+        started: RunStarted,
+        names: &[String],
+        reason: &str,
+    ) -> Result<Summary> {
+        let (signer, mut job) = (self.signer()?, Job::new(self, writer)?);
+        let done = Intake::new(self, job.writer.reader(), &mut job.draft).and_then(|mut intake| {
+            names.iter().for_each(|name| job.draft.remove(name, reason, true));
+            intake.reach_back(&job.draft, false);
+            self.carry_out(&mut job, intake, &mut Problems::default())
+        });
+        job.commit(started, done, signer.as_ref())
+    }
+
+    fn signer(&self) -> Result<Option<Signer>> {
+        self.options.machine.sign.as_deref().map(Signer::load).transpose()
+    }
+
+    fn engine(&self) -> Engine<'_> {
+        Engine::new(self.pipeline, self.registry, self.workers, self.watcher)
+    }
+
+    fn examine(
+        &self,
+        engine: &mut Engine,
+        intake: &mut Intake,
+        draft: &Draft,
+        problems: &mut Problems,
+    ) -> Result<()> {
+        engine.recall_dates(draft);
+        let Some(written) = &self.pipeline.written else { return Ok(()) };
+        engine.examine(intake, draft, self.options.run.keep_going, problems);
+        problems.finish(&written.file)
+    }
+
+    fn carry_out(&self, job: &mut Job, mut intake: Intake, problems: &mut Problems) -> Result<()> {
+        let mut engine = self.engine();
+        self.examine(&mut engine, &mut intake, &job.draft, problems)?;
+        job.tell(std::mem::take(&mut intake.notices));
+        match self.pipeline.written {
+            None => self.as_given(job, &mut engine, &mut intake),
+            Some(_) => self.as_declared(job, &mut engine, &mut intake),
+        }
+    }
+
+    fn as_given(&self, job: &mut Job, engine: &mut Engine, intake: &mut Intake) -> Result<()> {
+        let has_rows = job.state().sources().next().is_some();
+        let names = job.ingest(engine, intake)?;
         // Tonight's files may lack a column that earlier ones had, or that a failed one has.
-        let is_excused =
-            (has_rows || names.sources < files.len()) && !files.iter().any(|file| file.input.is_frame());
+        let has_frames = intake.items.iter().any(|item| item.file.input.is_frame());
         match names.refuse_unknown() {
-            Err(error) if is_excused => job.record([Event::Warning(Notice::warning(error.to_string()))]),
+            Err(error) if (has_rows || job.has_failures()) && !has_frames => {
+                job.tell([Notice::warning(error.to_string())])
+            }
             checked => checked?,
         }
-        Ok(())
+        job.settle(intake)
     }
 
-    fn as_declared(&self, job: &mut Job, engine: &mut Engine, files: &[File]) -> Result<()> {
-        let converted = self.convert(job, engine, files);
-        let seen: Vec<Seen> = files.iter().map(|file| std::mem::take(&mut *lock(&file.seen))).collect();
+    fn as_declared(&self, job: &mut Job, engine: &mut Engine, intake: &mut Intake) -> Result<()> {
+        let converted = job.join(engine, intake).and_then(|()| job.ingest(engine, intake));
+        let seen = intake.items.iter().map(|item| (&item.file, std::mem::take(&mut *lock(&item.file.seen))));
+        let seen: Vec<(&File, Seen)> = seen.collect();
         // A slip is the likeliest reason why a strict run fails on a range, so it is told either way.
-        let slips = self.find_slips(job, engine, files, &seen);
+        let slips = self.find_slips(job, engine, &seen);
         converted.and(slips)?;
         for (place, op) in self.pipeline.ops().enumerate().filter(|(_, op)| op.needs().product().is_none()) {
             let mut by_source = vec![Counts::default(); self.pipeline.table.sources.len()];
-            for (file, seen) in files.iter().zip(&seen).filter(|(_, seen)| seen.is_complete) {
+            for (file, seen) in seen.iter().filter(|(_, seen)| seen.is_complete) {
                 by_source[file.source].merge(&seen.counts[place]);
             }
             job.record(op.account(engine.scene(), &by_source));
         }
-        self.make_products(job, engine)
+        job.settle(intake)?;
+        job.make_products(engine)
     }
 
-    fn convert(&self, job: &mut Job, engine: &mut Engine, files: &[File]) -> Result<UnknownNames> {
-        let whole: Vec<&File> = files.iter().filter(|file| self.pipeline.gathers(file.source)).collect();
-        let hashed = whole.iter().map(|file| Ok((file.source, &*file.input.name, file.input.digest()?)));
-        let identities = self.pipeline.identities(&engine.outline, &hashed.collect::<Result<Vec<_>>>()?);
-        // A user's own units count as settings. A new built-in registry does not, or each upgrade would read all again.
-        let extend =
-            |digest: Digest, more: &Extension| Digest::of(format!("{digest}{}", more.text).as_bytes());
-        let digest = |identity: &String| {
-            self.registry.extensions().iter().fold(Digest::of(identity.as_bytes()), extend)
-        };
-        job.settings_digests = identities.iter().map(digest).collect();
-        if whole.iter().map(|file| job.is_unchanged(file)).collect::<Result<Vec<_>>>()?.contains(&false) {
-            let mut inputs = Vec::new();
-            let events = engine.gather(&whole, |engine, file| {
-                engine.watcher.expect(file.input.size());
-                let report = engine.convert(file, &mut Discard)?;
-                inputs.push(report.input_read());
-                report.judge(self.pipeline.settings.is_strict())
-            })?;
-            job.record(inputs.into_iter().chain(events));
-        }
-        job.ingest(engine, files)
-    }
-
-    fn find_slips(&self, job: &mut Job, engine: &Engine, files: &[File], seen: &[Seen]) -> Result<()> {
-        let new = files.iter().zip(seen).filter(|(_, seen)| !seen.histograms.is_empty());
+    fn find_slips(&self, job: &mut Job, engine: &Engine, seen: &[(&File, Seen)]) -> Result<()> {
+        let new = seen.iter().filter(|(_, seen)| !seen.histograms.is_empty());
         let new: Vec<Values> = new
             .map(|(file, seen)| Values { source: file.source, file: Some(&file.input.name), seen })
             .collect();
         if new.is_empty() {
             return Ok(());
         }
-        let mut known: BTreeSet<String> =
-            new.iter().filter_map(|values| values.file.map(str::to_owned)).collect();
-        let earlier =
-            job.table_files()?.into_iter().filter_map(|(source, path)| known.insert(source?).then_some(path));
-        let earlier = slips::sample(&self.pipeline.table, &engine.outline, &earlier.collect::<Vec<_>>())?;
+        let mut known: BTreeSet<&str> = new.iter().filter_map(|values| values.file).collect();
+        let is_there = |file: &crate::store::StoredFile| !job.draft.lost.contains(&file.path);
+        let firsts = job
+            .draft
+            .table()
+            .filter(|(source, file)| known.insert(source) && file.stored().is_none_or(is_there));
+        let firsts = Vec::from_iter(firsts.map(|(_, file)| file));
+        let latest = firsts[firsts.len().saturating_sub(slips::MOST_REFERENCES)..].iter();
+        let earlier: Vec<PathBuf> =
+            latest.map(|file| file.locate(job.writer.reader()).path().to_owned()).collect();
+        let earlier = slips::sample(&self.pipeline.table, &engine.outline, &earlier)?;
         let all: Vec<Values> = earlier
             .iter()
             .map(|(source, seen)| Values { source: *source, file: None, seen })
             .chain(new)
             .collect();
         job.record(slips::find(&self.pipeline.table, self.registry, &all).into_iter().map(Event::Warning));
-        Ok(())
-    }
-
-    /// Each is made again when the table has changed, or its own definition.
-    fn make_products(&self, job: &mut Job, engine: &Engine) -> Result<()> {
-        let stored = job.state().files().filter_map(|file| match &file.area {
-            Area::Aggregate(name) => Some((name.clone(), file.path.clone())),
-            _ => None,
-        });
-        let (mut stored, has_new_rows) = (stored.collect::<BTreeMap<_, _>>(), job.changed());
-        for (place, op, Product { name, definition, .. }) in self.pipeline.products() {
-            let earlier = stored.remove(name).and_then(|path| read_stored(&self.store.join(path)).ok());
-            if !has_new_rows
-                && earlier.is_some_and(|file| names::definition(&file.schema()) == Some(definition))
-            {
-                continue;
-            }
-            let files: Vec<PathBuf> = job.table_files()?.into_iter().map(|(_, path)| path).collect();
-            let shared_out =
-                self.executor.map(|executor| executor.reduce(engine, &job.writer, place, &files));
-            let (batch, counts) =
-                shared_out.transpose()?.flatten().map_or_else(|| engine.reduce(op, &files), Ok)?;
-            job.record(op.account(engine.scene(), &[counts]));
-            let mut fields: Vec<Field> =
-                batch.schema_ref().fields().iter().map(|field| (**field).clone()).collect();
-            fields[0].metadata_mut().insert(names::DEFINITION.to_owned(), definition.clone());
-            job.write(
-                Area::Aggregate(name.clone()),
-                &RecordBatch::try_new(Arc::new(Schema::new(fields)), batch.columns().to_vec())?,
-            )?;
-        }
-        // What the pipeline no longer defines would go stale.
-        job.retire.extend(stored.into_values());
         Ok(())
     }
 }

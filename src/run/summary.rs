@@ -8,6 +8,8 @@ use crate::{Digest, Notice};
 #[derive(Debug, Clone, Serialize)]
 #[non_exhaustive]
 pub struct Summary {
+    /// How it ended.
+    pub outcome: RunOutcome,
     /// The run's number in the ledger, from 1.
     pub run: u64,
     /// The ledger's head after the run. Keep it elsewhere, to detect a cut tail.
@@ -16,6 +18,19 @@ pub struct Summary {
     pub sources: Vec<SourceSummary>,
     /// The notes and warnings.
     pub notices: Vec<Notice>,
+}
+
+/// How a run ended that did not fail.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize)]
+#[serde(rename_all = "snake_case")]
+#[non_exhaustive]
+pub enum RunOutcome {
+    /// It changed the store.
+    Committed,
+    /// There was nothing new.
+    Empty,
+    /// Some sources failed, and the others were committed.
+    Partial,
 }
 
 /// What became of one source.
@@ -28,6 +43,9 @@ pub struct SourceSummary {
     pub status: SourceStatus,
     /// Why it failed, if it did.
     pub error: Option<String>,
+    /// Why it was skipped, if not for being unchanged: it has moved, is a copy, or was withdrawn.
+    #[serde(default, skip_serializing_if = "Option::is_none")]
+    pub reason: Option<String>,
     /// The data rows that were read.
     pub rows: u64,
     /// The cells that went to `rejects/`.
@@ -43,7 +61,7 @@ pub struct SourceSummary {
 pub enum SourceStatus {
     /// Its rows were converted.
     Read,
-    /// The store already has these bytes, with these settings.
+    /// It adds nothing: the store already has these bytes with these settings, or they were withdrawn.
     Skipped,
     /// It was left out, and the run went on.
     Failed,
@@ -86,6 +104,6 @@ pub struct ColumnSummary {
 
 impl SourceSummary {
     pub(super) fn unread(name: &str, status: SourceStatus, error: Option<String>) -> Self {
-        Self { name: name.to_owned(), status, error, rows: 0, rejected: 0, columns: Vec::new() }
+        Self { name: name.to_owned(), status, error, reason: None, rows: 0, rejected: 0, columns: Vec::new() }
     }
 }

@@ -1,19 +1,17 @@
 //! Keeps one type and one unit under each column name, across all the data files of a store.
 
 use std::collections::BTreeMap;
-use std::path::Path;
 use std::sync::Arc;
 
-use arrow_array::{RecordBatch, RecordBatchReader};
+use arrow_array::RecordBatch;
 use arrow_schema::{DataType, Field, Schema};
 
 use crate::base::{phrase, setting};
 use crate::cell::{exceeds_a_double, may_exceed_a_double, widen, wider};
 use crate::header::Clues;
-use crate::read::columnar::read_stored;
 use crate::reading::key;
 use crate::settings::Compression;
-use crate::store::{Area, NewFile, Parts, StoredColumn, Writer};
+use crate::store::{Area, Located, NewFile, Parts, Stager, StoredColumn};
 use crate::units::Registry;
 use crate::{Error, Result};
 
@@ -28,14 +26,17 @@ struct Merged {
     quantity: Option<String>,
     /// The source that gave the column its unit.
     source: String,
+    /// The store has it as dates or times.
+    holds_times: bool,
 }
 
-/// A data file, staged or stored.
+/// A file of rows, staged or stored.
 pub(crate) struct DataFile<'a> {
-    pub source: Option<&'a str>,
+    pub source: &'a str,
+    pub area: Area,
     pub part: u32,
     pub columns: &'a [StoredColumn],
-    pub path: &'a Path,
+    pub located: Located,
 }
 
 fn type_of(column: &StoredColumn) -> Result<DataType> {
@@ -47,7 +48,7 @@ fn type_of(column: &StoredColumn) -> Result<DataType> {
 
 impl TableSchema {
     /// Adds a file's columns, or none of them.
-    pub(super) fn admit(
+    pub(crate) fn admit(
         &mut self,
         source: &str,
         columns: &[StoredColumn],
@@ -56,7 +57,13 @@ impl TableSchema {
         let mut changed = Vec::new();
         for column in columns {
             let (unit, quantity) = (column.unit.clone(), column.quantity.clone());
-            let new = Merged { data_type: type_of(column)?, unit, quantity, source: source.to_owned() };
+            let new = Merged {
+                data_type: type_of(column)?,
+                unit,
+                quantity,
+                source: source.to_owned(),
+                holds_times: false,
+            };
             let merged = match self.0.get(&column.name) {
                 Some(known) => known
                     .merge(new, registry)
@@ -69,6 +76,11 @@ impl TableSchema {
         Ok(())
     }
 
+    /// From now on, no file turns a column of dates or times into text.
+    pub(super) fn hold_times(&mut self) {
+        self.0.values_mut().for_each(|merged| merged.holds_times = merged.data_type.is_temporal());
+    }
+
     /// Makes text of a column that mixes fractions with integers too long for a double.
     pub(super) fn spare_long_integers(&mut self, file: &DataFile) -> Result<()> {
         for (index, column) in file.columns.iter().enumerate() {
@@ -76,7 +88,7 @@ impl TableSchema {
             if merged.data_type != DataType::Float64 || !may_exceed_a_double(&type_of(column)?) {
                 continue;
             }
-            for batch in read_stored(file.path)? {
+            for batch in file.located.batches(None) {
                 match (exceeds_a_double(batch?.column(index))?, &merged.unit) {
                     (false, _) => {}
                     (true, None) => merged.data_type = DataType::Utf8,
@@ -84,10 +96,7 @@ impl TableSchema {
                         let error = Error::data(
                             "its integers are too long for the doubles that other sources have there",
                         );
-                        return Err(error
-                            .in_column(&column.name)
-                            .in_file(file.source.unwrap_or_default())
-                            .with_help(OWN_STORE));
+                        return Err(error.in_column(&column.name).in_file(file.source).with_help(OWN_STORE));
                     }
                 }
             }
@@ -104,25 +113,25 @@ impl TableSchema {
     }
 
     /// Stages a copy of the file with the table's types and unit spellings.
-    pub(super) fn rewrite(
+    pub(crate) fn rewrite(
         &self,
         file: &DataFile,
-        writer: &Writer,
+        stager: &dyn Stager,
         compression: Compression,
-    ) -> Result<Vec<NewFile>> {
-        let batches = read_stored(file.path)?;
+    ) -> Result<Option<NewFile>> {
         let schema = Arc::new(Schema::new(
-            batches.schema().fields().iter().map(|field| self.field(field)).collect::<Vec<_>>(),
+            file.located.schema()?.fields().iter().map(|field| self.field(field)).collect::<Vec<_>>(),
         ));
-        let mut parts = Parts::new(writer, Area::Data, file.source, schema.clone(), compression)?.unsplit();
-        for batch in batches {
+        let mut parts =
+            Parts::new(stager, file.area.clone(), Some(file.source), schema.clone(), compression)?.unsplit();
+        for batch in file.located.batches(None) {
             let batch = batch?;
             let columns = batch.columns().iter().zip(schema.fields()).map(|(array, field)| {
                 widen(array, field.data_type()).map_err(|error| error.in_column(field.name()))
             });
             parts.append_batch(&RecordBatch::try_new(schema.clone(), columns.collect::<Result<_>>()?)?)?;
         }
-        Ok(parts.finish()?.into_iter().map(|new| NewFile { part: file.part, ..new }).collect())
+        Ok(parts.finish()?.pop().map(|new| NewFile { part: file.part, ..new }))
     }
 
     fn field(&self, field: &Field) -> Field {
@@ -162,6 +171,19 @@ impl Merged {
                 format!("its type is {}, but in {} it is {}", new.data_type, self.source, self.data_type);
             Error::data(message).with_help(OWN_STORE)
         })?;
+        if self.holds_times && !data_type.is_temporal() {
+            let message = format!(
+                "its type is {}, but the store has {} there, as in {}",
+                new.data_type, self.data_type, self.source
+            );
+            let (date_format, timezone) = (setting("date_format"), setting("timezone"));
+            let help = phrase!(
+                "say how to read its times with {} or {}, so that those of the store stay times",
+                date_format,
+                timezone
+            );
+            return Err(Error::data(message).with_help(help));
+        }
         Ok(Self { data_type, quantity: self.quantity.clone().or(new.quantity), ..self.clone() })
     }
 

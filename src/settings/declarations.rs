@@ -7,7 +7,7 @@ use serde::{Deserialize, Serialize};
 
 use super::Settings;
 use super::group::{Layer, assignment, from_scalar, from_scalars, is_unset, settings};
-use super::values::{Audit, Compression, NameOrNumber};
+use super::values::{Audit, Compression, Conflicts, NameOrNumber};
 use crate::Precision;
 use crate::reading::DecimalMark;
 use crate::units::{Dialect, Dimension};
@@ -142,8 +142,26 @@ settings! {
     RunSettings under "The run" {
         /// Commits the sources that can be read, records the others, and exits 1
         keep_going: bool,
-/// Reads the given files again, even those that the store has unchanged
-reread: bool,
+        /// Reads the given files again, even those that the store has unchanged
+        reread: bool,
+        /// Keeps one row for each value of these columns, compared in SI and UTC
+        #[arg(value_name = "COLUMNS", value_delimiter = ',')]
+        #[serde(deserialize_with = "from_scalars")]
+        #[schemars(with = "Texts")]
+        key: Vec<String>,
+        /// Which row stands, of those that have one key and differ [default: last]
+        conflicts: Option<Conflicts>,
+        /// The files are appended to, and may start again; an unfinished last line waits
+        grows: bool,
+        /// Keeps each input in the store, compressed, so that replay and corrections need no inbox
+        keep_inputs: bool,
+        /// Reads a file even if the store has the same bytes under another name
+        keep_copies: bool,
+        /// Looks here, by their digests, for inputs that have left and must be read again
+        #[arg(value_name = "FOLDER")]
+        #[serde(deserialize_with = "from_scalars")]
+        #[schemars(with = "Texts")]
+        archive: Vec<PathBuf>,
         /// Names sources relative to this folder [default: the one that holds the store]
         #[arg(value_name = "FOLDER")]
         root: Option<PathBuf>,

@@ -63,7 +63,7 @@ impl Layer for bool {
 }
 
 /// What is unset stays out of the ledger, so that a setting added later does not make every source look changed.
-pub(super) fn is_unset<T: Default + PartialEq>(value: &T) -> bool {
+pub(crate) fn is_unset<T: Default + PartialEq>(value: &T) -> bool {
     *value == T::default()
 }
 

@@ -16,10 +16,10 @@ pub(crate) use self::declarations::{
     CellSettings, ColumnSettings, Declared, DigitSettings, FileSettings, MachineSettings, OutputSettings,
     RegistrySettings, RunSettings, UnitSettings,
 };
-use self::group::is_unset;
-pub(crate) use self::group::{Layer, assignment};
+pub(crate) use self::group::{Layer, assignment, is_unset};
 use self::values::Audit;
 pub use self::values::Compression;
+pub(crate) use self::values::Conflicts;
 use crate::quantity::ConvertOptions;
 use crate::reading::CellOptions;
 use crate::units::{Evidence, Registry};

@@ -7,7 +7,7 @@ use serde::Deserialize;
 use serde_json::json;
 
 use super::declarations::DECLARED;
-use super::{Audit, Compression, Settings};
+use super::{Audit, Compression, Conflicts, Settings};
 use crate::reading::DecimalMark;
 use crate::units::Dialect;
 
@@ -54,9 +54,9 @@ fn python_type(name: &str, rust_type: &str) -> String {
         "Vec<(String,String)" => "Mapping[str, str]".into(),
         "Audit" => literal::<Audit>(),
         "Compression" => literal::<Compression>(),
+        "Conflicts" => literal::<Conflicts>(),
         "DecimalMark" => literal::<DecimalMark>(),
         "Dialect" => literal::<Dialect>(),
-
         other => panic!("`{name}` is a {other}, which has no Python type yet"),
     }
 }

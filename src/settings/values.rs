@@ -31,4 +31,19 @@ pub(crate) enum Audit {
     Values,
 }
 
+/// Which row stands, of those that have one key and differ.
+#[derive(
+    Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum,
+)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum Conflicts {
+    /// The last to arrive
+    #[default]
+    Last,
+    /// The first to arrive
+    First,
+    /// None: the file that brings the difference fails
+    Error,
+}
+
 pub(crate) type NameOrNumber = String;

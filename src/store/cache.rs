@@ -1,6 +1,6 @@
 //! A copy of the state, so that opening a store reads one run and not all of them.
 //!
-//! It is used only if it is whole and names the ledger's own head, and `verify` never looks at it.
+//! It is used only if it is whole and names the ledger's own head, and `verify` holds it against the ledger.
 //! Losing it costs time and nothing else, so it is never synced and no failure here is an error.
 
 use std::borrow::Cow;
@@ -10,12 +10,14 @@ use std::sync::Arc;
 use serde::{Deserialize, Serialize};
 
 use super::disk::Folder;
+use super::state::TableState;
 use super::{Area, RecordedRun, SourceState, State, StoredColumn, StoredFile, layout};
 use crate::Digest;
 
 #[derive(Serialize, Deserialize)]
 struct Cached<'a> {
     sources: Cow<'a, BTreeMap<String, SourceState>>,
+    table: Cow<'a, TableState>,
     /// Each distinct list of columns, once.
     schemas: Vec<Arc<[StoredColumn]>>,
     files: Vec<CachedFile<'a>>,
@@ -25,24 +27,28 @@ struct Cached<'a> {
 type CachedFile<'a> = (Cow<'a, str>, Cow<'a, Area>, Option<Cow<'a, str>>, u32, u64, u64, Digest, u64, usize);
 
 fn first_line(head: Digest, body: &[u8]) -> String {
-    format!("sicanon {} state at {head} with digest {}\n", env!("CARGO_PKG_VERSION"), Digest::of(body))
+    format!("sicanon {} table at {head} with digest {}\n", env!("CARGO_PKG_VERSION"), Digest::of(body))
 }
 
 /// The state after `last`, if the cache has it.
 pub(super) fn load(folder: &Folder, last: &RecordedRun) -> Option<State> {
-    let bytes = folder.read(layout::CACHE).ok()??;
+    parse(&folder.read(layout::CACHE).ok()??, last.number, last.head)
+}
+
+/// The state that a command would take from these bytes, in a store whose ledger ends so.
+pub(super) fn parse(bytes: &[u8], runs: u64, head: Digest) -> Option<State> {
     let (line, body) = bytes.split_at(memchr::memchr(b'\n', &bytes)? + 1);
-    if line != first_line(last.head, body).as_bytes() {
+    if line != first_line(head, body).as_bytes() {
         return None;
     }
-    let Cached { sources, schemas, files } = serde_json::from_slice(body).ok()?;
+    let Cached { sources, table, schemas, files } = serde_json::from_slice(body).ok()?;
     let files = files.into_iter().map(|(path, area, source, part, rows, size, sha256, run, schema)| {
         let (path, area, source) = (path.into_owned(), area.into_owned(), source.map(Cow::into_owned));
         let columns = schemas.get(schema).filter(|_| layout::is_file_path(&area, &path))?.clone();
         Some((path.clone(), StoredFile { path, area, source, part, rows, size, sha256, run, columns }))
     });
     let files = files.collect::<Option<_>>()?;
-    Some(State { runs: last.number, head: last.head, sources: sources.into_owned(), files })
+    Some(State { runs, head, sources: sources.into_owned(), files, table: table.into_owned() })
 }
 
 pub(super) fn save(folder: &Folder, state: &State) {
@@ -58,7 +64,8 @@ pub(super) fn save(folder: &Folder, state: &State) {
         (path, area, source, file.part, file.rows, file.size, file.sha256, file.run, schema)
     });
     let files = files.collect();
-    if let Ok(body) = serde_json::to_vec(&Cached { sources: Cow::Borrowed(&state.sources), schemas, files }) {
+    let (sources, table) = (Cow::Borrowed(&state.sources), Cow::Borrowed(&state.table));
+    if let Ok(body) = serde_json::to_vec(&Cached { sources, table, schemas, files }) {
         let bytes = [first_line(state.head, &body).as_bytes(), &body].concat();
         let _ = folder.remove_file(layout::CACHE).and_then(|()| folder.write(layout::CACHE, &bytes));
     }

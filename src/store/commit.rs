@@ -18,6 +18,9 @@ use crate::{Error, Result};
 const SYNC_THREADS: usize = 32;
 const FILES_PER_SYNC_THREAD: usize = 16;
 
+const STILL_IN_USE: [ErrorKind; 4] =
+    [ErrorKind::ResourceBusy, ErrorKind::DirectoryNotEmpty, ErrorKind::NotFound, ErrorKind::NotADirectory];
+
 /// The files that `finish` puts in place.
 fn arrivals(run: &RecordedRun) -> Vec<String> {
     let signature = run.signer.as_ref().map(|_| layout::signature_path(run.number));
@@ -136,7 +139,11 @@ pub(super) fn finish(folder: &Folder, run: &RecordedRun) -> Result<()> {
     for file in run.retired.iter().filter(|file| !replaced.contains(&file.path)) {
         folder.remove_file(&file.path)?;
     }
-    for name in folders(run) {
+    for file in &run.pruned {
+        folder.remove_file(&layout::superseded_path(file.written_in, &file.path))?;
+    }
+    let pruned = (!run.pruned.is_empty()).then(|| layout::SUPERSEDED.to_owned());
+    for name in folders(run).into_iter().chain(pruned) {
         folder.if_present("sync", &name, |disk, path| disk.sync_folder(path))?;
     }
     folder.remove_tree(&layout::pending_folder(run.head))
@@ -178,7 +185,11 @@ pub(super) fn recover(folder: &Folder, last: Option<&RecordedRun>, on_wait: &dyn
                     folder.try_to("lock", layout::COMMIT_LOCK, |disk, path| disk.lock(path, on_wait))?;
                 finish(folder, last)?;
             }
-            None => folder.remove_tree(&leftover)?,
+            // A share keeps a folder for as long as a dead run's worker has a file in it open.
+            None => folder.try_to("remove", &leftover, |disk, path| match disk.remove_tree(path) {
+                Err(cause) if !STILL_IN_USE.contains(&cause.kind()) => Err(cause),
+                _ => Ok(()),
+            })?,
         }
     }
     Ok(())

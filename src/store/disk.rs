@@ -1,11 +1,12 @@
 //! Every file operation of the store, behind one interface, so that tests can fail each in turn and
 //! lose whatever was not synced.
 
-use std::fs::{self, File, OpenOptions, TryLockError};
+use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
 use std::sync::Arc;
 
+use super::mounts;
 use super::writeback::EagerFile;
 use crate::{Error, Result};
 
@@ -60,17 +61,7 @@ impl Disk for RealDisk {
     }
 
     fn link(&self, from: &Path, to: &Path) -> io::Result<()> {
-        match fs::hard_link(from, to) {
-            // FAT and some network mounts have no links. There the lock alone keeps rivals out.
-            Err(cause) if matches!(cause.kind(), ErrorKind::Unsupported | ErrorKind::PermissionDenied) => {
-                if fs::exists(to)? {
-                    Err(ErrorKind::AlreadyExists.into())
-                } else {
-                    fs::rename(from, to)
-                }
-            }
-            linked => linked,
-        }
+        mounts::link(from, to)
     }
 
     fn rename(&self, from: &Path, to: &Path) -> io::Result<()> {
@@ -91,30 +82,20 @@ impl Disk for RealDisk {
 
     fn sync_file(&self, path: &Path) -> io::Result<()> {
         // Only Windows needs write access for this, and a worker's file may belong to another user.
-        OpenOptions::new().read(true).write(cfg!(windows)).open(path)?.sync_all()
+        mounts::sync(&OpenOptions::new().read(true).write(cfg!(windows)).open(path)?)
     }
 
     fn sync_folder(&self, folder: &Path) -> io::Result<()> {
         if cfg!(windows) {
             return Ok(());
         }
-        match File::open(folder)?.sync_all() {
-            // The file system has no such operation.
-            Err(cause) if matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
-            synced => synced,
-        }
+        mounts::sync_folder(&File::open(folder)?)
     }
 
     fn lock(&self, path: &Path, on_wait: &dyn Fn()) -> io::Result<Lock> {
+        let turn = mounts::Turn::take(path, on_wait)?;
         let file = OpenOptions::new().write(true).create(true).truncate(false).open(path)?;
-        match file.try_lock() {
-            Ok(()) => {}
-            Err(TryLockError::WouldBlock) => {
-                on_wait();
-                file.lock()?;
-            }
-            Err(TryLockError::Error(cause)) => return Err(cause),
-        }
+        mounts::lock(&file, on_wait)?;
         #[cfg(unix)]
         {
             use std::os::unix::fs::MetadataExt;
@@ -122,12 +103,12 @@ impl Disk for RealDisk {
                 return Err(ErrorKind::NotFound.into());
             }
         }
-        Ok(Box::new(file))
+        Ok(Box::new((file, turn)))
     }
 
     fn lock_shared(&self, path: &Path) -> io::Result<Lock> {
         let file = open_regular(path)?;
-        file.lock_shared()?;
+        mounts::wait_for(|| file.lock_shared())?;
         Ok(Box::new(file))
     }
 }
@@ -197,10 +178,14 @@ impl Folder {
         })
     }
 
-    /// The names in a folder, sorted and without litter. A missing folder has none.
+    /// As [`Self::entries`], without litter.
     pub fn list(&self, folder: &str) -> Result<Vec<String>> {
+        Ok(self.entries(folder)?.into_iter().filter(|name| !super::litter::is_litter(name)).collect())
+    }
+
+    /// The names in a folder, sorted. A missing folder has none.
+    pub fn entries(&self, folder: &str) -> Result<Vec<String>> {
         let mut names = self.if_present("list", folder, |disk, path| disk.list(path))?.unwrap_or_default();
-        names.retain(|name| !super::layout::is_litter(name));
         names.sort_unstable();
         Ok(names)
     }

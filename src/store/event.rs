@@ -8,6 +8,7 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::Value;
 
+use super::facts::{KeyRule, SourceFacts};
 use crate::{Digest, Error, Notice, Result};
 
 /// Everything but the inputs that decides a run's results. It is recorded verbatim.
@@ -53,7 +54,7 @@ impl Outcome {
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
 pub(crate) enum Event {
-    /// Supersedes all earlier files of the source.
+    /// Its files supersede the earlier ones of the source.
     SourceRead {
         source: String,
         size: u64,
@@ -70,9 +71,30 @@ pub(crate) enum Event {
         rows: u64,
         detail: Detail,
     },
-    SourceSkipped {
+    /// The bytes that this run read of the source begin with those that the store had.
+    SourceGrew {
+        source: String,
+    },
+    /// The moves of one run happen together.
+    SourceMoved {
+        source: String,
+        from: String,
+    },
+    SourceRemoved {
         source: String,
         sha256: Digest,
+        reason: String,
+        /// Its bytes stay out from now on.
+        is_withdrawn: bool,
+    },
+    SourceDescribed {
+        source: String,
+        facts: Box<SourceFacts>,
+    },
+    /// `None` ends the key.
+    KeyDeclared(Option<KeyRule>),
+    SourcesSkipped {
+        count: u64,
     },
     SourceFailed {
         source: String,
@@ -89,11 +111,14 @@ impl Event {
         match self {
             Self::SourceRead { source, .. }
             | Self::InputRead { source, .. }
-            | Self::SourceSkipped { source, .. }
+            | Self::SourceGrew { source }
+            | Self::SourceMoved { source, .. }
+            | Self::SourceRemoved { source, .. }
+            | Self::SourceDescribed { source, .. }
             | Self::SourceFailed { source, .. }
             | Self::Conversion(Conversion { source, .. }) => Some(source),
             Self::Warning(notice) => notice.source.as_deref(),
-            Self::Step(_) => None,
+            Self::Step(_) | Self::KeyDeclared(_) | Self::SourcesSkipped { .. } => None,
         }
     }
 }
@@ -167,12 +192,16 @@ pub(crate) struct Conversion {
     pub rejected: u64,
 }
 
-#[derive(Debug, Clone, PartialEq, Eq, Serialize, Deserialize)]
+#[derive(Debug, Clone, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 pub(crate) enum Area {
     Data,
     Rejects,
     /// Each value before and after conversion, under `--audit values`.
     Values,
+    /// The rows that the table's key leaves out.
+    Shadowed,
+    /// An input with this digest, compressed.
+    Original(Digest),
     Aggregate(String),
 }
 
@@ -209,6 +238,17 @@ pub(crate) struct RetiredFile {
     pub written_in: u64,
 }
 
+impl From<&StoredFile> for RetiredFile {
+    fn from(file: &StoredFile) -> Self {
+        Self {
+            path: file.path.clone(),
+            source: file.source.clone(),
+            sha256: file.sha256,
+            written_in: file.run,
+        }
+    }
+}
+
 /// A run as the ledger has it.
 #[derive(Debug, Clone, PartialEq)]
 pub(crate) struct RecordedRun {
@@ -223,6 +263,8 @@ pub(crate) struct RecordedRun {
     /// The place in the table of each source that the run committed.
     pub sequences: BTreeMap<String, u64>,
     pub retired: Vec<RetiredFile>,
+    /// Retired files, of this run or an earlier one, that the store no longer keeps.
+    pub pruned: Vec<RetiredFile>,
     pub files: Vec<StoredFile>,
     pub outcome: Outcome,
     /// The fingerprint of the key that signed the run.
@@ -230,4 +272,12 @@ pub(crate) struct RecordedRun {
     /// The head before the run.
     pub previous: Digest,
     pub head: Digest,
+}
+
+impl RecordedRun {
+    /// How many files it left as they were.
+    pub(crate) fn skipped(&self) -> u64 {
+        let count = |event: &Event| if let Event::SourcesSkipped { count } = event { *count } else { 0 };
+        self.events.iter().map(count).fold(0, u64::saturating_add)
+    }
 }

@@ -9,11 +9,11 @@ pub(super) const LEDGER: &str = "audit";
 pub(super) const SIGNATURES: &str = "signatures";
 pub(super) const SUPERSEDED: &str = "superseded";
 /// Every file in these folders is accounted for by the ledger.
-pub(crate) const AUDITED: [&str; 7] =
-    [DATA, "rejects", "values", "aggregates", LEDGER, SIGNATURES, SUPERSEDED];
+pub(crate) const AUDITED: [&str; 9] =
+    [DATA, "rejects", "values", "shadowed", "originals", "aggregates", LEDGER, SIGNATURES, SUPERSEDED];
 
 /// Locks, the cache and runs in progress. Nothing in it is evidence.
-pub(super) const WORK: &str = ".sicanon";
+pub(crate) const WORK: &str = ".sicanon";
 /// Held by a writer from start to end.
 pub(super) const WRITER_LOCK: &str = ".sicanon/writer.lock";
 /// Held by a writer while it moves files, and shared by those who need them to stay still.
@@ -32,6 +32,8 @@ impl Area {
             Self::Data => DATA,
             Self::Rejects => "rejects",
             Self::Values => "values",
+            Self::Shadowed => "shadowed",
+            Self::Original(_) => "originals",
             Self::Aggregate(_) => "aggregates",
         }
     }
@@ -40,6 +42,9 @@ impl Area {
 /// The path of a part of a source, given with its sequence. Rows of no one source come first.
 pub(super) fn file_path(area: &Area, source: Option<(&str, u64)>, part: u32) -> Result<String> {
     let folder = area.folder();
+    if let Area::Original(sha256) = area {
+        return Ok(format!("{folder}/{sha256}.zst"));
+    }
     if let Area::Aggregate(name) = area {
         let stem = safe_stem(name);
         // The digest keeps apart names that differ only in what was replaced.
@@ -59,6 +64,25 @@ pub(super) fn file_path(area: &Area, source: Option<(&str, u64)>, part: u32) -> 
     Ok(format!("{folder}/{sequence:07}-{}-{part:05}.parquet", safe_stem(stem)))
 }
 
+/// A source's name, as far as the path of one of its files shows it. A source that has moved gives its new parts
+/// the name of the old ones, so that they stay in order.
+pub(super) fn stem_of(path: &str) -> Option<&str> {
+    Some(path.split_once('-')?.1.rsplit_once('-')?.0)
+}
+
+/// The area of a path from a ledger, if it names a file right inside one.
+pub(super) fn area_of(path: &str, aggregate: Option<String>) -> Option<Area> {
+    let original = || path.strip_prefix("originals/")?.strip_suffix(".zst")?.parse().ok().map(Area::Original);
+    let areas = [
+        Area::Data,
+        Area::Rejects,
+        Area::Values,
+        Area::Shadowed,
+        Area::Aggregate(aggregate.unwrap_or_default()),
+    ];
+    areas.into_iter().chain(original()).find(|area| is_file_path(area, path))
+}
+
 fn is_safe(c: char) -> bool {
     c.is_ascii_alphanumeric() || matches!(c, '_' | '-')
 }
@@ -70,6 +94,9 @@ fn safe_stem(name: &str) -> String {
 
 /// Whether a path from a ledger, which may be a stranger's, names a file right inside `area`.
 pub(super) fn is_file_path(area: &Area, path: &str) -> bool {
+    if let Area::Original(_) = area {
+        return file_path(area, None, 0).is_ok_and(|own| own == path);
+    }
     let stem = || path.strip_prefix(area.folder())?.strip_prefix('/')?.strip_suffix(".parquet");
     stem().is_some_and(|stem| !stem.is_empty() && stem.chars().all(is_safe))
 }
@@ -89,7 +116,7 @@ pub(super) fn signature_path(run: u64) -> String {
 }
 
 /// Where a file that `run` wrote is kept once it is retired.
-pub(super) fn superseded_path(run: u64, path: &str) -> String {
+pub(crate) fn superseded_path(run: u64, path: &str) -> String {
     format!("{SUPERSEDED}/{run:06}-{}", path.replace('/', "-"))
 }
 
@@ -101,11 +128,6 @@ pub(super) fn pending_folder(head: Digest) -> String {
 /// Where a file of that run waits.
 pub(super) fn pending_path(head: Digest, path: &str) -> String {
     format!("{}/{}", pending_folder(head), path.replace('/', "-"))
-}
-
-/// What file managers and file systems leave in folders, and no table reader picks up.
-pub(super) fn is_litter(name: &str) -> bool {
-    matches!(name, ".DS_Store" | "Thumbs.db" | "desktop.ini" | ".gitkeep" | "lost+found")
 }
 
 #[cfg(test)]

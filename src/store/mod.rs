@@ -8,8 +8,13 @@ mod commit;
 mod contents;
 mod disk;
 mod event;
+mod facts;
+mod inputs;
 mod layout;
 mod ledger;
+mod litter;
+mod located;
+mod mounts;
 mod parts;
 mod problem;
 mod reader;
@@ -23,14 +28,19 @@ mod summary;
 #[cfg(test)]
 mod tests;
 mod verify;
+mod whole;
 mod writeback;
 mod writer;
 
 pub(crate) use self::event::{
-    Area, Conversion, Detail, Event, Outcome, RecordedRun, RunStarted, StepRecord, StoredColumn, StoredFile,
+    Area, Conversion, Detail, Event, Outcome, RecordedRun, RetiredFile, RunStarted, StepRecord, StoredColumn,
+    StoredFile,
 };
-pub(crate) use self::layout::{AUDITED, DATA};
+pub(crate) use self::facts::{KeyBound, KeyRange, KeyRule, Shadow, SourceFacts};
+pub(crate) use self::inputs::{Inputs, Wanted, keep_original};
+pub(crate) use self::layout::{AUDITED, DATA, WORK, superseded_path};
 pub(crate) use self::ledger::unchained;
+pub(crate) use self::located::Located;
 pub(crate) use self::parts::{Parts, cut_into_parts};
 pub use self::problem::Problem;
 pub(crate) use self::reader::Reader;
@@ -41,4 +51,5 @@ pub(crate) use self::stored_table::StoredTable;
 pub(crate) use self::summary::RunSummary;
 pub(crate) use self::verify::verify;
 pub use self::verify::{Integrity, Verification, VerifyOptions};
+pub(crate) use self::whole::{SHADOW_COLUMNS, WholeSource, shadow_columns, shadowed_schema};
 pub(crate) use self::writer::Writer;

@@ -1,22 +1,31 @@
 //! Reading a store, as of the head that it had when it was opened. Nothing here changes a file.
 
+use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
 use std::path::{Path, PathBuf};
 
+use chrono::{DateTime, Utc};
+
 use super::disk::Folder;
-use super::{RecordedRun, State, StoredFile, cache, layout, ledger};
+use super::event::RetiredFile;
+use super::{Area, Located, RecordedRun, State, StoredFile, cache, layout, ledger};
 use crate::{Digest, Error, Result};
 
 /// A view of a store that later runs do not disturb, and that holds none of them up.
 ///
-/// The events behind a current source are those of `run(state().source(name).run)` whose
-/// `Event::source` is that name; a file names its source.
+/// The events behind a current source are in the run that read it, under its `recorded_name`.
 pub(crate) struct Reader {
-    folder: Folder,
-    state: State,
+    pub(super) folder: Folder,
+    pub(super) state: State,
+    /// Files that were made again, to stand for all those of one area.
+    pub(super) substitutes: Option<(Area, Vec<Located>)>,
 }
 
 impl Reader {
+    pub(super) fn of(folder: Folder, state: State) -> Self {
+        Self { folder, state, substitutes: None }
+    }
+
     /// Checks the last run, and takes the state from the cache if that is of this head.
     pub(crate) fn open(folder: &Path) -> Result<Self> {
         Self::open_in(Folder::real(folder), true)
@@ -27,13 +36,35 @@ impl Reader {
         Self::open_in(Folder::real(folder), false)
     }
 
+    /// The store as it was after a run, by its ledger alone.
+    pub(crate) fn as_of(folder: &Path, last: u64) -> Result<Self> {
+        let (folder, mut state) = (Folder::real(folder), State::empty());
+        for number in 1..=last {
+            state.apply(&ledger::outline(&folder, number, Some(state.head))??)?;
+        }
+        Ok(Self::of(folder, state))
+    }
+
+    /// As [`Self::open`], with no runs where there is no store yet.
+    pub(crate) fn open_or_empty(folder: &Path) -> Result<Self> {
+        let folder = Folder::real(folder);
+        match ledger::list(&folder)?.is_empty() {
+            true => Ok(Self::of(folder, State::empty())),
+            false => Self::open_in(folder, true),
+        }
+    }
+
     pub(super) fn open_in(folder: Folder, use_cache: bool) -> Result<Self> {
         let _still = folder.hold_still()?;
         let Some((state, _)) = load(&folder, use_cache)? else {
             let message = format!("{} is not a store: it has no ledger in audit/", folder.root.display());
             return Err(Error::store(message).with_help("name the folder that was given to `-o`"));
         };
-        Ok(Self { folder, state })
+        Ok(Self::of(folder, state))
+    }
+
+    pub(crate) fn substitute(&mut self, area: Area, files: Vec<Located>) {
+        self.substitutes = Some((area, files));
     }
 
     pub(crate) fn folder(&self) -> &Path {
@@ -78,13 +109,32 @@ impl Reader {
         self.folder.path(&layout::ledger_path(number))
     }
 
-    /// Where the bytes of a file of any run are now: superseded, still on their way in, or in place.
-    pub(crate) fn locate(&self, file: &StoredFile) -> PathBuf {
-        let superseded = layout::superseded_path(file.run, &file.path);
+    /// A file of any run.
+    pub(crate) fn locate(&self, file: &StoredFile) -> Located {
         let pending = (file.run == self.runs()).then(|| layout::pending_path(self.head(), &file.path));
-        let mut elsewhere = [superseded].into_iter().chain(pending);
-        let found = elsewhere.find(|path| self.folder.has(path).unwrap_or(false));
-        self.folder.path(found.as_ref().unwrap_or(&file.path))
+        let places = pending.iter().chain([&file.path]).map(|path| self.folder.path(path)).collect();
+        Located::stored(file, places, self.folder.path(&layout::superseded_path(file.run, &file.path)))
+    }
+
+    /// The paths of the current files that are not there.
+    pub(crate) fn lost_files(&self) -> Result<BTreeSet<String>> {
+        let mut lost: BTreeSet<String> = self.state.files.keys().cloned().collect();
+        for folder in BTreeSet::from_iter(self.state.files().map(|file| file.area.folder())) {
+            self.folder.entries(folder)?.iter().for_each(|name| _ = lost.remove(&format!("{folder}/{name}")));
+        }
+        Ok(lost)
+    }
+
+    /// What `superseded/` should hold, each file with the time at which it was retired.
+    pub(crate) fn superseded(&self) -> Result<Vec<(RetiredFile, DateTime<Utc>)>> {
+        let mut kept = BTreeMap::new();
+        let place = |file: &RetiredFile| layout::superseded_path(file.written_in, &file.path);
+        for number in 1..=self.runs() {
+            let run = ledger::outline(&self.folder, number, None)??;
+            kept.extend(run.retired.into_iter().map(|file| (place(&file), (file, run.end_time))));
+            run.pruned.iter().for_each(|file| drop(kept.remove(&place(file))));
+        }
+        Ok(kept.into_values().collect())
     }
 }
 

@@ -15,15 +15,27 @@ use crate::{Digest, Error, Result};
 /// The run as the ledger will have it, but for its head and signer, and the contents of its `files`.
 pub(super) fn record(state: &State, mut run: Run, time: DateTime<Utc>) -> Result<(RecordedRun, Vec<Staged>)> {
     remove_absolute_paths(&mut run)?;
-    let sequences = if run.outcome.failure().is_some() {
-        run.files.clear();
-        run.retire.clear();
-        BTreeMap::new()
-    } else {
-        sequences(state, &run.events)?
+    if run.outcome.failure().is_some() {
+        (run.files, run.retire, run.prune) = Default::default();
+    }
+    let events = if run.outcome.failure().is_some() { &[] } else { &run.events[..] };
+    let names = Names::after(state, events);
+    let sequences = names.sequences(events)?;
+    let superseded = |file: &StoredFile| {
+        let is_replaced = |was| names.now(was).is_none_or(|name| sequences.contains_key(name));
+        file.source.as_deref().is_some_and(is_replaced) && !run.keep.contains(&file.path)
     };
-    let (files, staged) = name_files(state, &sequences, run.files)?;
-    let retired = retirements(state, &sequences, &files, &run.retire)?;
+    if let Some(path) = run.retire.iter().find(|path| !state.files.contains_key(*path)) {
+        return Err(Error::store(format!("{path} cannot be retired: it is not in the store")));
+    }
+    let mut leaving: BTreeSet<&String> = run.retire.iter().collect();
+    leaving.extend(state.files().filter(|file| superseded(file)).map(|file| &file.path));
+    let staying = state.files().filter(|file| !leaving.contains(&file.path));
+    let stems =
+        staying.filter_map(|file| Some((names.now(file.source.as_ref()?)?, layout::stem_of(&file.path)?)));
+    let (files, staged) = name_files(&names, &sequences, &stems.collect(), run.files)?;
+    leaving.extend(files.iter().map(|file| &file.path));
+    let retired = state.files().filter(|file| leaving.contains(&file.path)).map(RetiredFile::from).collect();
     let recorded = RecordedRun {
         number: state.runs + 1,
         format: super::ledger::FORMAT_VERSION,
@@ -34,6 +46,7 @@ pub(super) fn record(state: &State, mut run: Run, time: DateTime<Utc>) -> Result
         events: run.events,
         sequences,
         retired,
+        pruned: run.prune,
         files,
         outcome: run.outcome,
         signer: None,
@@ -43,33 +56,61 @@ pub(super) fn record(state: &State, mut run: Run, time: DateTime<Utc>) -> Result
     Ok((recorded, staged))
 }
 
-fn sequences(state: &State, events: &[Event]) -> Result<BTreeMap<String, u64>> {
-    let mut last = state.sources().map(|(_, source)| source.sequence).max().unwrap_or(0);
-    let mut sequences = BTreeMap::new();
-    for event in events {
-        if let Event::SourceRead { source, .. } = event {
-            let sequence = state.source(source).map_or(last + 1, |known| known.sequence);
-            last = last.max(sequence);
-            if sequences.insert(source.clone(), sequence).is_some() {
-                return Err(Error::store("one run cannot read a source twice").in_file(source));
-            }
-        }
-    }
-    Ok(sequences)
+/// The stored sources once a run's removals and moves are made.
+struct Names<'a> {
+    state: &'a State,
+    /// The new name of each source that has one, or `None` if it is removed.
+    changed: BTreeMap<&'a str, Option<&'a str>>,
+    sequences: BTreeMap<&'a str, u64>,
 }
 
+impl<'a> Names<'a> {
+    fn after(state: &'a State, events: &'a [Event]) -> Self {
+        let changed = events.iter().filter_map(|event| match event {
+            Event::SourceRemoved { source, .. } => Some((&**source, None)),
+            Event::SourceMoved { source, from } => Some((&**from, Some(&**source))),
+            _ => None,
+        });
+        let names = Self { state, changed: changed.collect(), sequences: BTreeMap::new() };
+        let sequences = state.sources().filter_map(|(was, source)| Some((names.now(was)?, source.sequence)));
+        Self { sequences: sequences.collect(), ..names }
+    }
+
+    fn now(&self, was: &'a str) -> Option<&'a str> {
+        self.changed.get(was).copied().unwrap_or(Some(was))
+    }
+
+    /// Of the sources that the run reads.
+    fn sequences(&self, events: &[Event]) -> Result<BTreeMap<String, u64>> {
+        let mut last = self.state.sources().map(|(_, source)| source.sequence).max().unwrap_or(0);
+        let mut sequences = BTreeMap::new();
+        for event in events {
+            if let Event::SourceRead { source, .. } = event {
+                let sequence = self.sequences.get(&**source).copied().unwrap_or(last + 1);
+                last = last.max(sequence);
+                if sequences.insert(source.clone(), sequence).is_some() {
+                    return Err(Error::store("one run cannot read a source twice").in_file(source));
+                }
+            }
+        }
+        Ok(sequences)
+    }
+}
+
+/// `stems` are those of the sources that keep some of their files.
 fn name_files(
-    state: &State,
+    names: &Names,
     sequences: &BTreeMap<String, u64>,
+    stems: &BTreeMap<&str, &str>,
     files: Vec<NewFile>,
 ) -> Result<(Vec<StoredFile>, Vec<Staged>)> {
     let mut schemas: BTreeSet<Arc<[StoredColumn]>> = BTreeSet::new();
     let mut paths = BTreeSet::new();
     let name = |NewFile { staged, area, source, part, rows, size, sha256, columns }| {
         let place = source.as_deref().map(|name| {
-            let sequence = sequences.get(name).copied().or_else(|| Some(state.source(name)?.sequence));
+            let sequence = sequences.get(name).or(names.sequences.get(name));
             let unread = || Error::store("no run has read this source, so it can have no file").in_file(name);
-            sequence.map(|sequence| (name, sequence)).ok_or_else(unread)
+            sequence.map(|sequence| (stems.get(name).copied().unwrap_or(name), *sequence)).ok_or_else(unread)
         });
         let path = layout::file_path(&area, place.transpose()?, part)?;
         // Some file systems ignore case.
@@ -78,32 +119,10 @@ fn name_files(
         }
         let columns = schemas.get(&columns[..]).cloned().unwrap_or_else(|| columns.into());
         schemas.insert(columns.clone());
-        let run = state.runs + 1;
+        let run = names.state.runs + 1;
         Ok((StoredFile { path, area, source, part, rows, size, sha256, run, columns }, staged))
     };
     files.into_iter().map(name).collect()
-}
-
-fn retirements(
-    state: &State,
-    read: &BTreeMap<String, u64>,
-    written: &[StoredFile],
-    asked: &[String],
-) -> Result<Vec<RetiredFile>> {
-    if let Some(path) = asked.iter().find(|path| !state.files.contains_key(*path)) {
-        return Err(Error::store(format!("{path} cannot be retired: it is not in the store")));
-    }
-    let paths: BTreeSet<&String> = asked.iter().chain(written.iter().map(|file| &file.path)).collect();
-    let superseded = |file: &&StoredFile| {
-        paths.contains(&file.path) || file.source.as_ref().is_some_and(|source| read.contains_key(source))
-    };
-    let retire = |file: &StoredFile| RetiredFile {
-        path: file.path.clone(),
-        source: file.source.clone(),
-        sha256: file.sha256,
-        written_in: file.run,
-    };
-    Ok(state.files().filter(superseded).map(retire).collect())
 }
 
 fn remove_absolute_paths(run: &mut Run) -> Result<()> {

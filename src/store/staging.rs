@@ -1,5 +1,6 @@
 //! Files that are not yet part of the store. Each is deleted unless it is committed.
 
+use std::collections::BTreeSet;
 use std::hash::{BuildHasher, RandomState};
 use std::io::{self, BufWriter, Write};
 use std::path::{Path, PathBuf};
@@ -9,7 +10,7 @@ use std::thread::{self, JoinHandle};
 use std::time::SystemTime;
 
 use super::disk::{Disk, Folder};
-use super::event::{Area, Event, Outcome, RunStarted, StoredColumn};
+use super::event::{Area, Event, Outcome, RetiredFile, RunStarted, StoredColumn};
 use crate::{Digest, Error, Result};
 
 /// A file of this size starts on its way to the disk when it is closed, while the run goes on.
@@ -53,13 +54,17 @@ pub(crate) struct StagedFile {
 
 impl StagedFile {
     pub(super) fn create(disk: &Arc<dyn Disk>, path: PathBuf) -> Result<Self> {
-        let sink = disk.create(&path).map_err(|cause| Error::io("create", &path, cause))?;
+        let sink = disk.create(&path).map_err(|cause| Error::io("create", &path, cause).of_the_output())?;
         Ok(Self { sink: BufWriter::with_capacity(1 << 16, sink), size: 0, staged: Staged::new(disk, path) })
+    }
+
+    fn named(&self, cause: io::Error) -> io::Error {
+        io::Error::new(cause.kind(), format!("{}: {cause}", self.staged.path.display()))
     }
 
     /// Frees the descriptor. A small file is synced by the commit, which does many files at once.
     pub(crate) fn close(mut self) -> Result<Staged> {
-        self.sink.flush().map_err(|cause| Error::io("write", &self.staged.path, cause))?;
+        self.sink.flush().map_err(|cause| Error::io("write", &self.staged.path, cause).of_the_output())?;
         if self.size >= LARGE_FILE {
             let (disk, path) = (self.staged.disk.clone(), self.staged.path.clone());
             self.staged.early_sync = thread::Builder::new().spawn(move || disk.sync_file(&path)).ok();
@@ -70,11 +75,13 @@ impl StagedFile {
 
 impl Write for StagedFile {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        self.sink.write(bytes).inspect(|count| self.size = self.size.saturating_add(*count))
+        let count = self.sink.write(bytes).map_err(|cause| self.named(cause))?;
+        self.size = self.size.saturating_add(count);
+        Ok(count)
     }
 
     fn flush(&mut self) -> io::Result<()> {
-        self.sink.flush()
+        self.sink.flush().map_err(|cause| self.named(cause))
     }
 }
 
@@ -145,5 +152,9 @@ pub(crate) struct Run {
     pub files: Vec<NewFile>,
     /// Paths of current files to retire, besides those that this run's sources and files supersede.
     pub retire: Vec<String>,
+    /// Paths of current files that stay, although their source is read again.
+    pub keep: BTreeSet<String>,
+    /// Retired files to delete.
+    pub prune: Vec<RetiredFile>,
     pub outcome: Outcome,
 }

@@ -2,21 +2,16 @@
 //! has been found to have the digest that the ledger records.
 
 use std::collections::BTreeMap;
-use std::fs::File;
-use std::io;
-use std::path::PathBuf;
 use std::sync::Arc;
 
 use arrow_array::{RecordBatch, RecordBatchOptions, StringArray, new_null_array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
-use parquet::arrow::ProjectionMask;
-use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
 
-use crate::read::columnar::{guarded, reader_of_stored};
-use crate::store::{Area, Reader, StoredFile};
+use super::located::FileBatches;
+use crate::reading::key;
+use crate::store::{Area, Located, Reader, StoredFile};
 use crate::{Digest, Error, Result};
 
-const BATCH_ROWS: usize = 1 << 16;
 /// The column that [`StoredTable::with_source_files`] adds.
 const SOURCE_FILE: &str = "source_file";
 /// Metadata that tells of one source, and so holds for the table only if all files agree on it.
@@ -31,15 +26,12 @@ pub(crate) struct StoredTable {
     names_sources: bool,
 }
 
-#[derive(Debug, Clone)]
-struct Located {
-    record: StoredFile,
-    path: PathBuf,
-}
-
 impl StoredTable {
     /// Reads the files' footers only. An area without files is an empty table, unless it is an aggregate.
     pub(crate) fn open(store: &Reader, area: &Area) -> Result<Self> {
+        if let Some((_, files)) = store.substitutes.as_ref().filter(|(own, _)| own == area) {
+            return Ok(Self { head: store.head(), ..Self::of_located(files.clone())? });
+        }
         let records: Vec<_> = store.state().files().filter(|file| file.area == *area).cloned().collect();
         if let (Area::Aggregate(name), []) = (area, &records[..]) {
             let help = match &Self::aggregates(store)[..] {
@@ -53,14 +45,18 @@ impl StoredTable {
 
     /// The files may be of any run.
     pub(crate) fn of_files(store: &Reader, records: &[StoredFile]) -> Result<Self> {
-        let locate = |record: &StoredFile| Located { record: record.clone(), path: store.locate(record) };
-        let files: Vec<Located> = records.iter().map(locate).collect();
+        let table = Self::of_located(records.iter().map(|record| store.locate(record)).collect())?;
+        Ok(Self { head: store.head(), ..table })
+    }
+
+    /// Of no head, since the files may not be committed yet.
+    pub(crate) fn of_located(files: Vec<Located>) -> Result<Self> {
         let mut columns = Columns::default();
         for file in &files {
             file.schema()?.fields().iter().for_each(|field| columns.add(field));
         }
         Ok(Self {
-            head: store.head(),
+            head: Digest::ZERO,
             schema: Arc::new(Schema::new(columns.fields)),
             files,
             names_sources: false,
@@ -86,18 +82,15 @@ impl StoredTable {
     }
 
     pub(crate) fn rows(&self) -> u64 {
-        self.files.iter().map(|file| file.record.rows).sum()
+        self.files.iter().map(|file| file.rows).sum()
     }
 
     /// One table for each source, in row order.
     pub(crate) fn by_source(&self) -> Vec<(Option<String>, Self)> {
         let part = |files: &[Located]| {
-            (
-                files[0].record.source.clone(),
-                Self { schema: self.schema.clone(), files: files.to_vec(), ..*self },
-            )
+            (files[0].source.clone(), Self { schema: self.schema.clone(), files: files.to_vec(), ..*self })
         };
-        self.files.chunk_by(|one, other| one.record.source == other.record.source).map(part).collect()
+        self.files.chunk_by(|one, other| one.source == other.source).map(part).collect()
     }
 
     /// The same table with only the columns at these places. No others are decoded.
@@ -145,6 +138,16 @@ impl Columns {
                 known.metadata_mut().remove(key);
             }
         }
+        // Each file names the shared errors of the sources that had files when it was written.
+        let errors = |field: &Field| {
+            serde_json::from_str::<serde_json::Map<_, _>>(field.metadata().get(key::SHARED_ERRORS)?).ok()
+        };
+        if let Some((mut all, more)) = errors(known).zip(errors(&field)) {
+            all.extend(more);
+            known
+                .metadata_mut()
+                .insert(key::SHARED_ERRORS.to_owned(), serde_json::Value::Object(all).to_string());
+        }
         for (key, value) in field.metadata().iter() {
             if !OF_ONE_SOURCE.contains(&key.as_str()) && !known.metadata().contains_key(key) {
                 known.metadata_mut().insert(key.clone(), value.clone());
@@ -153,75 +156,28 @@ impl Columns {
     }
 }
 
-impl Located {
-    fn schema(&self) -> Result<SchemaRef> {
-        let file = self.open()?;
-        guarded(|| Ok(reader_of_stored(file)?.schema().clone()))
-            .map_err(|error| self.open_checked().err().unwrap_or_else(|| error.in_file(&self.record.path)))
-    }
-
-    /// Parses through the handle that was hashed, so that a file swapped in between is not read.
-    fn read(&self, wanted: &Schema) -> Result<ParquetRecordBatchReader> {
-        let file = self.open_checked()?;
-        let read = || {
-            let builder = reader_of_stored(file)?;
-            let places =
-                wanted.fields().iter().filter_map(|field| builder.schema().index_of(field.name()).ok());
-            let mask = ProjectionMask::roots(builder.parquet_schema(), places);
-            Ok(builder.with_projection(mask).with_batch_size(BATCH_ROWS).build()?)
-        };
-        guarded(read).map_err(|error| error.in_file(&self.record.path))
-    }
-
-    fn open(&self) -> Result<File> {
-        File::open(&self.path).map_err(|cause| match cause.kind() {
-            io::ErrorKind::NotFound => self.unsound("the file is missing".to_owned()),
-            _ => Error::io("open", &self.path, cause),
-        })
-    }
-
-    fn open_checked(&self) -> Result<File> {
-        let file = self.open()?;
-        let (found, _) = Digest::of_reader(&file).map_err(|cause| Error::io("read", &self.path, cause))?;
-        let recorded = self.record.sha256;
-        if found != recorded {
-            return Err(self.unsound(format!(
-                "the file was changed: its SHA-256 is {found}, and the ledger says {recorded}"
-            )));
-        }
-        Ok(file)
-    }
-
-    fn unsound(&self, message: String) -> Error {
-        Error::store(message)
-            .in_file(&self.record.path)
-            .with_help("`sicanon verify` lists all that is wrong with the store")
-    }
-}
-
 /// The rows of a [`StoredTable`]. One file is open at a time.
 pub(crate) struct Batches {
     schema: SchemaRef,
     names_sources: bool,
     waiting: std::vec::IntoIter<Located>,
-    open: Option<(Located, ParquetRecordBatchReader)>,
+    open: Option<(Located, FileBatches)>,
 }
 
 impl Batches {
     fn advance(&mut self) -> Result<Option<RecordBatch>> {
         loop {
-            if let Some((file, reader)) = &mut self.open {
-                let source = file.record.source.as_deref().filter(|_| self.names_sources);
-                let next = guarded(|| {
-                    reader.next().transpose()?.map(|batch| fill(&batch, &self.schema, source)).transpose()
-                });
-                if let Some(batch) = next.map_err(|error| error.in_file(&file.record.path))? {
-                    return Ok(Some(batch));
-                }
+            if let Some((file, batches)) = &mut self.open
+                && let Some(batch) = batches.next()
+            {
+                let source = file.source.as_deref().filter(|_| self.names_sources);
+                return fill(&batch?, &self.schema, source)
+                    .map(Some)
+                    .map_err(|error| error.in_file(&file.name));
             }
             let Some(file) = self.waiting.next() else { return Ok(None) };
-            let reader = file.read(&self.schema)?;
-            self.open = Some((file, reader));
+            let batches = file.batches(Some(&self.schema));
+            self.open = Some((file, batches));
         }
     }
 }

@@ -1,9 +1,11 @@
 //! A run in brief, as `log` shows it.
 
+use std::collections::BTreeMap;
+
 use chrono::{DateTime, SecondsFormat, Utc};
 use serde::Serialize;
 
-use super::{Area, Event, RecordedRun};
+use super::{Area, Event, RecordedRun, Shadow};
 use crate::{Digest, Notice};
 
 #[derive(Debug, Serialize)]
@@ -20,6 +22,10 @@ pub(crate) struct RunSummary {
     pub read: Vec<ReadSource>,
     pub skipped: u64,
     pub failed: Vec<FailedSource>,
+    pub moved: Vec<MovedSource>,
+    pub removed: Vec<RemovedSource>,
+    /// For each source whose record the run changed, the rows that the key now leaves out.
+    pub left_out: BTreeMap<String, BTreeMap<Shadow, u64>>,
     /// The rows of the sources that the run committed.
     pub rows: u64,
     /// The cells of those sources that went to `rejects/`.
@@ -27,6 +33,7 @@ pub(crate) struct RunSummary {
     pub notices: Vec<Notice>,
     pub written: Vec<String>,
     pub retired: Vec<String>,
+    pub pruned: Vec<String>,
     /// The fingerprint of the key that signed the run.
     pub signer: Option<String>,
     pub head: Digest,
@@ -45,10 +52,24 @@ pub(crate) struct FailedSource {
     pub error: String,
 }
 
+#[derive(Debug, Serialize)]
+pub(crate) struct MovedSource {
+    pub source: String,
+    pub from: String,
+}
+
+#[derive(Debug, Serialize)]
+pub(crate) struct RemovedSource {
+    pub source: String,
+    pub reason: String,
+    pub withdrawn: bool,
+}
+
 impl From<RecordedRun> for RunSummary {
     fn from(run: RecordedRun) -> Self {
         let time = |time: DateTime<Utc>| time.to_rfc3339_opts(SecondsFormat::Secs, true);
         let rejects = run.files.iter().filter(|file| file.area == Area::Rejects);
+        let skipped = run.skipped();
         let mut summary = Self {
             run: run.number,
             started: time(run.time),
@@ -59,13 +80,17 @@ impl From<RecordedRun> for RunSummary {
             outcome: run.outcome.name(),
             error: run.outcome.failure().map(str::to_owned),
             read: Vec::new(),
-            skipped: 0,
+            skipped,
             failed: Vec::new(),
+            moved: Vec::new(),
+            removed: Vec::new(),
+            left_out: BTreeMap::new(),
             rows: 0,
             rejected: rejects.map(|file| file.rows).fold(0, u64::saturating_add),
             notices: Vec::new(),
             written: run.files.into_iter().map(|file| file.path).collect(),
             retired: run.retired.into_iter().map(|file| file.path).collect(),
+            pruned: run.pruned.into_iter().map(|file| file.path).collect(),
             signer: run.signer,
             head: run.head,
         };
@@ -77,12 +102,18 @@ impl From<RecordedRun> for RunSummary {
                     }
                     summary.read.push(ReadSource { source, rows, sha256 });
                 }
-                Event::SourceSkipped { .. } => summary.skipped += 1,
+                Event::SourceMoved { source, from } => summary.moved.push(MovedSource { source, from }),
+                Event::SourceRemoved { source, reason, is_withdrawn, .. } => {
+                    summary.removed.push(RemovedSource { source, reason, withdrawn: is_withdrawn });
+                }
+                Event::SourceDescribed { source, facts } if !facts.left_out.is_empty() => {
+                    summary.left_out.insert(source, facts.left_out);
+                }
                 Event::SourceFailed { source, message } => {
                     summary.failed.push(FailedSource { source, error: message });
                 }
                 Event::Warning(notice) => summary.notices.push(notice),
-                Event::InputRead { .. } | Event::Conversion(_) | Event::Step(_) => {}
+                _ => {}
             }
         }
         summary

@@ -6,16 +6,15 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use chrono::{DateTime, Utc};
 
 use super::disk::{Folder, Lock};
-use super::event::RecordedRun;
 use super::ledger;
 use super::staging::Run;
-use super::{Signer, Staged, StagedFile, Stager, State, StoredFile, cache, commit, layout, reader, record};
+use super::{Reader, Signer, Staged, StagedFile, Stager, State, cache, commit, layout, reader, record};
 use crate::{Digest, Error, ErrorKind, Result};
 
 /// Holds the store's lock. Dropping it uncommitted leaves the folder as it was.
 pub(crate) struct Writer {
     folder: Folder,
-    state: State,
+    reader: Reader,
     time: DateTime<Utc>,
     staging: PathBuf,
     staged: AtomicU64,
@@ -34,6 +33,12 @@ impl Writer {
     /// a crash. Refuses a folder that holds something else, and a store whose head is not sound.
     pub(crate) fn open(folder: &Path, on_wait: &dyn Fn()) -> Result<Self> {
         Self::open_in(Folder::real(folder), on_wait)
+    }
+
+    /// The same for a store that must be there already.
+    pub(crate) fn open_existing(folder: &Path, on_wait: &dyn Fn()) -> Result<Self> {
+        Reader::open(folder)?;
+        Self::open(folder, on_wait)
     }
 
     pub(super) fn open_in(folder: Folder, on_wait: &dyn Fn()) -> Result<Self> {
@@ -58,22 +63,17 @@ impl Writer {
         let name = format!("{}/{}{}", layout::WORK, layout::STAGING_PREFIX, time.timestamp_micros());
         folder.make_folder(&name)?;
         let staging = folder.try_to("find", &name, |_, path| std::path::absolute(path))?;
-        let state = state.unwrap_or_else(State::empty);
-        Ok(Self { folder, state, time, staging, staged: AtomicU64::new(0), made_folder, _lock: lock })
+        let reader = Reader::of(folder.clone(), state.unwrap_or_else(State::empty));
+        Ok(Self { folder, reader, time, staging, staged: AtomicU64::new(0), made_folder, _lock: lock })
     }
 
     pub(crate) fn state(&self) -> &State {
-        &self.state
+        self.reader.state()
     }
 
-    /// Where a current file is.
-    pub(crate) fn locate(&self, file: &StoredFile) -> PathBuf {
-        self.folder.path(&file.path)
-    }
-
-    /// An earlier run.
-    pub(crate) fn run(&self, number: u64) -> Result<RecordedRun> {
-        Ok(ledger::read(&self.folder, number, None)??)
+    /// The store as it is, which stays so for as long as this writer lives.
+    pub(crate) fn reader(&self) -> &Reader {
+        &self.reader
     }
 
     pub(crate) fn stage(&self) -> Result<StagedFile> {
@@ -98,7 +98,7 @@ impl Writer {
     /// Adds the run. Once this returns `Ok`, the run survives a loss of power.
     pub(crate) fn commit(mut self, run: Run, signer: Option<&Signer>) -> Result<Committed> {
         let folder = &self.folder;
-        let (mut run, staged) = record::record(&self.state, run, self.time)?;
+        let (mut run, staged) = record::record(self.state(), run, self.time)?;
         run.signer = signer.map(Signer::fingerprint);
         let ledger = ledger::seal(&mut run)?;
         let signature = signer.map(|signer| signer.sign(run.head)).transpose()?;
@@ -113,7 +113,7 @@ impl Writer {
                 let _ = folder.remove_tree(&layout::pending_folder(run.head));
             }
         })?;
-        self.state.apply(&run)?;
+        self.reader.state.apply(&run)?;
         commit::finish(folder, &run).map_err(|cause| {
             Error::new(
                 ErrorKind::Io,
@@ -122,7 +122,7 @@ impl Writer {
             .caused_by(cause)
             .with_help("the next run on this store puts them there")
         })?;
-        cache::save(folder, &self.state);
+        cache::save(folder, self.state());
         Ok(Committed { run: run.number, head: run.head })
     }
 }
@@ -139,7 +139,7 @@ impl Drop for Writer {
         let Folder { disk, root } = &self.folder;
         let _ = disk.remove_tree(&self.staging);
         // Only on Unix can a waiting rival tell that its lock file has gone.
-        if cfg!(unix) && self.state.runs == 0 {
+        if cfg!(unix) && self.state().runs == 0 {
             let _ = self.folder.remove_file(layout::WRITER_LOCK);
             let _ = disk.remove_empty_folder(&self.folder.path(layout::WORK));
             if self.made_folder {

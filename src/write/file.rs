@@ -119,5 +119,5 @@ fn declare_customary_order(footer: &mut [u8], columns: usize) {
 }
 
 fn unwritable(cause: io::Error) -> Error {
-    Error::new(ErrorKind::Io, "cannot write a Parquet file").caused_by(cause)
+    Error::new(ErrorKind::Io, "cannot write a Parquet file").caused_by(cause).of_the_output()
 }

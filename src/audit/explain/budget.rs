@@ -50,7 +50,7 @@ fn measured(column: &Column, row: &Cells) -> Measured {
     let cell = |name: &str| vec![row.number(name).unwrap_or(f64::NAN)];
     let source = row.text(names::SOURCE).unwrap_or_default();
     let slots = (0..).map(|slot| names::shared(name, slot));
-    let slots = slots.map_while(|slot| Some((row.metadata(&slot, names::SHARED_ERRORS)?, slot)));
+    let slots = slots.map_while(|slot| Some((row.metadata(&slot, key::SHARED_ERRORS)?, slot)));
     let shared = slots.filter_map(|(errors, slot)| {
         let error = serde_json::from_str::<BTreeMap<String, String>>(errors).ok()?.remove(&source)?;
         Some(Component { shared: Some(error), ..Component::own(cell(&slot)) })

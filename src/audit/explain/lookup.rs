@@ -9,11 +9,12 @@ use arrow_schema::DataType;
 
 use super::CellOrigin;
 use crate::audit::compare::shown;
-use crate::audit::recorded::{Method, sources_read};
+use crate::audit::recorded::sources_read;
 use crate::base::counted;
 use crate::cell::widen;
+use crate::pipeline::Method;
 use crate::reading::key;
-use crate::store::{Area, Reader, StoredFile, StoredTable};
+use crate::store::{Area, Reader, StoredFile, StoredTable, WholeSource};
 use crate::{Error, Result};
 
 const MOST_LISTED: usize = 20;
@@ -26,9 +27,9 @@ pub(super) struct Row {
     cells: Cells,
     pub source: String,
     pub in_table: u64,
-    /// Among the stored rows of its source.
+    /// Among the stored rows of its source, with those that a key leaves out.
     pub in_source: u64,
-    /// How many stored rows its source has.
+    /// How many of those its source has.
     pub source_rows: u64,
 }
 
@@ -108,8 +109,15 @@ fn sources<'a>(store: &'a Reader, name: &str) -> Result<BTreeSet<&'a str>> {
 
 fn of_pipeline_source<'a>(store: &'a Reader, name: &str) -> Result<BTreeSet<&'a str>> {
     let mut by_run: BTreeMap<u64, Vec<&str>> = BTreeMap::new();
-    store.state().sources().for_each(|(file, source)| by_run.entry(source.run).or_default().push(file));
     let mut found = BTreeSet::new();
+    for (file, source) in store.state().sources() {
+        match &source.facts.of {
+            Some(of) => found.extend((of == name).then_some(file)),
+            // An earlier release says so only in the file's reading.
+            None if source.read_as.is_none() => by_run.entry(source.run).or_default().push(file),
+            None => {}
+        }
+    }
     for (run, files) in by_run {
         let run = store.run(run)?;
         let (pipeline, recorded) = (Method::of(&run)?.pipeline, sources_read(&run));
@@ -145,30 +153,48 @@ impl Row {
 
     /// `place` is in the file, from 0, and `before` is how many rows of the table precede the file.
     fn read(store: &Reader, file: &StoredFile, place: u64, before: u64) -> Result<Self> {
-        let parts = || data(store).filter(|other| other.source == file.source);
-        let earlier: u64 = parts().filter(|other| other.part < file.part).map(|other| other.rows).sum();
+        let is_of_rows = |other: &&StoredFile| {
+            other.source == file.source && matches!(other.area, Area::Data | Area::Shadowed)
+        };
+        let parts = || store.state().files().filter(is_of_rows);
+        let mut earlier: u64 = parts().filter(|other| other.part < file.part).map(|other| other.rows).sum();
+        let shadowed = parts().filter(|other| other.part == file.part && other.area == Area::Shadowed);
+        let whole = WholeSource::new(
+            vec![store.locate(file)],
+            shadowed.map(|it| store.locate(it)).collect(),
+            earlier,
+        )?;
         let mut ahead = place as usize;
-        for batch in StoredTable::of_files(store, std::slice::from_ref(file))?.batches() {
-            let batch = batch?;
-            if ahead < batch.num_rows() {
+        for marked in whole.batches() {
+            let (batch, marks) = marked?;
+            let standing = || (0..marks.len()).filter(|row| marks[*row].is_none());
+            if let Some(row) = standing().nth(ahead) {
                 return Ok(Self {
-                    cells: Cells(batch.slice(ahead, 1)),
+                    cells: Cells(batch.slice(row, 1)),
                     source: file.source.clone().unwrap_or_default(),
                     in_table: before + place + 1,
-                    in_source: earlier + place + 1,
+                    in_source: earlier + row as u64 + 1,
                     source_rows: parts().map(|other| other.rows).sum(),
                 });
             }
-            ahead -= batch.num_rows();
+            ahead -= standing().count();
+            earlier += marks.len() as u64;
         }
         Err(Error::store("it has fewer rows than the ledger says").in_file(&file.path))
     }
 }
 
 /// What `rejects/` or `values/` holds about one cell of a source.
-pub(super) fn record(store: &Reader, area: Area, origin: &CellOrigin, column: &str) -> Result<Option<Cells>> {
+pub(super) fn record(
+    store: &Reader,
+    run: u64,
+    area: Area,
+    origin: &CellOrigin,
+    column: &str,
+) -> Result<Option<Cells>> {
     let Some(row) = origin.row else { return Ok(None) };
-    let is_wanted = |file: &&StoredFile| file.area == area && file.source.as_ref() == Some(&origin.source);
+    let source = store.state().readings().get(&(run, &*origin.source)).copied().unwrap_or(&origin.source);
+    let is_wanted = |file: &&StoredFile| file.area == area && file.source.as_deref() == Some(source);
     let files: Vec<StoredFile> = store.state().files().filter(is_wanted).cloned().collect();
     for batch in StoredTable::of_files(store, &files)?.batches() {
         let batch = batch?;

@@ -14,13 +14,14 @@ pub use self::explanation::{BudgetShare, CellOrigin, Explanation, Factors, Formu
 use self::factors::Known;
 pub(crate) use self::lookup::Cells;
 use self::lookup::Row;
-use super::Inputs;
 use super::execution::Reopened;
-use super::recorded::{Method, Recorded, sources_read};
+use super::recorded::{Recorded, sources_read};
 use crate::base::{Unwatched, Workers};
 use crate::convert::trace;
+use crate::pipeline::Method;
 use crate::reading::{ColumnPlan, Placement, Treatment, key};
 use crate::run::Engine;
+use crate::store::Inputs;
 use crate::store::{Area, Reader, RecordedRun};
 use crate::{Error, Result};
 
@@ -55,20 +56,25 @@ pub struct ExplainOptions {
 pub fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -> Result<Explanation> {
     let inputs = Inputs::of_store(store, options.root.as_deref())?;
     let store = Reader::open_from_ledger(store)?;
+    let inputs = inputs.knowing(&store);
     let column = lookup::column(&store, column)?;
     let row = Row::find(&store, row, options.source.as_deref())?;
     let unread = || Error::store("no run has read the source of this row");
-    let run = store.run(store.state().source(&row.source).ok_or_else(unread)?.run)?;
-    let recorded = sources_read(&run).remove(&*row.source).ok_or_else(unread)?;
+    let stored = store.state().source(&row.source).ok_or_else(unread)?;
+    let run = store.run(stored.run)?;
+    let recorded = sources_read(&run).remove(stored.recorded_name(&row.source)).ok_or_else(unread)?;
     let (method, workers) = (Method::of(&run)?, Workers::new(None)?);
     let mut engine = Engine::new(&method.pipeline, &method.registry, &workers, &Unwatched);
     let Placement { source, outline } = recorded.placement(&method.pipeline)?;
     engine.outline = outline;
     let mut inquiry = Inquiry { store: &store, inputs: &inputs, run: &run, engine, row: &row };
-    match method.pipeline.written {
+    let mut cell = match method.pipeline.written {
         Some(_) => inquiry.of_pipeline(&recorded, source, &column),
         None => inquiry.of_plan(&recorded, &column),
-    }
+    }?;
+    let renamed = |was: &String| format!("the store has called {was} {} since it was read", row.source);
+    cell.notes.extend(stored.read_as.as_ref().filter(|was| **was != row.source).map(renamed));
+    Ok(cell)
 }
 
 struct Inquiry<'a> {
@@ -149,7 +155,8 @@ impl Inquiry<'_> {
                 Known::Choice(traced.treatment.as_deref().and_then(Treatment::choice).cloned().map(Box::new))
             }
             Some(Err(error)) => {
-                let record = lookup::record(self.store, Area::Values, &cell.origin, plan.name())?;
+                let record =
+                    lookup::record(self.store, self.run.number, Area::Values, &cell.origin, plan.name())?;
                 let from = if record.is_some() { "values/ and the ledger" } else { "the ledger alone" };
                 cell.notes.push(format!("{}; this is from {from}", error.in_file(name)));
                 cell.origin.text = record.as_ref().and_then(|record| record.text("text"));
@@ -174,7 +181,7 @@ impl Inquiry<'_> {
             return Ok(());
         }
         cell.rounding = None;
-        match lookup::record(self.store, Area::Rejects, &cell.origin, &cell.column)? {
+        match lookup::record(self.store, self.run.number, Area::Rejects, &cell.origin, &cell.column)? {
             Some(reject) => {
                 cell.rejected = reject.text("reason");
                 cell.origin.text = cell.origin.text.take().or_else(|| reject.text("text"));

@@ -3,7 +3,7 @@
 use super::explanation::number;
 use super::{CellOrigin, Explanation, Inquiry, budget, factors};
 use crate::audit::execution::gather_again;
-use crate::audit::recorded::{Recorded, sources_read};
+use crate::audit::recorded::{Recorded, inputs_read, sources_read};
 use crate::convert::{PieceOutput, Sink};
 use crate::mapping::{Origin, Part, Size, names};
 use crate::ops::{Derivation, JoinRecord};
@@ -83,7 +83,10 @@ impl Inquiry<'_> {
                 return Ok(());
             };
             cell.notes.push(format!("a join brought it from `{right}` into a row of {}", own.input.name));
-            let Some(theirs) = sources_read(self.run).remove(&*file) else {
+            let Some(theirs) = sources_read(self.run)
+                .remove(&*file)
+                .or_else(|| inputs_read(self.run).find(|it| it.input.name == file))
+            else {
                 cell.notes.push(format!("it is in row {row} of {file}, which another run recorded"));
                 return Ok(());
             };
@@ -99,6 +102,12 @@ impl Inquiry<'_> {
                 cell.notes.push(format!(
                     "it is a constant of `{}`, on line {} of the pipeline",
                     source.name, mapping.at.line
+                ));
+            }
+            (Origin::FileName(pattern), _) => {
+                cell.notes.push(format!(
+                    "it is from the file's name, by `{}` on line {} of the pipeline",
+                    pattern.text, mapping.at.line
                 ));
             }
             (_, Some(plan)) => self.follow(plan, &recorded, cell)?,

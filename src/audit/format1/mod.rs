@@ -10,7 +10,6 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use num_traits::{Signed, Zero};
 
-use super::inputs::Wanted;
 use super::recorded::{GatheredInput, Recorded, sources_read};
 use crate::header::{Clues, Vocabulary};
 use crate::numeric::{Transform, parse_exact};
@@ -21,6 +20,7 @@ use crate::reading::{
     Structure, Term, Treatment,
 };
 use crate::settings::{FileSettings, Layer};
+use crate::store::Wanted;
 use crate::store::{Conversion, Detail, RecordedRun, StepRecord};
 use crate::units::{Dimension, UnitErrorKind};
 use crate::{Error, Result};

@@ -1,4 +1,4 @@
-//! Dates and times. The order of day and month, the century and a daylight-saving fold are never guessed.
+//! Dates and times. The order of day and month, the century and a daylight-saving fold are proved, and never guessed.
 
 mod clock;
 mod date;
@@ -6,6 +6,7 @@ mod iso;
 mod pattern;
 mod serial;
 mod tally;
+mod trail;
 mod zone;
 
 use chrono::{Datelike, NaiveDate};
@@ -66,8 +67,6 @@ pub(super) enum Misfit {
     NoCentury,
     LeapSecond,
     ZoneAbbreviation,
-    Fold,
-    Gap,
 }
 
 /// How much a cell's spelling proves that it is a moment.

@@ -2,10 +2,11 @@
 
 use serde::{Deserialize, Serialize};
 
+use super::trail::{Point, Trail};
 use super::{Kind, Misfit, Proof, Stamp, Zone};
 use crate::Notice;
 use crate::base::{phrase, setting};
-use crate::reading::{DateOrder, PlainType};
+use crate::reading::{CellOptions, DateOrder, Fold, PlainType};
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(in crate::cell) struct Moments {
@@ -19,8 +20,8 @@ pub(in crate::cell) struct Moments {
     open: Option<String>,
     /// For each [`DateOrder`], the first cell that is no moment.
     unfit: [Option<(Misfit, String)>; 2],
-    /// For each [`DateOrder`], the first cell that the declared zone has twice or not at all.
-    unplaced: [Option<(Misfit, String)>; 2],
+    /// For each [`DateOrder`], under a zone whose clocks change.
+    trails: [Trail; 2],
 }
 
 impl Moments {
@@ -38,7 +39,7 @@ impl Moments {
 
     pub(in crate::cell) fn note(
         &mut self,
-        text: &str,
+        (row, text): (usize, &str),
         proof: Proof,
         readings: [Result<Stamp, Misfit>; 2],
         zone: Option<Zone>,
@@ -48,30 +49,55 @@ impl Moments {
             self.open.get_or_insert_with(|| text.to_owned());
         }
         for (order, reading) in readings.into_iter().enumerate() {
-            let (slot, misfit) = match reading {
-                Err(misfit) => (&mut self.unfit[order], Some(misfit)),
-                Ok(stamp) => {
-                    self.note_stamp(stamp);
-                    let zone = zone.filter(|_| matches!(stamp.kind, Kind::Date | Kind::Local));
-                    (&mut self.unplaced[order], zone.and_then(|zone| zone.place(stamp).err()))
+            let stamp = match reading {
+                Ok(stamp) => stamp,
+                Err(misfit) => {
+                    self.unfit[order].get_or_insert_with(|| (misfit, text.to_owned()));
+                    continue;
                 }
             };
-            if slot.is_none() {
-                *slot = misfit.map(|misfit| (misfit, text.to_owned()));
+            self.note_stamp(stamp);
+            if let (Some(zone @ Zone::Named(_)), Kind::Local) = (zone, stamp.kind)
+                && let Some([first, last]) = zone.offsets(stamp)
+            {
+                let local = stamp.seconds * 1_000_000 + i64::from(stamp.nanoseconds / 1000);
+                self.trails[order].push(Point {
+                    row: row as u64,
+                    local,
+                    setback: i64::from(first - last) * 1_000_000,
+                });
             }
         }
     }
 
-    pub(in crate::cell) fn merge(&mut self, later: Self) {
+    pub(in crate::cell) fn merge(&mut self, later: Self, rows: u64) {
         let flags = self.kinds.iter_mut().chain(&mut self.proofs);
         flags.zip(later.kinds.into_iter().chain(later.proofs)).for_each(|(seen, later)| *seen |= later);
         self.needs_nanoseconds |= later.needs_nanoseconds;
         self.is_past_nanoseconds |= later.is_past_nanoseconds;
         self.open = self.open.take().or(later.open);
-        let firsts = self.unfit.iter_mut().chain(&mut self.unplaced);
-        for (first, later) in firsts.zip(later.unfit.into_iter().chain(later.unplaced)) {
+        for (first, later) in self.unfit.iter_mut().zip(later.unfit) {
             *first = first.take().or(later);
         }
+        self.trails.iter_mut().zip(later.trails).for_each(|(trail, later)| trail.merge(later, rows));
+    }
+
+    pub(in crate::cell) fn folds(&self, order: DateOrder) -> Vec<Fold> {
+        self.trails[order as usize].folds()
+    }
+
+    /// The order that some cell has, and no cell contradicts.
+    pub(in crate::cell) fn proven_order(&self) -> Option<DateOrder> {
+        match self.unfit {
+            [None, Some(_)] => Some(DateOrder::DayFirst),
+            [Some(_), None] => Some(DateOrder::MonthFirst),
+            _ => None,
+        }
+    }
+
+    /// Whether some date depends on an order that the cells do not prove.
+    pub(in crate::cell) fn is_open(&self) -> bool {
+        self.open.is_some() && self.proven_order().is_none()
     }
 
     /// Whether the spellings show that these are moments, and not numbers or ratios.
@@ -81,8 +107,14 @@ impl Moments {
 
     /// The type that holds every cell, or why the column stays text.
     #[expect(clippy::result_large_err, reason = "it is called once for a column")]
-    pub(in crate::cell) fn plain_type(&self, zone: Option<&str>) -> Result<PlainType, Notice> {
-        let order = self.order()?;
+    pub(in crate::cell) fn plain_type(&self, options: &CellOptions) -> Result<PlainType, Notice> {
+        // Where cells contradict each other, the odd ones can be left out only if they may be rejected.
+        let implied =
+            options.implied_order.filter(|_| self.unfit == [None, None] || options.rejects_non_moments);
+        let (order, zone) = (
+            self.order().or_else(|doubt| implied.filter(|_| self.allows_an_order()).ok_or(doubt))?,
+            &options.timezone,
+        );
         let [date, time_of_day, local, utc] = self.kinds;
         let nanoseconds = self.needs_nanoseconds;
         if time_of_day && (date || local || utc) {
@@ -94,9 +126,6 @@ impl Moments {
         if !local && !utc {
             return Ok(PlainType::Date { order });
         }
-        if let Some((misfit, cell)) = &self.unplaced[order as usize] {
-            return Err(misfit.notice(cell, zone));
-        }
         if utc && (local || date) && zone.is_none() {
             return Err(kept_as_text("some times have an offset from UTC and some have none").with_help(
                 phrase!("give the zone of the others, as in `{}`", setting("timezone").to("Europe/Berlin")),
@@ -106,6 +135,11 @@ impl Moments {
             return Err(kept_as_text("times with nanoseconds can only be held for the years 1678 to 2261"));
         }
         Ok(PlainType::Timestamp { order, utc: utc || zone.is_some(), nanoseconds })
+    }
+
+    /// Whether nothing but the order keeps some cells from being dates.
+    fn allows_an_order(&self) -> bool {
+        self.unfit.iter().flatten().all(|(misfit, _)| *misfit == Misfit::NoSuchDate)
     }
 
     #[expect(clippy::result_large_err, reason = "it is called once for a column")]
@@ -132,19 +166,14 @@ impl Moments {
                 )))
             }
             ([Some((Misfit::NoSuchDate, _)), Some((misfit, cell))] | [Some((misfit, cell)), _], _) => {
-                Err(misfit.notice(cell, None))
+                Err(misfit.notice(cell))
             }
         }
     }
 }
 
 impl Misfit {
-    fn notice(self, cell: &str, zone: Option<&str>) -> Notice {
-        let zone = zone.unwrap_or("its zone");
-        let fixed_offset = phrase!(
-            "write each time with its offset, or if the clock never changed give one, as in `{}`",
-            setting("timezone").to("+01:00")
-        );
+    fn notice(self, cell: &str) -> Notice {
         let (finding, help) = match self {
             Self::NoSuchDate => (
                 "is not a date in the calendar".to_owned(),
@@ -173,10 +202,6 @@ impl Misfit {
                     setting("timezone")
                 ),
             ),
-            Self::Fold => {
-                (format!("is ambiguous: it happened twice in {zone}, as daylight saving ended"), fixed_offset)
-            }
-            Self::Gap => (format!("does not exist in {zone}: daylight saving skipped it"), fixed_offset),
         };
         kept_as_text(&format!("`{cell}` {finding}")).with_help(help)
     }

@@ -3,7 +3,7 @@
 use chrono::{DateTime, MappedLocalTime, Offset, TimeZone};
 use chrono_tz::{TZ_VARIANTS, Tz};
 
-use super::{Kind, Misfit, Stamp};
+use super::{Kind, Stamp};
 use crate::cell::cursor::{Cursor, value_of};
 use crate::{Error, Result};
 
@@ -29,20 +29,29 @@ impl Zone {
         })
     }
 
-    /// The instant at which this zone's clocks showed `local`.
-    pub(in crate::cell) fn place(self, local: Stamp) -> Result<Stamp, Misfit> {
-        let offset = match self {
-            Self::Fixed(offset) => offset,
-            Self::Named(zone) => {
-                let shown = DateTime::from_timestamp(local.seconds, 0).ok_or(Misfit::NoSuchDate)?.naive_utc();
-                match zone.offset_from_local_datetime(&shown) {
-                    MappedLocalTime::Single(offset) => offset.fix().local_minus_utc(),
-                    MappedLocalTime::Ambiguous(..) => return Err(Misfit::Fold),
-                    MappedLocalTime::None => return Err(Misfit::Gap),
-                }
-            }
+    /// The offsets with which its clocks showed `local` first and last. `None` if they skipped it.
+    pub(in crate::cell) fn offsets(self, local: Stamp) -> Option<[i32; 2]> {
+        let zone = match self {
+            Self::Fixed(offset) => return Some([offset; 2]),
+            Self::Named(zone) => zone,
         };
-        Ok(Stamp { kind: Kind::Utc, seconds: local.seconds - i64::from(offset), ..local })
+        let seconds = |offset: <Tz as TimeZone>::Offset| offset.fix().local_minus_utc();
+        match zone.offset_from_local_datetime(&DateTime::from_timestamp(local.seconds, 0)?.naive_utc()) {
+            MappedLocalTime::Single(offset) => Some([seconds(offset); 2]),
+            MappedLocalTime::Ambiguous(first, last) => Some([first, last].map(seconds)),
+            MappedLocalTime::None => None,
+        }
+    }
+
+    /// The instant at which its clocks showed `local`. If they did so twice, `is_later` may say which is meant.
+    pub(in crate::cell) fn place(
+        self,
+        local: Stamp,
+        is_later: impl FnOnce() -> Option<bool>,
+    ) -> Option<Stamp> {
+        let [first, last] = self.offsets(local)?;
+        let offset = if first == last || !is_later()? { first } else { last };
+        Some(Stamp { kind: Kind::Utc, seconds: local.seconds - i64::from(offset), ..local })
     }
 }
 

@@ -33,6 +33,7 @@ pub(super) struct Surveyor<'a> {
     pattern: Option<Pattern>,
     sixtieths: Option<Sixtieths>,
     rejects_non_moments: bool,
+    keeps_type: bool,
     pub zone: Option<Zone>,
     /// Its `numbers` and `filled` leave out what `spellings` counts, until the sweep ends.
     survey: Survey,
@@ -46,6 +47,7 @@ impl<'a> Surveyor<'a> {
             pattern: options.pattern().ok().flatten(),
             sixtieths: options.sixtieths,
             rejects_non_moments: options.rejects_non_moments,
+            keeps_type: options.keeps_type,
             zone: options.zone().ok().flatten(),
             survey: Survey::default(),
         }
@@ -53,6 +55,7 @@ impl<'a> Surveyor<'a> {
 
     pub(super) fn finish(mut self) -> Survey {
         self.survey.numbers = self.survey.spellings.iter().sum();
+        self.survey.rows = self.cells.len() as u64;
         self.survey.filled += self.survey.numbers;
         self.survey.beyond_double = self.survey.largest_integer > number::LARGEST_SAFE_INTEGER;
         self.survey
@@ -74,11 +77,11 @@ impl<'a> Surveyor<'a> {
         } else if is_word(text) {
             self.note_text(row);
             self.survey.booleans += u64::from(boolean(text).is_some());
-            self.note_moment(text, || Written::scan(text))
+            self.note_moment(row, || Written::scan(text))
         } else if let Some(reading) = self.sixtieths.and_then(|kind| Measurement::read_sixtieths(text, kind))
         {
             self.note_measurement(row, &reading, Spelling::Unmarked);
-            self.note_moment(text, || Written::scan(text));
+            self.note_moment(row, || Written::scan(text));
             Cell::Number(Box::new(reading), Spelling::Unmarked)
         } else {
             self.note_figures(row, text)
@@ -136,7 +139,7 @@ impl<'a> Surveyor<'a> {
             return Cell::Missing;
         }
         self.note_number(row, clean);
-        self.note_moment(self.cells.get(row), || None);
+        self.note_moment(row, || None);
         Cell::Clean(clean)
     }
 
@@ -156,7 +159,7 @@ impl<'a> Surveyor<'a> {
         self.note_figured_text(row);
         if !self.survey.has_non_moment() {
             let zone = self.zone.filter(|_| stamp.kind != Kind::Utc);
-            self.survey.moments.note(self.cells.get(row), Proof::Plain, [Ok(stamp); 2], zone);
+            self.survey.moments.note((row, self.cells.get(row)), Proof::Plain, [Ok(stamp); 2], zone);
         }
         Cell::Moment([Ok(stamp); 2])
     }
@@ -188,13 +191,13 @@ impl<'a> Surveyor<'a> {
                 matches!(text.as_bytes(), [.., b':', _, _, b':', b'6'..=b'9', b'0'..=b'9'])
                     && text.len() <= 8
                     && !text.ends_with(":60");
-            return self.note_moment(text, || written);
+            return self.note_moment(row, || written);
         };
         if !spelling.is_open() && self.codes.has_measurement(&reading) {
             return Cell::Missing;
         }
         self.note_measurement(row, &reading, spelling);
-        self.note_moment(text, || None);
+        self.note_moment(row, || None);
         Cell::Number(Box::new(reading), spelling)
     }
 
@@ -219,10 +222,11 @@ impl<'a> Surveyor<'a> {
     }
 
     /// Tries the cell as a moment, unless an earlier cell has shown that the column holds something else.
-    fn note_moment(&mut self, text: &str, built_in: impl FnOnce() -> Option<Written>) -> Cell {
+    fn note_moment(&mut self, row: usize, built_in: impl FnOnce() -> Option<Written>) -> Cell {
         if self.survey.has_non_moment() {
             return Cell::Other;
         }
+        let text = self.cells.get(row);
         let Some(written) = self.written(text, built_in) else {
             if !self.rejects_non_moments {
                 self.survey.rule_out_moments(quote(text));
@@ -231,10 +235,12 @@ impl<'a> Surveyor<'a> {
         };
         let readings = written.readings(self.pattern.as_ref());
         // Under a pattern it is likelier that the pattern is wrong, and so are the cells that fit it.
-        if self.rejects_non_moments && self.pattern.is_none() && readings == [Err(Misfit::NoSuchDate); 2] {
+        let is_no_date = readings == [Err(Misfit::NoSuchDate); 2]
+            || self.keeps_type && readings.iter().all(Result::is_err);
+        if self.rejects_non_moments && self.pattern.is_none() && is_no_date {
             return Cell::Other;
         }
-        self.survey.moments.note(text, written.proof, readings, self.zone);
+        self.survey.moments.note((row, text), written.proof, readings, self.zone);
         Cell::Moment(readings)
     }
 }

@@ -18,7 +18,7 @@ fn survey(texts: &[&str], options: &CellOptions) -> Survey {
 /// The cells read as `plain_type` and printed by Arrow, with `∅` for null.
 fn printed_as(texts: &[&str], plain_type: PlainType, options: &CellOptions) -> Vec<String> {
     let cells: TextCells = texts.iter().collect();
-    let (array, _) = read_plain(&cells, &plain_type, options);
+    let (array, _) = read_plain(&cells, 0, &plain_type, options);
     let format = FormatOptions::new().with_null("∅");
     let formatter = ArrayFormatter::try_new(&array, &format).unwrap();
     (0..array.len()).map(|row| formatter.value(row).to_string()).collect()

@@ -8,6 +8,7 @@ use unicode_width::UnicodeWidthStr;
 
 use super::spelling::Reader;
 use super::{HEAD_KEY, headers, provenance};
+use crate::base::catch_panic;
 use crate::export::destination::unwritten;
 use crate::export::{Cell, View};
 use crate::{Error, Notice, Result};
@@ -30,6 +31,14 @@ pub(crate) fn write_xlsx(
     created: DateTime<Utc>,
     sink: &mut (dyn Write + Send),
 ) -> Result<Vec<Notice>> {
+    // The library panics when it cannot write the temporary file that it keeps the rows in.
+    catch_panic(|| write(view, created, sink)).unwrap_or_else(|reason| {
+        let error = Error::io("write to", &std::env::temp_dir(), std::io::Error::other(reason));
+        Err(error.with_help("a workbook is put together there; make room, or name another folder in TMPDIR"))
+    })
+}
+
+fn write(view: &View, created: DateTime<Utc>, sink: &mut (dyn Write + Send)) -> Result<Vec<Notice>> {
     check_size(view.table().rows(), view.columns().len())?;
     let (headers, notices) = headers::with_units(view, Reader::Person)?;
     let mut workbook = Workbook::new();

@@ -146,7 +146,7 @@ impl Lineage<'_> {
         let origins = match files[0].area {
             Area::Data => Some(columns::of_table(self.run)),
             Area::Aggregate(_) => Some(columns::of_aggregate(&self.table(), &columns)),
-            Area::Rejects | Area::Values => None,
+            Area::Rejects | Area::Values | Area::Shadowed | Area::Original(_) => None,
         };
         if let Some(origins) = origins {
             facets["columnLineage"] = self.column_facet(&columns, &origins);

@@ -9,9 +9,10 @@ use super::columns::cell;
 use super::forests::column;
 use super::html::{Html, aside, html, left_out, number};
 use crate::Result;
-use crate::audit::{Cells, Method, budget_of};
+use crate::audit::{Cells, budget_of};
 use crate::mapping::names;
 use crate::ops::Derivation;
+use crate::pipeline::Method;
 use crate::pipeline::Pipeline;
 use crate::store::{RecordedRun, StoredTable};
 

@@ -26,10 +26,13 @@ impl History {
     pub(super) fn read(store: &Reader) -> Result<Self> {
         let mut history = Self::default();
         let mut notices: BTreeMap<_, (Notice, u64)> = BTreeMap::new();
-        let state = store.state();
+        let (state, readings) = (store.state(), store.state().readings());
         for run in store.history(1..=store.runs()) {
             let mut run = run?;
-            let read_it_last = |source: &str| state.source(source).map(|known| known.run == run.number);
+            let read_it_last = |source: &str| {
+                let is_file = run.sequences.contains_key(source) || state.source(source).is_some();
+                is_file.then(|| readings.contains_key(&(run.number, source)))
+            };
             let is_current = run.sequences.keys().any(|source| read_it_last(source) == Some(true));
             // A pipeline's notices name its own sources, which are not files.
             let holds = |event: &&Event| event.source().and_then(read_it_last).unwrap_or(true);
@@ -54,7 +57,7 @@ impl History {
             run.events.retain(|event| {
                 matches!(
                     event,
-                    Event::SourceRead { .. } | Event::SourceSkipped { .. } | Event::SourceFailed { .. }
+                    Event::SourceRead { .. } | Event::SourcesSkipped { .. } | Event::SourceFailed { .. }
                 )
             });
             if run.started.pipeline.is_some() && !run.files.is_empty() {

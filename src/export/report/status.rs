@@ -89,7 +89,7 @@ pub(super) fn runs(history: &History, total: u64) -> Html {
         let count = |is: fn(&Event) -> bool| run.events.iter().filter(|event| is(event)).count();
         let counts = [
             (count(|event| matches!(event, Event::SourceRead { .. })), "read"),
-            (count(|event| matches!(event, Event::SourceSkipped { .. })), "unchanged"),
+            (run.skipped() as usize, "unchanged"),
             (count(|event| matches!(event, Event::SourceFailed { .. })), "failed"),
         ];
         let sources: Vec<String> = counts

@@ -84,7 +84,7 @@ impl Stored {
         {
             let errors = field
                 .metadata()
-                .get(names::SHARED_ERRORS)
+                .get(key::SHARED_ERRORS)
                 .and_then(|text| serde_json::from_str::<BTreeMap<String, String>>(text).ok());
             let errors = errors.ok_or_else(|| {
                 Error::store("a stored file does not say which errors it holds").in_column(field.name())

@@ -6,6 +6,7 @@
 mod check;
 pub(super) mod partners;
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Int64Array, UInt32Array};
@@ -21,10 +22,11 @@ use super::gathered::{Gathered, Whole};
 use super::keys::in_ticks;
 use super::rows::Rows;
 use super::{Counts, Needs, Op, Scene};
+use crate::base::Hasher;
 use crate::mapping::DeclaredTable;
 use crate::store::{Event, StepRecord};
 use crate::yaml::{Node, Problems};
-use crate::{Error, Notice, Result};
+use crate::{Digest, Error, Notice, Result};
 
 /// Sources and columns are given by their places in the pipeline.
 pub(crate) struct Join {
@@ -228,6 +230,29 @@ impl Join {
 impl Op for Joined {
     fn needs(&self) -> &Needs {
         &Needs::Row
+    }
+
+    fn bearing(&self, source: usize, file: &str, digest_of: &dyn Fn(&str) -> Digest, hasher: &mut Hasher) {
+        let ((left, lefts), (right, rights)) = (&self.left, &self.right);
+        let mut add = |number: usize| hasher.update(&(number as u64).to_le_bytes());
+        if source == *right {
+            let own = rights.rows_of(file);
+            own.clone()
+                .filter(|row| !self.taken[*row])
+                .for_each(|row| [row - own.start, row].into_iter().for_each(&mut add));
+        } else if source == *left {
+            let own = lefts.rows_of(file);
+            let before = |row: usize| self.pairs.partition_point(|(left, _)| (*left as usize) < row);
+            let mut files = BTreeSet::new();
+            for &(row, partner) in &self.pairs[before(own.start)..before(own.end)] {
+                [row as usize - own.start, partner as usize].into_iter().for_each(&mut add);
+                files.insert(rights.files.partition_point(|(_, first)| *first <= partner as usize) - 1);
+            }
+            self.fills.iter().filter(|_| !files.is_empty()).copied().for_each(&mut add);
+            for (name, first) in files.into_iter().map(|place| &rights.files[place]) {
+                hasher.update(format!("{first} {} {name}\n", digest_of(name)).as_bytes());
+            }
+        }
     }
 
     fn apply(&self, _: Scene, rows: &mut Rows) -> Result<Counts> {

@@ -165,6 +165,11 @@ fn as_in_format_1(rows: &[Row], rows_above: usize, options: &ReadOptions) -> Hea
 }
 
 impl Head {
+    /// Whether its format's writer ends every line.
+    pub(in crate::read) fn ends_lines(&self) -> bool {
+        self.format.as_ref().is_some_and(|format| format.ends_lines)
+    }
+
     /// Whether its format says that a line is no row.
     #[inline]
     pub(super) fn is_remark(&self, line: &str) -> bool {

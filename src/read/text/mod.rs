@@ -22,14 +22,23 @@ use super::layout::{Judge, Judgment, formats};
 use super::limits;
 use super::pieces::TextTable;
 use super::table::Layout;
+use crate::base::{phrase, setting};
 use crate::read::options::ReadOptions;
 use crate::reading::{DecimalMark, Form, TextForm};
-use crate::{Error, Result};
+use crate::{Error, Notice, Result};
 
 /// The layout is found from this much text, or from more if that holds too few rows.
 const SAMPLE_BYTES: usize = 1 << 18;
 
-pub(super) fn open(mut text: TextSource, options: &ReadOptions) -> Result<TextTable> {
+pub(super) fn open(text: TextSource, options: &ReadOptions) -> Result<TextTable> {
+    open_above(text, options, None)
+}
+
+/// Leaves out an `unfinished` last line, which is looked for only once the format is known.
+fn open_above(mut text: TextSource, given: &ReadOptions, unfinished: Option<u32>) -> Result<TextTable> {
+    let mut options = given.clone();
+    options.settings.last_line = unfinished.map(|line| line - 1).or(given.last_line);
+    let options = &options;
     let (mut start, mut is_whole) = first_lines(&mut text, options)?;
     if let Some(last) = options.last_line {
         is_whole |= keep_lines(&mut start, last.into()) == u64::from(last);
@@ -51,6 +60,18 @@ pub(super) fn open(mut text: TextSource, options: &ReadOptions) -> Result<TextTa
     let (sample, mut head) =
         sniff::best_reading(unwrapped.as_ref().unwrap_or(&start), is_whole, comment, format, &declared)?;
     let (syntax, data) = (sample.syntax, &sample.rows[head.data_start..]);
+    if let Some(line) = unfinished {
+        let note = Notice::note(format!(
+            "line {line} has no end, so it is taken to be unfinished, and is no row yet"
+        ));
+        head.layout
+            .notices
+            .push(note.with_help(phrase!("if it is complete: {}", setting("last_line").to(line))));
+    } else if let Some(first) = data.first().filter(|_| head.ends_lines() && options.last_line.is_none())
+        && let Some(line) = text.unfinished_line()?.filter(|line| *line >= first.line.max(2))
+    {
+        return open_above(text, given, Some(line));
+    }
     head.model.is_literal |= is_literal;
     head.model.is_spaced = syntax.separator.is_spaces();
 
@@ -104,7 +125,7 @@ pub(super) fn open(mut text: TextSource, options: &ReadOptions) -> Result<TextTa
         (scrutiny.head.settle(Judgment::default()), Some(scrutiny))
     };
     start.truncate(offset);
-    Ok(table(text, options.clone(), start, cutter, layout, scrutiny))
+    Ok(table(text, given.clone(), start, cutter, layout, scrutiny))
 }
 
 pub(super) fn open_as(mut text: TextSource, form: &TextForm, layout: Layout) -> Result<TextTable> {

@@ -20,20 +20,24 @@ pub(super) struct EarlierReadings {
 impl Job<'_> {
     /// `replaced` are the sources that this run reads anew.
     pub(super) fn earlier_readings(&self, replaced: &BTreeSet<&str>) -> Result<EarlierReadings> {
-        let mut kept: BTreeMap<u64, BTreeSet<&str>> = BTreeMap::new();
-        for (name, source) in
-            self.state().sources().filter(|(name, _)| !replaced.is_empty() && !replaced.contains(name))
-        {
-            kept.entry(source.run).or_default().insert(name);
-        }
-        let (mut earlier, mut sources) = (EarlierReadings::default(), BTreeSet::<&str>::new());
-        for (&number, names) in &kept {
-            let run = self.writer.run(number)?;
-            // Releases follow one another, so all later runs are of this one too.
-            if run.program_version == env!("CARGO_PKG_VERSION") {
-                break;
+        let others =
+            self.state().table.releases.iter().filter(|(release, _)| *release != env!("CARGO_PKG_VERSION"));
+        // Releases follow one another, so all later runs are of this one.
+        let last = others.map(|(_, run)| *run).max().filter(|_| !replaced.is_empty()).unwrap_or(0);
+        let (mut earlier, mut kept) = (EarlierReadings::default(), BTreeMap::<u64, BTreeSet<&str>>::new());
+        for (name, entry) in &self.draft.sources {
+            if entry.state.run <= last && !replaced.contains(&**name) {
+                let stored = entry.was.as_ref().unwrap_or(name);
+                kept.entry(entry.state.run).or_default().insert(entry.state.recorded_name(stored));
+                let bare = entry
+                    .columns()
+                    .iter()
+                    .filter(|column| column.unit.is_none() && is_numeric(&column.data_type));
+                earlier.unconverted.extend(bare.map(|column| (column.name.clone(), name.clone())));
             }
-            sources.extend(names);
+        }
+        for (&number, names) in &kept {
+            let run = self.writer.reader().run(number)?;
             for one in conversions(&run.events).filter(|one| names.contains(&*one.source)) {
                 earlier
                     .converted
@@ -41,14 +45,6 @@ impl Job<'_> {
                     .or_default()
                     .insert(one.source_unit.clone(), one.clone());
             }
-        }
-        for file in self.state().files() {
-            let Some(source) = file.source.as_ref().filter(|source| sources.contains(source.as_str())) else {
-                continue;
-            };
-            let bare =
-                file.columns.iter().filter(|column| column.unit.is_none() && is_numeric(&column.data_type));
-            earlier.unconverted.extend(bare.map(|column| (column.name.clone(), source.clone())));
         }
         Ok(earlier)
     }

@@ -1,167 +1,157 @@
-//! Brings files into a run: skipped if the store has them already, converted if not.
+//! Converts the files that are to be read, and adds them to the table as far as they fit it.
 
-use std::path::PathBuf;
-
-use arrow_array::RecordBatch;
+use std::collections::BTreeSet;
 
 use super::Job;
-use super::earlier::how_to_read_again;
+use super::earlier::{EarlierReadings, how_to_read_again};
 use crate::base::phrase;
-use crate::ops::Counts;
 use crate::run::engine::Engine;
 use crate::run::file::File;
+use crate::run::intake::{Fate, Intake, Item, Why};
 use crate::run::report::Account;
+use crate::run::request::Taken;
 use crate::run::summary::{SourceStatus, SourceSummary};
+use crate::run::table_schema::TableSchema;
 use crate::run::unknown_names::UnknownNames;
-use crate::store::{Area, Event, NewFile, Writer};
-use crate::{Digest, Error, ErrorKind, Result};
-
-/// A converted file, or `None` for one that the store has already.
-pub(crate) type Taken = Option<(Vec<NewFile>, Account)>;
-
-/// Does a run's work on other machines.
-pub(crate) trait Executor: Sync {
-    /// Each file comes with the digest that would make it the same as the store has. `None` leaves it to the run.
-    fn convert(
-        &self,
-        engine: &Engine,
-        writer: &Writer,
-        files: &[(&File, Option<Digest>)],
-    ) -> Result<Vec<Option<Result<Taken>>>>;
-
-    /// As [`Engine::reduce`] for the step at this place. `None` leaves it to the run.
-    fn reduce(
-        &self,
-        engine: &Engine,
-        writer: &Writer,
-        step: usize,
-        files: &[PathBuf],
-    ) -> Result<Option<(RecordBatch, Counts)>>;
-}
+use crate::store::{Area, Event, SourceFacts, SourceState};
+use crate::{Error, Result};
 
 impl Job<'_> {
     /// Gives what the files that were converted make of the names in the settings.
-    pub(crate) fn ingest(&mut self, engine: &Engine, files: &[File]) -> Result<UnknownNames> {
-        let elsewhere = match self.request.executor {
-            Some(executor) => {
-                let known: Vec<_> = files.iter().map(|file| (file, self.known_digest(file))).collect();
-                executor.convert(engine, &self.writer, &known)?
-            }
-            None => files.iter().map(|_| None).collect(),
-        };
-        let here = files.iter().zip(&elsewhere).filter(|(_, done)| done.is_none());
-        let here: Vec<(&File, u64)> = here.map(|(file, _)| (file, file.input.size())).collect();
-        engine.watcher.expect(here.iter().map(|(_, size)| size).sum());
-        let mut here = self.request.workers.map_files(
-            &here,
-            |(_, size)| *size,
-            |&(file, size)| self.take(engine, file, size),
-        );
-        let mut taken = Vec::with_capacity(files.len());
-        for result in elsewhere.into_iter().filter_map(|done| done.or_else(|| here.next())) {
-            taken.push(match result {
-                Err(error) if !self.may_leave_out(&error) => return Err(error),
-                result => result,
-            });
+    pub(in crate::run) fn ingest(
+        &mut self,
+        engine: &mut Engine,
+        intake: &mut Intake,
+    ) -> Result<UnknownNames> {
+        for (name, error) in std::mem::take(&mut intake.failed) {
+            self.leave_out(&name, error)?;
         }
-        drop(here);
-        self.admit(files, taken)
-    }
-
-    /// Adds what was taken, in order, as far as it fits the store's table.
-    fn admit(&mut self, files: &[File], taken: Vec<Result<Taken>>) -> Result<UnknownNames> {
-        let converted = files.iter().zip(&taken).filter(|(_, taken)| matches!(taken, Ok(Some(_))));
-        let replaced = converted.map(|(file, _)| &*file.input.name).collect();
+        let read: Vec<&File> =
+            intake.items.iter().filter(|item| item.fate.is_read()).map(|item| &item.file).collect();
+        let mut taken = self.convert(engine, &read)?;
+        let dates = taken.iter().map(|taken| taken.as_ref().ok().map(|(_, account)| &account.dates));
+        let mut again = engine.learn_dates(&Vec::from_iter(read.iter().copied().zip(dates)));
+        // The joins have the rows of a gathered file as it was read.
+        again.retain(|place| !engine.pipeline.gathers(read[*place].source));
+        let renewed = self.convert(engine, &Vec::from_iter(again.iter().map(|place| read[*place])))?;
+        again.into_iter().zip(renewed).for_each(|(place, result)| taken[place] = result);
+        let replaced: BTreeSet<&str> = read
+            .iter()
+            .zip(&taken)
+            .filter(|(_, taken)| taken.is_ok())
+            .map(|(file, _)| &*file.input.name)
+            .collect();
         let (mut schema, mut earlier) = (self.schema_without(&replaced)?, self.earlier_readings(&replaced)?);
-        let mut names = UnknownNames::default();
-        for (file, taken) in files.iter().zip(taken) {
-            let source = file.input.name.clone();
-            let admitted = taken.and_then(|mut taken| {
-                let mut is_read_otherwise = false;
-                if let Some((_, Account { events, summary, .. })) = &mut taken {
-                    let warnings = earlier.differences(&summary.columns, events);
-                    is_read_otherwise = !warnings.is_empty();
-                    let terms = self.request.pipeline.terms();
-                    events.extend(
-                        warnings
-                            .into_iter()
-                            .map(|warning| Event::Warning(warning.in_source(&source).in_terms(terms))),
-                    );
-                }
-                let explained = |error: Error| match is_read_otherwise {
-                    true => error.with_help(phrase!(
-                        "an earlier release read this header otherwise; {}",
-                        how_to_read_again()
-                    )),
-                    false => error,
-                };
-                let data = taken.iter().flat_map(|(files, _)| files).find(|file| file.area == Area::Data);
-                data.map_or(Ok(()), |data| schema.admit(&source, &data.columns, self.request.registry))
-                    .map_err(explained)
-                    .map(|()| taken)
-            });
-            match admitted {
-                Ok(Some((written, Account { sha256, size, reading, events, summary, names: own }))) => {
-                    let (rows, settings_digest) = (summary.rows, self.settings_digests[file.source]);
-                    self.record([Event::SourceRead {
-                        source,
-                        size,
-                        sha256,
-                        rows,
-                        settings_digest,
-                        detail: reading,
-                    }]);
-                    self.record(events);
-                    self.files.extend(written);
-                    self.sources.push(summary);
-                    names.merge(own);
-                }
-                Ok(None) => {
-                    self.sources.push(SourceSummary::unread(&source, SourceStatus::Skipped, None));
-                    let sha256 = self.state().source(&source).map(|known| known.sha256);
-                    self.record(sha256.map(|sha256| Event::SourceSkipped { source, sha256 }));
-                }
-                Err(error) if self.may_leave_out(&error) => {
-                    let error = error.in_terms(self.request.pipeline.terms());
-                    self.sources.push(SourceSummary::unread(
-                        &source,
-                        SourceStatus::Failed,
-                        Some(error.to_string()),
-                    ));
-                    self.record([Event::SourceFailed { source, message: error.to_string() }]);
-                    self.request.watcher.failure(error);
-                }
-                Err(error) => return Err(error),
+        let (mut names, mut taken) = (UnknownNames::default(), taken.into_iter());
+        for item in &intake.items {
+            let name = &item.file.input.name;
+            let Some(taken) = item.fate.is_read().then(|| taken.next()).flatten() else {
+                let reason = (item.fate != Fate::Unchanged).then(|| item.fate.reason());
+                let skipped =
+                    SourceSummary { reason, ..SourceSummary::unread(name, SourceStatus::Skipped, None) };
+                self.sources.extend(item.is_given.then_some(skipped));
+                continue;
+            };
+            match taken.and_then(|taken| self.fit(name, taken, &mut schema, &mut earlier)) {
+                Ok(taken) => names.merge(self.admit(item, intake, taken)?),
+                Err(error) => self.leave_out(name, error)?,
             }
         }
+        self.point_out_renamed_columns();
         Ok(names)
     }
 
-    /// Whether the store has this file with the same bytes and settings.
-    pub(crate) fn is_unchanged(&self, file: &File) -> Result<bool> {
-        self.known_digest(file).map_or(Ok(false), |known| Ok(known == file.input.digest()?))
+    fn convert(&self, engine: &Engine, files: &[&File]) -> Result<Vec<Result<Taken>>> {
+        let elsewhere = match self.request.executor {
+            Some(executor) => executor.convert(engine, &self.writer, files)?,
+            None => files.iter().map(|_| None).collect(),
+        };
+        let here = files.iter().zip(&elsewhere).filter(|(_, done)| done.is_none());
+        let here: Vec<(&File, u64)> = here.map(|(file, _)| (*file, file.input.size())).collect();
+        engine.watcher.expect(here.iter().map(|(_, size)| size).sum());
+        let writer = &self.writer;
+        let stage =
+            |(file, _): &(&File, u64)| engine.watcher.may_go_on().and_then(|()| engine.stage(file, writer));
+        let mut here = self.request.workers.map_files(&here, |(_, size)| *size, stage);
+        let results = elsewhere.into_iter().filter_map(|done| done.or_else(|| here.next()));
+        let kept = results.map(|result| match result {
+            Err(error) if !self.may_leave_out(&error) => Err(error),
+            result => Ok(result),
+        });
+        kept.collect()
     }
 
-    /// The digest that the store has of a file, if its size and settings are still the same.
-    fn known_digest(&self, file: &File) -> Option<Digest> {
-        let known = self.state().source(&file.input.name)?;
-        (!self.request.options.run.reread
-            && known.settings_digest == self.settings_digests[file.source]
-            && known.size == file.input.size())
-        .then_some(known.sha256)
-    }
-
-    fn take(&self, engine: &Engine, file: &File, size: u64) -> Result<Taken> {
-        engine.watcher.may_go_on()?;
-        if self.is_unchanged(file)? {
-            engine.watcher.advance(size);
-            return Ok(None);
+    /// Fails unless the file's columns can join the table's.
+    fn fit(
+        &self,
+        source: &str,
+        mut taken: Taken,
+        schema: &mut TableSchema,
+        earlier: &mut EarlierReadings,
+    ) -> Result<Taken> {
+        let (files, Account { events, summary, .. }) = &mut taken;
+        let warnings = earlier.differences(&summary.columns, events);
+        let (is_read_otherwise, terms) = (!warnings.is_empty(), self.request.pipeline.terms());
+        events.extend(
+            warnings.into_iter().map(|warning| Event::Warning(warning.in_source(source).in_terms(terms))),
+        );
+        let explained = |error: Error| match is_read_otherwise {
+            true => error
+                .with_help(phrase!("an earlier release read this header otherwise; {}", how_to_read_again())),
+            false => error,
+        };
+        if let Some(data) = files.iter().find(|file| file.area == Area::Data) {
+            self.check_key_columns(source, &data.columns)?;
+            schema.admit(source, &data.columns, self.request.registry).map_err(explained)?;
         }
-        engine.stage(file, &self.writer).map(Some)
+        Ok(taken)
     }
 
-    fn may_leave_out(&self, error: &Error) -> bool {
-        self.request.options.run.keep_going
-            && !matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Store)
+    fn admit(&mut self, item: &Item, intake: &Intake, (files, account): Taken) -> Result<UnknownNames> {
+        let Account { sha256, size, reading, supply, dates, events, summary, names } = account;
+        let (Item { file, fate, is_given }, pipeline) = (item, self.request.pipeline);
+        let (source, identity, rows) = (&file.input.name, intake.identities[file.source], summary.rows);
+        let stored = self.draft.sources.get(source).map(|entry| &entry.state);
+        let facts = SourceFacts {
+            of: pipeline.written.as_ref().map(|_| pipeline.table.sources[file.source].name.clone()),
+            meaning: identity.meaning,
+            supply,
+            date_orders: dates.proven,
+            grows: if *is_given { intake.grows(file) } else { stored.is_some_and(|it| it.facts.grows) },
+            sealed: stored.is_some_and(|it| it.facts.sealed),
+            is_copy: stored.is_some_and(|it| it.facts.is_copy && it.sha256 == sha256),
+            joins: self.bearings.get(source).copied(),
+            ..SourceFacts::default()
+        };
+        let (run, settings_digest) = (self.state().runs() + 1, identity.settings);
+        let state = SourceState {
+            sequence: 0,
+            arrival: 0,
+            run,
+            read_as: None,
+            sha256,
+            size,
+            rows,
+            settings_digest,
+            facts,
+        };
+        self.draft.take(source, state, files, *fate == Fate::Read(Why::Grown));
+        let read = Event::SourceRead {
+            source: source.clone(),
+            size,
+            sha256,
+            rows,
+            settings_digest,
+            detail: reading,
+        };
+        self.record([read].into_iter().chain(events));
+        self.sources.push(summary);
+        match fate {
+            Fate::Read(Why::Grown) => self.append(source)?,
+            Fate::Read(Why::Restarted(earlier)) => self.start_again(source, earlier)?,
+            Fate::Read(Why::Changed) => self.point_out_shrinking(source),
+            _ => {}
+        }
+        Ok(names)
     }
 }

@@ -1,65 +1,85 @@
 //! One run on a store: all of it is committed, or only the record of its failure.
 
+mod drift;
 mod earlier;
+mod growth;
 mod ingest;
+mod joins;
+mod keyed;
+mod originals;
+mod products;
 mod table;
 
-use std::path::Path;
+use std::collections::BTreeMap;
 
-use arrow_array::RecordBatch;
+use super::draft::{Difference, Draft};
+use super::intake::Intake;
+use super::request::Request;
+use super::summary::{RunOutcome, SourceStatus, SourceSummary, Summary};
+use crate::store::{Event, Outcome, Run, RunStarted, Signer, State, Writer};
+use crate::{Digest, Error, ErrorKind, Notice, Result};
 
-pub(crate) use self::ingest::{Executor, Taken};
-use super::summary::{SourceStatus, SourceSummary, Summary};
-use crate::base::{Watcher, Workers};
-use crate::pipeline::Pipeline;
-use crate::settings::Options;
-use crate::store::{Area, Event, NewFile, Outcome, Parts, Run, RunStarted, Signer, State, Writer};
-use crate::units::Registry;
-use crate::{Digest, Notice, Result};
-
-pub(crate) struct Job<'a> {
+pub(super) struct Job<'a> {
     request: &'a Request<'a>,
     pub writer: Writer,
-    /// For each source of the pipeline, what a later run compares to skip its files.
-    pub settings_digests: Vec<Digest>,
-    /// Current files to take out of the store's table. They stay on record.
-    pub retire: Vec<String>,
+    pub draft: Draft,
+    /// What the joins do to each file that they have seen.
+    bearings: BTreeMap<String, Digest>,
+    /// A column of stored rows has another type, so their keys may compare otherwise.
+    is_widened: bool,
     events: Vec<Event>,
-    files: Vec<NewFile>,
     sources: Vec<SourceSummary>,
     notices: Vec<Notice>,
 }
 
 impl<'a> Job<'a> {
-    /// Waits for the store.
-    pub(super) fn open(request: &'a Request<'a>) -> Result<Self> {
-        let writer = Writer::open(request.store, &|| request.watcher.waiting())?;
-        let (settings_digests, retire, events, files, sources, notices) = Default::default();
-        Ok(Self { request, writer, settings_digests, retire, events, files, sources, notices })
+    pub(super) fn new(request: &'a Request<'a>, writer: Writer) -> Result<Self> {
+        let (draft, (bearings, is_widened, events, sources, notices)) =
+            (Draft::of(writer.reader())?, Default::default());
+        Ok(Self { request, writer, draft, bearings, is_widened, events, sources, notices })
+    }
+
+    /// Makes one table of what was read and what stays: one type for each column, and one row for each key.
+    pub(super) fn settle(&mut self, intake: &Intake) -> Result<()> {
+        self.apply_key()?;
+        self.point_out_copies(intake);
+        self.keep_originals(intake)
     }
 
     /// If the work was not `done`, the ledger says so and no data changes.
     pub(super) fn commit(
-        mut self,
+        self,
         started: RunStarted,
         done: Result<()>,
         signer: Option<&Signer>,
     ) -> Result<Summary> {
-        let done = done.and_then(|()| self.conform()).and_then(|()| self.request.watcher.may_go_on());
-        let done = done.map_err(|error| error.in_terms(self.request.pipeline.terms()));
-        let outcome = match &done {
-            Err(error) => Outcome::Failed(error.to_string()),
-            Ok(()) if self.sources.iter().any(|source| source.status == SourceStatus::Failed) => {
-                Outcome::Partial
-            }
-            Ok(()) if self.changed() => Outcome::Committed,
-            Ok(()) => Outcome::Empty,
+        let done = done.and_then(|()| self.request.watcher.may_go_on());
+        let (done, has_failures) =
+            (done.map_err(|error| error.in_terms(self.request.pipeline.terms())), self.has_failures());
+        let Self { writer, draft, mut events, sources, notices, .. } = self;
+        let Difference { events: changes, files, retire, keep, prune } =
+            if done.is_ok() { draft.difference(writer.state()) } else { Difference::default() };
+        let is_change = |event: &Event| !matches!(event, Event::SourceDescribed { .. });
+        let is_idle = files.is_empty() && retire.is_empty() && !changes.iter().any(is_change);
+        let (recorded, outcome) = match (has_failures, is_idle) {
+            (true, _) => (Outcome::Partial, RunOutcome::Partial),
+            (false, false) => (Outcome::Committed, RunOutcome::Committed),
+            (false, true) => (Outcome::Empty, RunOutcome::Empty),
         };
-        let Self { writer, events, files, retire, sources, notices, .. } = self;
-        let committed = writer.commit(Run { started, events, files, retire, outcome }, signer);
+        let count = sources.iter().filter(|source| source.status == SourceStatus::Skipped).count() as u64;
+        events.extend((count > 0).then_some(Event::SourcesSkipped { count }).into_iter().chain(changes));
+        let recorded = done.as_ref().map_or_else(|error| Outcome::Failed(error.to_string()), |()| recorded);
+        let committed =
+            writer.commit(Run { started, events, files, retire, keep, prune, outcome: recorded }, signer);
         // The first failure matters more than one in recording it.
         done?;
-        committed.map(|committed| Summary { run: committed.run, head: committed.head, sources, notices })
+        committed.map(|committed| Summary {
+            outcome,
+            run: committed.run,
+            head: committed.head,
+            sources,
+            notices,
+        })
     }
 
     /// The store as it was before this run.
@@ -67,9 +87,8 @@ impl<'a> Job<'a> {
         self.writer.state()
     }
 
-    /// Whether the run has anything to add to the store, or to take from it.
-    pub(super) fn changed(&self) -> bool {
-        !self.files.is_empty() || !self.retire.is_empty()
+    pub(super) fn has_failures(&self) -> bool {
+        self.sources.iter().any(|source| source.status == SourceStatus::Failed)
     }
 
     /// Adds events to the ledger. A warning is shown at once.
@@ -83,28 +102,43 @@ impl<'a> Job<'a> {
         }
     }
 
-    pub(super) fn write(&mut self, area: Area, batch: &RecordBatch) -> Result<()> {
-        let mut parts = Parts::new(
-            &self.writer,
-            area,
-            None,
-            batch.schema(),
-            self.request.pipeline.settings.compression(),
-        )?;
-        parts.append_batch(batch)?;
-        self.files.extend(parts.finish()?);
+    pub(super) fn tell(&mut self, notices: impl IntoIterator<Item = Notice>) {
+        let terms = self.request.pipeline.terms();
+        self.record(notices.into_iter().map(|notice| Event::Warning(notice.in_terms(terms))));
+    }
+
+    /// Under `keep_going`, a fault of one source spares the others. A fault of the store spares none.
+    fn may_leave_out(&self, error: &Error) -> bool {
+        self.request.options.run.keep_going
+            && !error.is_of_the_output()
+            && !matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Store)
+    }
+
+    /// Goes on without a source, or fails.
+    fn leave_out(&mut self, source: &str, error: Error) -> Result<()> {
+        if !self.may_leave_out(&error) {
+            return Err(error);
+        }
+        let error = error.in_terms(self.request.pipeline.terms());
+        let failed = SourceSummary::unread(source, SourceStatus::Failed, Some(error.to_string()));
+        let is_admitted = self.draft.sources.get(source).is_some_and(|entry| entry.fresh_from.is_some());
+        match self.sources.iter_mut().filter(|_| is_admitted).find(|known| known.name == source) {
+            Some(known) => {
+                *known = failed;
+                self.draft.give_back(source);
+                let is_of_reading =
+                    |event: &Event| matches!(event, Event::SourceRead { .. } | Event::Conversion(_));
+                self.events.retain(|event| !is_of_reading(event) || event.source() != Some(source));
+            }
+            None => self.sources.push(failed),
+        }
+        // The joins have counted on its new rows.
+        if let Some(entry) = self.draft.sources.get_mut(source).filter(|_| self.bearings.contains_key(source))
+        {
+            entry.state.facts.is_unsettled = true;
+        }
+        self.record([Event::SourceFailed { source: source.to_owned(), message: error.to_string() }]);
+        self.request.watcher.failure(error);
         Ok(())
     }
-}
-
-/// All that a run is given.
-pub(crate) struct Request<'a> {
-    pub pipeline: &'a Pipeline,
-    pub registry: &'a Registry,
-    pub workers: &'a Workers,
-    pub options: &'a Options,
-    pub store: &'a Path,
-    pub watcher: &'a dyn Watcher,
-    /// Does most of the work elsewhere, to the same bytes.
-    pub executor: Option<&'a dyn Executor>,
 }

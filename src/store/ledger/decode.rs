@@ -6,7 +6,7 @@ use std::sync::Arc;
 use chrono::{DateTime, Utc};
 use serde::Deserialize;
 
-use super::row::{Column as C, FORMAT_VERSION, Requirements, Row, invalid};
+use super::row::{Column as C, FEATURES, FORMAT_VERSION, Requirements, Row, invalid};
 use crate::store::event::{
     Area, Conversion, Detail, Event, Outcome, RecordedRun, RetiredFile, RunStarted, StepEvent, StoredColumn,
     StoredFile,
@@ -25,7 +25,7 @@ pub(super) fn start(row: &Row) -> Result<RecordedRun, String> {
         FORMAT_VERSION => row.json(C::Detail)?,
         _ => return Err(invalid(C::FormatVersion)),
     };
-    if let Some(feature) = features.first() {
+    if let Some(feature) = features.iter().find(|feature| !FEATURES.contains(&feature.as_str())) {
         return Err(format!(
             "it uses the feature `{feature}`, which this program does not know; a later sicanon is needed"
         ));
@@ -48,6 +48,7 @@ pub(super) fn start(row: &Row) -> Result<RecordedRun, String> {
         events: Vec::new(),
         sequences: BTreeMap::new(),
         retired: Vec::new(),
+        pruned: Vec::new(),
         files: Vec::new(),
         outcome: Outcome::Empty,
         signer: None,
@@ -62,6 +63,7 @@ pub(super) fn add(run: &mut RecordedRun, row: &Row) -> Result<(), String> {
     match row.str(C::Event).unwrap_or_default() {
         "file_written" => run.files.push(written(row, run)?),
         "file_retired" => run.retired.push(retired(row)?),
+        "file_pruned" => run.pruned.push(retired(row)?),
         "run_ended" => {
             run.end_time = time(row)?;
             run.outcome = outcome(row)?;
@@ -92,6 +94,10 @@ fn outcome(row: &Row) -> Result<Outcome, String> {
 }
 
 fn event(kind: &str, row: &Row) -> Result<Event, String> {
+    #[derive(Deserialize)]
+    struct Moved {
+        from: String,
+    }
     Ok(match kind {
         "source_read" => Event::SourceRead {
             source: row.text(C::Source)?,
@@ -108,9 +114,22 @@ fn event(kind: &str, row: &Row) -> Result<Event, String> {
             rows: row.count(C::RowCount)?,
             detail: detail(row)?,
         },
-        "source_skipped" => {
-            Event::SourceSkipped { source: row.text(C::Source)?, sha256: row.digest(C::Sha256)? }
+        "source_skipped" => Event::SourcesSkipped { count: 1 },
+        "sources_skipped" => Event::SourcesSkipped { count: row.count(C::RowCount)? },
+        "source_grew" => Event::SourceGrew { source: row.text(C::Source)? },
+        "source_moved" => {
+            Event::SourceMoved { source: row.text(C::Source)?, from: row.json::<Moved>(C::Detail)?.from }
         }
+        "source_removed" | "source_withdrawn" => Event::SourceRemoved {
+            source: row.text(C::Source)?,
+            sha256: row.digest(C::Sha256)?,
+            reason: row.text(C::Message)?,
+            is_withdrawn: kind == "source_withdrawn",
+        },
+        "source_described" => {
+            Event::SourceDescribed { source: row.text(C::Source)?, facts: row.json(C::Detail)? }
+        }
+        "key_declared" => Event::KeyDeclared(row.json(C::Detail)?),
         "source_failed" => {
             Event::SourceFailed { source: row.text(C::Source)?, message: row.text(C::Message)? }
         }
@@ -166,9 +185,7 @@ fn conversion(row: &Row) -> Result<Conversion, String> {
 /// The row's path and its area. No path that could lead out of the store gets past here.
 fn place(row: &Row) -> Result<(String, Area), String> {
     let path = row.text(C::Path)?;
-    let aggregate = Area::Aggregate(row.optional(C::Aggregate).unwrap_or_default());
-    let mut areas = [Area::Data, Area::Rejects, Area::Values, aggregate].into_iter();
-    let area = areas.find(|area| layout::is_file_path(area, &path)).ok_or_else(|| invalid(C::Path))?;
+    let area = layout::area_of(&path, row.optional(C::Aggregate)).ok_or_else(|| invalid(C::Path))?;
     Ok((path, area))
 }
 

@@ -5,14 +5,15 @@ use std::iter::once;
 
 use serde_json::json;
 
-use super::row::{Cell, Column as C, Requirements, Row};
+use super::row::{Cell, Column as C, FEATURES, Requirements, Row};
 use crate::Severity;
 use crate::store::event::{Area, Conversion, Event, RecordedRun, RetiredFile, StepEvent, StoredFile};
 
 pub(super) fn rows(run: &RecordedRun) -> impl Iterator<Item = Row> {
     once(started(run))
         .chain(run.events.iter().map(|event| event_row(event, &run.sequences, &run.started.registry_version)))
-        .chain(run.retired.iter().map(retired))
+        .chain(run.retired.iter().map(|file| retired("file_retired", file)))
+        .chain(run.pruned.iter().map(|file| retired("file_pruned", file)))
         .chain(run.files.iter().map(written))
         .chain(once(ended(run)))
 }
@@ -34,8 +35,22 @@ fn started(run: &RecordedRun) -> Row {
             .put(C::RegistryVersion, &run.started.registry_version)
             .put(C::RegistryDigest, run.started.registry_digest)
             .put(C::RegistryExtensions, &run.started.registry_extensions)
-            .put(C::Detail, json!(Requirements { rules: run.started.rules, features: Vec::new() }))
+            .put(C::Detail, json!(Requirements { rules: run.started.rules, features: features(run) }))
     })
+}
+
+/// Only those that the run uses, so that an earlier program can read it if it uses none.
+fn features(run: &RecordedRun) -> Vec<String> {
+    let has = |is: fn(&Event) -> bool| run.events.iter().any(is);
+    let writes = |is: fn(&Area) -> bool| run.files.iter().any(|file| is(&file.area));
+    let used = [
+        has(|event| matches!(event, Event::SourceMoved { .. })),
+        has(|event| matches!(event, Event::SourceRemoved { .. })),
+        has(|event| matches!(event, Event::KeyDeclared(_))) || writes(|area| *area == Area::Shadowed),
+        writes(|area| matches!(area, Area::Original(_))),
+        !run.pruned.is_empty(),
+    ];
+    FEATURES.iter().zip(used).filter(|(_, is_used)| *is_used).map(|(name, _)| name.to_string()).collect()
 }
 
 pub(super) fn event_row(event: &Event, sequences: &BTreeMap<String, u64>, registry_version: &str) -> Row {
@@ -60,9 +75,24 @@ pub(super) fn event_row(event: &Event, sequences: &BTreeMap<String, u64>, regist
                 .put_count(C::RowCount, *rows)
                 .put(C::Detail, &detail.0)
         }),
-        Event::SourceSkipped { source, sha256 } => {
-            row("source_skipped", |row| row.put(C::Source, source).put(C::Sha256, sha256))
+        // These have a `detail` even if it is empty, since an earlier program passes over no event without one.
+        Event::SourceGrew { source } => {
+            row("source_grew", |row| row.put(C::Source, source).put(C::Detail, "{}"))
         }
+        Event::SourcesSkipped { count } => {
+            row("sources_skipped", |row| row.put_count(C::RowCount, *count).put(C::Detail, "{}"))
+        }
+        Event::SourceMoved { source, from } => {
+            row("source_moved", |row| row.put(C::Source, source).put(C::Detail, json!({ "from": from })))
+        }
+        Event::SourceRemoved { source, sha256, reason, is_withdrawn } => {
+            let kind = if *is_withdrawn { "source_withdrawn" } else { "source_removed" };
+            row(kind, |row| row.put(C::Source, source).put(C::Sha256, sha256).put(C::Message, reason))
+        }
+        Event::SourceDescribed { source, facts } => {
+            row("source_described", |row| row.put(C::Source, source).put(C::Detail, json!(facts)))
+        }
+        Event::KeyDeclared(rule) => row("key_declared", |row| row.put(C::Detail, json!(rule))),
         Event::SourceFailed { source, message } => {
             row("source_failed", |row| row.put(C::Source, source).put(C::Message, message))
         }
@@ -107,8 +137,8 @@ fn conversion_row(conversion: &Conversion, registry_version: &str) -> Row {
     })
 }
 
-fn retired(file: &RetiredFile) -> Row {
-    row("file_retired", |row| {
+fn retired(event: &str, file: &RetiredFile) -> Row {
+    row(event, |row| {
         row.put(C::Path, &file.path)
             .put_optional(C::Source, file.source.as_ref())
             .put(C::Sha256, file.sha256)

@@ -9,7 +9,9 @@ use arrow_array::{Array, ArrayRef, Int64Array, RecordBatch, StringArray, Timesta
 use arrow_schema::{DataType, Field, Schema, SchemaRef, TimeUnit};
 use bytes::Bytes;
 use parquet::arrow::ArrowWriter;
-use parquet::arrow::arrow_reader::{ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
+use parquet::arrow::arrow_reader::{
+    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
+};
 use parquet::basic::Compression;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
@@ -68,8 +70,10 @@ pub(super) fn read<E: From<String>>(
 ) -> Result<(), E> {
     let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
     let mut batches = decoded(|| {
-        let builder = ParquetRecordBatchReaderBuilder::try_new_with_options(Bytes::from(bytes), options)?;
-        builder.with_batch_size(BATCH_ROWS).build()
+        let bytes = Bytes::from(bytes);
+        let footer = ArrowReaderMetadata::load(&bytes, options)?;
+        super::footer::check(&bytes, &footer)?;
+        ParquetRecordBatchReaderBuilder::new_with_metadata(bytes, footer).with_batch_size(BATCH_ROWS).build()
     })?;
     while let Some(batch) = decoded(|| batches.next().transpose())? {
         check_version(&batch)?;

@@ -4,6 +4,7 @@
 mod decode;
 mod encode;
 mod file;
+mod footer;
 mod row;
 
 use std::collections::BTreeMap;

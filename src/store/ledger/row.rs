@@ -8,6 +8,8 @@ use crate::Digest;
 
 /// The format that is written, and the latest that is read.
 pub(crate) const FORMAT_VERSION: i64 = 2;
+/// The additions to the format that this program knows.
+pub(super) const FEATURES: [&str; 5] = ["moves", "removals", "keys", "originals", "pruning"];
 const HASH_TAG: &[u8] = b"sicanon ledger 1\n";
 
 #[derive(Clone, Copy, PartialEq)]

@@ -32,7 +32,8 @@ fn empty_run() -> Run {
         registry_digest: Digest::of(b"registry"),
         registry_extensions: json!([]),
     };
-    Run { started, events: Vec::new(), files: Vec::new(), retire: Vec::new(), outcome: Outcome::Committed }
+    let (events, files, retire, keep, prune) = Default::default();
+    Run { started, events, files, retire, keep, prune, outcome: Outcome::Committed }
 }
 
 fn source_read(source: &str, contents: &str) -> Event {

@@ -1,12 +1,13 @@
 //! Compares the folders with the ledger, both ways: each recorded file is there unchanged, and no
 //! other file is.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
+use std::io::Read;
 
 use rayon::prelude::*;
 
 use crate::store::disk::Folder;
-use crate::store::{Problem, RecordedRun, State, StoredFile, layout};
+use crate::store::{Problem, RecordedRun, State, StoredFile, layout, litter};
 use crate::{Digest, Result};
 
 /// What the chain says besides the current state.
@@ -14,7 +15,11 @@ use crate::{Digest, Result};
 pub(super) struct Inventory {
     /// Ledger files and signatures, whose contents were checked with the chain.
     records: Vec<String>,
-    superseded: Vec<Expected>,
+    /// By their places.
+    superseded: BTreeMap<String, Expected>,
+    pub pruned: u64,
+    /// Where an unfinished run may still have the files that it prunes.
+    doomed: Vec<String>,
     /// Whether the last run's pending folder is still there.
     unfinished: bool,
 }
@@ -34,19 +39,34 @@ struct Expected {
 }
 
 impl Inventory {
-    pub fn add(&mut self, run: &RecordedRun, retired: Vec<StoredFile>, unfinished: bool) {
+    pub fn add(
+        &mut self,
+        run: &RecordedRun,
+        retired: Vec<StoredFile>,
+        unfinished: bool,
+    ) -> Result<(), Problem> {
         self.unfinished = unfinished;
         self.records.push(layout::ledger_path(run.number));
         self.records.extend(run.signer.as_ref().map(|_| layout::signature_path(run.number)));
-        self.superseded.extend(retired.into_iter().map(|file| Expected {
-            place: layout::superseded_path(file.run, &file.path),
-            earlier_place: unfinished.then(|| file.path.clone()),
-            file,
-        }));
+        for file in retired {
+            let place = layout::superseded_path(file.run, &file.path);
+            let earlier_place = unfinished.then(|| file.path.clone());
+            self.superseded.insert(place.clone(), Expected { place, earlier_place, file });
+        }
+        for file in &run.pruned {
+            let kept = self.superseded.remove(&layout::superseded_path(file.written_in, &file.path));
+            let Some(kept) = kept.filter(|kept| kept.file.sha256 == file.sha256) else {
+                let message = format!("it prunes {}, which was not superseded", file.path);
+                return Err(Problem::of_ledger(run.number, message));
+            };
+            self.pruned += 1;
+            self.doomed.extend([kept.place].into_iter().chain(kept.earlier_place).filter(|_| unfinished));
+        }
+        Ok(())
     }
 
     pub fn check(self, folder: &Folder, state: &State) -> Result<Findings> {
-        let mut expected = self.superseded;
+        let mut expected = Vec::from_iter(self.superseded.into_values());
         expected.extend(state.files().map(|file| {
             Expected {
                 place: file.path.clone(),
@@ -74,13 +94,20 @@ impl Inventory {
                 }
             }
         }
-        let known = BTreeSet::from_iter(known);
+        let mut known = BTreeSet::from_iter(known);
+        for path in &self.doomed {
+            in_place &= !(known.insert(path) && folder.has(path)?);
+        }
         for name in layout::AUDITED {
-            let paths = folder.list(name)?.into_iter().map(|entry| format!("{name}/{entry}"));
-            let strays = paths.filter(|path| !known.contains(path.as_str()));
-            problems.extend(
-                strays.map(|path| Problem::of_file(None, &path, "the ledger does not know this file")),
-            );
+            for entry in folder.entries(name)? {
+                let path = format!("{name}/{entry}");
+                let strays = match litter::is_litter(&entry) {
+                    true => tables_among(folder, path)?,
+                    false => Vec::from_iter((!known.contains(&*path)).then_some(path)),
+                };
+                let unknown = |path| Problem::of_file(None, path, "the ledger does not know this file");
+                problems.extend(strays.iter().map(String::as_str).map(unknown));
+            }
         }
         if self.unfinished {
             in_place &=
@@ -88,6 +115,27 @@ impl Inventory {
         }
         Ok(Findings { files: expected.len() as u64, in_place, problems })
     }
+}
+
+/// The Parquet files that pass for litter, or lie in a folder that does. Other programs would read them.
+fn tables_among(folder: &Folder, litter: String) -> Result<Vec<String>> {
+    /// A link may lead back to a folder above it.
+    const DEEPEST: usize = 8;
+    let (mut waiting, mut tables) = (vec![litter], Vec::new());
+    while let Some(path) = waiting.pop() {
+        let start = folder.if_present("read", &path, |disk, path| {
+            let mut start = Vec::new();
+            disk.open(path)?.take(4).read_to_end(&mut start).map(|_| start)
+        })?;
+        match start {
+            None if path.matches('/').count() < DEEPEST => {
+                waiting.extend(folder.entries(&path)?.iter().map(|entry| format!("{path}/{entry}")));
+            }
+            Some(start) if start != b"PAR1" || path.rsplit('/').next().is_some_and(litter::is_deleted) => {}
+            _ => tables.push(path),
+        }
+    }
+    Ok(tables)
 }
 
 enum Finding<'a> {

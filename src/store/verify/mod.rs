@@ -9,7 +9,8 @@ use serde::Serialize;
 
 use super::disk::Folder;
 use super::signers::AllowedSigners;
-use super::{Problem, RecordedRun, State, commit, layout, ledger, signature};
+use super::{Problem, RecordedRun, State, cache, commit, layout, ledger, signature};
+use crate::base::counted;
 use crate::{Digest, Result};
 use files::Inventory;
 
@@ -88,6 +89,9 @@ pub(crate) fn verify(folder: &Path, options: &VerifyOptions) -> Result<Verificat
 pub(super) fn verify_in(folder: &Folder, options: &VerifyOptions) -> Result<Verification> {
     let signers = options.signers.as_deref().map(AllowedSigners::load).transpose()?;
     let _still = folder.hold_still()?;
+    let passed_over = signers.iter().flat_map(|signers| &signers.passed_over);
+    let notes =
+        passed_over.map(|fault| format!("of the allowed signers, {fault}; it is passed over")).collect();
     let mut check = Check {
         folder,
         signers,
@@ -103,13 +107,14 @@ pub(super) fn verify_in(folder: &Folder, options: &VerifyOptions) -> Result<Veri
             replayed: 0,
             signed_by: None,
             problems: Vec::new(),
-            notes: Vec::new(),
+            notes,
             not_checked: not_checked(options),
         },
     };
     match check.chain()? {
         Ok(()) => {
             check.report.head = Some(check.state.head);
+            check.cache()?;
             check.files()?;
             check.demands();
         }
@@ -172,7 +177,9 @@ impl Check<'_> {
                 Err(problem) => return Ok(Err(problem)),
             };
             let unfinished = number == last && self.folder.has(&layout::pending_folder(run.head))?;
-            self.inventory.add(&run, retired, unfinished);
+            if let Err(problem) = self.inventory.add(&run, retired, unfinished) {
+                return Ok(Err(problem));
+            }
             self.signature(&run, unfinished)?;
             self.unseen_head.take_if(|head| *head == run.head);
             self.report.runs = number;
@@ -208,7 +215,24 @@ impl Check<'_> {
         Ok(())
     }
 
+    /// Other commands take the cache's word, so one that they would use must say what the ledger does.
+    fn cache(&mut self) -> Result<()> {
+        let cached = self.folder.read(layout::CACHE)?;
+        let cached = cached.and_then(|bytes| cache::parse(&bytes, self.state.runs, self.state.head));
+        if cached.is_some_and(|cached| cached != self.state) {
+            let message = "it differs from the ledger, and misleads other commands; delete it, and repeat \
+                           whatever was exported or run since it was changed";
+            self.report.fail(Problem::of_file(None, layout::CACHE, message));
+        }
+        Ok(())
+    }
+
     fn files(&mut self) -> Result<()> {
+        if let pruned @ 1.. = self.inventory.pruned {
+            self.report
+                .not_checked
+                .push(format!("{}, of which only the digests remain", counted(pruned, "pruned file")));
+        }
         let found = std::mem::take(&mut self.inventory).check(self.folder, &self.state)?;
         self.report.files = found.files;
         if !found.in_place {

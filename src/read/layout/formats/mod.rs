@@ -53,6 +53,8 @@ pub(in crate::read) struct Format {
     remarks: Option<Expression>,
     /// The main table, with its header, starts under the first line like this.
     table_after: Option<Expression>,
+    /// Its writer ends every line, so a last one without an end is still being written.
+    pub ends_lines: bool,
     /// Of the columns, in order.
     names: Vec<String>,
     legend: Vec<LegendRule>,

@@ -1,0 +1,64 @@
+//! What decides the rows that a file becomes, besides its bytes. Stores hold these digests, and read a file again
+//! when they change, so the texts behind them must stay the same from one release to the next.
+
+use serde_json::{Value, json};
+
+use super::{Pipeline, Written};
+use crate::Digest;
+use crate::mapping::Source;
+use crate::units::{Extension, Registry};
+
+/// Keys that are part of every identity, whether or not the pipeline has them.
+const ALWAYS: [&str; 4] = ["columns", "correlation", "derive", "join"];
+/// Settings that change how rows are stored or checked, and no value.
+const OF_THE_OUTPUT: [&str; 3] = ["compression", "strict", "audit"];
+
+#[derive(Debug, Clone, Copy, PartialEq)]
+pub(crate) struct Identity {
+    pub settings: Digest,
+    /// Of those that decide the values. `None` if the pipeline was inferred: each of its runs is for its own files.
+    pub meaning: Option<Digest>,
+}
+
+impl Pipeline {
+    /// One for each source.
+    pub(crate) fn identities(&self, registry: &Registry) -> Vec<Identity> {
+        // A user's own units count as settings. A new built-in registry does not, or each upgrade would read all again.
+        let extend =
+            |digest: Digest, more: &Extension| Digest::of(format!("{digest}{}", more.text).as_bytes());
+        let digest =
+            |of: Value| registry.extensions().iter().fold(Digest::of(of.to_string().as_bytes()), extend);
+        let Some(Written { json, .. }) = &self.written else {
+            return vec![Identity { settings: digest(self.settings.record()), meaning: None }];
+        };
+        let described = |source: usize| {
+            let Source { name, settings, .. } = &self.table.sources[source];
+            let mut settings = settings.record();
+            settings
+                .as_object_mut()
+                .into_iter()
+                .for_each(|all| all.retain(|key, _| !OF_THE_OUTPUT.contains(&&**key)));
+            json!([name, json["sources"][source]["columns"], settings])
+        };
+        let mut common = ALWAYS.map(|key| json[key].clone()).to_vec();
+        let others =
+            self.steps.iter().filter(|(key, op)| !ALWAYS.contains(key) && op.needs().product().is_none());
+        common.extend(others.map(|(key, _)| json!([key, json[key]])));
+        // An error that any source shares gives all rows a column for it.
+        for source in &self.table.sources {
+            let errors = source.mappings.iter().flat_map(|mapping| mapping.shared_errors());
+            common.extend(errors.map(|error| json!([source.name, error])));
+        }
+        let common = Digest::of(json!(common).to_string().as_bytes());
+        let sources = 0..self.table.sources.len();
+        let gathered: Vec<Value> =
+            sources.clone().filter(|source| self.gathers(*source)).map(described).collect();
+        let identity = |source: usize| {
+            let meaning =
+                digest(json!([common, described(source), self.gathers(source).then_some(&gathered)]));
+            let settings = digest(json!([meaning, self.table.sources[source].settings.record()]));
+            Identity { settings, meaning: Some(meaning) }
+        };
+        sources.map(identity).collect()
+    }
+}

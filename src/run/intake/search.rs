@@ -1,0 +1,79 @@
+//! Finds the files of a written pipeline's sources, and gives each its name in the ledger.
+
+use std::collections::{BTreeMap, BTreeSet};
+use std::path::Path;
+
+use super::Intake;
+use crate::read::{Found, ReadOptions, find_files};
+use crate::run::draft::Draft;
+use crate::run::file::File;
+use crate::yaml::Problems;
+use crate::{Error, ErrorKind, Notice};
+
+impl Intake<'_> {
+    /// `folder` is what the pipeline's paths are relative to.
+    pub(super) fn search(&mut self, folder: &Path, draft: &Draft, problems: &mut Problems) -> Vec<File> {
+        let (pipeline, run) = (self.request.pipeline, &self.request.options.run);
+        let (mut found, has_rows) = (Vec::new(), !draft.sources.is_empty());
+        for (index, source) in pipeline.table.sources.iter().enumerate() {
+            let (mut own, options) =
+                (BTreeSet::new(), ReadOptions::new(&source.settings, self.request.registry));
+            for text in &source.paths {
+                let plain = folder.join(if text == "-" { "./-" } else { text });
+                let is_there = plain.exists();
+                let is_pattern = !is_there && text.contains(['*', '?', '[']);
+                let escaped = glob::Pattern::escape(&folder.to_string_lossy());
+                let path = if is_pattern { Path::new(&escaped).join(text) } else { plain };
+                let search = find_files(&[path], &self.root, Some(self.request.store), &options);
+                let Some(Found { files, unread, mut failed }) = problems.keep(source.at.key("path"), search)
+                else {
+                    continue;
+                };
+                // An inbox may well be empty, and a file that the store has may have left it.
+                failed.retain(|(name, error)| match is_pattern {
+                    true => error.kind() != ErrorKind::Io || std::error::Error::source(error).is_some(),
+                    false => {
+                        let is_stored =
+                            || draft.sources.iter().any(|(own, entry)| entry.state.path(own) == name);
+                        is_there || !(has_rows && run.keep_inputs && !run.keep_going || is_stored())
+                    }
+                });
+                if files.is_empty() && failed.is_empty() {
+                    let message = format!("`{text}` matches no file");
+                    let help = "paths are relative to the pipeline's own folder";
+                    match has_rows {
+                        true => self.notices.push(Notice::warning(message).in_source(&source.name)),
+                        false => failed.push((source.name.clone(), Error::pipeline(message).with_help(help))),
+                    }
+                }
+                self.notices.extend(unread.map(|note| note.in_source(&source.name)));
+                match run.keep_going && !pipeline.gathers(index) {
+                    true => self.failed.extend(failed),
+                    false => {
+                        failed.into_iter().for_each(|(_, error)| problems.add(source.at.key("path"), error))
+                    }
+                }
+                let new = files.into_iter().filter(|file| own.insert(file.name.clone()));
+                found.extend(new.map(|file| File::new(file, index)));
+            }
+        }
+        self.tell_apart(&mut found, draft);
+        found
+    }
+
+    /// Two sheets of one workbook are two sources to the store. One that it has already keeps its name.
+    fn tell_apart(&self, found: &mut [File], draft: &Draft) {
+        let mut uses: BTreeMap<String, usize> = BTreeMap::new();
+        found.iter().for_each(|file| *uses.entry(file.input.name.clone()).or_default() += 1);
+        for File { input, source, .. } in found {
+            let source = &self.request.pipeline.table.sources[*source].name;
+            let owns = |name: &str| {
+                draft.sources.get(name).is_some_and(|it| it.state.facts.of.as_ref() == Some(source))
+            };
+            let longer = format!("{}#{source}", input.name);
+            if owns(&longer) || (uses[&input.name] > 1 && !owns(&input.name)) {
+                input.name = longer;
+            }
+        }
+    }
+}

@@ -1,0 +1,77 @@
+//! All that a run is given.
+
+use std::path::{Path, PathBuf};
+
+use arrow_array::RecordBatch;
+use serde_json::json;
+
+use super::engine::Engine;
+use super::file::File;
+use super::report::Account;
+use crate::base::{Watcher, Workers};
+use crate::ops::Counts;
+use crate::pipeline::{Pipeline, Written};
+use crate::read::{name_from, root_of};
+use crate::reading::RULES;
+use crate::settings::Options;
+use crate::store::{NewFile, RunStarted, Writer};
+use crate::units::Registry;
+use crate::{Digest, Result};
+
+pub(crate) struct Request<'a> {
+    pub pipeline: &'a Pipeline,
+    pub registry: &'a Registry,
+    pub workers: &'a Workers,
+    pub options: &'a Options,
+    pub store: &'a Path,
+    pub watcher: &'a dyn Watcher,
+    /// Does most of the work elsewhere, to the same bytes.
+    pub executor: Option<&'a dyn Executor>,
+}
+
+/// A converted file.
+pub(crate) type Taken = (Vec<NewFile>, Account);
+
+/// Does a run's work on other machines. An answer of `None` leaves that work to the run.
+pub(crate) trait Executor: Sync {
+    fn digests(&self, engine: &Engine, writer: &Writer, files: &[&File]) -> Result<Vec<Option<Digest>>>;
+
+    fn convert(
+        &self,
+        engine: &Engine,
+        writer: &Writer,
+        files: &[&File],
+    ) -> Result<Vec<Option<Result<Taken>>>>;
+
+    /// As [`Engine::reduce`] for the step at this place.
+    fn reduce(
+        &self,
+        engine: &Engine,
+        writer: &Writer,
+        step: usize,
+        files: &[PathBuf],
+    ) -> Result<Option<(RecordBatch, Counts)>>;
+}
+
+impl Request<'_> {
+    /// As the ledger has it.
+    pub(crate) fn started(&self) -> Result<RunStarted> {
+        let Pipeline { written, settings, .. } = self.pipeline;
+        let root = root_of(self.store, self.options.run.root.as_deref())?;
+        let settings = match written {
+            None => settings.record(),
+            Some(Written { folder, json, .. }) => {
+                json!({"name": json["name"], "folder": name_from(&folder.join("."), &root)?, "common": settings.record()})
+            }
+        };
+        Ok(RunStarted {
+            command: if written.is_some() { "run" } else { "normalize" }.to_owned(),
+            rules: RULES,
+            settings,
+            pipeline: written.as_ref().map(|written| written.text.clone()),
+            registry_version: self.registry.version().to_owned(),
+            registry_digest: self.registry.digest(),
+            registry_extensions: json!(self.registry.extensions()),
+        })
+    }
+}

@@ -1,0 +1,119 @@
+//! One file of a store, to be read. It is found even while a run moves it, and gives no row before it has been
+//! seen to have the digest that the ledger records.
+
+use std::fs::File;
+use std::io::{self, Seek};
+use std::path::{Path, PathBuf};
+
+use arrow_array::RecordBatch;
+use arrow_schema::{Schema, SchemaRef};
+use parquet::arrow::ProjectionMask;
+use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
+
+use super::{NewFile, StoredFile};
+use crate::read::columnar::{guarded, reader_of_stored};
+use crate::{Digest, Error, Result};
+
+pub(super) const BATCH_ROWS: usize = 1 << 16;
+
+#[derive(Debug, Clone)]
+pub(crate) struct Located {
+    /// What messages call it.
+    pub name: String,
+    pub source: Option<String>,
+    pub rows: u64,
+    /// Where it may be until it is retired, in the order in which it passes through them.
+    places: Vec<PathBuf>,
+    retired: Option<PathBuf>,
+    /// `None` for a file that this process has just written.
+    sha256: Option<Digest>,
+}
+
+impl Located {
+    pub(super) fn stored(file: &StoredFile, places: Vec<PathBuf>, retired: PathBuf) -> Self {
+        let StoredFile { path: name, source, rows, sha256, .. } = file.clone();
+        Self { name, source, rows, places, retired: Some(retired), sha256: Some(sha256) }
+    }
+
+    pub(crate) fn staged(file: &NewFile) -> Self {
+        let (source, places) = (file.source.clone(), vec![file.staged.path().to_owned()]);
+        let name = source.clone().unwrap_or_default();
+        Self { name, source, rows: file.rows, places, retired: None, sha256: None }
+    }
+
+    /// Where it is at this moment. Only a writer can rely on that.
+    pub(crate) fn path(&self) -> &Path {
+        let found = self.retired.iter().chain(&self.places).find(|path| path.exists());
+        found.or(self.places.last()).map_or(Path::new(""), PathBuf::as_path)
+    }
+
+    /// A file gets its name in `superseded/` before another takes its place. So that name is tried last, and wins.
+    pub(crate) fn open(&self) -> Result<File> {
+        let open = |path: &PathBuf| match File::open(path) {
+            Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
+            opened => Some(opened.map_err(|cause| Error::io("open", path, cause))),
+        };
+        let current = self.places.iter().find_map(open);
+        let found = self.retired.iter().find_map(open).or(current);
+        found.unwrap_or_else(|| Err(self.unsound("the file is missing".to_owned())))
+    }
+
+    /// Gives the handle that was hashed, so that a file swapped in between is not read.
+    pub(crate) fn open_checked(&self) -> Result<File> {
+        let mut file = self.open()?;
+        let Some(recorded) = self.sha256 else { return Ok(file) };
+        let hashed = Digest::of_reader(&file).and_then(|(found, _)| file.rewind().map(|()| found));
+        match hashed.map_err(|cause| Error::io("read", self.path(), cause))? {
+            found if found == recorded => Ok(file),
+            found => Err(self.unsound(format!(
+                "the file was changed: its SHA-256 is {found}, and the ledger says {recorded}"
+            ))),
+        }
+    }
+
+    pub(crate) fn schema(&self) -> Result<SchemaRef> {
+        let file = self.open()?;
+        guarded(|| Ok(reader_of_stored(file)?.schema().clone()))
+            .map_err(|error| self.open_checked().err().unwrap_or_else(|| error.in_file(&self.name)))
+    }
+
+    /// Its rows, with those of its columns that are `wanted`, or else with all.
+    pub(crate) fn batches(&self, wanted: Option<&Schema>) -> FileBatches {
+        let read = |file| {
+            let builder = reader_of_stored(file)?;
+            let fields = wanted.unwrap_or(builder.schema()).fields().iter();
+            let places = fields.filter_map(|field| builder.schema().index_of(field.name()).ok());
+            let mask = ProjectionMask::roots(builder.parquet_schema(), places);
+            Ok(builder.with_projection(mask).with_batch_size(BATCH_ROWS).build()?)
+        };
+        FileBatches {
+            name: self.name.clone(),
+            reader: Some(self.open_checked().and_then(|file| guarded(|| read(file)))),
+        }
+    }
+
+    fn unsound(&self, message: String) -> Error {
+        Error::store(message)
+            .in_file(&self.name)
+            .with_help("`sicanon verify` lists all that is wrong with the store")
+    }
+}
+
+/// The first error ends them.
+pub(crate) struct FileBatches {
+    name: String,
+    reader: Option<Result<ParquetRecordBatchReader>>,
+}
+
+impl Iterator for FileBatches {
+    type Item = Result<RecordBatch>;
+
+    fn next(&mut self) -> Option<Self::Item> {
+        let next = self.reader.take()?.and_then(|mut reader| {
+            let batch = guarded(|| Ok(reader.next().transpose()?))?;
+            self.reader = Some(Ok(reader));
+            Ok(batch)
+        });
+        next.map_err(|error| error.in_file(&self.name)).transpose()
+    }
+}

@@ -1,0 +1,162 @@
+//! The file operations that macOS, SMB, NFS and FAT do in their own ways.
+
+use std::collections::BTreeSet;
+use std::fs::{self, File, TryLockError};
+use std::io::{self, ErrorKind};
+use std::path::{Path, PathBuf};
+use std::sync::{Condvar, Mutex, PoisonError};
+use std::time::Duration;
+
+/// Whether the file system has no such operation. The standard library has no kind for some of these codes.
+fn is_unsupported(cause: &io::Error) -> bool {
+    /// `ENOTSUPP`, which is the Linux kernel's own, and which NFS lets through.
+    #[cfg(unix)]
+    const CODES: [i32; 5] = [libc::ENOTSUP, libc::EOPNOTSUPP, libc::ENOSYS, libc::ENOTTY, 524];
+    #[cfg(not(unix))]
+    const CODES: [i32; 0] = [];
+    matches!(cause.kind(), ErrorKind::Unsupported | ErrorKind::InvalidInput)
+        || cause.raw_os_error().is_some_and(|code| CODES.contains(&code))
+}
+
+/// On macOS the standard library asks the drive to empty its cache, which a share refuses. `fsync` is then all
+/// that there is.
+pub(super) fn sync(file: &File) -> io::Result<()> {
+    match file.sync_all() {
+        #[cfg(unix)]
+        Err(cause) if cfg!(target_vendor = "apple") && is_unsupported(&cause) => {
+            // SAFETY: the call takes no pointer, and the descriptor is open for as long as `file` is borrowed.
+            let failed = unsafe { libc::fsync(std::os::fd::AsRawFd::as_raw_fd(file)) } != 0;
+            if failed { Err(io::Error::last_os_error()) } else { Ok(()) }
+        }
+        synced => synced,
+    }
+}
+
+pub(super) fn sync_folder(folder: &File) -> io::Result<()> {
+    sync(folder).or_else(|cause| if cannot_sync_folders(&cause) { Ok(()) } else { Err(cause) })
+}
+
+/// Some systems sync only what is open for writing, which a folder never is.
+fn cannot_sync_folders(cause: &io::Error) -> bool {
+    #[cfg(unix)]
+    if cause.raw_os_error() == Some(libc::EBADF) {
+        return true;
+    }
+    is_unsupported(cause)
+}
+
+/// Gives the file a second name, or moves it where there are no links. There the lock alone keeps rivals out.
+pub(super) fn link(from: &Path, to: &Path) -> io::Result<()> {
+    match fs::hard_link(from, to) {
+        // NFS repeats a request whose answer was lost, and then finds its own link in the way.
+        Err(_) if is_one_file(from, to) => Ok(()),
+        Err(cause) if is_unsupported(&cause) || cause.kind() == ErrorKind::PermissionDenied => {
+            if fs::exists(to)? { Err(ErrorKind::AlreadyExists.into()) } else { fs::rename(from, to) }
+        }
+        linked => linked,
+    }
+}
+
+#[cfg(unix)]
+fn is_one_file(one: &Path, other: &Path) -> bool {
+    use std::os::unix::fs::MetadataExt;
+    let identity =
+        |path| fs::metadata(path).ok().filter(|file| file.nlink() > 1).map(|file| (file.dev(), file.ino()));
+    identity(one).is_some_and(|one| Some(one) == identity(other))
+}
+
+#[cfg(not(unix))]
+fn is_one_file(_: &Path, _: &Path) -> bool {
+    false
+}
+
+pub(super) fn lock(file: &File, on_wait: &dyn Fn()) -> io::Result<()> {
+    match file.try_lock() {
+        Ok(()) => Ok(()),
+        Err(TryLockError::WouldBlock) => {
+            on_wait();
+            wait_for(|| file.lock())
+        }
+        Err(TryLockError::Error(cause)) if has_no_locks(&cause) => Err(io::Error::other(format!(
+            "its file system gives no locks ({cause}); mount it with locking, as NFS 4 and SMB have it"
+        ))),
+        Err(TryLockError::Error(cause)) => Err(cause),
+    }
+}
+
+fn has_no_locks(cause: &io::Error) -> bool {
+    #[cfg(unix)]
+    if cause.raw_os_error() == Some(libc::ENOLCK) {
+        return true;
+    }
+    is_unsupported(cause)
+}
+
+/// The SMB client of macOS does not wait for a lock, even when it is asked to.
+pub(super) fn wait_for(lock: impl Fn() -> io::Result<()>) -> io::Result<()> {
+    loop {
+        match lock() {
+            Err(cause) if cause.kind() == ErrorKind::WouldBlock => {
+                std::thread::sleep(Duration::from_millis(100))
+            }
+            locked => return locked,
+        }
+    }
+}
+
+/// A thread's turn at a lock file. On some shares a process's second lock on a file is granted like its first.
+pub(super) struct Turn(PathBuf);
+
+static TAKEN: (Mutex<BTreeSet<PathBuf>>, Condvar) = (Mutex::new(BTreeSet::new()), Condvar::new());
+
+impl Turn {
+    pub(super) fn take(path: &Path, on_wait: &dyn Fn()) -> io::Result<Self> {
+        let folder = path.parent().unwrap_or(path).canonicalize()?;
+        let path = folder.join(path.file_name().unwrap_or_default());
+        let is_taken = crate::base::lock(&TAKEN.0).contains(&path);
+        is_taken.then(on_wait);
+        let free = TAKEN.1.wait_while(crate::base::lock(&TAKEN.0), |taken| taken.contains(&path));
+        free.unwrap_or_else(PoisonError::into_inner).insert(path.clone());
+        Ok(Self(path))
+    }
+}
+
+impl Drop for Turn {
+    fn drop(&mut self) {
+        crate::base::lock(&TAKEN.0).remove(&self.0);
+        TAKEN.1.notify_all();
+    }
+}
+
+#[cfg(all(test, unix))]
+mod tests {
+    use std::cell::Cell;
+
+    use super::*;
+
+    #[test]
+    fn a_folder_that_cannot_be_synced_is_no_error_and_a_failing_disk_is_one() {
+        let forgiven = |code| cannot_sync_folders(&io::Error::from_raw_os_error(code));
+        assert!([libc::EINVAL, libc::ENOTSUP, libc::ENOTTY, libc::EBADF, 524].into_iter().all(forgiven));
+        assert!(![libc::EIO, libc::ENOSPC, libc::EDQUOT].into_iter().any(forgiven));
+    }
+
+    #[test]
+    fn a_repeated_link_succeeds_and_one_onto_another_file_does_not() {
+        let folder = tempfile::tempdir().unwrap();
+        let [one, second, other] = ["one", "second", "other"].map(|name| folder.path().join(name));
+        [&one, &other].into_iter().for_each(|path| fs::write(path, "x").unwrap());
+        (0..2).for_each(|_| link(&one, &second).unwrap());
+        assert_eq!(link(&one, &other).unwrap_err().kind(), ErrorKind::AlreadyExists);
+    }
+
+    #[test]
+    fn a_lock_that_does_not_wait_is_asked_again() {
+        let refusals = Cell::new(2);
+        let lock = || match refusals.replace(refusals.get() - 1) {
+            0 => Ok(()),
+            _ => Err(ErrorKind::WouldBlock.into()),
+        };
+        assert!(wait_for(lock).is_ok() && refusals.get() == -1);
+    }
+}
