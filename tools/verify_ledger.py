@@ -4,6 +4,7 @@ import hashlib
 import json
 import sys
 from pathlib import Path
+from typing import Any
 
 import pyarrow as pa
 import pyarrow.parquet as pq
@@ -15,8 +16,10 @@ converted_count:int64 null_count:int64 rejected_count:int64 aggregate path part:
 written_in:int64 severity outcome message help detail signer previous_hash hash"""
 TYPES = {"": pa.string(), "int64": pa.int64(), "timestamp": pa.timestamp("us", "UTC")}
 SCHEMA = [(name, TYPES[kind]) for name, _, kind in (column.partition(":") for column in COLUMNS.split())]
-FOLDERS = ("data", "rejects", "values", "aggregates", "audit", "signatures", "superseded")
-IGNORED = (".DS_Store", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found")
+FOLDERS = ("data", "rejects", "values", "shadowed", "originals", "aggregates", "audit", "signatures", "superseded")
+FEATURES = {"moves", "removals", "keys", "originals", "pruning"}
+LITTER = (".DS_Store", ".localized", ".AppleDouble", "@eaDir", "Thumbs.db", "desktop.ini", ".gitkeep", "lost+found")
+DELETED = (".nfs", ".smbdelete", ".__smb", ".fuse_hidden")
 
 
 def need(holds: object, failure: str) -> None:
@@ -30,15 +33,35 @@ def line(cell: object) -> bytes:
 
 def is_known(version: int | None, requirements: str | None) -> bool:
     try:
-        return version == 1 or (version == 2 and json.loads(requirements or "")["features"] == [])
+        return version == 1 or (version == 2 and set(json.loads(requirements or "")["features"]) <= FEATURES)
     except (ValueError, LookupError, TypeError):
         return False
 
 
+def is_litter(path: Path) -> bool:
+    def is_deleted(file: Path) -> bool:
+        return file.name.startswith(DELETED) and file.suffix != ".parquet"
+
+    files = (file for file in [path, *path.rglob("*")] if file.is_file() and not is_deleted(file))
+    is_named_so = path.name in LITTER or path.name.startswith("._") or is_deleted(path)
+    return is_named_so and not any(file.read_bytes().startswith(b"PAR1") for file in files)
+
+
+def follow_sources(sources: set[str], rows: list[dict[str, Any]], ledger: str) -> None:
+    """Removals come first, then all moves together, then readings."""
+    moves = {json.loads(row["detail"])["from"]: row["source"] for row in rows if row["event"] == "source_moved"}
+    leaving = [row["source"] for row in rows if row["event"] in ("source_removed", "source_withdrawn")] + list(moves)
+    need(sources.issuperset(leaving), f"{ledger} moves or removes a source that was not there")
+    sources.difference_update(leaving)
+    need(sources.isdisjoint(moves.values()), f"{ledger} moves a source onto another")
+    sources.update(moves.values(), (row["source"] for row in rows if row["event"] == "source_read"))
+
+
 def verify(store: Path) -> str:
-    found = {f"{top}/{path.name}" for top in FOLDERS for path in store.glob(f"{top}/*") if path.name not in IGNORED}
+    found = {f"{top}/{path.name}" for top in FOLDERS for path in store.glob(f"{top}/*") if not is_litter(path)}
     head = "0" * 64
     expected: dict[str, str | None] = {}
+    sources: set[str] = set()
     for run in range(1, max(1, sum(path.startswith("audit/") for path in found)) + 1):
         need((ledger := f"audit/{run:06}.parquet") in found, f"{ledger} is missing")
         table = pq.read_table(store / ledger)
@@ -55,9 +78,13 @@ def verify(store: Path) -> str:
             need(hashlib.sha256(text).hexdigest() == head, f"{place} was changed")
             if row["event"] == "file_written":
                 expected[row["path"]] = row["sha256"]
-            elif row["event"] == "file_retired":
+            elif row["event"] in ("file_retired", "file_pruned"):
                 kept = f"superseded/{row['written_in']:06}-{row['path'].replace('/', '-')}"
-                expected[kept] = expected.pop(row["path"])
+                was = row["path"] if row["event"] == "file_retired" else kept
+                need(expected.pop(was, None) == row["sha256"], f"{place} names a file that was not there")
+                expected |= {} if was == kept else {kept: row["sha256"]}
+        if rows[-1]["outcome"] != "failed":
+            follow_sources(sources, rows, ledger)
         expected[ledger] = None
         if rows[-1]["signer"]:
             expected[f"signatures/{run:06}.sig"] = None

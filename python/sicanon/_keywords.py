@@ -59,6 +59,12 @@ class ColumnSettings(TypedDict, total=False):
 class RunSettings(TypedDict, total=False):
     keep_going: bool
     reread: bool
+    key: str | Iterable[str]
+    conflicts: Literal["last", "first", "error"]
+    grows: bool
+    keep_inputs: bool
+    keep_copies: bool
+    archive: Path | Iterable[Path]
     root: Path
 
 

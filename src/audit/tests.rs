@@ -6,9 +6,9 @@ use std::path::{Path, PathBuf};
 
 use serde_json::{Value, json};
 
-use super::{Inputs, replay, sources_read};
+use super::{replay, sources_read};
 use crate::base::{Workers, catch_panic, guessing};
-use crate::store::{self, Detail, Event, NewFile, Reader, Run, Writer};
+use crate::store::{self, Detail, Event, Inputs, NewFile, Reader, Run, Writer};
 use crate::{Compression, Normalizer, Verification, VerifyOptions, verify};
 
 fn project(path: &str) -> PathBuf {
@@ -21,7 +21,7 @@ fn replay_without_guessing(store: &Path, inputs: &Path) -> Result<Verification, 
         (Inputs::within(vec![inputs.into()]), Workers::new(NonZeroUsize::new(1)).unwrap());
     let mut report = store::verify(store, &VerifyOptions::default()).unwrap();
     guessing::IS_SWITCHED_OFF.set(true);
-    let done = catch_panic(|| replay::replay(store, &inputs, workers, &mut report).unwrap());
+    let done = catch_panic(|| replay::replay(store, inputs, workers, &mut report).unwrap());
     guessing::IS_SWITCHED_OFF.set(false);
     done.map(|()| report)
 }
@@ -104,7 +104,7 @@ fn problems(table: &str, deceit: Normalizer, edit: impl Fn(&mut Event)) -> Vec<S
     let writer = Writer::open(&path("forged"), &|| ()).unwrap();
     let copy = |file: &store::StoredFile| {
         let mut staged = writer.stage().unwrap();
-        staged.write_all(&std::fs::read(other.locate(file)).unwrap()).unwrap();
+        staged.write_all(&std::fs::read(other.locate(file).path()).unwrap()).unwrap();
         let store::StoredFile { area, source, part, rows, size, sha256, columns, .. } = file.clone();
         let (staged, columns) = (staged.close().unwrap(), columns.to_vec());
         NewFile { staged, area, source, part, rows, size, sha256, columns }
@@ -112,7 +112,8 @@ fn problems(table: &str, deceit: Normalizer, edit: impl Fn(&mut Event)) -> Vec<S
     let files = other.state().files().map(copy).collect();
     let store::RecordedRun { started, mut events, outcome, .. } = plain.run(1).unwrap();
     events.iter_mut().for_each(edit);
-    writer.commit(Run { started, events, files, retire: Vec::new(), outcome }, None).unwrap();
+    let (retire, keep, prune) = Default::default();
+    writer.commit(Run { started, events, files, retire, keep, prune, outcome }, None).unwrap();
 
     assert!(verify(&path("forged"), &VerifyOptions::default()).unwrap().is_sound());
     let report = verify(&path("forged"), &VerifyOptions { replay: true, ..Default::default() }).unwrap();

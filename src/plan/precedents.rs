@@ -1,6 +1,7 @@
 //! What the other files of a source have shown of its dates.
 
 use std::collections::BTreeMap;
+use std::path::Path;
 
 use serde::{Deserialize, Serialize};
 
@@ -9,6 +10,7 @@ use super::column::{Column, Draft};
 use super::survey::Inquiry;
 use crate::Notice;
 use crate::base::{phrase, setting};
+use crate::cell::Survey;
 use crate::reading::DateOrder;
 
 /// By header.
@@ -85,27 +87,24 @@ impl<'a> Planner<'a> {
             let (survey, header) = (inquiry.cells(column.index), &column.facts.header);
             evidence.proven.extend(survey.proven_order().map(|order| (header.clone(), order)));
             evidence.open.extend(survey.has_open_dates().then(|| header.clone()));
-            let Some((precedents, file)) = self.precedents else { continue };
-            let Some((order, other)) = precedents.0.get(header).and_then(Precedent::order) else { continue };
-            let folder = |name: &'a str| name.rsplit_once('/').map(|(folder, _)| folder);
-            let notice = match survey.proven_order() {
-                Some(own) if own != order && other != file => Notice::warning(format!(
-                    "its dates are written {}, but those of {other} {}",
-                    own.words(),
-                    order.words()
-                )),
-                None if survey.has_open_dates() => {
-                    let message =
-                        format!("its dates are read {}, as those of {other} prove to be", order.words());
-                    // Without a pipeline, only the folder says that two files are of one instrument.
-                    let is_sure = !self.is_inferred() || folder(file) == folder(other);
-                    let notice = if is_sure { Notice::note(message) } else { Notice::warning(message) };
-                    notice.with_help(phrase!("{} says how they are written", setting("date_format")))
-                }
-                _ => continue,
-            };
-            drafts[column.index].notices.push(notice);
+            let notice = self.precedents.and_then(|(all, file)| self.against(all.0.get(header)?, file, survey));
+            drafts[column.index].notices.extend(notice);
         }
         evidence
+    }
+
+    fn against(&self, precedent: &Precedent, file: &str, survey: &Survey) -> Option<Notice> {
+        // Without a pipeline, only the folder says that two files are of one instrument.
+        let folders = |other: &str| [file, other].map(|name| Path::new(name).parent().map(Path::to_owned));
+        let is_akin = |other: &str| !self.is_inferred() || matches!(folders(other), [own, its] if own == its);
+        if let Some(own) = survey.proven_order() {
+            let order = if own == DateOrder::DayFirst { DateOrder::MonthFirst } else { DateOrder::DayFirst };
+            let other = precedent.proofs[order as usize].as_deref().filter(|other| *other != file && is_akin(other))?;
+            return Some(Notice::warning(format!("its dates are written {}, but those of {other} {}", own.words(), order.words())));
+        }
+        let (order, other) = precedent.order().filter(|_| survey.has_open_dates())?;
+        let message = format!("its dates are read {}, as those of {other} prove to be", order.words());
+        let notice = if is_akin(other) { Notice::note(message) } else { Notice::warning(message) };
+        Some(notice.with_help(phrase!("{} says how they are written", setting("date_format"))))
     }
 }

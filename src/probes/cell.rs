@@ -1,6 +1,8 @@
 //! The cell readers, for fuzzing. Each function panics only if a reader breaks a promise.
 
-use crate::cell::{Survey, TextCells, read_clock_durations, read_number, read_numbers, read_plain, shape};
+use crate::cell::{
+    Survey, TextCells, read_clock_durations, read_number, read_numbers, read_plain, shape, unread_rows,
+};
 use crate::reading::{CellOptions, DecimalMark};
 
 /// Reads any text as one cell, in every way there is.
@@ -42,7 +44,9 @@ fn check(texts: &[&str], options: &CellOptions) {
         assert_eq!(seen, survey);
         assert_eq!((array.len(), array.data_type()), (cells.len(), &plain_type.data_type()));
         // Whether `9.999` is the code 9999 is known only once the mark is, after the survey has counted it.
-        let kept = (array.len() - array.null_count()) as u64;
+        let rejected = unread_rows(&cells, &array, &plain_type, options).len();
+        let is_zoned = options.timezone.is_some() && array.data_type().is_temporal();
+        let kept = (array.len() - array.null_count() + if is_zoned { rejected } else { 0 }) as u64;
         assert!(kept >= survey.filled || !options.missing.is_empty(), "{plain_type:?} loses a cell");
     }
 

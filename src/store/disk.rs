@@ -93,15 +93,11 @@ impl Disk for RealDisk {
     }
 
     fn lock(&self, path: &Path, on_wait: &dyn Fn()) -> io::Result<Lock> {
-        let turn = mounts::Turn::take(path, on_wait)?;
         let file = OpenOptions::new().write(true).create(true).truncate(false).open(path)?;
+        let turn = mounts::Turn::take(&file, on_wait)?;
         mounts::lock(&file, on_wait)?;
-        #[cfg(unix)]
-        {
-            use std::os::unix::fs::MetadataExt;
-            if file.metadata()?.ino() != fs::metadata(path)?.ino() {
-                return Err(ErrorKind::NotFound.into());
-            }
+        if mounts::identity(&file.metadata()?) != mounts::identity(&fs::metadata(path)?) {
+            return Err(ErrorKind::NotFound.into());
         }
         Ok(Box::new((file, turn)))
     }

@@ -43,7 +43,11 @@ impl Located {
 
     /// Where it is at this moment. Only a writer can rely on that.
     pub(crate) fn path(&self) -> &Path {
-        let found = self.retired.iter().chain(&self.places).find(|path| path.exists());
+        self.first_place(Path::exists)
+    }
+
+    pub(super) fn first_place(&self, exists: impl Fn(&Path) -> bool) -> &Path {
+        let found = self.retired.iter().chain(&self.places).find(|path| exists(path));
         found.or(self.places.last()).map_or(Path::new(""), PathBuf::as_path)
     }
 

@@ -1,9 +1,9 @@
 //! The file operations that macOS, SMB, NFS and FAT do in their own ways.
 
 use std::collections::BTreeSet;
-use std::fs::{self, File, TryLockError};
+use std::fs::{self, File, Metadata, TryLockError};
 use std::io::{self, ErrorKind};
-use std::path::{Path, PathBuf};
+use std::path::Path;
 use std::sync::{Condvar, Mutex, PoisonError};
 use std::time::Duration;
 
@@ -57,17 +57,24 @@ pub(super) fn link(from: &Path, to: &Path) -> io::Result<()> {
     }
 }
 
+/// A device and an inode.
+type Identity = (u64, u64);
+
 #[cfg(unix)]
-fn is_one_file(one: &Path, other: &Path) -> bool {
+pub(super) fn identity(file: &Metadata) -> Option<Identity> {
     use std::os::unix::fs::MetadataExt;
-    let identity =
-        |path| fs::metadata(path).ok().filter(|file| file.nlink() > 1).map(|file| (file.dev(), file.ino()));
-    identity(one).is_some_and(|one| Some(one) == identity(other))
+    // A file system without inodes may call them all 0.
+    (file.ino() != 0).then(|| (file.dev(), file.ino()))
 }
 
 #[cfg(not(unix))]
-fn is_one_file(_: &Path, _: &Path) -> bool {
-    false
+pub(super) fn identity(_: &Metadata) -> Option<Identity> {
+    None
+}
+
+fn is_one_file(one: &Path, other: &Path) -> bool {
+    let of = |path| fs::metadata(path).ok().as_ref().and_then(identity);
+    of(one).is_some_and(|one| Some(one) == of(other))
 }
 
 pub(super) fn lock(file: &File, on_wait: &dyn Fn()) -> io::Result<()> {
@@ -105,25 +112,24 @@ pub(super) fn wait_for(lock: impl Fn() -> io::Result<()>) -> io::Result<()> {
 }
 
 /// A thread's turn at a lock file. On some shares a process's second lock on a file is granted like its first.
-pub(super) struct Turn(PathBuf);
+pub(super) struct Turn(Option<Identity>);
 
-static TAKEN: (Mutex<BTreeSet<PathBuf>>, Condvar) = (Mutex::new(BTreeSet::new()), Condvar::new());
+static TAKEN: (Mutex<BTreeSet<Identity>>, Condvar) = (Mutex::new(BTreeSet::new()), Condvar::new());
 
 impl Turn {
-    pub(super) fn take(path: &Path, on_wait: &dyn Fn()) -> io::Result<Self> {
-        let folder = path.parent().unwrap_or(path).canonicalize()?;
-        let path = folder.join(path.file_name().unwrap_or_default());
-        let is_taken = crate::base::lock(&TAKEN.0).contains(&path);
+    pub(super) fn take(file: &File, on_wait: &dyn Fn()) -> io::Result<Self> {
+        let Some(file) = identity(&file.metadata()?) else { return Ok(Self(None)) };
+        let is_taken = crate::base::lock(&TAKEN.0).contains(&file);
         is_taken.then(on_wait);
-        let free = TAKEN.1.wait_while(crate::base::lock(&TAKEN.0), |taken| taken.contains(&path));
-        free.unwrap_or_else(PoisonError::into_inner).insert(path.clone());
-        Ok(Self(path))
+        let free = TAKEN.1.wait_while(crate::base::lock(&TAKEN.0), |taken| taken.contains(&file));
+        free.unwrap_or_else(PoisonError::into_inner).insert(file);
+        Ok(Self(Some(file)))
     }
 }
 
 impl Drop for Turn {
     fn drop(&mut self) {
-        crate::base::lock(&TAKEN.0).remove(&self.0);
+        crate::base::lock(&TAKEN.0).retain(|taken| Some(*taken) != self.0);
         TAKEN.1.notify_all();
     }
 }

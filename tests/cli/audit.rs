@@ -46,7 +46,7 @@ fn each_source_is_replayed_with_the_settings_and_units_of_its_own_run() {
 #[test]
 fn a_store_that_was_widened_twice_replays() {
     let scratch = normalized("code,p [kPa],d\n1,1,2024-01-02\n", &[]);
-    for (name, row) in [("b.csv", "2.5,1,2024-01-02T03:04:05"), ("c.csv", "x7,1,soon")] {
+    for (name, row) in [("b.csv", "2.5,1,2024-01-02T03:04:05"), ("c.csv", "x7,1,2024-01-03")] {
         scratch.write(name, format!("code,p [N/m^2],d\n{row}\n")).ok(&["normalize", name, "-o", "store"]);
     }
     assert_eq!(replayed(&scratch), 3);

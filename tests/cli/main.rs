@@ -7,6 +7,7 @@ mod commands;
 mod convert;
 mod export;
 mod formats;
+mod nights;
 mod normalize;
 mod pipelines;
 mod scratch;

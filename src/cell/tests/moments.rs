@@ -85,8 +85,12 @@ fn a_declared_zone_places_times_that_have_no_offset() {
 /// In the European Union, clocks change at 01:00 UTC on the last Sundays of March and October.
 #[test]
 fn a_fold_or_a_gap_is_never_guessed() {
-    assert_warns(&["2024-10-27 01:30:00", "2024-10-27 02:30:00"], &zoned("Europe/Berlin"), "happened twice");
-    assert_warns(&["31.03.2024 02:30"], &zoned("Europe/Berlin"), "does not exist");
+    let berlin = zoned("Europe/Berlin");
+    assert_eq!(
+        typed(&["2024-10-27 01:30:00", "2024-10-27 02:30:00"], &berlin),
+        ["2024-10-26T23:30:00Z", "∅"]
+    );
+    assert_eq!(typed(&["31.03.2024 02:30"], &berlin), ["∅"]);
 }
 
 #[test]

@@ -48,7 +48,8 @@ impl Job<'_> {
             let Some((other, before)) = own.or(before).filter(|_| entry.fresh_from.is_some()) else {
                 continue;
             };
-            let is_comparable = entry.state.facts.meaning == before.state.facts.meaning
+            let is_comparable = entry.state.sha256 != before.state.sha256
+ && entry.state.facts.meaning == before.state.facts.meaning
                 && (is_written || entry.state.settings_digest == before.state.settings_digest);
             let Some((gone, new)) =
                 renamed(before, entry).filter(|it| is_comparable && told.insert(it.clone()))

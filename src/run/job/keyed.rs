@@ -52,10 +52,9 @@ impl Job<'_> {
             let Some(rule) = self.draft.key.clone() else { return self.give_up_key() };
             let docket = self.docket(&rule)?;
             let judgement = judge(&docket.parts, &rule, self.request.workers)?;
-            match docket.refusal(&judgement, &rule)? {
-                Some((source, error)) if self.draft.sources[&source].fresh_from.is_some() => {
-                    self.leave_out(&source, error)?
-                }
+            let is_new = |source: &str| self.draft.sources[source].fresh_from.is_some();
+            match docket.refusal(&judgement, &rule, is_new)? {
+                Some((source, error)) if is_new(&source) => self.leave_out(&source, error)?,
                 Some((_, error)) => return Err(error),
                 None => {
                     self.tell(docket.warnings(&judgement, &rule)?);

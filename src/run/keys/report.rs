@@ -76,27 +76,22 @@ impl Docket {
         Ok(format!("at {key} (rows {here} and {there}), {}", told.join(", and ")))
     }
 
-    /// Of the later to arrive of the two sources.
-    fn disputed(&self, tally: &Tally<Dispute>, rule: &KeyRule) -> Result<(&str, String)> {
-        let Dispute { loser, winner } = tally.first;
-        let (later, earlier) =
-            if rule.conflicts == Conflicts::First { (loser, winner) } else { (winner, loser) };
-        let (source, other) = (self.source(later), self.source(earlier));
+    /// Of the source of the row `here`.
+    fn disputed(&self, count: u64, [here, there]: [RowId; 2], rule: &KeyRule) -> Result<(&str, String)> {
+        let (source, other) = (self.source(here), self.source(there));
         let other = if other == source { "the same file" } else { other };
-        let (rows, example) = (counted(tally.count, "key"), self.difference(later, earlier, rule)?);
-        Ok((source, format!("it has other values than {other} for {rows}; {example}")))
+        let (keys, example) = (counted(count, "key"), self.difference(here, there, rule)?);
+        Ok((source, format!("it has other values than {other} for {keys}; {example}")))
     }
 
-    /// Where rows that differ are an error, the first source that brings one.
-    pub(crate) fn refusal(&self, judgement: &Judgement, rule: &KeyRule) -> Result<Option<(String, Error)>> {
+    /// Where rows that differ are an error, the first source that brings one: the later to arrive, unless only the
+    /// other `is_new`.
+    pub(crate) fn refusal(&self, judgement: &Judgement, rule: &KeyRule, is_new: impl Fn(&str) -> bool) -> Result<Option<(String, Error)>> {
         let first = judgement.disputes.values().next().filter(|_| rule.conflicts == Conflicts::Error);
-        let Some((source, message)) = first.map(|tally| self.disputed(tally, rule)).transpose()? else {
-            return Ok(None);
-        };
-        let help = phrase!(
-            "mend or withdraw one of the two, or let the later stand with {}",
-            setting("conflicts").to("last")
-        );
+        let Some(&Tally { count, first: Dispute { loser, winner } }) = first else { return Ok(None) };
+        let rows = if is_new(self.source(winner)) && !is_new(self.source(loser)) { [winner, loser] } else { [loser, winner] };
+        let (source, message) = self.disputed(count, rows, rule)?;
+        let help = phrase!("mend or withdraw one of the two, or let the later stand with {}", setting("conflicts").to("last"));
         Ok(Some((source.to_owned(), Error::data(message).in_file(source).with_help(help))))
     }
 
@@ -108,8 +103,9 @@ impl Docket {
         } else {
             "these values stand"
         };
-        for tally in disputes.values().take(MOST_TOLD) {
-            let (source, message) = self.disputed(tally, rule)?;
+        for &Tally { count, first: Dispute { loser, winner } } in disputes.values().take(MOST_TOLD) {
+            let later_first = if rule.conflicts == Conflicts::Last { [winner, loser] } else { [loser, winner] };
+            let (source, message) = self.disputed(count, later_first, rule)?;
             warnings.push(Notice::warning(format!("{message}; {verdict}")).in_source(source));
         }
         for &Tally { count, first } in repeated.values().take(MOST_TOLD) {

@@ -9,12 +9,11 @@ use arrow_array::{Array, ArrayRef, Int64Array, RecordBatch, StringArray, Timesta
 use arrow_schema::{DataType, Field, Schema, SchemaRef, TimeUnit};
 use bytes::Bytes;
 use parquet::arrow::ArrowWriter;
-use parquet::arrow::arrow_reader::{
-    ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
-};
+use parquet::arrow::arrow_reader::{ArrowReaderOptions, ParquetRecordBatchReaderBuilder};
 use parquet::basic::Compression;
 use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
+use super::footer;
 use super::row::{COLUMNS, Cell, Column, FORMAT_VERSION, Kind, Row};
 use crate::Result;
 use crate::base::catch_panic;
@@ -43,12 +42,15 @@ pub(super) fn write(mut rows: impl Iterator<Item = Row>) -> Result<Vec<u8>> {
     let properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
+        .set_created_by(footer::writer_name())
         .build();
     let mut writer = ArrowWriter::try_new(Vec::new(), schema(), Some(properties))?;
     loop {
         let some: Vec<Row> = rows.by_ref().take(BATCH_ROWS).collect();
         if some.is_empty() {
-            return Ok(writer.into_inner()?);
+            let mut bytes = writer.into_inner()?;
+            footer::add_checksum(&mut bytes);
+            return Ok(bytes);
         }
         writer.write(&batch(&some)?)?;
     }
@@ -69,11 +71,11 @@ pub(super) fn read<E: From<String>>(
     mut visit: impl FnMut(Row) -> Result<(), E>,
 ) -> Result<(), E> {
     let options = ArrowReaderOptions::new().with_skip_arrow_metadata(true);
-    let mut batches = decoded(|| {
-        let bytes = Bytes::from(bytes);
-        let footer = ArrowReaderMetadata::load(&bytes, options)?;
-        super::footer::check(&bytes, &footer)?;
-        ParquetRecordBatchReaderBuilder::new_with_metadata(bytes, footer).with_batch_size(BATCH_ROWS).build()
+    let (is_damaged, mut rows) = (footer::is_damaged(&bytes), 0);
+    let (metadata, mut batches) = decoded(|| {
+        let builder = ParquetRecordBatchReaderBuilder::try_new_with_options(Bytes::from(bytes), options)?;
+        let metadata = builder.metadata().clone();
+        builder.with_batch_size(BATCH_ROWS).build().map(|batches| (metadata, batches))
     })?;
     while let Some(batch) = decoded(|| batches.next().transpose())? {
         check_version(&batch)?;
@@ -81,8 +83,12 @@ pub(super) fn read<E: From<String>>(
         for index in 0..batch.num_rows() {
             visit(row(&batch, index))?;
         }
+        rows += batch.num_rows() as i64;
     }
-    Ok(())
+    match is_damaged || !footer::counts(&metadata, rows) {
+        true => Err("its events can be read, but its other bytes are damaged".to_owned().into()),
+        false => Ok(()),
+    }
 }
 
 fn decoded<T, E: ToString>(decode: impl FnOnce() -> Result<T, E>) -> Result<T, String> {

@@ -1,59 +1,50 @@
-//! Holds what a ledger file's footer says against its pages. Our reader needs little of the footer, and other readers
-//! refuse a file whose rest is wrong.
+//! Damage to a ledger file that leaves its rows readable here, and that other Parquet readers refuse.
+//!
+//! The chain covers values, so that any writer may rewrite a file. Our own files therefore carry a checksum of their
+//! bytes in the footer's name of their writer, which another writer replaces with its own.
 
-use std::sync::Arc;
+use std::ops::Range;
 
-use bytes::Bytes;
-use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ArrowReaderOptions};
-use parquet::basic::Encoding;
-use parquet::column::page::{Page, PageReader};
-use parquet::errors::{ParquetError, Result};
-use parquet::file::metadata::ColumnChunkMetaData;
-use parquet::file::serialized_reader::SerializedPageReader;
+use parquet::file::metadata::ParquetMetaData;
 
-fn demand(holds: bool, what: &str) -> Result<()> {
-    if holds { Ok(()) } else { Err(ParquetError::General(format!("its footer misstates {what}"))) }
+use crate::Digest;
+use crate::base::Hasher;
+
+const MARK: &str = "(build ledger-sha256:";
+
+/// With zeros in place of the checksum.
+pub(super) fn writer_name() -> String {
+    format!("sicanon version {} {MARK}{})", env!("CARGO_PKG_VERSION"), Digest::ZERO)
 }
 
-/// `plain` is the footer as it was read without the schema that Arrow's writers add.
-pub(super) fn check(bytes: &Bytes, plain: &ArrowReaderMetadata) -> Result<()> {
-    let footer = plain.metadata();
-    let hinted = ArrowReaderMetadata::try_new(footer.clone(), ArrowReaderOptions::new())?;
-    let names = |read: &ArrowReaderMetadata| {
-        Vec::from_iter(read.schema().fields().iter().map(|it| it.name().clone()))
-    };
-    demand(names(&hinted) == names(plain), "its columns")?;
-    let rows = footer.row_groups().iter().try_fold(0i64, |sum, group| sum.checked_add(group.num_rows()));
-    demand(rows == Some(footer.file_metadata().num_rows()), "the number of rows")?;
-    for group in footer.row_groups() {
-        group.columns().iter().try_for_each(|chunk| check_chunk(bytes, chunk, group.num_rows()))?;
-    }
-    Ok(())
+/// Where the footer has a checksum, and what that should be.
+fn checksum(bytes: &[u8]) -> Option<(Range<usize>, String)> {
+    let (rest, end) = bytes.split_last_chunk::<8>()?;
+    let footer = rest.len().checked_sub(u32::from_le_bytes(*end.first_chunk()?) as usize)?;
+    let zeros = Digest::ZERO.to_string();
+    let start = footer + memchr::memmem::rfind(&rest[footer..], MARK.as_bytes())? + MARK.len();
+    let (place, mut hasher) = (start..start + zeros.len(), Hasher::default());
+    [&bytes[..start], zeros.as_bytes(), bytes.get(place.end..)?]
+        .into_iter()
+        .for_each(|part| hasher.update(part));
+    Some((place, hasher.finish().to_string()))
 }
 
-fn check_chunk(bytes: &Bytes, chunk: &ColumnChunkMetaData, rows: i64) -> Result<()> {
-    let start = chunk.dictionary_page_offset().unwrap_or(chunk.data_page_offset());
-    let end = start.checked_add(chunk.compressed_size()).filter(|end| *end <= bytes.len() as i64);
-    demand(
-        start >= 4 && end.is_some_and(|end| (start..end).contains(&chunk.data_page_offset())),
-        "where a column is",
-    )?;
-    demand(chunk.num_values() == rows && chunk.uncompressed_size() > 0, "the size of a column")?;
-    let (mut pages, mut values) =
-        (SerializedPageReader::new(Arc::new(bytes.clone()), chunk, rows as usize, None)?, 0);
-    while let Some(page) = pages.get_next_page()? {
-        let is_sound = match &page {
-            Page::DictionaryPage { encoding, .. } => {
-                matches!(encoding, Encoding::PLAIN | Encoding::PLAIN_DICTIONARY)
-            }
-            Page::DataPage { def_level_encoding, .. } => *def_level_encoding == Encoding::RLE,
-            Page::DataPageV2 { .. } => true,
-        };
-        demand(
-            is_sound && chunk.encodings().any(|stated| stated == page.encoding()),
-            "how a column is encoded",
-        )?;
-        values += if page.is_data_page() { i64::from(page.num_values()) } else { 0 };
+pub(super) fn add_checksum(bytes: &mut [u8]) {
+    if let Some((place, checksum)) = checksum(bytes) {
+        bytes[place].copy_from_slice(checksum.as_bytes());
     }
-    demand(values == rows, "the number of a column's values")
+}
+
+/// Whether it has a checksum, and the wrong one.
+pub(super) fn is_damaged(bytes: &[u8]) -> bool {
+    checksum(bytes).is_some_and(|(place, checksum)| bytes[place] != *checksum.as_bytes())
+}
+
+/// For a file of any writer: whether the footer counts the rows that were read.
+pub(super) fn counts(footer: &ParquetMetaData, rows: i64) -> bool {
+    let groups = || footer.row_groups().iter();
+    footer.file_metadata().num_rows() == rows
+        && groups().try_fold(0i64, |sum, group| sum.checked_add(group.num_rows())) == Some(rows)
+        && groups().all(|group| group.columns().iter().all(|chunk| chunk.num_values() == group.num_rows()))
 }

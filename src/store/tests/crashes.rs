@@ -7,7 +7,7 @@ use super::file_system::FileSystem;
 use super::simulated::{Fault, Simulated, store_path};
 use super::*;
 
-const TABLES: [&str; 3] = ["data", "rejects", "aggregates"];
+const TABLES: [&str; 5] = ["aggregates", "data", "originals", "rejects", "shadowed"];
 
 type Work = dyn Fn(&Folder) -> Result<Committed>;
 
@@ -48,6 +48,44 @@ fn later_run() -> Trial {
         after: &["a3", "b1", "c1", "r1"],
         run: Box::new(run),
     }
+}
+
+/// `a.csv` has two parts and `b.csv` one, and an earlier version of `b.csv` is superseded.
+fn aged_store() -> FileSystem {
+    let disk = Simulated::new(FileSystem::new());
+    ingest(&disk.store(), &[("a.csv", "a1 a2"), ("b.csv", "b0")], None).unwrap();
+    ingest(&disk.store(), &[("b.csv", "b1")], None).unwrap();
+    disk.files().keeping(|_| true)
+}
+
+/// Under a key: a source moves and loses rows of one part to a new one, another is withdrawn, and an input is kept.
+fn replacement_and_withdrawal() -> Trial {
+    let run = |folder: &Folder| {
+        let writer = open(folder)?;
+        let mut run = reading(&writer, &[("c.csv", "c1")])?;
+        let (sha256, reason) = (Digest::of(b"b1"), "on the bench".to_owned());
+        run.events.push(Event::SourceRemoved { source: "b.csv".into(), sha256, reason, is_withdrawn: true });
+        run.events.push(Event::SourceMoved { source: "old/z.csv".into(), from: "a.csv".into() });
+        run.files.push(new_file(&writer, Area::Data, Some("old/z.csv"), 1, "a3")?);
+        run.files.push(new_file(&writer, Area::Shadowed, Some("old/z.csv"), 1, "s1")?);
+        run.files.push(new_file(&writer, Area::Original(Digest::of(b"c1")), None, 0, "o1")?);
+        writer.commit(run, None)
+    };
+    let (before, after): (&[_], &[_]) = (&["a1", "a2", "b1"], &["a1", "a3", "c1", "o1", "s1"]);
+    Trial { start: aged_store(), runs_before: 2, before, after, run: Box::new(run) }
+}
+
+/// Prunes a file that an earlier run retired, and one that it retires itself.
+fn pruning() -> Trial {
+    let run = |folder: &Folder| {
+        let writer = open(folder)?;
+        let mut run = reading(&writer, &[("b.csv", "b2")])?;
+        run.prune.extend(writer.reader().superseded()?.into_iter().map(|(file, _)| file));
+        run.prune.extend(writer.state().files().last().map(RetiredFile::from));
+        writer.commit(run, None)
+    };
+    let (before, after): (&[_], &[_]) = (&["a1", "a2", "b1"], &["a1", "a2", "b2"]);
+    Trial { start: aged_store(), runs_before: 2, before, after, run: Box::new(run) }
 }
 
 /// What decides how a store is read and recovered, so that equal wrecks are examined once. Ledger
@@ -122,7 +160,12 @@ impl Examiner {
             assert_eq!(verification.problems, [], "{shape:#?}");
             assert!(seen == table || verification.status == Integrity::Unfinished, "{shape:#?}");
             let reader = Reader::open_in(folder.clone(), true).unwrap();
-            let read = |file| wreck.bytes(&reader.locate(file)).unwrap().unwrap();
+            let read = |file| {
+                wreck
+                    .bytes(reader.locate(file).first_place(|path| wreck.find(path).is_ok()))
+                    .unwrap()
+                    .unwrap()
+            };
             assert!(reader.state().files().map(read).eq(table.iter().map(|text| text.as_bytes())));
             assert!(disk.files() == *wreck, "reading changed the store");
         }
@@ -160,6 +203,16 @@ fn a_first_run_is_wholly_there_or_wholly_absent() {
 #[test]
 fn a_later_run_is_wholly_there_or_wholly_absent() {
     fail_every_operation(later_run());
+}
+
+#[test]
+fn a_replacement_and_a_withdrawal_are_wholly_there_or_wholly_absent() {
+    fail_every_operation(replacement_and_withdrawal());
+}
+
+#[test]
+fn a_pruning_is_wholly_there_or_wholly_absent() {
+    fail_every_operation(pruning());
 }
 
 #[test]

@@ -18,7 +18,7 @@ fn a_changed_source_keeps_its_place_and_its_old_files_still_verify() {
     assert_eq!(contents(&folder, &["superseded"]), ["a1", "a2"]);
     assert_eq!(check(&folder).files, 5);
     assert_sound(&folder);
-    let read = |file| fs::read_to_string(early.locate(file)).unwrap();
+    let read = |file| fs::read_to_string(early.locate(file).path()).unwrap();
     assert_eq!(early.state().files().map(read).collect::<Vec<_>>(), ["a1", "a2", "b1"]);
 }
 
@@ -34,7 +34,17 @@ fn every_kind_of_event_reads_back_as_it_was_written() {
         Event::Step(StepEvent { kind: kind.into(), column, table, detail: Detail::of(&detail) })
     };
     run.events.extend([
-        Event::SourceSkipped { source: "b.csv".into(), sha256: Digest::of(b"b") },
+        Event::SourcesSkipped { count: 3 },
+        Event::SourceGrew { source: "día\n1.csv".into() },
+        Event::SourceDescribed {
+            source: "día\n1.csv".into(),
+            facts: Box::new(SourceFacts {
+                grows: true,
+                left_out: [(Shadow::NoKey, 2)].into(),
+                ..Default::default()
+            }),
+        },
+        Event::KeyDeclared(None),
         Event::SourceFailed { source: "c.csv".into(), message: "it is empty".into() },
         Event::Conversion(Conversion {
             source: "día\n1.csv".into(),

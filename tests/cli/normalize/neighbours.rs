@@ -70,14 +70,14 @@ fn a_folder_s_tables_are_found_by_content_and_the_rest_are_named() {
     let table = "t (s)\tF (kN)\n0\t1\n1\t2\n";
     scratch
         .write("in/a.052", table)
-        .write("in/b", table)
+        .write("in/b", table.replace("\t2", "\t3"))
         .write("in/b.bak", table)
         .write("in/README", "Rig 2");
     scratch
         .write("in/plot.py", "import sys\n\nprint(sys.argv, 2)\n")
         .write("in/photo.png", b"\x89PNG\r\n\x1a\n\0\0\0\rIHDR\x01\x02");
     let said = scratch.ok(&["normalize", "in", "-o", "store"]).stderr;
-    assert_eq!(scratch.table("store/data").numbers("F"), [1e3, 2e3, 1e3, 2e3].map(Some));
+    assert_eq!(scratch.table("store/data").numbers("F"), [1e3, 2e3, 1e3, 3e3].map(Some));
     assert!(said.contains(r#"3 files, left unread: "in/b.bak", "in/photo.png", "in/plot.py""#), "{said}");
 }
 
