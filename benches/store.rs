@@ -61,12 +61,17 @@ fn one_more_keyed_file(files: usize) -> (Duration, usize) {
     const ROWS: usize = 24;
     let scratch = tempfile::tempdir().unwrap();
     let folder = scratch.path();
-    let pipeline = "{key: [hour], columns: {hour: {type: integer}, T: {unit: K}}, sources: [{name: s, path: inbox}]}";
+    let pipeline =
+        "{key: [hour], columns: {hour: {type: integer}, T: {unit: K}}, sources: [{name: s, path: inbox}]}";
     fs::create_dir(folder.join("inbox")).unwrap();
     fs::write(folder.join("nightly.yaml"), pipeline).unwrap();
     let arrive = |day: usize| {
         let rows = (day * ROWS..(day + 1) * ROWS + 2).map(|hour| format!("{hour},{}\n", 50 + hour % 17));
-        fs::write(folder.join(format!("inbox/day{day:05}.csv")), format!("hour,T [°F]\n{}", String::from_iter(rows))).unwrap();
+        fs::write(
+            folder.join(format!("inbox/day{day:05}.csv")),
+            format!("hour,T [°F]\n{}", String::from_iter(rows)),
+        )
+        .unwrap();
     };
     (0..files).for_each(arrive);
     timed(folder, ["run", "nightly.yaml"]);
@@ -75,7 +80,10 @@ fn one_more_keyed_file(files: usize) -> (Duration, usize) {
         timed(folder, ["run", "nightly.yaml"])
     };
     let mut times: Vec<Duration> = (files..files + TRIALS).map(night).collect();
-    (*times.select_nth_unstable(TRIALS / 2).1, fs::read_dir(folder.join("store/superseded")).map_or(0, Iterator::count))
+    (
+        *times.select_nth_unstable(TRIALS / 2).1,
+        fs::read_dir(folder.join("store/superseded")).map_or(0, Iterator::count),
+    )
 }
 
 fn main() -> ExitCode {
@@ -90,6 +98,8 @@ fn main() -> ExitCode {
     println!("one run: {few:.2?} for 1,000 files, {many:.2?} for 10,000: {growth:.1} times (linear is 10)");
 
     let (keyed, rewritten) = one_more_keyed_file(10_000);
-    println!("one more file under a key, after 10,000: {keyed:.2?} (at most 2 s), and {rewritten} rewritten (none)");
+    println!(
+        "one more file under a key, after 10,000: {keyed:.2?} (at most 2 s), and {rewritten} rewritten (none)"
+    );
     ExitCode::from(u8::from(ageing > 2.0 || growth > 15.0 || keyed > Duration::from_secs(2) || rewritten > 0))
 }

@@ -87,7 +87,8 @@ impl<'a> Planner<'a> {
             let (survey, header) = (inquiry.cells(column.index), &column.facts.header);
             evidence.proven.extend(survey.proven_order().map(|order| (header.clone(), order)));
             evidence.open.extend(survey.has_open_dates().then(|| header.clone()));
-            let notice = self.precedents.and_then(|(all, file)| self.against(all.0.get(header)?, file, survey));
+            let notice =
+                self.precedents.and_then(|(all, file)| self.against(all.0.get(header)?, file, survey));
             drafts[column.index].notices.extend(notice);
         }
         evidence
@@ -99,8 +100,14 @@ impl<'a> Planner<'a> {
         let is_akin = |other: &str| !self.is_inferred() || matches!(folders(other), [own, its] if own == its);
         if let Some(own) = survey.proven_order() {
             let order = if own == DateOrder::DayFirst { DateOrder::MonthFirst } else { DateOrder::DayFirst };
-            let other = precedent.proofs[order as usize].as_deref().filter(|other| *other != file && is_akin(other))?;
-            return Some(Notice::warning(format!("its dates are written {}, but those of {other} {}", own.words(), order.words())));
+            let other = precedent.proofs[order as usize]
+                .as_deref()
+                .filter(|other| *other != file && is_akin(other))?;
+            return Some(Notice::warning(format!(
+                "its dates are written {}, but those of {other} {}",
+                own.words(),
+                order.words()
+            )));
         }
         let (order, other) = precedent.order().filter(|_| survey.has_open_dates())?;
         let message = format!("its dates are read {}, as those of {other} prove to be", order.words());

@@ -167,3 +167,31 @@ fn a_column_that_an_earlier_release_read_otherwise_is_pointed_out_until_it_is_re
     assert_eq!(first.numbers("Phase change temperature"), [Some(331.15)]);
     assert_eq!(first.numbers("Pressure"), [Some(1000.0)]);
 }
+
+#[test]
+fn a_store_of_format_1_takes_a_key_and_a_withdrawal() {
+    let (scratch, _) = format_1();
+    let rows = || {
+        scratch
+            .parts("store/data")
+            .iter()
+            .map(|part| crate::scratch::Table::read(part).0.num_rows())
+            .sum::<usize>()
+    };
+    let before = rows();
+    let first = std::fs::read_to_string(scratch.path("inbox/day1.csv")).unwrap();
+    scratch.write("again.csv", format!("{first}\n")).ok(&[
+        "normalize",
+        "again.csv",
+        "-o",
+        "store",
+        "--key",
+        "well,depth",
+    ]);
+    assert_eq!(rows(), before);
+    for (name, has_all) in [("inbox/day1.csv", true), ("again.csv", false)] {
+        scratch.ok(&["withdraw", "store", name, "--reason", "it came twice"]);
+        assert_eq!(rows() == before, has_all);
+        scratch.ok(&["verify", "store", "--replay"]);
+    }
+}

@@ -10,6 +10,7 @@ import re
 import shutil
 import subprocess
 import sys
+import time
 from pathlib import Path
 
 import duckdb
@@ -196,3 +197,50 @@ def test_the_documented_cron_job_refuses_an_older_copy(sicanon, tmp_path):
     assert (tmp_path / "heads").read_text().split()[1] == head(sicanon, tmp_path / "store")
     assert shell(f"rm -r store; mv older store\n{job}") == 1
     assert len(list(tmp_path.glob("store/audit/*"))) == 1
+
+
+def test_both_verifiers_follow_moves_keys_withdrawals_and_pruning(sicanon, tmp_path):
+    inbox, store = tmp_path / "inbox", tmp_path / "store"
+    inbox.mkdir()
+    (inbox / "a.csv").write_text("id,v [m]\n1,1\n2,2\n")
+    (inbox / "b.csv").write_text("id,v [m]\n2,3\n")
+    night = ("normalize", inbox, "-o", store, "--key", "id", "--keep-inputs")
+    sicanon(*night)
+    (inbox / "a.csv").rename(inbox / "c.csv")
+    (store / "data" / "._0000001-a-00000.parquet").write_bytes(b"\0\5\26\7")
+    for command in (night, ("withdraw", store, "b.csv", "--reason", "wet"), ("prune", store, "--older-than", "0 s")):
+        sicanon(*command)
+        assert second_opinion(store).stdout.strip() == head(sicanon, store)
+    next((store / "originals").iterdir()).unlink()
+    assert "missing" in second_opinion(store).stderr
+
+
+@needs_ssh
+def test_allowed_signers_mean_what_they_mean_to_ssh_keygen(sicanon, tmp_path, monkeypatch):
+    monkeypatch.setenv("TZ", "XXX-11")
+    key, allowed, store = tmp_path / "key", tmp_path / "allowed", tmp_path / "store"
+    subprocess.run(["ssh-keygen", "-q", "-t", "ed25519", "-N", "", "-f", key], check=True)
+    (tmp_path / "a.csv").write_text("v [m]\n1\n")
+    sicanon("normalize", tmp_path / "a.csv", "-o", store, "--sign", key)
+    public, soon = key.with_suffix(".pub").read_text(), time.strftime("%Y%m%d%H%M", time.gmtime(time.time() + 7200))
+    verdicts = set()
+    for start in [
+        "me",
+        "a line that is no key\n*",
+        'me namespaces="git,sic?non"',
+        'me namespaces="*,!sicanon"',
+        "me namespaces=sicanon",
+        "me cert-authority",
+        'me unknown="x"',
+        f'me valid-before="{soon}Z"',
+        f'me valid-before="{soon}"',
+        f'me valid-after="{soon}"',
+    ]:
+        allowed.write_text(f"{start} {public}")
+        check = ["ssh-keygen", "-Y", "verify", "-f", allowed, "-I", "me", "-n", "sicanon"]
+        signature = ["-s", store / "signatures" / "000001.sig"]
+        theirs = subprocess.run(check + signature, input=f"{head(sicanon, store)}\n".encode(), capture_output=True, check=False)
+        ours = subprocess.run([os.environ["SICANON"], "verify", store, "--signers", allowed], capture_output=True, check=False)
+        assert (ours.returncode == 0) == (theirs.returncode == 0), start
+        verdicts.add(ours.returncode == 0)
+    assert verdicts == {True, False}

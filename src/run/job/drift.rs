@@ -49,7 +49,7 @@ impl Job<'_> {
                 continue;
             };
             let is_comparable = entry.state.sha256 != before.state.sha256
- && entry.state.facts.meaning == before.state.facts.meaning
+                && entry.state.facts.meaning == before.state.facts.meaning
                 && (is_written || entry.state.settings_digest == before.state.settings_digest);
             let Some((gone, new)) =
                 renamed(before, entry).filter(|it| is_comparable && told.insert(it.clone()))

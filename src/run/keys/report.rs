@@ -86,12 +86,24 @@ impl Docket {
 
     /// Where rows that differ are an error, the first source that brings one: the later to arrive, unless only the
     /// other `is_new`.
-    pub(crate) fn refusal(&self, judgement: &Judgement, rule: &KeyRule, is_new: impl Fn(&str) -> bool) -> Result<Option<(String, Error)>> {
+    pub(crate) fn refusal(
+        &self,
+        judgement: &Judgement,
+        rule: &KeyRule,
+        is_new: impl Fn(&str) -> bool,
+    ) -> Result<Option<(String, Error)>> {
         let first = judgement.disputes.values().next().filter(|_| rule.conflicts == Conflicts::Error);
         let Some(&Tally { count, first: Dispute { loser, winner } }) = first else { return Ok(None) };
-        let rows = if is_new(self.source(winner)) && !is_new(self.source(loser)) { [winner, loser] } else { [loser, winner] };
+        let rows = if is_new(self.source(winner)) && !is_new(self.source(loser)) {
+            [winner, loser]
+        } else {
+            [loser, winner]
+        };
         let (source, message) = self.disputed(count, rows, rule)?;
-        let help = phrase!("mend or withdraw one of the two, or let the later stand with {}", setting("conflicts").to("last"));
+        let help = phrase!(
+            "mend or withdraw one of the two, or let the later stand with {}",
+            setting("conflicts").to("last")
+        );
         Ok(Some((source.to_owned(), Error::data(message).in_file(source).with_help(help))))
     }
 
@@ -104,7 +116,8 @@ impl Docket {
             "these values stand"
         };
         for &Tally { count, first: Dispute { loser, winner } } in disputes.values().take(MOST_TOLD) {
-            let later_first = if rule.conflicts == Conflicts::Last { [winner, loser] } else { [loser, winner] };
+            let later_first =
+                if rule.conflicts == Conflicts::Last { [winner, loser] } else { [loser, winner] };
             let (source, message) = self.disputed(count, later_first, rule)?;
             warnings.push(Notice::warning(format!("{message}; {verdict}")).in_source(source));
         }

@@ -262,8 +262,7 @@ impl Court<'_> {
         let parts = self.parts;
         let arrival = |row: RowId| parts[row.0 as usize].arrival;
         let by_arrival = rows.iter().map(|row| (arrival(*row), *row));
-        let winner =
-            if self.rule.conflicts == Conflicts::Last { by_arrival.max() } else { by_arrival.min() };
+        let winner = if self.rule.conflicts == Conflicts::Last { by_arrival.max() } else { by_arrival.min() };
         let Some((_, winner)) = winner else { return };
         let standing = rows.iter().copied().find(|row| value(*row) == value(winner)).unwrap_or(winner);
         for own in rows.chunk_by(|one, other| arrival(*one) == arrival(*other)) {
