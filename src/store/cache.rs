@@ -37,7 +37,7 @@ pub(super) fn load(folder: &Folder, last: &RecordedRun) -> Option<State> {
 
 /// The state that a command would take from these bytes, in a store whose ledger ends so.
 pub(super) fn parse(bytes: &[u8], runs: u64, head: Digest) -> Option<State> {
-    let (line, body) = bytes.split_at(memchr::memchr(b'\n', &bytes)? + 1);
+    let (line, body) = bytes.split_at(memchr::memchr(b'\n', bytes)? + 1);
     if line != first_line(head, body).as_bytes() {
         return None;
     }

@@ -1,5 +1,6 @@
 """Files and stores from Python, beside the command line. The tables are invented."""
 
+import gzip
 import signal
 import subprocess
 import sys
@@ -151,11 +152,11 @@ def test_other_threads_run_meanwhile(folder):
 def test_ctrl_c_stops_a_run_and_leaves_a_sound_store(folder):
     package.normalize("in/a.csv", store="store")
     before = data_files(folder / "store")
-    # Gigabytes of text, as many links to one small file.
+    # Gigabytes of text in small files, which differ in their first row so that none is a copy.
     (folder / "many").mkdir()
-    (folder / "log.csv").write_text("id,depth [ft]\n" + "1,12.25\n2,17.75\n" * 20_000)
-    for number in range(10_000):
-        (folder / f"many/{number}.csv").hardlink_to(folder / "log.csv")
+    rows = gzip.compress(b"1,12.25\n2,17.75\n" * 500_000)
+    for number in range(500):
+        (folder / f"many/{number}.csv.gz").write_bytes(gzip.compress(b"id,depth [ft]\n0,%d\n" % number) + rows)
     script = """
         import glob, os, signal, threading, time
         import sicanon

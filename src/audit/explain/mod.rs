@@ -72,7 +72,7 @@ pub fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -
         Some(_) => inquiry.of_pipeline(&recorded, source, &column),
         None => inquiry.of_plan(&recorded, &column),
     }?;
-    let renamed = |was: &String| format!("the store has called {was} {} since it was read", row.source);
+    let renamed = |was: &String| format!("it was read as {was}, and is now the source {}", row.source);
     cell.notes.extend(stored.read_as.as_ref().filter(|was| **was != row.source).map(renamed));
     Ok(cell)
 }
@@ -138,7 +138,8 @@ impl Inquiry<'_> {
         cell.origin.header = Some(plan.header.clone());
         let name = &recorded.input.name;
         let traced = cell.origin.row.map(|row| {
-            let Reopened { table, meanings, .. } = recorded.reopen(self.inputs, &self.engine)?;
+            let Reopened { table, meanings, file: _kept_open, .. } =
+                recorded.reopen(self.inputs, &self.engine)?;
             trace(&*table, plan, &*meanings, row)
         });
         let known = match traced {

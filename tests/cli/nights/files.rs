@@ -60,6 +60,8 @@ fn a_growing_file_that_was_edited_is_pointed_out() {
     here.write("p.yaml", pipeline("keep_inputs: true", "grows: true")).arrive("a.csv", "1,1 2,2").ok(&RUN);
     here.write("inbox/a.csv", "id,v [m]\r\n1,1\r\n2,2\r\n3,3\r\n").ok(&RUN).is_calm();
     here.has("1,1 2,2 3,3");
+    let cell = here.ok(&["explain", "store", "--row", "1", "--column", "v", "--json"]).json();
+    assert_eq!(cell["origin"]["line"], 2);
     here.arrive("a.csv", "1,1 2,7 3,3")
         .ok(&RUN)
         .says("it repeats 2 of them")
