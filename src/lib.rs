@@ -59,7 +59,10 @@ pub use polars_core;
 pub use {arrow_array, arrow_schema};
 
 pub use api::{Normalized, NormalizedStream, Normalizer, PipelineRun, verify};
-pub use audit::{BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, explain};
+pub use audit::{
+    BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, SourceCell, TableStep,
+    TableTrail, explain,
+};
 #[doc(hidden)]
 pub use base::silence_decoder_panics;
 pub use base::{Digest, Error, ErrorKind, Notice, Result, Severity};

@@ -78,14 +78,23 @@ class Explanation(dict[str, Any]):
         return self.text
 
 
-def explain(store: Path, column: str, row: int, *, source: str | None = None, root: Path | None = None) -> Explanation:
+def explain(
+    store: Path,
+    column: str,
+    row: int,
+    *,
+    source: str | None = None,
+    root: Path | None = None,
+    aggregate: str | None = None,
+) -> Explanation:
     """Traces one cell of a store's table to its source text, factors, rounding and uncertainty budget.
 
     Rows count from 1, through the table or through one `source`. Inputs are looked for in `root` or beside the store.
+    A cell of the table that `aggregate` names is traced through its steps, to the cells that it is computed from.
     """
     if row < 1:
         raise UsageError(f"rows count from 1, so there is no row {row}")
-    facts, text = _native.explain(store, column, row, source, root)
+    facts, text = _native.explain(store, column, row, source, root, aggregate)
     explanation = Explanation(json.loads(facts))
     explanation.text = text
     return explanation

@@ -108,6 +108,7 @@ pub(crate) fn explain(
     row: u64,
     source: Option<String>,
     root: Option<PathBuf>,
+    aggregate: Option<String>,
 ) -> PyResult<(String, String)> {
-    attend(py, None, move |_| binding::explain(&store, &column, row, source, root))
+    attend(py, None, move |_| binding::explain(&store, &column, row, source, root, aggregate))
 }

@@ -240,7 +240,7 @@ impl Normalizer {
         let (registry, settings) =
             (load_registry(&self.options.files.registry, &self.extensions)?, &self.options.settings);
         settings.check(&registry)?;
-        Session::new(Pipeline::inferred(settings.clone()), registry, self.options.machine.threads)
+        Session::new(Pipeline::inferred(settings.clone()), registry, &self.options.machine)
     }
 
     /// Converts a whole table in memory. Every row bears on how its column is read, as in a file.

@@ -89,6 +89,6 @@ impl PipelineRun {
         let registry = load_registry(&options.files.registry, &[])?;
         options.settings.check(&registry)?;
         let pipeline = draft.check(&registry, |own| own.overlay(&options.settings), &mut problems);
-        Ok((Session::new(pipeline, registry, options.machine.threads)?, options, problems))
+        Ok((Session::new(pipeline, registry, &options.machine)?, options, problems))
     }
 }

@@ -1,6 +1,5 @@
 //! A pipeline with its registry and its threads, ready for any number of tables.
 
-use std::num::NonZeroUsize;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -15,7 +14,7 @@ use crate::plan::Plan;
 use crate::read::InputFile;
 use crate::read::columnar::Frame;
 use crate::run::{Engine, File, Report, Request};
-use crate::settings::Options;
+use crate::settings::{MachineSettings, Options};
 use crate::units::Registry;
 
 pub(crate) struct Session {
@@ -25,8 +24,8 @@ pub(crate) struct Session {
 }
 
 impl Session {
-    pub(crate) fn new(pipeline: Pipeline, registry: Registry, threads: Option<NonZeroUsize>) -> Result<Self> {
-        Ok(Self { pipeline, registry, workers: Workers::new(threads)? })
+    pub(crate) fn new(pipeline: Pipeline, registry: Registry, machine: &MachineSettings) -> Result<Self> {
+        Ok(Self { pipeline, registry, workers: Workers::new(machine.threads)?.within(machine.memory) })
     }
 
     pub(super) fn engine<'a>(&'a self, watcher: &'a dyn Watcher) -> Engine<'a> {

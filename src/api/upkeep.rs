@@ -35,7 +35,7 @@ pub(crate) fn withdraw(
     let last = state.table.pipeline_run.or(state.sources().map(|(_, source)| source.run).max());
     let last = writer.reader().run(last.unwrap_or(state.runs()))?;
     let Method { registry, pipeline } = Method::of(&last)?;
-    let session = Session::new(pipeline, registry, options.machine.threads)?;
+    let session = Session::new(pipeline, registry, &options.machine)?;
     let request = session.request(options, store, watcher);
     // The settings are the last run's, since its pipeline no longer knows its folder.
     let started =
@@ -110,7 +110,7 @@ pub(crate) fn prune(
         pruned.iter().filter_map(|path| store.join(path).metadata().ok()).map(|file| file.len()).sum();
 
     let session =
-        Session::new(Pipeline::inferred(Settings::default()), Registry::load(&[])?, options.machine.threads)?;
+        Session::new(Pipeline::inferred(Settings::default()), Registry::load(&[])?, &options.machine)?;
     let started =
         RunStarted { command: "prune".to_owned(), ..session.request(options, store, watcher).started()? };
     let outcome = if prune.is_empty() { Outcome::Empty } else { Outcome::Committed };

@@ -4,11 +4,11 @@ use std::collections::BTreeMap;
 
 use super::format1;
 use super::recorded::{GatheredInput, Recorded, inputs_read};
-use crate::base::counted;
+use crate::base::{Rules, counted};
 use crate::convert::{Discard, Pieces, Questions, Sink};
 use crate::pipeline::Pipeline;
 use crate::read::{PassEnd, Table};
-use crate::reading::{ColumnPlan, Form, Meanings, Outline, Placement, RULES, Reading};
+use crate::reading::{ColumnPlan, Form, Meanings, Outline, Placement, Reading};
 use crate::run::{Engine, File, conversions};
 use crate::store::{Conversion, Inputs, RecordedRun};
 use crate::{Error, Result};
@@ -58,7 +58,7 @@ impl Recorded<'_> {
         if reading.structure.form == Form::Memory {
             return Err(Error::store("it was a frame in memory, so there is no input to read again"));
         }
-        if self.run.started.rules > RULES {
+        if self.run.started.rules > Rules::CURRENT.0 {
             return Err(Error::store(format!(
                 "it was read by the rules of sicanon {}, a later version",
                 self.run.program_version

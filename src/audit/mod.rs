@@ -14,7 +14,8 @@ mod winners;
 
 pub(crate) use self::execution::gathered_inputs;
 pub use self::explain::{
-    BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, explain,
+    BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, SourceCell, TableStep,
+    TableTrail, explain,
 };
 pub(crate) use self::explain::{Cells, budget_of};
 pub(crate) use self::rebuild::Past;

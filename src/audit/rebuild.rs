@@ -154,16 +154,11 @@ impl Rebuilding<'_> {
         let made = made.filter(|_| self.store.state().table.changed_in <= made_in);
         let (_, op, _) = made
             .ok_or_else(|| Error::store("the aggregate was pruned, and is of an earlier table than this"))?;
-        let (batch, _) = Engine::new(&pipeline, &registry, &self.workers, &Unwatched)
-            .reduce(op, &self.table(&Area::Data))?;
-        let mut parts = Parts::new(
-            &self.outpost,
-            Area::Aggregate(name.to_owned()),
-            None,
-            batch.schema(),
-            Compression::None,
-        )?;
-        parts.append_batch(&batch)?;
+        let engine = Engine::new(&pipeline, &registry, &self.workers, &Unwatched);
+        let (made, area) =
+            (op.make(engine.making(&self.table(&Area::Data)))?, Area::Aggregate(name.to_owned()));
+        let mut parts = Parts::new(&self.outpost, area, None, made.schema.clone(), Compression::None)?;
+        made.batches().try_for_each(|batch| parts.append_batch(&batch?))?;
         parts.finish()
     }
 }

@@ -219,11 +219,11 @@ impl<'a> Check<'a> {
     ) -> Finding {
         let made = engine.pipeline.products().find(|(.., product)| product.name == name);
         let (_, op, _) = made.ok_or_else(|| Error::store("the recorded pipeline does not define it"))?;
-        let (recomputed, _) =
-            engine.reduce(op, &Vec::from_iter(table.values().map(|file| self.store.locate(file))))?;
+        let recomputed =
+            op.make(engine.making(&Vec::from_iter(table.values().map(|file| self.store.locate(file)))))?;
         let stored = WholeSource::new(vec![self.store.locate(file)], Vec::new(), 0)?;
-        let mut comparison = Comparison::new(&stored, recomputed.schema_ref(), engine.vocabulary.registry());
-        comparison.take(&recomputed)?;
+        let mut comparison = Comparison::new(&stored, &recomputed.schema, engine.vocabulary.registry());
+        recomputed.batches().try_for_each(|batch| comparison.take(&batch?))?;
         comparison.finish()
     }
 }

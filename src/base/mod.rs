@@ -3,9 +3,11 @@
 mod digest;
 mod error;
 pub(crate) mod guessing;
+mod memory;
 mod notice;
 mod panics;
 mod phrase;
+mod rules;
 mod watcher;
 mod workers;
 
@@ -13,12 +15,14 @@ pub use self::digest::Digest;
 pub(crate) use self::digest::{Hasher, Hashing};
 pub(crate) use self::error::Portable;
 pub use self::error::{Error, ErrorKind, Result};
+pub(crate) use self::memory::{Memory, MemoryLimit};
 pub use self::notice::{Notice, Severity};
 pub(crate) use self::panics::catch_panic;
 pub use self::panics::silence_decoder_panics;
 pub(crate) use self::phrase::{
     Phrase, Setting, Terms, counted, is_unprintable, listed, phrase, setting, spelled, yaml_scalar,
 };
+pub(crate) use self::rules::Rules;
 pub(crate) use self::watcher::{Unwatched, Watcher};
 pub(crate) use self::workers::{Workers, lock};
 

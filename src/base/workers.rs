@@ -1,10 +1,11 @@
-//! The threads of one run.
+//! The threads and the memory of one run.
 
 use std::num::NonZeroUsize;
-use std::sync::{Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+use super::{Memory, MemoryLimit};
 use crate::{Error, ErrorKind, Result};
 
 /// More pieces at once would only use memory: each is shared out further, column by column.
@@ -12,8 +13,11 @@ const MOST_LANES: usize = 16;
 const MOST_THREADS: usize = 1024;
 const SMALL_FILE: u64 = 4 << 20;
 
-/// A pool of our own, since the global one belongs to the program that calls us.
-pub(crate) struct Workers(Option<rayon::ThreadPool>);
+pub(crate) struct Workers {
+    /// Our own, since the global one belongs to the program that calls us.
+    pool: Option<rayon::ThreadPool>,
+    pub memory: Arc<Memory>,
+}
 
 impl Workers {
     /// `None` means one for each core.
@@ -27,12 +31,26 @@ impl Workers {
         }
         let pool =
             (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
-        pool.map(Self).map_err(|cause| Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause))
+        let pool =
+            pool.map_err(|cause| Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause))?;
+        Ok(Self { pool, memory: Arc::new(Memory::new(None)) })
+    }
+
+    pub(crate) fn within(self, limit: Option<MemoryLimit>) -> Self {
+        Self { memory: Arc::new(Memory::new(limit)), ..self }
+    }
+
+    /// Keeps the order of equal items.
+    pub(crate) fn sort<T: Send + Ord>(&self, items: &mut [T]) {
+        match &self.pool {
+            Some(pool) => pool.install(|| items.par_sort()),
+            None => items.sort(),
+        }
     }
 
     /// How many pieces of one table to have under way. A worker that has a table to itself takes them in turn.
     pub(crate) fn lanes(&self) -> usize {
-        match &self.0 {
+        match &self.pool {
             Some(pool) if pool.current_thread_index().is_none() => {
                 (pool.current_num_threads() + 1).min(MOST_LANES)
             }
@@ -41,7 +59,7 @@ impl Workers {
     }
 
     pub(crate) fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {
-        match &self.0 {
+        match &self.pool {
             Some(pool) => pool.install(work),
             None => work(),
         }
@@ -64,7 +82,7 @@ impl Workers {
 
     /// The results are in the order of the items.
     pub(crate) fn map<T: Sync, R: Send>(&self, items: &[T], work: impl Fn(&T) -> R + Sync + Send) -> Vec<R> {
-        match &self.0 {
+        match &self.pool {
             Some(pool) => pool.install(|| items.par_iter().with_max_len(1).map(work).collect()),
             None => items.iter().map(work).collect(),
         }

@@ -185,7 +185,8 @@ pub fn explain(
     row: u64,
     source: Option<String>,
     root: Option<PathBuf>,
+    aggregate: Option<String>,
 ) -> Result<(String, String)> {
-    let explanation = crate::explain(store, column, row, &ExplainOptions { source, root })?;
+    let explanation = crate::explain(store, column, row, &ExplainOptions { source, root, aggregate })?;
     Ok((json!(explanation).to_string(), explanation.to_string()))
 }

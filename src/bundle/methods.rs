@@ -6,7 +6,7 @@ use serde_json::json;
 
 use crate::Precision;
 use crate::base::{counted, spelled};
-use crate::ops::{AggregateRecord, FormulaRecord, JoinRecord};
+use crate::ops::{AggregateRecord, FilterRecord, FormulaRecord, JoinRecord, TableRecord};
 use crate::pipeline::extensions;
 use crate::settings::Conflicts;
 use crate::store::{Area, Event, KeyRule, Reader, RecordedRun, StepRecord};
@@ -32,6 +32,8 @@ pub(super) struct Methods {
     joins: BTreeSet<String>,
     formulas: BTreeSet<String>,
     aggregates: BTreeSet<String>,
+    filters: BTreeSet<String>,
+    tables: BTreeSet<String>,
 }
 
 impl Methods {
@@ -73,6 +75,16 @@ impl Methods {
         for (name, record) in AggregateRecord::all_in(run).filter(|(name, _)| is_current(name)) {
             self.aggregates.insert(format!("{name} ({})", spelled(&record.definition.method)));
         }
+        self.filters.extend(FilterRecord::all_in(run).map(|(_, filter)| filter.condition));
+        for (name, record) in TableRecord::all_in(run).filter(|(name, _)| is_current(name)) {
+            let (steps, from) =
+                (record.steps.iter().map(|it| &*it.step), record.from.map(|it| format!(" of {it}")));
+            self.tables.insert(format!(
+                "{name} ({}{})",
+                Vec::from_iter(steps).join(", then "),
+                from.unwrap_or_default()
+            ));
+        }
     }
 
     pub(super) fn paragraph(&self) -> String {
@@ -97,7 +109,12 @@ impl Methods {
             "Derived columns, with any standard uncertainties of their inputs propagated, are",
             &self.formulas,
         ));
+        sentences.extend(sentence("Rows were kept where", &self.filters));
         sentences.extend(sentence("Groups of rows are summarized in", &self.aggregates));
+        sentences.extend(sentence(
+            "Further tables, with the correlations of their uncertainties carried along, are",
+            &self.tables,
+        ));
         sentences.push(match self.rejected {
             0 => "No cell was rejected.".to_owned(),
             count => format!("The store lists {}, and why.", counted(count, "rejected cell")),

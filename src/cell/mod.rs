@@ -23,6 +23,7 @@ mod widening;
 
 pub(crate) use self::arrays::value_type;
 pub(crate) use self::missing::{is_like_a_code, is_placeholder};
+pub(crate) use self::moment::Zone;
 pub(crate) use self::number::read_number;
 pub(crate) use self::numbers::{Numbers, read_clock_durations, read_numbers};
 pub(crate) use self::plain::{read_plain, unread_rows};

@@ -9,7 +9,8 @@ use crate::{ExplainOptions, Result};
 #[derive(clap::Args)]
 #[command(after_help = "Examples:
   sicanon explain store --column depth --row 2
-  sicanon explain store --column depth --row 2 --source day3.csv --json")]
+  sicanon explain store --column depth --row 2 --source day3.csv --json
+  sicanon explain store --aggregate daily --column depth --row 1")]
 pub(super) struct Args {
     /// The store's folder
     store: PathBuf,
@@ -22,6 +23,9 @@ pub(super) struct Args {
     /// Count only the rows of this file, or of this source of a pipeline
     #[arg(long, value_name = "NAME")]
     source: Option<String>,
+    /// Explain a cell of this aggregate or table, by its steps and the cells that it is computed from
+    #[arg(long, value_name = "NAME", conflicts_with = "source")]
+    aggregate: Option<String>,
     /// Look for inputs in this folder [default: the one that holds the store]
     #[arg(long, value_name = "FOLDER")]
     root: Option<PathBuf>,
@@ -32,7 +36,7 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let options = ExplainOptions { source: self.source, root: self.root };
+        let options = ExplainOptions { source: self.source, root: self.root, aggregate: self.aggregate };
         let explanation = crate::explain(&self.store, &self.column, self.row, &options)?;
         if self.json { output::json(&explanation) } else { output::result(&explanation.to_string()) }?;
         Ok(Verdict::Done)

@@ -8,7 +8,7 @@ use serde_json::value::{RawValue, to_raw_value};
 
 use super::task::{LeftFile, Origin, Proof, RangeReceipt, Receipt, Task, Work, changed};
 use super::{Answer, Brief, wire};
-use crate::base::{Portable, Terms, Unwatched, Workers, lock};
+use crate::base::{Portable, Rules, Terms, Unwatched, Workers, lock};
 use crate::convert::Pieces;
 use crate::pipeline::Pipeline;
 use crate::read::columnar::ParquetTable;
@@ -26,7 +26,7 @@ pub fn perform(brief: &[u8], batch: &[u8], threads: Option<NonZeroUsize>) -> Res
         wire::unpack(brief)?;
     let (registry, workers) = (Registry::load(&extensions)?, Workers::new(threads)?);
     let (pipeline, outpost) =
-        (Pipeline::restored(&text, &file, settings, &registry)?, Outpost::open(&staging)?);
+        (Pipeline::restored(&text, &file, settings, &registry, Rules::CURRENT)?, Outpost::open(&staging)?);
     let mut engine = Engine::new(&pipeline, &registry, &workers, &Unwatched);
     (engine.outline, engine.precedents) = (outline, precedents);
     let answer = |task| -> Result<Answer> {

@@ -14,7 +14,6 @@ mod wire;
 
 use std::path::PathBuf;
 
-use arrow_array::RecordBatch;
 use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
@@ -23,13 +22,13 @@ pub use self::executor::perform;
 use self::task::Task;
 pub(crate) use self::wire::{pack, unpack};
 use crate::base::Portable;
-use crate::ops::Counts;
+use crate::ops::Made;
 use crate::pipeline::Pipeline;
 use crate::plan::Precedents;
 use crate::reading::Outline;
 use crate::run::{Engine, Executor, File, Taken};
 use crate::settings::Settings;
-use crate::store::Writer;
+use crate::store::{Located, Writer};
 use crate::units::Extension;
 use crate::{Digest, Error, Result};
 
@@ -80,8 +79,8 @@ impl Executor for &dyn Cluster {
         engine: &Engine,
         writer: &Writer,
         step: usize,
-        files: &[PathBuf],
-    ) -> Result<Option<(RecordBatch, Counts)>> {
+        files: &[Located],
+    ) -> Result<Option<Made>> {
         reduce::reduce(engine, step, files, &Remote::new(*self, engine, writer)?)
     }
 }

@@ -5,18 +5,15 @@
 
 use std::fs::File;
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
 
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, UInt32Array, new_null_array};
+use arrow_array::RecordBatch;
 use arrow_ipc::reader::FileReader;
 use arrow_ipc::writer::FileWriter;
-use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use arrow_schema::{DataType, SchemaRef};
 use arrow_select::concat::concat_batches;
-use arrow_select::take::take_record_batch;
 use serde::{Deserialize, Serialize};
 
-use crate::mapping::names;
-use crate::ops::{Counts, Needs, Op, cast, deal};
+use crate::ops::{Counts, Needs, Op, hands};
 use crate::read::columnar::read_stored;
 use crate::run::Engine;
 use crate::store::Stager;
@@ -48,7 +45,7 @@ impl Deal {
         let (mut dealt, mut held, mut rows) = (Vec::new(), Vec::<RecordBatch>::new(), 0);
         for file in &self.files {
             for batch in read_stored(file)? {
-                let batch = self.needed(needs, &batch?)?;
+                let batch = hands::needed(needs, &self.key_types, &batch?)?;
                 if held
                     .first()
                     .is_some_and(|first| rows >= MOST_HELD || first.schema_ref() != batch.schema_ref())
@@ -66,46 +63,10 @@ impl Deal {
         Ok(dealt)
     }
 
-    /// The keys in their common types, then the values.
-    fn needed(&self, needs: &Needs, batch: &RecordBatch) -> Result<RecordBatch> {
-        let schema = batch.schema_ref();
-        let (mut fields, mut columns): (Vec<Field>, Vec<ArrayRef>) = Default::default();
-        for (key, data_type) in needs.keys().iter().zip(&self.key_types) {
-            let (field, column) = match schema.column_with_name(&key.column) {
-                Some((place, field)) => (field.clone(), cast(batch.column(place), data_type)?),
-                None => (
-                    Field::new(&key.column, DataType::Null, true),
-                    new_null_array(data_type, batch.num_rows()),
-                ),
-            };
-            fields.push(field.with_data_type(data_type.clone()));
-            columns.push(column);
-        }
-        let values = needs.product().map_or(&[][..], |product| &product.columns);
-        let is_needed = |name: &str| {
-            name == names::SOURCE
-                || values.iter().any(|value| name == value || names::is_companion(name, value))
-        };
-        for (field, column) in schema.fields().iter().zip(batch.columns()) {
-            if is_needed(field.name()) && !needs.compares(field.name()) {
-                fields.push((**field).clone());
-                columns.push(column.clone());
-            }
-        }
-        let options = RecordBatchOptions::new().with_row_count(Some(batch.num_rows()));
-        Ok(RecordBatch::try_new_with_options(Arc::new(Schema::new(fields)), columns, &options)?)
-    }
-
     fn write(&self, needs: &Needs, held: Vec<RecordBatch>, stager: &dyn Stager) -> Result<PathBuf> {
         let all = concat_batches(held[0].schema_ref(), &held)?;
         drop(held);
-        let keys = needs.keys().iter().zip(all.columns()).map(|(key, column)| key.of(column.clone()));
-        let hands = deal(&keys.collect::<Result<Vec<_>>>()?, all.num_rows(), self.hands)?;
-        write(
-            all.schema_ref(),
-            hands.into_iter().map(|rows| Ok(take_record_batch(&all, &UInt32Array::from(rows))?)),
-            stager,
-        )
+        write(all.schema_ref(), hands::dealt(needs, &all, self.hands)?, stager)
     }
 }
 

@@ -102,7 +102,7 @@ impl<'a> ColumnTask<'a> {
         let cells = piece.cells(*input)?;
         let array = match action {
             Action::Type(plain_type) => {
-                let texts = piece::as_text(&cells)?;
+                let texts = cells.texts()?;
                 let (array, survey) = cell::read_plain(&texts, first_row, plain_type, options);
                 let is_zoned =
                     matches!(plain_type, PlainType::Timestamp { .. }) && options.timezone.is_some();

@@ -7,7 +7,7 @@ use arrow_array::ArrayRef;
 
 use super::labels::Labels;
 use crate::Result;
-use crate::cell::{self, Numbers, Survey, TextCells, arrays, value_type};
+use crate::cell::{self, Numbers, Survey, arrays, value_type};
 use crate::read::columnar::{RowGroup, Slice};
 use crate::read::{Batch, Cells, Piece};
 use crate::reading::{CellOptions, Notation};
@@ -85,14 +85,7 @@ fn survey(cells: &Cells, options: &CellOptions) -> Result<Survey> {
         Cells::Typed(array) if !value_type(array.data_type()).is_string() => {
             Ok(arrays::survey(&arrays::numbers(array, &options.missing)?))
         }
-        cells => Ok(Survey::of(&*as_text(cells)?, options)),
-    }
-}
-
-pub(super) fn as_text(cells: &Cells) -> Result<Cow<'_, TextCells>> {
-    match cells {
-        Cells::Text(text) => Ok(Cow::Borrowed(text)),
-        Cells::Typed(array) => arrays::text_cells(array).map(Cow::Owned),
+        cells => Ok(Survey::of(&*cells.texts()?, options)),
     }
 }
 
@@ -118,8 +111,8 @@ pub(super) fn numbers(
 ) -> Result<(Numbers, Option<Survey>)> {
     let (numbers, survey) = match notation {
         Notation::Typed => return Ok((arrays::numbers(&as_array(cells), &options.missing)?, None)),
-        Notation::Decimal(mark) => cell::read_numbers(&*as_text(cells)?, mark, options),
-        Notation::Clock(mark) => cell::read_clock_durations(&*as_text(cells)?, mark, options),
+        Notation::Decimal(mark) => cell::read_numbers(&*cells.texts()?, mark, options),
+        Notation::Clock(mark) => cell::read_clock_durations(&*cells.texts()?, mark, options),
     };
     Ok((numbers, Some(survey)))
 }

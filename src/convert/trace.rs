@@ -38,7 +38,13 @@ pub(crate) fn trace(
                 Ok(measurer.convert(numbers, true, &piece)?.assigned.unit(place).treatment.clone())
             };
             return Ok(Traced {
-                line: piece.batch.lines.get(place).map(|&line| lines.saturating_add(u64::from(line) + 1)),
+                line: piece
+                    .batch
+                    .cell_lines
+                    .get(&plan.input)
+                    .unwrap_or(&piece.batch.lines)
+                    .get(place)
+                    .map(|&line| lines.saturating_add(u64::from(line) + 1)),
                 text: piece::cell_text(&cells, place),
                 treatment: Measurer::new(plan, meanings).map(treatment).transpose()?,
             });

@@ -1,12 +1,14 @@
 //! The columns of the table, their plausible ranges and their correlations.
 
-use std::collections::BTreeMap;
+use std::sync::Arc;
 
+use arrow_schema::{DataType, TimeUnit};
 use num_rational::BigRational;
 
+use super::Checker;
 use super::spec::{self, ColumnType};
+use super::species::Species;
 use super::target::Target;
-use super::{Checker, DeclaredTable, names};
 use crate::uncertainty::Correlations;
 use crate::units::{Dimension, Registry};
 use crate::yaml::{Node, Ordered};
@@ -23,7 +25,28 @@ pub(crate) struct Column {
     pub at: Node,
     /// The places of the mapped columns that it is computed from.
     pub inputs: Vec<usize>,
+    /// The errors of the constants that it is computed from.
+    pub constant_errors: Vec<String>,
+    pub role: Role,
+    /// Such as `as N`, if its declared unit has one.
+    pub basis: Option<String>,
+    pub species: Option<Arc<Species>>,
     pub(crate) uncertainty: Option<spec::Uncertainty>,
+}
+
+/// What a step means a column for.
+#[derive(Debug, Clone, Default, PartialEq)]
+pub(crate) enum Role {
+    #[default]
+    Value,
+    /// A value with a coverage interval.
+    Covered,
+    /// It has a column for its uncertainty even if none is known.
+    Estimate,
+    /// It has none even if one is.
+    Label,
+    /// A part of the uncertainty of this column.
+    PartOf(String),
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -33,6 +56,39 @@ pub(crate) enum Kind {
 }
 
 impl Column {
+    pub(crate) fn new(name: &str, kind: Kind, at: &Node) -> Self {
+        let (range, inputs, constant_errors, role, basis, species, uncertainty) = Default::default();
+        Self {
+            name: name.to_owned(),
+            kind,
+            at: at.clone(),
+            range,
+            inputs,
+            constant_errors,
+            role,
+            basis,
+            species,
+            uncertainty,
+        }
+    }
+
+    /// `Null` for a timestamp, which may or may not have a zone.
+    pub(crate) fn data_type(&self) -> DataType {
+        match self.kind {
+            Kind::Measure(_) | Kind::Plain(ColumnType::Number) => DataType::Float64,
+            Kind::Plain(ColumnType::Text) => DataType::Utf8,
+            Kind::Plain(ColumnType::Integer) => DataType::Int64,
+            Kind::Plain(ColumnType::Boolean) => DataType::Boolean,
+            Kind::Plain(ColumnType::Date) => DataType::Date32,
+            Kind::Plain(ColumnType::Time) => DataType::Time64(TimeUnit::Microsecond),
+            Kind::Plain(ColumnType::Timestamp) => DataType::Null,
+        }
+    }
+
+    pub(crate) fn is_moment(&self) -> bool {
+        matches!(self.kind, Kind::Plain(ColumnType::Date | ColumnType::Time | ColumnType::Timestamp))
+    }
+
     pub(crate) fn target(&self) -> Option<&Target> {
         match &self.kind {
             Kind::Measure(target) => Some(target),
@@ -91,14 +147,15 @@ impl Checker<'_> {
             (None, unit, quantity) => Target::new(name, unit, quantity, self.registry).map(Kind::Measure),
         };
         let kind = self.problems.keep(at, kind)?;
-        let mut column = Column {
-            name: name.to_owned(),
-            kind,
-            range: None,
-            at: at.clone(),
-            inputs: Vec::new(),
-            uncertainty: spec.uncertainty,
-        };
+        let mut column = Column { uncertainty: spec.uncertainty, ..Column::new(name, kind, at) };
+        column.basis =
+            spec.unit.and_then(|unit| self.registry.split_basis(&unit).1).filter(|_| !self.rules.are_first());
+        if let Some(formula) = spec.species {
+            let species = column
+                .measured("have a species")
+                .and_then(|it| Species::new(&formula, it, column.basis.as_deref()));
+            column.species = self.problems.keep(at.key("species"), species).map(Arc::new);
+        }
         if let Some(ends) = spec.range {
             let range = self.range(&column, ends);
             column.range = self.problems.keep(at.key("range"), range);
@@ -106,7 +163,11 @@ impl Checker<'_> {
         Some(column)
     }
 
-    fn range(&self, column: &Column, (least, most): (Option<String>, Option<String>)) -> Result<(f64, f64)> {
+    pub(crate) fn range(
+        &self,
+        column: &Column,
+        (least, most): (Option<String>, Option<String>),
+    ) -> Result<(f64, f64)> {
         let target = column.measured("have a range")?;
         // An end is rounded as the values are, so that a value typed as the end is within it.
         let end = |text: &Option<String>, open: f64, wider: fn(f64, f64) -> f64| -> Result<f64> {
@@ -138,34 +199,5 @@ impl Checker<'_> {
         }
         self.problems.keep(at, correlations.check());
         correlations
-    }
-
-    /// Refuses names that the table needs for something else. SQL engines ignore case, but `T` beside `t` is
-    /// common in physics, so only equal names clash.
-    pub(crate) fn names(&mut self, table: &DeclaredTable) {
-        let mut taken = BTreeMap::from([(names::SOURCE.to_owned(), "each row's source".to_owned())]);
-        for right in table.right_sides().into_iter().map(|right| &table.sources[right]) {
-            taken.insert(names::row(&right.name), format!("the row numbers of `{}`", right.name));
-        }
-        let measured: Vec<&str> = table
-            .all_columns()
-            .filter(|column| column.target().is_some())
-            .map(|column| &*column.name)
-            .collect();
-        for Column { name, at, .. } in table.all_columns() {
-            let owner = measured.iter().find(|owner| names::is_companion(name, owner));
-            if let Some(owner) = owner {
-                let message =
-                    format!("the name `{name}` is kept for the uncertainty or the qualifier of `{owner}`");
-                let help = format!(
-                    "leave it out: it is found by its header, or by `{owner}: {{uncertainty: {{column: HEADER}}}}` in a source"
-                );
-                self.problems.add(at, Error::pipeline(message).with_help(help));
-            } else if let Some(purpose) = taken.insert(name.clone(), "another column".to_owned()) {
-                self.problems.add(at, Error::pipeline(format!("the name `{name}` is taken by {purpose}")));
-            } else if name.trim().is_empty() {
-                self.problems.add(at, Error::pipeline("a column needs a name"));
-            }
-        }
     }
 }

@@ -1,25 +1,34 @@
 //! The one table that a pipeline declares, and how each source is mapped onto it.
 
+mod clashes;
+pub(crate) mod clock;
 mod column;
+mod constant;
 mod expectation;
+mod extra;
+mod fields;
 mod file_name;
 pub(crate) mod names;
 mod outline;
 mod parts;
 mod source;
 pub(crate) mod spec;
+mod species;
 mod target;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-pub(crate) use self::column::{Column, Kind};
+pub(crate) use self::column::{Column, Kind, Role};
 pub(crate) use self::expectation::duration;
-pub(crate) use self::outline::{about_part, about_value, measure_field};
+pub(crate) use self::extra::Extra;
+pub(crate) use self::fields::{about_part, about_value, measure_field, shared_errors};
 pub(crate) use self::parts::{Part, Size};
-pub(crate) use self::source::{Constant, Mapping, Origin, Source, check_settings};
+pub(crate) use self::source::{Constant, Mapping, Origin, Shape, Source, check_settings};
 pub(crate) use self::spec::ColumnType;
-pub(crate) use self::target::Target;
+pub(crate) use self::species::is_same_basis;
+pub(crate) use self::target::{Target, nature};
 use crate::Error;
+use crate::base::Rules;
 use crate::settings::Settings;
 use crate::uncertainty::Correlations;
 use crate::units::Registry;
@@ -35,7 +44,12 @@ pub(crate) struct DeclaredTable {
     pub sources: Vec<Source>,
     /// Left and right: the rows of the one source are filled from those of the other.
     pub links: Vec<(usize, usize)>,
+    /// The right sides whose values are interpolated, each with the column along which.
+    pub interpolated: BTreeMap<usize, usize>,
     pub correlations: Correlations,
+    pub rules: Rules,
+    /// The derived columns that the first rules took for another quantity, with today's.
+    pub rekinded: Vec<(String, Option<String>)>,
     /// The columns of which some step takes many rows for independent measurements.
     pub averaged: BTreeSet<String>,
 }
@@ -50,6 +64,30 @@ impl DeclaredTable {
         self.links.iter().map(|(_, right)| *right).collect()
     }
 
+    /// The columns that number the rows of the right sides.
+    pub(crate) fn partner_columns(&self) -> Vec<String> {
+        let of_side = |right: usize| {
+            let name = &self.sources[right].name;
+            [Some(names::row(name)), self.interpolated.contains_key(&right).then(|| names::row_above(name))]
+        };
+        self.right_sides().into_iter().flat_map(of_side).flatten().collect()
+    }
+
+    /// The declared components of all uncertainties.
+    pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> {
+        self.sources
+            .iter()
+            .flat_map(|source| &source.mappings)
+            .flat_map(|mapping| mapping.parts.iter().flatten())
+    }
+
+    /// The zone that calendars and stated times go by: the pipeline's, or the one that its sources agree on.
+    pub(crate) fn timezone(&self, common: &Settings) -> Option<String> {
+        let zones: BTreeSet<&String> =
+            self.sources.iter().flat_map(|it| &it.settings.cells.timezone).collect();
+        common.cells.timezone.as_ref().or(zones.first().copied().filter(|_| zones.len() == 1)).cloned()
+    }
+
     /// The derived columns that are computed from a mapped one.
     pub(crate) fn computed_from(&self, column: usize) -> impl Iterator<Item = &Column> {
         self.derived.iter().filter(move |derived| derived.inputs.contains(&column))
@@ -62,6 +100,7 @@ pub(crate) struct Checker<'a> {
     pub registry: &'a Registry,
     pub settings: &'a Settings,
     pub problems: &'a mut Problems,
+    pub rules: Rules,
     /// Columns that were left out. What names them is left out too, without a second error.
     pub faulty: BTreeSet<String>,
 }

@@ -10,6 +10,21 @@ pub(crate) const PART_OF: &str = "uncertainty_part_of";
 /// Field metadata: what a unit is qualified by, such as `as N` or `dry wt`.
 pub(crate) const BASIS: &str = "basis";
 
+/// Field metadata: for each source whose rows a join fills this column in, the source that it fills them from.
+pub(crate) const FILLED_FROM: &str = "filled_from";
+
+/// Field metadata of a shared part: the columns in which rows must agree, for each of its errors that has some.
+pub(crate) const SHARED_BY: &str = "shared_by";
+
+/// Field metadata of an uncertainty: the errors that its rows have in common, but that are in no stored part.
+pub(crate) const CORRELATED: &str = "correlated_by";
+
+/// Among those, for errors that have no name.
+pub(crate) const OF_SOME_ROWS: &str = "errors that some rows have in common";
+
+/// In place of a source's name among the shared errors of a part.
+pub(crate) const ANY_SOURCE: &str = "";
+
 /// Metadata of the first field of a table that a step made: how it was made.
 pub(crate) const DEFINITION: &str = "aggregate";
 
@@ -67,4 +82,24 @@ pub(crate) fn is_companion(name: &str, column: &str) -> bool {
 
 pub(crate) fn definition(made: &Schema) -> Option<&String> {
     made.fields().first()?.metadata().get(DEFINITION)
+}
+
+/// The second of the rows that an interpolated value lies between.
+pub(crate) fn row_above(source: &str) -> String {
+    format!("{source}_row_above")
+}
+
+/// A plan's output for the cells of a `basis_column`.
+pub(crate) fn stated_bases(column: &str) -> String {
+    format!("{column} (stated basis)")
+}
+
+/// A plan's output for a part of the uncertainty that another store has: its own, and then each shared one.
+pub(crate) fn imported(column: &str, index: usize) -> String {
+    format!("{column} (imported part {index})")
+}
+
+/// A plan's output for the `source` column of that store, which says what error each part is.
+pub(crate) fn imported_sources(column: &str) -> String {
+    format!("{column} (imported source)")
 }

@@ -3,36 +3,28 @@
 use std::collections::{BTreeMap, BTreeSet};
 
 use arrow_schema::{DataType, Field, TimeUnit};
+use serde::Serialize;
 
+use super::clock::is_zoned;
 use super::column::{Column, Kind};
+use super::extra::Extra;
+use super::fields::{about_part, about_value, measure_field, shared_errors};
 use super::source::{Constant, Mapping};
 use super::spec::ColumnType;
-use super::target::Target;
 use super::{DeclaredTable, names};
 use crate::reading::{ColumnOutline, ColumnPlan, Outline, Output, Supplied, Supply, key, outputs};
-use crate::units::Dimension;
 use crate::{Error, Result};
 
 impl Outline {
     /// What the pipeline alone tells.
     pub(crate) fn new(table: &DeclaredTable) -> Self {
-        let outline = |column: &Column| {
-            let data_type = match column.kind {
-                Kind::Measure(_) | Kind::Plain(ColumnType::Number) => DataType::Float64,
-                Kind::Plain(ColumnType::Text) => DataType::Utf8,
-                Kind::Plain(ColumnType::Integer) => DataType::Int64,
-                Kind::Plain(ColumnType::Boolean) => DataType::Boolean,
-                Kind::Plain(ColumnType::Date) => DataType::Date32,
-                Kind::Plain(ColumnType::Time) => DataType::Time64(TimeUnit::Microsecond),
-                Kind::Plain(ColumnType::Timestamp) => DataType::Null,
-            };
-            ColumnOutline {
-                data_type,
-                has_u: false,
-                has_qualifier: false,
-                basis: None,
-                shared: BTreeMap::new(),
-            }
+        let outline = |column: &Column| ColumnOutline {
+            data_type: column.data_type(),
+            has_u: false,
+            has_qualifier: false,
+            basis: None,
+            shared: BTreeMap::new(),
+            imported: BTreeMap::new(),
         };
         let supplied = vec![vec![false; table.columns.len()]; table.sources.len()];
         Self { columns: table.all_columns().map(outline).collect(), supplied }
@@ -54,6 +46,10 @@ impl Outline {
                     ));
                 }
             }
+            if !supplied.imported.is_empty() {
+                let name = table.sources[source].name.clone();
+                outline.imported.entry(name).or_default().extend(supplied.imported.iter().cloned());
+            }
             outline.has_qualifier |= supplied.has_qualifier;
             outline.has_u |= supplied.has_u;
             if let Some(found) = &supplied.data_type {
@@ -71,7 +67,10 @@ impl Outline {
         let columns = own.map(|((column, outline), _)| {
             let ColumnOutline { has_u, has_qualifier, basis, data_type, .. } = outline.clone();
             let data_type = holds_moments(column).then_some(data_type);
-            (column.name.clone(), Supplied { data_type, has_u, has_qualifier, basis })
+            (
+                column.name.clone(),
+                Supplied { data_type, has_u, has_qualifier, basis, imported: BTreeSet::new() },
+            )
         });
         Supply { columns: columns.collect(), unused: Vec::new() }
     }
@@ -91,24 +90,109 @@ impl Outline {
 
     /// Carries uncertainties through joins and formulas, once the files are taken in.
     pub(crate) fn complete(&mut self, table: &DeclaredTable) {
-        let mapped = (0..table.columns.len()).map(|column| vec![column]);
-        let inputs: Vec<Vec<usize>> =
-            mapped.chain(table.derived.iter().map(|one| one.inputs.clone())).collect();
-        for (column, inputs) in inputs.iter().enumerate() {
-            self.columns[column].has_u = inputs.iter().any(|input| self.columns[*input].has_u);
+        let mapped = table.columns.len();
+        for (place, column) in table.all_columns().enumerate() {
+            let inputs = if place < mapped { vec![place] } else { column.inputs.clone() };
+            if place >= mapped && column.kind == Kind::Plain(ColumnType::Timestamp) {
+                let zone = inputs.iter().any(|input| is_zoned(&self.columns[*input].data_type));
+                self.columns[place].data_type =
+                    DataType::Timestamp(TimeUnit::Microsecond, zone.then(|| "UTC".into()));
+            }
+            if column.target().is_none() {
+                continue;
+            }
+            self.columns[place].has_u =
+                !column.constant_errors.is_empty() || inputs.iter().any(|input| self.columns[*input].has_u);
             for (index, source) in table.sources.iter().enumerate() {
-                let mappings = inputs.iter().filter_map(|&input| {
-                    Some(&table.sources[self.supplier(table, index, input)?].mappings[input])
-                });
-                let errors: BTreeSet<&str> = mappings.flat_map(|mapping| mapping.shared_errors()).collect();
+                let errors = inputs.iter().flat_map(|input| self.errors(table, index, *input));
+                let errors: BTreeSet<String> = errors.chain(column.constant_errors.iter().cloned()).collect();
                 if !errors.is_empty() {
-                    self.columns[column]
-                        .shared
-                        .insert(source.name.clone(), errors.into_iter().map(str::to_owned).collect());
+                    self.columns[place].shared.insert(source.name.clone(), errors.into_iter().collect());
                 }
             }
         }
     }
+
+    /// The shared errors of a mapped column in the rows that are labelled `source`.
+    fn errors(&self, table: &DeclaredTable, source: usize, column: usize) -> Vec<String> {
+        let Some(supplier) = self.supplier(table, source, column) else { return Vec::new() };
+        let axis =
+            table.interpolated.get(&supplier).filter(|_| supplier != source && self.columns[column].has_u);
+        let of_axis = axis.into_iter().flat_map(|axis| [(source, *axis), (supplier, *axis)]);
+        let errors = [(supplier, column)].into_iter().chain(of_axis).flat_map(|(source, column)| {
+            let source = &table.sources[source];
+            let imported = self.columns[column].imported.get(&source.name).into_iter().flatten().cloned();
+            source.mappings[column].shared_errors().map(str::to_owned).chain(imported)
+        });
+        errors.collect()
+    }
+
+    /// A column's value, its uncertainty, the parts of that, and its qualifier.
+    pub(crate) fn fields(
+        &self,
+        table: &DeclaredTable,
+        place: usize,
+        column: &Column,
+        source_unit: Option<&str>,
+    ) -> Vec<Field> {
+        let (name, outline) = (&column.name, &self.columns[place]);
+        let Some(target) = column.target() else {
+            return vec![Field::new(name, outline.data_type.clone(), true)];
+        };
+        let mut about = about_value(target);
+        about.extend(source_unit.map(|unit| (key::SOURCE_UNIT, unit.to_owned())));
+        about.extend(outline.basis.clone().or(column.basis.clone()).map(|basis| (names::BASIS, basis)));
+        let fills = table.links.iter().filter(|(left, right)| {
+            place < table.columns.len() && self.supplier(table, *left, place) == Some(*right)
+        });
+        let fills = fills.map(|link| <[usize; 2]>::from(*link).map(|side| &table.sources[side].name).into());
+        about.extend(
+            map_text(fills.collect::<BTreeMap<&String, &String>>()).map(|text| (names::FILLED_FROM, text)),
+        );
+        let mut fields = vec![measure_field(name, target, about)];
+        if outline.has_u {
+            fields.push(measure_field(&names::u(name), target, vec![(key::UNCERTAINTY_OF, name.clone())]));
+        }
+        if outline.slots() > 0 {
+            fields.push(measure_field(&names::own(name), target, about_part(name, target)));
+        }
+        for slot in 0..outline.slots() {
+            let errors =
+                outline.shared.iter().filter_map(|(source, errors)| Some((source, errors.get(slot)?)));
+            let errors: BTreeMap<&String, &String> = errors.collect();
+            let keyed = table.parts().filter(|part| !part.by.is_empty());
+            let keyed = keyed.filter_map(|it| {
+                Some((errors.values().find(|name| it.shared.as_ref() == Some(name))?, &it.by))
+            });
+            let mut about = about_part(name, target);
+            about.extend(map_text(keyed.collect()).map(|text| (names::SHARED_BY, text)));
+            about.extend(map_text(errors).map(|text| (key::SHARED_ERRORS, text)));
+            fields.push(measure_field(&names::shared(name, slot), target, about));
+        }
+        if outline.has_qualifier {
+            fields.push(Field::new(names::qualifier(name), DataType::Utf8, true));
+        }
+        fields.extend(self.extras(table, place).into_iter().map(|extra| extra.field(name, target)));
+        fields
+    }
+
+    /// Those of a column's possible extras that it has.
+    pub(crate) fn extras(&self, table: &DeclaredTable, place: usize) -> Vec<Extra> {
+        let mut extras = Extra::of(table, place);
+        let is_interpolated = |(left, right): &(usize, usize)| {
+            table.interpolated.contains_key(right) && self.supplier(table, *left, place) == Some(*right)
+        };
+        extras.retain(|extra| {
+            !matches!(extra, Extra::Below | Extra::Above)
+                || self.columns[place].has_u && table.links.iter().any(is_interpolated)
+        });
+        extras
+    }
+}
+
+/// As JSON, unless it is empty.
+fn map_text(map: BTreeMap<impl Serialize, impl Serialize>) -> Option<String> {
+    serde_json::to_string(&map).ok().filter(|_| !map.is_empty())
 }
 
 fn holds_moments(column: &Column) -> bool {
@@ -127,16 +211,22 @@ impl Supply {
         let supplied = |((column, mapping), constant): ((&Column, &Mapping), &Option<Constant>)| {
             let output = outputs.get(&*column.name);
             let found = match constant {
+                None if let Some((_, data_type, _)) = &mapping.clock.since => output.map(|_| data_type)?,
                 Some(Constant::Plain(cell)) => cell.data_type(),
                 Some(Constant::Measure { .. }) => &DataType::Float64,
                 None => &output?.data_type,
             };
             let has = |name: String| column.target().is_some() && outputs.contains_key(&*name);
+            let parts = (1..).map_while(|index| outputs.get(&*names::imported(&column.name, index)));
             let supplied = Supplied {
                 data_type: holds_moments(column).then(|| found.clone()),
                 has_u: mapping.parts.as_ref().map_or(has(names::u(&column.name)), |parts| !parts.is_empty()),
                 has_qualifier: has(names::qualifier(&column.name)),
-                basis: output.and_then(|output| output.get(names::BASIS)).map(str::to_owned),
+                basis: output
+                    .and_then(|it| it.get(names::BASIS))
+                    .filter(|_| column.basis.is_none() && column.species.is_none())
+                    .map(str::to_owned),
+                imported: parts.flat_map(|part| shared_errors(&part.metadata).into_values()).collect(),
             };
             Some((column.name.clone(), supplied))
         };
@@ -152,7 +242,6 @@ fn moment_type(so_far: &DataType, found: &DataType) -> Result<DataType> {
     let is_fine =
         |one: &&DataType| matches!(one, Timestamp(TimeUnit::Nanosecond, _) | Time64(TimeUnit::Nanosecond));
     let unit = if [so_far, found].iter().any(is_fine) { TimeUnit::Nanosecond } else { TimeUnit::Microsecond };
-    let is_zoned = |one: &DataType| matches!(one, Timestamp(_, Some(_)));
     match (so_far, found) {
         (_, Null) => Ok(so_far.clone()),
         (Time64(_), _) => Ok(Time64(unit)),
@@ -171,58 +260,4 @@ impl ColumnOutline {
     pub(crate) fn slots(&self) -> usize {
         self.shared.values().map(Vec::len).max().unwrap_or(0)
     }
-
-    /// The value, its uncertainty, the parts of that if any is shared, and its qualifier.
-    pub(crate) fn fields(&self, column: &Column, source_unit: Option<&str>) -> Vec<Field> {
-        let name = &column.name;
-        let Some(target) = column.target() else {
-            return vec![Field::new(name, self.data_type.clone(), true)];
-        };
-        let mut about = about_value(target);
-        about.extend(source_unit.map(|unit| (key::SOURCE_UNIT, unit.to_owned())));
-        about.extend(self.basis.clone().map(|basis| (names::BASIS, basis)));
-        let mut fields = vec![measure_field(name, target, about)];
-        if self.has_u {
-            fields.push(measure_field(&names::u(name), target, vec![(key::UNCERTAINTY_OF, name.clone())]));
-        }
-        if self.slots() > 0 {
-            fields.push(measure_field(&names::own(name), target, about_part(name, target)));
-        }
-        for slot in 0..self.slots() {
-            let errors = self
-                .shared
-                .iter()
-                .filter_map(|(source, errors)| Some((source.clone(), errors.get(slot)?.as_str().into())));
-            let errors = serde_json::Value::Object(errors.collect()).to_string();
-            fields.push(measure_field(
-                &names::shared(name, slot),
-                target,
-                [about_part(name, target), vec![(key::SHARED_ERRORS, errors)]].concat(),
-            ));
-        }
-        if self.has_qualifier {
-            fields.push(Field::new(names::qualifier(name), DataType::Utf8, true));
-        }
-        fields
-    }
-}
-
-pub(crate) fn about_value(target: &Target) -> Vec<(&'static str, String)> {
-    target.quantity.iter().map(|quantity| (key::QUANTITY, quantity.clone())).collect()
-}
-
-/// A part of an uncertainty is a difference, to which no export may add the zero of a scale.
-pub(crate) fn about_part(column: &str, target: &Target) -> Vec<(&'static str, String)> {
-    let difference = (target.dimension == Dimension::TEMPERATURE).then_some("temperature difference");
-    let quantity = difference.or(target.quantity.as_deref().filter(|_| !target.is_gauge()));
-    let quantity = quantity.map(|name| (key::QUANTITY, name.to_owned()));
-    [(names::PART_OF, column.to_owned())].into_iter().chain(quantity).collect()
-}
-
-/// A column of numbers in the target's unit.
-pub(crate) fn measure_field(name: &str, target: &Target, more: Vec<(&str, String)>) -> Field {
-    let keys: &[&str] = if target.is_scale { &[key::SCALE] } else { &[key::UNIT, key::SOURCE_UNIT] };
-    let entries = keys.iter().map(|key| (*key, target.unit.clone())).chain(more);
-    let metadata: BTreeMap<String, String> = entries.map(|(key, value)| (key.to_owned(), value)).collect();
-    Field::new(name, DataType::Float64, true).with_metadata(metadata)
 }

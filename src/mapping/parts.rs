@@ -5,7 +5,7 @@ use super::spec::{self, Certainty, Sharing, Uncertainty};
 use super::target::Target;
 use crate::uncertainty::Distribution;
 use crate::units::{Dimension, Registry};
-use crate::yaml::Node;
+use crate::yaml::{Node, Texts};
 use crate::{Error, Result};
 
 const MAX_COMPONENTS: usize = 16;
@@ -17,6 +17,9 @@ pub(crate) struct Part {
     pub divisor: f64,
     pub distribution: Distribution,
     pub shared: Option<String>,
+    /// The columns in which rows must agree to share it.
+    pub by: Vec<String>,
+    pub dof: f64,
 }
 
 pub(crate) enum Size {
@@ -43,6 +46,8 @@ impl Checker<'_> {
                     divisor: 1.0,
                     distribution: Distribution::Normal,
                     shared: None,
+                    by: Vec::new(),
+                    dof: f64::INFINITY,
                 }];
             }
             Uncertainty::One(only) => std::slice::from_ref(only),
@@ -71,6 +76,8 @@ pub(crate) struct Owner<'a> {
     pub is_constant: bool,
     /// Whether its source states the reciprocal.
     pub is_reciprocal: bool,
+    /// Its name, if it is from above each file's table.
+    pub preamble: Option<&'a str>,
 }
 
 impl Owner<'_> {
@@ -94,7 +101,16 @@ impl Owner<'_> {
             return Err(Error::pipeline("the uncertainty of a constant is `absolute` or `relative`"));
         }
         // A constant is one measurement, so its error is the same in every row.
-        let shared = match spec.shared.clone().unwrap_or(Sharing::Flag(is_constant)) {
+        let mut by = Vec::new();
+        // So is a value above a table. Files that state the same value are taken to copy one measurement.
+        let of_preamble = self.preamble.map(|name| Sharing::Keyed { by: Texts::One(name.to_owned()) });
+        let shared = match spec.shared.clone().or(of_preamble).unwrap_or(Sharing::Flag(is_constant)) {
+            Sharing::Keyed { by: keys } => {
+                by = keys.list().to_vec();
+                let number =
+                    earlier.iter().any(|part| part.by == by).then(|| format!("/{}", earlier.len() + 1));
+                Some(format!("{}{} by {}", self.identity, number.unwrap_or_default(), by.join(", ")))
+            }
             Sharing::Flag(false) => None,
             Sharing::Flag(true) if earlier.iter().all(|part| part.shared.is_none()) => {
                 Some(self.identity.clone())
@@ -105,7 +121,7 @@ impl Owner<'_> {
         if let Some(name) = shared.as_ref().filter(|_| earlier.iter().any(|part| part.shared == shared)) {
             return Err(Error::pipeline(format!("two components of one column are both the error `{name}`")));
         }
-        Ok(Part { size, divisor, distribution, shared })
+        Ok(Part { size, divisor, distribution, shared, by, dof: spec.dof.unwrap_or(f64::INFINITY) })
     }
 
     fn size(&self, spec: &spec::Component, registry: &Registry) -> Result<Size> {

@@ -1,18 +1,16 @@
 //! A source: how its files are read, where each column comes from, and what its errors are.
 
-use std::sync::Arc;
-
-use arrow_array::{ArrayRef, StringArray};
+use arrow_array::ArrayRef;
 
 use super::Checker;
+use super::clock::Clock;
 use super::column::{Column, Kind};
+use super::constant::plain_constant;
 use super::expectation::Expectation;
 use super::file_name::NamePattern;
 use super::parts::{Owner, Part};
-use super::spec::{self, ColumnType};
+use super::spec::{self};
 use super::target::split_amount;
-use crate::cell::{Survey, TextCells, read_plain};
-use crate::reading::{CellOptions, DecimalMark, PlainType};
 use crate::settings::{Layer, Settings};
 use crate::units::Registry;
 use crate::yaml::{Node, Problems, Texts};
@@ -25,12 +23,21 @@ pub(crate) struct Source {
     pub grows: Option<bool>,
     pub expect: Option<Expectation>,
     pub settings: Settings,
+    pub shape: Option<Shape>,
     /// One for each column of the table.
     pub mappings: Vec<Mapping>,
     pub at: Node,
 }
 
+/// How a source's files differ from a row for each row and a column for each column.
+pub(crate) enum Shape {
+    Long(spec::Long),
+    Wide(spec::Wide),
+}
+
 pub(crate) struct Mapping {
+    pub clock: Clock,
+    pub(crate) basis_column: Option<String>,
     pub origin: Origin,
     pub reciprocal: bool,
     /// The components of its uncertainty. With `None`, it is whatever the file gives.
@@ -53,6 +60,10 @@ pub(crate) enum Origin {
     Constant(Constant),
     /// A constant for each file.
     FileName(NamePattern),
+    /// The key of a value above the table.
+    Preamble(String),
+    /// The headers of the parts of a time.
+    Parts(Vec<String>),
     Absent,
 }
 
@@ -65,6 +76,11 @@ pub(crate) enum Constant {
 }
 
 impl Mapping {
+    /// The column that its cells are read as: the table's, unless they are elapsed time.
+    pub(crate) fn as_read<'a>(&'a self, column: &'a Column) -> &'a Column {
+        self.clock.since.as_ref().map_or(column, |(.., elapsed)| elapsed)
+    }
+
     pub(crate) fn shared_errors(&self) -> impl Iterator<Item = &str> {
         self.parts.iter().flatten().filter_map(|part| part.shared.as_deref())
     }
@@ -115,7 +131,15 @@ impl Checker<'_> {
             });
             let mappings = mappings.collect();
             let expect = spec.expect.and_then(|expect| self.expectation(expect, columns, at.key("expect")));
+            let shape = match (spec.long, spec.wide) {
+                (Some(_), Some(_)) => Err(Error::pipeline("a source is `long` or `wide`, and not both")),
+                (_, Some(wide)) if wide.headers.matches("{}").count() != 1 => Err(Error::pipeline(
+                    "`headers` needs `{}` once, where the headers differ, as in `S at {}`",
+                )),
+                (long, wide) => Ok(long.map(Shape::Long).or(wide.map(Shape::Wide))),
+            };
             sources.push(Source {
+                shape: self.problems.keep(at, shape).flatten(),
                 grows: spec.grows,
                 expect,
                 paths: spec.path.list().to_vec(),
@@ -136,10 +160,15 @@ impl Checker<'_> {
         settings: &Settings,
         at: &Node,
     ) -> Mapping {
+        let clock = listed.as_ref().map(|spec| Clock::new(column, spec, settings, self.registry));
+        let clock = self.problems.keep(at, clock.transpose()).flatten().unwrap_or_default();
+        let as_read = clock.since.as_ref().map_or(column, |(.., elapsed)| elapsed);
         let origin =
-            listed.as_ref().map_or(Ok(Origin::Name), |spec| origin(column, spec, settings, self.registry));
+            listed.as_ref().map_or(Ok(Origin::Name), |spec| origin(as_read, spec, settings, self.registry));
         let spec = listed.unwrap_or_default();
         let mapping = Mapping {
+            clock,
+            basis_column: spec.basis_column,
             origin: self.problems.keep(at, origin).unwrap_or(Origin::Absent),
             reciprocal: spec.reciprocal,
             parts: None,
@@ -163,6 +192,7 @@ impl Checker<'_> {
             identity: format!("{source}/{}", column.name),
             is_constant: matches!(mapping.origin, Origin::Constant(_) | Origin::FileName(_)),
             is_reciprocal: mapping.reciprocal,
+            preamble: matches!(mapping.origin, Origin::Preamble(_)).then_some(&*column.name),
         };
         let parts = self.parts(uncertainty, &owner, at);
         Mapping { parts: Some(parts), ..mapping }
@@ -170,8 +200,11 @@ impl Checker<'_> {
 }
 
 fn origin(column: &Column, spec: &spec::Mapping, settings: &Settings, registry: &Registry) -> Result<Origin> {
-    let has_unit =
-        spec.unit.is_some() || spec.unit_column.is_some() || spec.quantity.is_some() || spec.reciprocal;
+    let has_unit = spec.unit.is_some()
+        || spec.unit_column.is_some()
+        || spec.quantity.is_some()
+        || spec.reciprocal
+        || spec.basis_column.is_some();
     if has_unit {
         let target = column.measured("have a `unit`, a `quantity` or a reciprocal")?;
         spec.reciprocal.then(|| target.inverse()).transpose()?;
@@ -184,13 +217,26 @@ fn origin(column: &Column, spec: &spec::Mapping, settings: &Settings, registry: 
     if spec.overrides.is_some() && spec.unit.is_none() {
         return Err(Error::pipeline("`overrides` needs the `unit` that is right"));
     }
-    let one_only = || {
-        Error::pipeline("a column has only one of `from`, `position`, `file_name`, `constant` and `absent`")
-    };
+    let is_constant = spec.constant.is_some() || spec.file_name.is_some();
+    let texts = [&spec.constant, &spec.file_name, &spec.preamble].map(Option::is_some);
+    let others = [spec.from.is_some(), spec.position.is_some(), spec.parts.is_some(), spec.absent];
+    if texts.into_iter().chain(others).filter(|is_given| *is_given).count() > 1 {
+        let keys = "`from`, `position`, `file_name`, `preamble`, `parts`, `constant` and `absent`";
+        return Err(Error::pipeline(format!("a column has only one of {keys}")));
+    }
+    if column.species.is_some() && spec.reciprocal || is_constant && spec.since.is_some() {
+        return Err(Error::pipeline("`species` goes with no `reciprocal`, and `since` with no constant"));
+    }
+    if let Some(key) = &spec.preamble {
+        return Ok(Origin::Preamble(key.clone()));
+    }
+    if let Some(parts) = &spec.parts {
+        return match column.is_moment() && (2..=8).contains(&parts.len()) {
+            true => Ok(Origin::Parts(parts.clone())),
+            false => Err(Error::pipeline("`parts` lists 2 to 8 headers, for a column of dates or times")),
+        };
+    }
     if let Some(pattern) = &spec.file_name {
-        if spec.from.is_some() || spec.position.is_some() || spec.constant.is_some() || spec.absent {
-            return Err(one_only());
-        }
         if spec.unit_column.is_some() || spec.quantity.is_some() || spec.reciprocal {
             return Err(Error::pipeline(
                 "a value from a file's name may have a `unit`, and is never inverted",
@@ -198,19 +244,16 @@ fn origin(column: &Column, spec: &spec::Mapping, settings: &Settings, registry: 
         }
         return NamePattern::new(pattern).map(Origin::FileName);
     }
-    match (&spec.from, spec.position, &spec.constant, spec.absent) {
-        (None, None, None, false) => Ok(Origin::Header(vec![column.name.clone()])),
+    match (&spec.from, spec.position, &spec.constant) {
+        _ if spec.absent => Ok(Origin::Absent),
         (Some(headers), ..) if headers.list().is_empty() => Err(Error::pipeline("`from` lists no header")),
-        (Some(headers), None, None, false) => Ok(Origin::Header(headers.list().to_vec())),
-        (None, Some(position), None, false) => Ok(Origin::Position(position - 1)),
-        (None, None, None, true) => Ok(Origin::Absent),
-        (None, None, Some(_), false) if has_unit => Err(Error::pipeline(
+        (Some(headers), ..) => Ok(Origin::Header(headers.list().to_vec())),
+        (_, Some(position), _) => Ok(Origin::Position(position - 1)),
+        (.., Some(_)) if has_unit => Err(Error::pipeline(
             "a constant is written with its unit, as in `constant: 300 K`, and is never inverted",
         )),
-        (None, None, Some(text), false) => {
-            constant(column, text, settings, None, registry).map(Origin::Constant)
-        }
-        _ => Err(one_only()),
+        (.., Some(text)) => constant(column, text, settings, None, registry).map(Origin::Constant),
+        (None, None, None) => Ok(Origin::Header(vec![column.name.clone()])),
     }
 }
 
@@ -238,53 +281,11 @@ fn constant(
     }
 }
 
-/// One cell, read as a file's would be.
-fn plain_constant(
-    wanted: ColumnType,
-    text: &str,
-    settings: &Settings,
-    date_format: Option<&String>,
-) -> Result<ArrayRef> {
-    if wanted == ColumnType::Text {
-        return Ok(Arc::new(StringArray::from(vec![text])));
-    }
-    let options = CellOptions {
-        decimal: Some(DecimalMark::Point),
-        timezone: settings.cells.timezone.clone(),
-        date_format: date_format.cloned(),
-        ..CellOptions::default()
-    };
-    let cells: TextCells = [text].into_iter().collect();
-    let survey = Survey::of(&cells, &options);
-    // In a name, `007` is seven and `20250131` a date, if the column is of that type.
-    let (found, _) = match wanted {
-        ColumnType::Number | ColumnType::Integer
-            if survey.numbers == 1 && text.bytes().all(|byte| byte.is_ascii_digit()) =>
-        {
-            (PlainType::Integer { mark: DecimalMark::Point }, None)
-        }
-        ColumnType::Date | ColumnType::Time | ColumnType::Timestamp => survey.calendar_type(&options),
-        _ => survey.plain_type(&options),
-    };
-    match (wanted, found) {
-        (ColumnType::Integer | ColumnType::Number, PlainType::Integer { .. })
-        | (ColumnType::Number, PlainType::Float { .. })
-        | (ColumnType::Boolean, PlainType::Boolean)
-        | (ColumnType::Date, PlainType::Date { .. })
-        | (ColumnType::Time, PlainType::Time { .. })
-        | (ColumnType::Timestamp, PlainType::Timestamp { .. }) => {
-            Ok(read_plain(&cells, 0, &found, &options).0)
-        }
-        _ => Err(Error::pipeline(format!("the constant `{text}` is not of its column's type"))
-            .with_help("write numbers with a decimal point, and times as in `2024-03-31T14:30:00`")),
-    }
-}
-
 impl Source {
     /// The one source of an inferred pipeline. Its files are given by the caller.
     pub(crate) fn inferred(settings: Settings) -> Self {
-        let (name, paths, grows, expect, mappings, at) = Default::default();
-        Self { name, paths, grows, expect, settings, mappings, at }
+        let (name, paths, grows, expect, shape, mappings, at) = Default::default();
+        Self { name, paths, grows, expect, settings, shape, mappings, at }
     }
 
     /// The path of one of its files, without what the ledger adds to tell two on one path apart.

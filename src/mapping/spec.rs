@@ -20,6 +20,8 @@ pub(crate) struct Column {
     pub range: Option<(Option<String>, Option<String>)>,
     /// For the sources that declare none.
     pub uncertainty: Option<Uncertainty>,
+    /// The chemical formula of what is measured, such as `NO3`. Masses, amounts and bases are converted by it.
+    pub species: Option<String>,
 }
 
 /// The type of a column that is no measurement.
@@ -45,6 +47,10 @@ pub(crate) struct Source {
     pub grows: Option<bool>,
     /// How recent its rows must be for `sicanon status` to pass.
     pub expect: Option<Expectation>,
+    /// Its files have a row for each property, which becomes a column for each.
+    pub long: Option<Long>,
+    /// Its files have a column for each temperature, say, which becomes a row for each.
+    pub wide: Option<Wide>,
     #[serde(flatten)]
     pub units: UnitSettings,
     #[serde(flatten)]
@@ -54,6 +60,25 @@ pub(crate) struct Source {
     /// Where each column of the table comes from. One that is not listed is matched by its name.
     #[serde(default)]
     pub columns: Ordered<Short<Mapping>>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+pub(crate) struct Long {
+    /// The header of the column that names each row's property. Those names stand in for headers.
+    pub name: String,
+    pub value: String,
+    /// The header of the column that holds each value's unit.
+    pub unit: Option<String>,
+}
+
+#[derive(Debug, Deserialize, JsonSchema)]
+pub(crate) struct Wide {
+    /// The headers without their units, with `{}` where they differ, as in `S at {}`.
+    pub headers: String,
+    /// What to call the column of what `{}` stands for.
+    pub name: String,
+    /// What to call the column of the cells.
+    pub value: String,
 }
 
 #[derive(Debug, Deserialize, JsonSchema)]
@@ -70,6 +95,14 @@ pub(crate) struct Mapping {
     pub from: Option<Texts>,
     /// The part of the file's name or path that `{}` stands for, as in `{}_lfa.csv`. `*` is any other part.
     pub file_name: Option<String>,
+    /// The key of a value that stands above the table, with or without its unit.
+    pub preamble: Option<String>,
+    /// The headers of the parts of one time, from the largest, as in `[Date, Time, Offset]`.
+    pub parts: Option<Vec<String>>,
+    /// The column holds the time that has passed since this one.
+    pub since: Option<String>,
+    /// A correction that is added to the times, such as `-12 s`.
+    pub shift: Option<String>,
     /// The column's place in the file, from 1, where headers are empty or repeated.
     #[schemars(range(min = 1, max = 1_000_000))]
     pub position: Option<usize>,
@@ -84,6 +117,8 @@ pub(crate) struct Mapping {
     pub overrides: Option<String>,
     /// The header of the column that holds each row's unit.
     pub unit_column: Option<String>,
+    /// The header of the column that holds each row's basis, such as `as N`.
+    pub basis_column: Option<String>,
     /// What the source's column measures, where that differs from the table's.
     pub quantity: Option<String>,
     /// The source holds the reciprocal, such as a resistivity for a conductivity.
@@ -127,7 +162,11 @@ pub(crate) struct Component {
     /// The coverage factor, which the size is divided by.
     pub k: Option<f64>,
     pub distribution: Option<Distribution>,
-    /// `true` for one error in all rows of this source, or a name for one error wherever that name is used.
+    /// Its degrees of freedom. The default is infinite.
+    #[schemars(range(min = 1))]
+    pub dof: Option<f64>,
+    /// `true` for one error in all rows of this source, a name for one error wherever that name is used, or
+    /// `{by: [COLUMN]}` for one error for each value of a column.
     pub shared: Option<Sharing>,
 }
 
@@ -136,4 +175,5 @@ pub(crate) struct Component {
 pub(crate) enum Sharing {
     Flag(bool),
     Name(String),
+    Keyed { by: Texts },
 }

@@ -1,5 +1,7 @@
 //! What a measured column is in, and whether a unit or an amount is of its kind.
 
+use std::f64::consts::TAU;
+
 use num_rational::BigRational;
 use num_traits::Zero;
 
@@ -7,6 +9,7 @@ use crate::header::{Clues, Resolved};
 use crate::numeric::{Kernel, Transform, parse_exact, stands_for};
 use crate::reading::Choice;
 use crate::settings::Settings;
+use crate::uncertainty::Nature;
 use crate::units::{Context, Conversion, Dimension, Registry};
 use crate::{Error, Precision, Result};
 
@@ -27,6 +30,9 @@ pub(crate) struct Target {
     pub is_reading: bool,
     /// A number without a unit can only be in this one. Not so for an angle, or where per cent is usual.
     pub takes_bare_numbers: bool,
+    pub nature: Nature,
+    /// Of a direction: a whole turn, in the stored unit.
+    pub turn: Option<f64>,
 }
 
 impl Target {
@@ -59,14 +65,48 @@ impl Target {
                     text == "1" && (unit.is_some() || !quantity.as_deref().is_some_and(is_fraction));
                 let is_reading =
                     dimension == Dimension::TEMPERATURE && registry.may_merge(quantity.as_deref(), None);
-                Self { unit: si, is_scale: false, dimension, quantity, is_reading, takes_bare_numbers }
+                let is_a = |broader| is_a(quantity.as_deref(), broader, registry);
+                let turn = (is_a("direction") || is_a("longitude")).then_some(if si == DEGREE {
+                    360.0
+                } else {
+                    TAU
+                });
+                let nature = nature(&si, dimension, quantity.as_deref(), registry);
+                Self {
+                    unit: si,
+                    is_scale: false,
+                    dimension,
+                    quantity,
+                    is_reading,
+                    takes_bare_numbers,
+                    nature,
+                    turn,
+                }
             }
         })
     }
 
     pub(crate) fn of(dimension: Dimension) -> Self {
         let (unit, takes_bare_numbers) = (dimension.si_spelling(), dimension == Dimension::NONE);
-        Self { unit, is_scale: false, dimension, quantity: None, is_reading: false, takes_bare_numbers }
+        let (is_scale, quantity, is_reading, nature, turn) = Default::default();
+        Self { unit, is_scale, dimension, quantity, is_reading, takes_bare_numbers, nature, turn }
+    }
+
+    /// That of the spread of its values, or of the difference of two.
+    pub(crate) fn difference(&self, registry: &Registry) -> Result<Self> {
+        match self.nature {
+            _ if self.dimension == Dimension::TEMPERATURE => {
+                Self::new("", None, Some("temperature difference"), registry)
+            }
+            Nature::Gauge | Nature::Absolute if self.unit == "Pa" => {
+                Self::new("", None, Some("pressure difference"), registry)
+            }
+            _ => Ok(Self {
+                turn: None,
+                quantity: self.quantity.clone().filter(|_| self.turn.is_none()),
+                ..self.clone()
+            }),
+        }
     }
 
     /// What a source holds under `reciprocal: true`.
@@ -191,6 +231,33 @@ impl Target {
         Kernel::new(&transform, precision)
             .apply_exact(&number)
             .map_err(|fault| Error::pipeline(format!("`{text}`: {fault}")))
+    }
+}
+
+fn is_a(quantity: Option<&str>, broader: &str, registry: &Registry) -> bool {
+    quantity.and_then(|name| registry.quantity(name).ok()).is_some_and(|quantity| quantity.is_a(broader))
+}
+
+/// What a formula must know of values in an SI `unit`, besides their dimension.
+pub(crate) fn nature(
+    unit: &str,
+    dimension: Dimension,
+    quantity: Option<&str>,
+    registry: &Registry,
+) -> Nature {
+    let is_a = |broader| is_a(quantity, broader, registry);
+    let is_difference =
+        quantity.and_then(|name| registry.quantity(name).ok()).is_some_and(|it| it.is_difference());
+    match unit {
+        _ if dimension == Dimension::TEMPERATURE && is_difference => Nature::TemperatureDifference,
+        _ if dimension == Dimension::TEMPERATURE => Nature::Reading,
+        "Pa" if is_a(GAUGE) => Nature::Gauge,
+        "Pa" if is_difference => Nature::PressureDifference,
+        "Pa" => Nature::Absolute,
+        "rad/s" => Nature::Radians,
+        _ if is_a("rotational frequency") => Nature::Turns,
+        _ if is_a("torque") => Nature::Torque,
+        _ => Nature::Other,
     }
 }
 

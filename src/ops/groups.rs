@@ -65,28 +65,18 @@ fn ordinal(value: f64) -> i64 {
     if value < 0.0 { -size } else { size }
 }
 
-/// Fails if this build cannot join or group.
-pub(crate) fn check_available() -> Result<()> {
-    if cfg!(feature = "polars") { Ok(()) } else { Err(unavailable()) }
-}
-
-fn unavailable() -> Error {
-    Error::pipeline("joins and aggregates need polars, which this build of sicanon leaves out")
-        .with_help("build it with `--features polars`")
-}
-
 /// The rows of each distinct key, rising. Groups come in the order of their first rows, and null equals null.
 pub(crate) fn groups(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
     match u32::try_from(rows) {
         Ok(0) => Ok(Vec::new()),
         Ok(rows) if keys.is_empty() => Ok(vec![(0..rows).collect()]),
-        Ok(_) => by_polars(keys, rows),
-        Err(_) => Err(Error::data(format!("a join or an aggregate takes at most {} rows", u32::MAX))),
+        Ok(_) => by_keys(keys, rows),
+        Err(_) => Err(Error::data(format!("an aggregate takes at most {} rows", u32::MAX))),
     }
 }
 
 #[cfg(feature = "polars")]
-fn by_polars(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
+fn by_keys(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
     use polars_core::prelude::{Column, DataFrame, GroupsIndicator, Int64Chunked, IntoColumn, StringChunked};
 
     let column = |(number, key): (usize, &Ordinals)| {
@@ -112,6 +102,14 @@ fn by_polars(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
 }
 
 #[cfg(not(feature = "polars"))]
-fn by_polars(_: &[Ordinals], _: usize) -> Result<Vec<Vec<u32>>> {
-    Err(unavailable())
+fn by_keys(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
+    let order = |a: &u32, b: &u32| {
+        let mut orders = keys.iter().map(|key| key.compare(*a as usize, *b as usize));
+        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
+    };
+    let mut sorted = Vec::from_iter(0..rows as u32);
+    sorted.sort_by(order);
+    let mut groups = Vec::from_iter(sorted.chunk_by(|a, b| order(a, b).is_eq()).map(<[u32]>::to_vec));
+    groups.sort_unstable_by_key(|rows| rows[0]);
+    Ok(groups)
 }

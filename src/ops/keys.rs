@@ -11,9 +11,14 @@ use num_traits::ToPrimitive;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::calendar::Calendar;
 use super::groups::{Ordinals, groups, whole};
+use super::rows::shown;
 use crate::numeric::{decimal_text, parse_exact};
 use crate::{Error, Result};
+
+/// Beyond this, doubles cannot tell the edges of bins apart.
+const MOST_BINS: f64 = 1e14;
 
 /// Which multiple of the bin's width is the key.
 #[derive(Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
@@ -33,6 +38,7 @@ pub(crate) struct GroupKey {
     pub column: String,
     /// The width is in the column's unit, or in seconds for dates and times.
     pub bin: Option<(BigRational, Rounding)>,
+    pub calendar: Option<Calendar>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -40,13 +46,15 @@ pub(crate) struct GroupKey {
 enum KeyRecord {
     Whole(String),
     Binned { column: String, bin: String, round: Rounding },
+    Calendar { column: String, calendar: Calendar },
 }
 
 impl From<GroupKey> for KeyRecord {
-    fn from(GroupKey { column, bin }: GroupKey) -> Self {
-        match bin {
-            Some((width, round)) => Self::Binned { column, bin: decimal_text(&width), round },
-            None => Self::Whole(column),
+    fn from(GroupKey { column, bin, calendar }: GroupKey) -> Self {
+        match (bin, calendar) {
+            (Some((width, round)), _) => Self::Binned { column, bin: decimal_text(&width), round },
+            (_, Some(calendar)) => Self::Calendar { column, calendar },
+            _ => Self::Whole(column),
         }
     }
 }
@@ -56,9 +64,10 @@ impl TryFrom<KeyRecord> for GroupKey {
 
     fn try_from(record: KeyRecord) -> Result<Self> {
         Ok(match record {
-            KeyRecord::Whole(column) => Self { column, bin: None },
+            KeyRecord::Whole(column) => Self::whole(&column),
+            KeyRecord::Calendar { column, calendar } => Self { column, bin: None, calendar: Some(calendar) },
             KeyRecord::Binned { column, bin, round } => {
-                Self { column, bin: Some((parse_exact(&bin)?, round)) }
+                Self { column, bin: Some((parse_exact(&bin)?, round)), calendar: None }
             }
         })
     }
@@ -66,10 +75,13 @@ impl TryFrom<KeyRecord> for GroupKey {
 
 impl GroupKey {
     pub(crate) fn whole(column: &str) -> Self {
-        Self { column: column.to_owned(), bin: None }
+        Self { column: column.to_owned(), bin: None, calendar: None }
     }
 
     pub(crate) fn of(&self, column: ArrayRef) -> Result<Key> {
+        if let Some(calendar) = &self.calendar {
+            return Ok(Key { column: calendar.starts(&column)?, bin: None });
+        }
         let data_type = column.data_type();
         let bin = self
             .bin
@@ -78,6 +90,16 @@ impl GroupKey {
         if *data_type != DataType::Float64 && bin.as_ref().is_some_and(|bin| !bin.width.is_integer()) {
             let message = "a bin must be a whole number of days for dates, and of microseconds for times";
             return Err(Error::pipeline(message).in_column(&self.column));
+        }
+        let width = bin.as_ref().and_then(|bin| bin.width.to_f64());
+        let values =
+            column.as_primitive_opt::<Float64Type>().filter(|_| width.is_some()).into_iter().flatten();
+        if let Some(value) =
+            values.flatten().find(|value| value.abs() >= 0.99 * MOST_BINS * width.unwrap_or_default())
+        {
+            let message = format!("the value {} lies more than {MOST_BINS:e} bins from zero", shown(value));
+            let help = "widen the bins; if the value is a code for an overload, list it in `missing`, or give a `range`";
+            return Err(Error::data(message).in_column(&self.column).with_help(help));
         }
         Ok(Key { column, bin })
     }
@@ -124,7 +146,7 @@ impl Bin {
             let place = value / width;
             // 0.3 is on an edge of bins of 0.1, although the quotient of the doubles falls just short of 3.
             let place = place + 4.0 * f64::EPSILON * place.abs() + if is_centred { 0.5 } else { 0.0 };
-            if place.abs() < 1e14 { Ok(place.floor() as i64) } else { Err(too_narrow()) }
+            if place.abs() < MOST_BINS { Ok(place.floor() as i64) } else { Err(too_narrow()) }
         })
     }
 
@@ -140,7 +162,16 @@ impl Bin {
     }
 }
 
-fn binned(key: &Key) -> Result<ArrayRef> {
+impl Key {
+    /// Each row's key as a table shows it.
+    pub(super) fn labels(&self) -> Result<ArrayRef> {
+        let label = |bin: &Bin| bin.keys(&bin.numbers(&self.column)?, self.column.data_type());
+        self.bin.as_ref().map_or(Ok(self.column.clone()), label)
+    }
+}
+
+/// Cells that are equal, and sort, as the keys do.
+pub(super) fn binned(key: &Key) -> Result<ArrayRef> {
     match &key.bin {
         Some(bin) => bin.numbers(&key.column).map(|numbers| Arc::new(numbers) as ArrayRef),
         None => Ok(key.column.clone()),

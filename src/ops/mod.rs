@@ -3,66 +3,91 @@
 //! A step says what it [`Needs`], and the run meets that, on this machine or on a cluster. No step opens a file.
 
 mod aggregate;
+mod calendar;
+mod consensus;
+mod filter;
 mod formula;
 mod gathered;
 mod groups;
 mod join;
 mod keys;
 mod rows;
-#[cfg(all(test, feature = "polars"))]
+mod spill;
+mod tables;
+#[cfg(test)]
 mod tests;
 
 use std::any::Any;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use arrow_array::RecordBatch;
+use arrow_schema::SchemaRef;
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
+use serde_json::Value;
 
-pub(crate) use self::aggregate::{AggregateRecord, Definition};
-pub(crate) use self::formula::{Derivation, FormulaRecord};
-pub(crate) use self::gathered::{Gathered, Slices};
+use self::aggregate::Aggregate;
+pub(crate) use self::aggregate::hands;
+pub(crate) use self::consensus::{AggregateRecord, Definition};
+use self::filter::Filter;
+pub(crate) use self::filter::FilterRecord;
+pub(crate) use self::formula::{Derivation, FormulaRecord, branches};
+pub(crate) use self::gathered::{Gathered, Slices, Whole};
 pub(crate) use self::join::JoinRecord;
 use self::keys::GroupKey;
-pub(crate) use self::keys::{Key, deal, group};
-pub(crate) use self::rows::{Held, Rows, array, cast, has_values, numbers, rounded, shown};
-use crate::base::{Hasher, Workers};
+use self::rows::check_unit;
+pub(crate) use self::rows::{Columns, Held, Rows, array, cast, has_values, numbers, rounded, shown};
+use self::spill::{Batch, Spool};
+pub(crate) use self::tables::{Table, TableRecord, Trace};
+use crate::base::{Hasher, Watcher, Workers};
 use crate::mapping::{Checker, DeclaredTable};
 use crate::reading::Outline;
-use crate::store::Event;
-use crate::yaml::{Node, Problems};
+use crate::store::{Event, Located};
+use crate::yaml::{Node, Ordered, Problems};
 use crate::{Digest, Error, Result};
 
-macro_rules! steps {
-    ($($(#[$help:meta])* $key:ident: $step:ident,)*) => {
-        /// The keys of a pipeline that declare steps.
-        #[derive(Debug, Default, Deserialize, JsonSchema)]
-        #[serde(default)]
-        pub(crate) struct StepKeys {
-            $($(#[$help])* $key: $step::Spec,)*
-        }
-
-        impl StepKeys {
-            /// Gives each step with its key, and adds to the table what the steps make of it.
-            pub(crate) fn check(self, table: &mut DeclaredTable, checker: &mut Checker, at: &Node) -> Vec<(&'static str, Box<dyn Op>)> {
-                let mut all = Vec::new();
-                $(for op in $step::check(self.$key, table, checker, at.key(stringify!($key))) {
-                    all.push((stringify!($key), Box::new(op) as Box<dyn Op>));
-                })*
-                all
-            }
-        }
-    };
+/// The keys of a pipeline that declare steps.
+#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[serde(default)]
+pub(crate) struct StepKeys {
+    /// Sources to put side by side. All others are stacked.
+    join: join::Spec,
+    /// Columns to compute. A formula may name those above it.
+    derive: formula::Spec,
+    /// Keeps the rows for which this condition is true, such as `T > 300 [K] and material == "PbTe"`.
+    #[serde(rename = "where")]
+    condition: Option<String>,
+    /// Tables with a row for each group, each written to `aggregates/NAME.parquet`.
+    aggregate: Ordered<tables::AggregateSpec>,
+    /// Tables that are made step by step, each written to `aggregates/NAME.parquet`.
+    tables: tables::Spec,
 }
 
-// In the order in which they run. Each module has a type `Spec` and a function `check`.
-steps! {
-    /// Sources to put side by side. All others are stacked.
-    join: join,
-    /// Columns to compute. A formula may name those above it.
-    derive: formula,
-    /// Tables of consensus values, each written to `aggregates/NAME.parquet`.
-    aggregate: aggregate,
+impl StepKeys {
+    /// Gives the steps in the order in which they run, each with its key, and adds to the table what they make of it.
+    pub(crate) fn check(
+        self,
+        table: &mut DeclaredTable,
+        checker: &mut Checker,
+        (at, json): (&Node, &Value),
+    ) -> Vec<(&'static str, Arc<dyn Op>)> {
+        let joins = join::check(self.join, table, checker, at.key("join"));
+        let formulas = formula::check(self.derive, table, checker, at.key("derive"));
+        let filter =
+            self.condition.and_then(|text| Filter::check(text, &formulas, table, checker, at.key("where")));
+        let formulas = Vec::from_iter(formulas.into_iter().map(Arc::new));
+        let mut all = Vec::from_iter(joins.into_iter().map(|join| ("join", Arc::new(join) as Arc<dyn Op>)));
+        let first_formula = all.len();
+        all.extend(formulas.iter().map(|formula| ("derive", formula.clone() as Arc<dyn Op>)));
+        // As early as it can be, so that no formula fails on a row that is left out.
+        if let Some((filter, after)) = filter {
+            all.insert(first_formula + after, ("where", Arc::new(filter)));
+        }
+        let tables = tables::check((self.aggregate, self.tables), formulas, table, checker, (at, json));
+        all.extend(tables.into_iter().map(|table| ("tables", Aggregate::or_else(table))));
+        all
+    }
 }
 
 /// Which rows a step must see together.
@@ -73,6 +98,8 @@ pub(crate) enum Needs {
     Key { of: RowsOf, keys: Vec<GroupKey> },
     /// The same, to go through them in the order of one more column.
     Order { of: RowsOf, keys: Vec<GroupKey>, along: String },
+    /// All of the stored table, in one place.
+    Whole(Product),
 }
 
 pub(crate) enum RowsOf {
@@ -93,7 +120,7 @@ pub(crate) struct Product {
 impl Needs {
     fn together(&self) -> Option<(&RowsOf, &[GroupKey])> {
         match self {
-            Self::Row => None,
+            Self::Row | Self::Whole(_) => None,
             Self::Key { of, keys } | Self::Order { of, keys, .. } => Some((of, keys)),
         }
     }
@@ -113,7 +140,10 @@ impl Needs {
     }
 
     pub(crate) fn product(&self) -> Option<&Product> {
-        if let Some((RowsOf::Table(product), _)) = self.together() { Some(product) } else { None }
+        match (self, self.together()) {
+            (Self::Whole(product), _) | (_, Some((RowsOf::Table(product), _))) => Some(product),
+            _ => None,
+        }
     }
 }
 
@@ -122,6 +152,46 @@ impl Needs {
 pub(crate) struct Scene<'a> {
     pub table: &'a DeclaredTable,
     pub outline: &'a Outline,
+}
+
+/// What a step makes a table of its own from.
+#[derive(Clone, Copy)]
+pub(crate) struct Making<'a> {
+    pub scene: Scene<'a>,
+    /// The data files of a store, in the order of their rows.
+    pub files: &'a [Located],
+    pub workers: &'a Workers,
+    pub watcher: &'a dyn Watcher,
+}
+
+/// A table of a step's own.
+pub(crate) struct Made {
+    pub schema: SchemaRef,
+    rows: Spool,
+    pub events: Vec<Event>,
+}
+
+impl Made {
+    /// In batches of one size, however its rows waited.
+    pub(crate) fn batches(self) -> impl Iterator<Item = Result<RecordBatch>> {
+        const ROWS: usize = 1 << 17;
+        let (Self { schema, rows, .. }, mut held) = (self, Vec::<Batch>::new());
+        let mut rest = rows.drain();
+        let mut next = move || {
+            while held.iter().map(|batch| batch.rows).sum::<usize>() < ROWS
+                && let Some(batch) = rest.next()
+            {
+                held.push(batch?);
+            }
+            let all = Batch::concat(&held)?;
+            let end = all.rows.min(ROWS);
+            held = vec![all.slice(end..all.rows)];
+            Ok((end > 0)
+                .then(|| RecordBatch::try_new(schema.clone(), all.slice(0..end).arrays))
+                .transpose()?)
+        };
+        std::iter::from_fn(move || next().transpose())
+    }
 }
 
 pub(crate) type Batches<'a> = &'a mut dyn Iterator<Item = Result<RecordBatch>>;
@@ -134,13 +204,27 @@ pub(crate) trait Op: Any + Send + Sync {
     fn check_files(&self, _: Scene, _: &mut Problems) {}
 
     /// Sees the sources that it needs, and gives the step that needs only a row from then on.
-    fn prepare(&self, _: Scene, _: &Gathered, _events: &mut Vec<Event>) -> Result<Option<Box<dyn Op>>> {
+    fn prepare(
+        &self,
+        _: Scene,
+        _: &Gathered,
+        _: &Workers,
+        _events: &mut Vec<Event>,
+    ) -> Result<Option<Box<dyn Op>>> {
         Ok(None)
     }
 
     /// Of a prepared step: adds all that it does to one file's rows, as far as other files decide that.
     /// `digest_of` gives the digest of a gathered file by its name.
-    fn bearing(&self, _source: usize, _file: &str, _digest_of: &dyn Fn(&str) -> Digest, _: &mut Hasher) {}
+    fn bearing(
+        &self,
+        _source: usize,
+        _file: &str,
+        _digest_of: &dyn Fn(&str) -> Digest,
+        _: &mut Hasher,
+    ) -> Result<()> {
+        Ok(())
+    }
 
     /// Changes, drops or repeats rows.
     fn apply(&self, _: Scene, _: &mut Rows) -> Result<Counts> {
@@ -150,6 +234,25 @@ pub(crate) trait Op: Any + Send + Sync {
     /// Gives a row for each group, with the keys first and sorted by them. It may be given any whole groups.
     fn reduce(&self, _: Scene, _: Batches, _: &Workers) -> Result<(RecordBatch, Counts)> {
         Err(Error::pipeline("this step makes no table"))
+    }
+
+    /// Gives its table, whatever it needs.
+    fn make(&self, _: Making) -> Result<Made> {
+        Err(Error::pipeline("this step makes no table"))
+    }
+
+    /// The same, from what it has [reduced](Self::reduce) each of some hands of groups to.
+    fn of_hands(
+        &self,
+        _: Making,
+        _: &mut dyn Iterator<Item = Result<(RecordBatch, Counts)>>,
+    ) -> Result<Made> {
+        Err(Error::pipeline("this step makes no table"))
+    }
+
+    /// As a table of steps, by which a cell can be traced.
+    fn as_table(&self) -> Option<&Table> {
+        None
     }
 
     /// What the ledger and the user are told. The counts are by source, or one for the whole table.

@@ -1,17 +1,21 @@
 //! Rows of the table between conversion and writing, with the parts of each uncertainty.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::Float64Type;
-use arrow_array::{Array, ArrayRef, UInt32Array, new_null_array};
+use arrow_array::{Array, ArrayRef, Float64Array, RecordBatch, StringArray, UInt32Array, new_null_array};
 use arrow_schema::DataType;
 
 use crate::cell::arrays;
 use crate::convert::Reject;
+use crate::mapping::{DeclaredTable, Extra, Target, names, no_column};
 use crate::numeric::round_computed;
+use crate::reading::key;
 use crate::uncertainty::{Component, Measured};
-use crate::{Precision, Result};
+use crate::{Error, Precision, Result};
 
 /// A slice of one file's rows.
 pub(crate) struct Rows<'a> {
@@ -24,12 +28,79 @@ pub(crate) struct Rows<'a> {
     pub origins: Vec<u32>,
     /// The mapped columns, then those that were derived so far.
     pub columns: Vec<Held>,
-    /// For the right sides of joins, the numbers of their rows, from 1.
-    pub partners: BTreeMap<usize, ArrayRef>,
+    /// The numbers of the rows of the right sides of joins, from 1, by the names of their columns.
+    pub partners: BTreeMap<String, ArrayRef>,
     pub rejects: Vec<Reject>,
 }
 
+/// Equally long columns, by name.
+pub(crate) trait Columns {
+    fn rows(&self) -> usize;
+    fn precision(&self) -> Precision;
+    fn cells(&self, name: &str) -> Result<ArrayRef>;
+    /// A count is exact, and a limit such as `<0.05` is no value.
+    fn measured(&self, name: &str) -> Result<Cow<'_, Measured>>;
+
+    /// The values of [`Self::measured`].
+    fn values(&self, name: &str) -> Result<Vec<f64>> {
+        Ok(self.measured(name)?.values.clone())
+    }
+}
+
+/// Rows as a formula sees them.
+pub(super) struct InTable<'a> {
+    table: &'a DeclaredTable,
+    rows: &'a Rows<'a>,
+}
+
+impl InTable<'_> {
+    fn held(&self, name: &str) -> Result<&Held> {
+        let place = self.table.all_columns().position(|column| column.name == name);
+        place
+            .and_then(|place| self.rows.columns.get(place))
+            .ok_or_else(|| no_column(name, self.table.all_columns()))
+    }
+}
+
+impl Columns for InTable<'_> {
+    fn rows(&self) -> usize {
+        self.rows.origins.len()
+    }
+
+    fn precision(&self) -> Precision {
+        self.table.sources[self.rows.source].settings.precision()
+    }
+
+    fn cells(&self, name: &str) -> Result<ArrayRef> {
+        match name {
+            names::SOURCE => Ok(Arc::new(StringArray::new_repeated(
+                &self.table.sources[self.rows.source].name,
+                self.rows(),
+            ))),
+            _ => Ok(self.held(name)?.stored.clone()),
+        }
+    }
+
+    fn measured(&self, name: &str) -> Result<Cow<'_, Measured>> {
+        let held = self.held(name)?;
+        if held.measured.components.is_empty() {
+            let exact = Component::own(vec![0.0; held.stored.len()]);
+            return Ok(Cow::Owned(Measured { values: numbers(&held.stored)?, components: vec![exact] }));
+        }
+        let mut operand = Cow::Borrowed(&held.measured);
+        if has_values(&held.qualifiers) {
+            let values = operand.to_mut().values.iter_mut().enumerate();
+            values.filter(|(row, _)| held.qualifiers.is_valid(*row)).for_each(|(_, value)| *value = f64::NAN);
+        }
+        Ok(operand)
+    }
+}
+
 impl Rows<'_> {
+    pub(super) fn in_table<'a>(&'a self, table: &'a DeclaredTable) -> InTable<'a> {
+        InTable { table, rows: self }
+    }
+
     /// Keeps the rows at these places, each as often as it is named.
     pub(crate) fn keep(&mut self, places: Vec<u32>) -> Result<()> {
         if places.iter().copied().eq(0..self.origins.len() as u32) {
@@ -55,53 +126,75 @@ pub(crate) struct Held {
     pub qualifiers: ArrayRef,
     /// What formulas take: unrounded, and empty for a column that is no measurement.
     pub measured: Measured,
+    pub extras: BTreeMap<Extra, Vec<f64>>,
 }
 
 impl Held {
     pub(crate) fn plain(stored: ArrayRef) -> Self {
         let nothing = new_null_array(&DataType::Null, stored.len());
-        Self { stored, u: nothing.clone(), qualifiers: nothing, measured: Measured::default() }
+        Self {
+            stored,
+            u: nothing.clone(),
+            qualifiers: nothing,
+            measured: Measured::default(),
+            extras: BTreeMap::new(),
+        }
     }
 
     /// A null index gives a null row.
     pub(crate) fn take(&self, rows: &UInt32Array) -> Result<Self> {
-        let array = |array: &ArrayRef| arrow_select::take::take(array, rows, None);
         let numbers = |numbers: &[f64]| {
-            rows.iter().map(|row| row.map_or(f64::NAN, |row| numbers[row as usize])).collect()
+            Ok(rows.iter().map(|row| row.map_or(f64::NAN, |row| numbers[row as usize])).collect())
         };
-        let component = |part: &Component| Component {
-            u: numbers(&part.u),
-            distribution: part.distribution,
-            shared: part.shared.clone(),
-        };
-        let measured = match self.measured.components.is_empty() {
-            true => Measured::default(),
-            false => Measured {
-                values: numbers(&self.measured.values),
-                components: self.measured.components.iter().map(component).collect(),
-            },
-        };
-        Ok(Self {
-            stored: array(&self.stored)?,
-            u: array(&self.u)?,
-            qualifiers: array(&self.qualifiers)?,
-            measured,
+        let written =
+            self.arrays_as_written().into_iter().map(|array| arrow_select::take::take(&array, rows, None));
+        self.like(&written.collect::<Result<Vec<_>, _>>()?, numbers)
+    }
+
+    fn arrays_as_written(&self) -> [ArrayRef; 3] {
+        [&self.stored, &self.u, &self.qualifiers].map(Clone::clone)
+    }
+
+    /// One with the same components. `numbers` gives what takes the place of each list of numbers, in their order.
+    fn like(
+        &self,
+        written: &[ArrayRef],
+        mut numbers: impl FnMut(&[f64]) -> Result<Vec<f64>>,
+    ) -> Result<Self> {
+        let mut held =
+            Self { u: written[1].clone(), qualifiers: written[2].clone(), ..Self::plain(written[0].clone()) };
+        if !self.measured.components.is_empty() {
+            held.measured.values = numbers(&self.measured.values)?;
+        }
+        for component in &self.measured.components {
+            held.measured.components.push(component.with(numbers(&component.u)?));
+        }
+        for (extra, own) in &self.extras {
+            held.extras.insert(*extra, numbers(own)?);
+        }
+        Ok(held)
+    }
+
+    /// Without rows, to [read](Self::read) others of its components by.
+    pub(super) fn template(&self) -> Result<Self> {
+        self.like(&self.arrays_as_written().map(|array| new_null_array(array.data_type(), 0)), |_| {
+            Ok(Vec::new())
         })
     }
 
-    /// Pieces of one source, which all have the same components.
-    pub(crate) fn concat(pieces: Vec<Self>, data_type: &DataType) -> Result<Self> {
-        let array =
-            |part: fn(&Self) -> &ArrayRef, data_type: &DataType| stack(pieces.iter().map(part), data_type);
-        let stored = array(|held| &held.stored, data_type)?;
-        let (u, qualifiers) =
-            (array(|held| &held.u, &DataType::Float64)?, array(|held| &held.qualifiers, &DataType::Utf8)?);
-        let measured = pieces.into_iter().map(|held| held.measured).reduce(|mut all, more| {
-            all.values.extend(more.values);
-            all.components.iter_mut().zip(more.components).for_each(|(all, more)| all.u.extend(more.u));
-            all
-        });
-        Ok(Self { stored, u, qualifiers, measured: measured.unwrap_or_default() })
+    pub(super) fn into_arrays(self) -> impl Iterator<Item = ArrayRef> {
+        let (written, Measured { values, components }) = (self.arrays_as_written(), self.measured);
+        let values = (!components.is_empty()).then_some(values);
+        let numbers =
+            values.into_iter().chain(components.into_iter().map(|it| it.u)).chain(self.extras.into_values());
+        written.into_iter().chain(numbers.map(|numbers| Arc::new(Float64Array::from(numbers)) as ArrayRef))
+    }
+
+    /// Takes its own from the start of `arrays`.
+    pub(super) fn read(&self, arrays: &mut &[ArrayRef]) -> Result<Self> {
+        let lost = || Error::data("the files of a source differ in the parts of an uncertainty");
+        let written = arrays.split_off(..3).ok_or_else(lost)?;
+        self.like(written, |_| numbers(arrays.split_off_first().ok_or_else(lost)?))
     }
 }
 
@@ -151,4 +244,17 @@ pub(crate) fn rounded(mut numbers: Vec<f64>, precision: Precision) -> ArrayRef {
 /// A number for a message.
 pub(crate) fn shown(value: f64) -> String {
     if value == 0.0 || (1e-3..1e7).contains(&value.abs()) { format!("{value}") } else { format!("{value:e}") }
+}
+
+/// Files that an earlier pipeline stored may have another unit.
+pub(super) fn check_unit(batch: &RecordBatch, name: &str, target: &Target) -> Result<()> {
+    let key = if target.is_scale { key::SCALE } else { key::UNIT };
+    match batch.schema_ref().field_with_name(name) {
+        Ok(field) if field.metadata().get(key) != Some(&target.unit) => {
+            let message =
+                format!("some rows of the store are not in `{}`, so it cannot be aggregated", target.unit);
+            Err(Error::data(message).in_column(name))
+        }
+        _ => Ok(()),
+    }
 }

@@ -38,12 +38,26 @@ impl Pipeline {
                 .as_object_mut()
                 .into_iter()
                 .for_each(|all| all.retain(|key, _| !OF_THE_OUTPUT.contains(&&**key)));
-            json!([name, json["sources"][source]["columns"], settings])
+            let written = &json["sources"][source];
+            let shape = ["long", "wide"].into_iter().filter_map(|key| Some(json!([key, written.get(key)?])));
+            Value::from_iter([json!(name), written["columns"].clone(), settings].into_iter().chain(shape))
         };
         let mut common = ALWAYS.map(|key| json[key].clone()).to_vec();
         let others =
             self.steps.iter().filter(|(key, op)| !ALWAYS.contains(key) && op.needs().product().is_none());
         common.extend(others.map(|(key, _)| json!([key, json[key]])));
+        common.extend(self.table.rekinded.iter().map(|column| json!(column)));
+        // The first rules did not store which values a join has brought, and aggregates need that.
+        let needs_partners = !self.table.links.is_empty() && !self.table.rules.are_first();
+        common.extend(needs_partners.then(|| json!("partners")));
+        // A stated time is in the common zone, even where a source has its own.
+        let is_dated = |key: &&str| json[*key].to_string().contains(['\'', '\\']);
+        common.extend(
+            ["where", "derive"]
+                .into_iter()
+                .find(is_dated)
+                .map(|_| json!(self.table.timezone(&self.settings))),
+        );
         // An error that any source shares gives all rows a column for it.
         for source in &self.table.sources {
             let errors = source.mappings.iter().flat_map(|mapping| mapping.shared_errors());

@@ -12,6 +12,7 @@ use std::any::Any;
 use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Path, PathBuf};
+use std::sync::Arc;
 
 use schemars::JsonSchema;
 use serde::Deserialize;
@@ -19,7 +20,7 @@ use serde_json::Value;
 
 pub(crate) use self::identity::Identity;
 pub(crate) use self::recorded::{Method, extensions};
-use crate::base::Terms;
+use crate::base::{Rules, Terms};
 use crate::mapping::{Checker, DeclaredTable, Source, check_settings, names, spec};
 use crate::ops::{Op, Product, StepKeys};
 use crate::settings::{Layer, Options, Settings};
@@ -68,6 +69,7 @@ pub(crate) struct Draft {
     written: Written,
     tree: Node,
     spec: Spec,
+    rules: Rules,
 }
 
 /// A pipeline that makes sense.
@@ -78,7 +80,7 @@ pub(crate) struct Pipeline {
     pub settings: Settings,
     pub table: DeclaredTable,
     /// In the order in which they run, each with the key that declares it.
-    steps: Vec<(&'static str, Box<dyn Op>)>,
+    steps: Vec<(&'static str, Arc<dyn Op>)>,
 }
 
 impl Draft {
@@ -117,6 +119,7 @@ impl Draft {
             },
             tree,
             spec,
+            rules: Rules::CURRENT,
         })
     }
 
@@ -150,17 +153,17 @@ impl Draft {
         adjust: impl FnOnce(&mut Settings),
         problems: &mut Problems,
     ) -> Pipeline {
-        let Self { written, tree, spec } = self;
+        let Self { written, tree, spec, rules } = self;
         let mut settings = spec.options.settings;
         check_settings(&settings, &tree, registry, problems);
         settings.output.strict.get_or_insert(true);
         adjust(&mut settings);
-        let mut checker = Checker { registry, settings: &settings, problems, faulty: BTreeSet::new() };
+        let mut checker = Checker { registry, settings: &settings, problems, rules, faulty: BTreeSet::new() };
         let columns = checker.columns(spec.columns, tree.key("columns"));
         let sources = checker.sources(spec.sources, &columns, tree.key("sources"));
         let correlations = checker.correlations(spec.correlation, &columns, tree.key("correlation"));
-        let mut table = DeclaredTable { columns, sources, correlations, ..DeclaredTable::default() };
-        let steps = spec.steps.check(&mut table, &mut checker, &tree);
+        let mut table = DeclaredTable { columns, sources, correlations, rules, ..DeclaredTable::default() };
+        let steps = spec.steps.check(&mut table, &mut checker, (&tree, &written.json));
         checker.names(&table);
         for name in spec.options.run.key.iter().filter(|name| *name != names::SOURCE) {
             checker.find(name, table.all_columns(), tree.key("key"));
@@ -178,10 +181,19 @@ impl Pipeline {
     }
 
     /// A written pipeline as another process, or an earlier run, had it.
-    pub(crate) fn restored(text: &str, file: &str, settings: Settings, registry: &Registry) -> Result<Self> {
+    pub(crate) fn restored(
+        text: &str,
+        file: &str,
+        settings: Settings,
+        registry: &Registry,
+        rules: Rules,
+    ) -> Result<Self> {
         let mut problems = Problems::default();
-        let pipeline =
-            Draft::parse(text, file, Path::new(""))?.check(registry, |own| *own = settings, &mut problems);
+        let pipeline = Draft { rules, ..Draft::parse(text, file, Path::new(""))? }.check(
+            registry,
+            |own| *own = settings,
+            &mut problems,
+        );
         problems.finish(file).map(|()| pipeline)
     }
 
@@ -222,8 +234,6 @@ impl Pipeline {
 
     /// The columns that only say where a row comes from.
     pub(crate) fn labels(&self) -> Vec<String> {
-        let partners =
-            self.table.right_sides().into_iter().map(|right| names::row(&self.table.sources[right].name));
-        self.written.iter().map(|_| names::SOURCE.to_owned()).chain(partners).collect()
+        self.written.iter().map(|_| names::SOURCE.to_owned()).chain(self.table.partner_columns()).collect()
     }
 }

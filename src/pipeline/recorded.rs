@@ -3,6 +3,7 @@
 use serde::Deserialize;
 
 use super::Pipeline;
+use crate::base::Rules;
 use crate::settings::Settings;
 use crate::store::{RecordedRun, RunStarted};
 use crate::units::{Extension, Registry};
@@ -32,7 +33,13 @@ impl Method {
         let settings = Settings::recorded(if pipeline.is_some() { &settings["common"] } else { settings })
             .map_err(unusable("settings"))?;
         let pipeline = match pipeline {
-            Some(text) => Pipeline::restored(text, "the recorded pipeline", settings, &registry)?,
+            Some(text) => Pipeline::restored(
+                text,
+                "the recorded pipeline",
+                settings,
+                &registry,
+                Rules(run.started.rules),
+            )?,
             None => Pipeline::inferred(settings),
         };
         Ok(Self { registry, pipeline })

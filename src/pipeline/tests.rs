@@ -63,7 +63,7 @@ fn meaningless_declarations_are_refused() {
         ("{unit: m}", "derive: {y: z, z: x}", "only those above it"),
         ("{unit: m}", "derive: {y: {formula: x, unit: s}}", "unlike `s`"),
         ("{unit: m}", "derive: {y: {formula: x, seed: 1}}", "monte-carlo"),
-        ("{unit: K}", "derive: {y: 'x + 5 [degC]'}", "added to another"),
+        ("{unit: K}", "derive: {y: 'x + 5 [degC]'}", "adds up 2 readings"),
         ("{type: number}", "aggregate: {all: {values: x}}", "cannot be aggregated"),
         ("{unit: m}", "aggregate: {../up: {values: x}}", "is that of its file"),
         ("{unit: m}", "join: [{left: a, right: a, by: x}]", "both a left and a right"),

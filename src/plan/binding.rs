@@ -7,7 +7,7 @@ use crate::mapping::{Column, ColumnType, DeclaredTable, Kind, Mapping, Origin, S
 use crate::numeric::Kernel;
 use crate::plan::Planner;
 use crate::read::Layout;
-use crate::reading::Choice;
+use crate::reading::{Choice, key};
 use crate::settings::Declared;
 use crate::yaml::{Node, Problems, unknown};
 use crate::{Error, Precision, Result};
@@ -35,6 +35,7 @@ pub(super) struct Input {
     pub bare: Vec<usize>,
     /// What the value's unit is qualified by, such as `as N`.
     pub basis: Option<String>,
+    pub basis_column: Option<usize>,
 }
 
 impl<'a> Binding<'a> {
@@ -60,7 +61,7 @@ impl<'a> Binding<'a> {
         let places = binding.places(planner, &mut problems);
         for ((column, mapping), place) in table.columns.iter().zip(&source.mappings).zip(places) {
             let input = place.and_then(|value| {
-                let declared = binding.declare(planner, column, mapping, value);
+                let declared = binding.declare(planner, mapping.as_read(column), mapping, value);
                 binding.keep(&mut problems, &mapping.at, Some(value), declared)
             });
             binding.inputs.push(input);
@@ -89,6 +90,7 @@ impl<'a> Binding<'a> {
         let place = |(column, mapping): (&Column, &Mapping)| {
             let found = match &mapping.origin {
                 Origin::Constant(_) | Origin::FileName(_) | Origin::Absent => return None,
+                Origin::Preamble(_) | Origin::Parts(_) => Ok(self.made_for(column, "")?),
                 Origin::Name if planner.find(&column.name).is_empty() => return None,
                 Origin::Name => self.find(planner, &column.name),
                 Origin::Header(headers) => {
@@ -113,6 +115,17 @@ impl<'a> Binding<'a> {
             })
         };
         pairs().zip(&places).map(stands).collect()
+    }
+
+    /// The column that was added to the file's for one of the table, in place of some header.
+    fn made_for(&self, column: &Column, header: &str) -> Option<usize> {
+        let wanted = (column.name.clone(), header.to_owned());
+        self.layout.columns.iter().position(|facts| facts.made_for.as_ref() == Some(&wanted))
+    }
+
+    /// One that goes with the values of `column`.
+    fn find_for(&self, planner: &Planner, column: &Column, header: &str) -> Result<usize> {
+        self.made_for(column, header).map_or_else(|| self.find(planner, header), Ok)
     }
 
     fn find(&self, planner: &Planner, name: &str) -> Result<usize> {
@@ -154,10 +167,15 @@ impl<'a> Binding<'a> {
     ) -> Result<Input> {
         let key = self.key(planner, value);
         let unit = self.unit(planner, column, mapping, value)?;
-        let unit_column = mapping.unit_column.as_ref().map(|name| self.find(planner, name)).transpose()?;
+        let unit_column =
+            mapping.unit_column.as_ref().map(|name| self.find_for(planner, column, name)).transpose()?;
+        let basis_column =
+            mapping.basis_column.as_ref().map(|name| self.find_for(planner, column, name)).transpose()?;
         let unit_column = unit_column.map(|place| self.key(planner, place));
-        let wanted =
-            column.target().filter(|_| !mapping.reciprocal).and_then(|target| target.quantity.clone());
+        let wanted = column
+            .target()
+            .filter(|_| !mapping.reciprocal && column.species.is_none())
+            .and_then(|target| target.quantity.clone());
         let wanted =
             wanted.filter(|wanted| !self.states_another_kind(planner, value, unit.as_deref(), wanted));
         let declared = self.declared.entry(value).or_default();
@@ -166,7 +184,7 @@ impl<'a> Binding<'a> {
         }
         declared.unit = unit.or(declared.unit.take());
         declared.quantity = mapping.quantity.clone().or(wanted).or(declared.quantity.take());
-        let target = column.target().filter(|target| !target.is_scale);
+        let target = column.target().filter(|target| !target.is_scale && column.species.is_none());
         let as_read = if mapping.reciprocal {
             target.and_then(|target| target.inverse().ok())
         } else {
@@ -186,7 +204,7 @@ impl<'a> Binding<'a> {
                 parts.push(None);
                 continue;
             };
-            let place = self.find(planner, header)?;
+            let place = self.find_for(planner, column, header)?;
             if place == value {
                 return Err(Error::pipeline("a column cannot be its own uncertainty")
                     .with_help("for cells such as `5 ± 1`, leave `column` out"));
@@ -205,7 +223,7 @@ impl<'a> Binding<'a> {
             declared.uncertainty_of = Some(key.clone());
             parts.push(Some(place));
         }
-        Ok(Input { value, parts, bare, basis: self.basis(planner, mapping, value) })
+        Ok(Input { value, parts, bare, basis: self.basis(planner, mapping, value), basis_column })
     }
 
     /// A header's unit comes without its basis, which is looked for in the header's brackets.
@@ -261,6 +279,8 @@ impl<'a> Binding<'a> {
         let dialect = planner.columns[place].clues.dialect;
         let read =
             |text| Clues { dialect, ..Clues::default() }.resolve(self.vocabulary.registry(), text, "header");
+        let facts = &self.layout.columns[place];
+        let has_unit_column = mapping.unit_column.is_some() || facts.metadata.contains_key(key::UNIT_COLUMN);
         // Numbers that are not converted are read as being in `1`, which copies them.
         let as_they_are = Ok(Some("1".to_owned()));
         match (&column.kind, mapping.unit.as_deref()) {
@@ -294,7 +314,7 @@ impl<'a> Binding<'a> {
                 Ok(Some(declared.to_owned()))
             }
             (Kind::Measure(target), None)
-                if stated.is_none() && target.takes_bare_numbers && mapping.unit_column.is_none() =>
+                if stated.is_none() && target.takes_bare_numbers && !has_unit_column =>
             {
                 as_they_are
             }

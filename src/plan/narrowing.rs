@@ -10,7 +10,7 @@ use super::planner::Steps;
 use crate::base::yaml_scalar;
 use crate::base::{Phrase, phrase};
 use crate::header::Clues;
-use crate::mapping::{Column, ColumnType, Kind, Mapping, Size, Target, names};
+use crate::mapping::{Column, ColumnType, Kind, Mapping, Size, Target, is_same_basis, names};
 use crate::numeric::Transform;
 use crate::plan::{Action, Measure, Step, Units};
 use crate::reading::{Choice, DecimalMark, Notation, Output, PlainType, Sign, key};
@@ -23,9 +23,13 @@ impl Binding<'_> {
         let (mut steps, mut remarks) = (Vec::new(), Vec::new());
         for (index, input) in self.inputs.iter().enumerate() {
             let Some(input) = input else { continue };
-            let (column, mapping) = (&self.table.columns[index], &self.source.mappings[index]);
+            let mapping = &self.source.mappings[index];
+            let column = mapping.as_read(&self.table.columns[index]);
             let is_computed_with = mapping.parts.is_some()
                 || mapping.reciprocal
+                || mapping.clock.since.is_some()
+                || column.species.is_some()
+                || !self.table.interpolated.is_empty()
                 || self.table.computed_from(index).next().is_some();
             let narrowing = Narrowing { binding: self, inferred: &inferred, column, mapping, input };
             let own = match &column.kind {
@@ -61,16 +65,16 @@ fn unrounded(step: &Step) -> Option<Step> {
 }
 
 /// One column of the table, in one file.
-struct Narrowing<'a> {
-    binding: &'a Binding<'a>,
+pub(super) struct Narrowing<'a> {
+    pub binding: &'a Binding<'a>,
     inferred: &'a Steps,
-    column: &'a Column,
-    mapping: &'a Mapping,
-    input: &'a Input,
+    pub column: &'a Column,
+    pub mapping: &'a Mapping,
+    pub input: &'a Input,
 }
 
 impl Narrowing<'_> {
-    fn step(&self, place: usize) -> Result<Step> {
+    pub(super) fn step(&self, place: usize) -> Result<Step> {
         let step = self.inferred.steps.iter().find(|step| step.input == place);
         step.cloned().ok_or_else(|| Error::data(format!("column {} could not be planned", place + 1)))
     }
@@ -138,9 +142,16 @@ impl Narrowing<'_> {
             value.outputs[0].name.clone_from(name);
             return Ok(vec![value]);
         }
-        let as_read = if self.mapping.reciprocal { target.inverse()? } else { target.clone() };
         let mut measure = self.numbers(&value)?;
+        let as_read =
+            if self.mapping.reciprocal { target.inverse()? } else { self.of_species(&measure, target)? };
         let mut steps = self.check_units(&mut measure, &as_read, remarks)?.into_iter().collect::<Vec<_>>();
+        steps.extend(
+            self.input
+                .basis_column
+                .map(|place| self.as_text(place, names::stated_bases(name)))
+                .transpose()?,
+        );
         let in_cells = measure.adds_uncertainty;
         if let Some(basis) = &self.input.basis {
             value.outputs[0].set(names::BASIS, basis);
@@ -200,8 +211,46 @@ impl Narrowing<'_> {
                 &names::part(name, index, self.input.parts.len() == 1 && !in_cells),
             )?);
         }
+        if let ([u], true) = (&found[..], takes_found) {
+            steps.extend(self.imported(&value, u.input, remarks));
+        }
         steps.insert(0, if self.mapping.reciprocal { inverted(value, target)? } else { value });
         Ok(steps)
+    }
+
+    /// What a column is to be read as: the table's, or its mass or amount. Fails on a basis that is not the table's.
+    fn of_species(&self, measure: &Measure, target: &Target) -> Result<Target> {
+        let (Units::Column { choice, .. }, stated) = (&measure.units, self.input.basis.as_deref()) else {
+            return Ok(target.clone());
+        };
+        let Some(species) = &self.column.species else {
+            return match stated
+                .zip(self.column.basis.as_deref())
+                .filter(|(own, wanted)| !is_same_basis(own, wanted))
+            {
+                Some((own, wanted)) => Err(Error::unit(format!(
+                    "it is given `{own}`, but the table wants it `{wanted}`"
+                ))
+                .with_help(
+                    "give the table's column a `species`, such as `NO3`, or map this to a column of its own",
+                )),
+                None => Ok(target.clone()),
+            };
+        };
+        let factor =
+            species.factor(&choice.conversion.unit, stated).filter(|_| self.input.basis_column.is_none());
+        factor.transpose()?;
+        Ok(species
+            .targets
+            .iter()
+            .find(|it| it.dimension == choice.conversion.dimension)
+            .unwrap_or(target)
+            .clone())
+    }
+
+    pub(super) fn as_text(&self, place: usize, name: String) -> Result<Step> {
+        let (action, outputs) = (Action::Type(PlainType::Text), vec![text_output(name)]);
+        Ok(Step { action, outputs, silent: true, grounds: None, ..self.step(place)? })
     }
 
     /// How a column's numbers are read, or why they are not.

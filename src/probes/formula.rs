@@ -4,7 +4,7 @@ use std::path::Path;
 
 use crate::ops::Derivation;
 use crate::pipeline::{Draft, Pipeline};
-use crate::uncertainty::{Component, Measured, derive};
+use crate::uncertainty::{Component, Expression, Measured, derive};
 use crate::units::Registry;
 use crate::yaml::Problems;
 use crate::{Error, Result};
@@ -45,7 +45,13 @@ impl Checked {
             last.column.inputs.iter().map(|input| columns.0.get(*input)).collect();
         let inputs = inputs.ok_or_else(|| Error::usage("the table has more columns than were given"))?;
         let rows = columns.0.first().map_or(0, |column| column.values.len());
-        let derived = derive(&last.formula, &inputs, rows, &self.0.table.correlations, last.propagation)?;
+        let Expression::Number(formula) = &last.expression else {
+            return Err(Error::usage("it gives no number"));
+        };
+        if !formula.conditions().is_empty() || formula.inputs().len() != inputs.len() {
+            return Err(Error::usage("the formula takes more than columns"));
+        }
+        let derived = derive(formula, &inputs, rows, &self.0.table.correlations, last.propagation)?;
         Ok((derived.measured.values, derived.u))
     }
 }

@@ -4,17 +4,21 @@ use std::sync::Arc;
 
 use super::source::Fingerprint;
 use super::{Batch, Layout, Pass, PassEnd, Piece, Table};
-use crate::Result;
+use crate::{Notice, Result};
 
-pub(super) struct BufferedTable {
-    layout: Layout,
-    batches: Arc<[Batch]>,
-    read: Fingerprint,
+pub(crate) struct BufferedTable {
+    pub(super) layout: Layout,
+    pub batches: Arc<[Batch]>,
+    pub(super) read: Fingerprint,
 }
 
 impl BufferedTable {
     pub(super) fn new(layout: Layout, batches: Vec<Batch>, read: Fingerprint) -> Self {
         Self { layout, batches: batches.into(), read }
+    }
+
+    pub(crate) fn tell(&mut self, notice: Notice) {
+        self.layout.notices.push(notice);
     }
 }
 

@@ -10,11 +10,12 @@ use tempfile::TempPath;
 use super::columnar::Frame;
 use super::input::Input;
 use super::limits;
+use super::reshape::reshaped;
 use super::source::Source;
 use super::table::Table;
 use crate::base::Hasher;
 use crate::read::options::ReadOptions;
-use crate::reading::Structure;
+use crate::reading::{Reshape, Structure};
 use crate::{Digest, Error, Result};
 
 /// A table to read, under the name that the ledger knows it by.
@@ -160,7 +161,13 @@ impl InputFile {
     /// Opens a file whose structure is known.
     pub(crate) fn open_as(&self, structure: &Structure) -> Result<Box<dyn Table>> {
         match self.input() {
-            Ok(input) => super::open_as(input, &self.name, structure),
+            Ok(input) => {
+                let own = Structure { reshapes: Vec::new(), ..structure.clone() };
+                let again = |table, how: &Reshape| {
+                    reshaped(table, how.clone(), vec![Default::default(); how.added()])
+                };
+                structure.reshapes.iter().try_fold(super::open_as(input, &self.name, &own)?, again)
+            }
             Err(frame) => Ok(Box::new(frame.clone())),
         }
     }

@@ -22,6 +22,7 @@ mod open;
 mod options;
 mod pattern;
 mod pieces;
+pub(crate) mod reshape;
 mod source;
 mod stack;
 mod table;
@@ -30,6 +31,7 @@ mod tests;
 mod text;
 mod workbook;
 
+pub(crate) use self::buffered_table::BufferedTable;
 pub(crate) use self::columnar::stored_batches;
 pub(crate) use self::find::{Found, find_files, load_registry, name_from, root_of};
 pub(crate) use self::input::Input;

@@ -140,7 +140,7 @@ impl Source {
 /// The digest and the size of the stored bytes that were read.
 #[derive(Clone, Copy)]
 pub(super) struct Fingerprint {
-    sha256: Digest,
+    pub sha256: Digest,
     pub size: u64,
 }
 

@@ -67,6 +67,9 @@ pub(crate) struct Layout {
     pub dialect: Option<String>,
     /// A doubt about a line that speaks of a unit, for the case that no column turns out to have one.
     pub stray_unit: Option<Notice>,
+    /// The cells of each line above the header.
+    #[serde(skip)]
+    pub preamble: Vec<Vec<String>>,
     /// Guesses that `--strict` refuses to make.
     pub doubts: Vec<Notice>,
     pub notices: Vec<Notice>,
@@ -106,6 +109,8 @@ pub(crate) struct ColumnFacts {
     pub timezone: Option<String>,
     /// The type of its cells, or `None` when they are text to be interpreted.
     pub data_type: Option<DataType>,
+    /// If a pipeline has added it: the table's column that it is for, and the header that it stands for there.
+    pub made_for: Option<(String, String)>,
     /// Arrow field metadata.
     pub metadata: BTreeMap<String, String>,
 }
@@ -138,6 +143,8 @@ pub(crate) struct Batch {
     pub columns: Vec<Cells>,
     /// Each row's line (or worksheet row), counted from 0 at the start of this batch. Empty when rows have no lines.
     pub lines: Vec<u32>,
+    /// The same, for the columns whose cells are from other lines than their rows.
+    pub cell_lines: BTreeMap<usize, Vec<u32>>,
     /// Lines that this batch covers. The first batch of a pass covers the preamble and the header too.
     pub line_count: u64,
     /// Whether it is the first of a sheet or of an archive's member, whose lines count from the top again.

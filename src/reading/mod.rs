@@ -7,6 +7,7 @@ mod cells;
 mod column;
 mod grid;
 mod outline;
+mod reshape;
 mod structure;
 mod unit;
 
@@ -20,12 +21,10 @@ pub(crate) use self::column::{
 };
 pub(crate) use self::grid::{Epoch, Grid, GridColumn};
 pub(crate) use self::outline::{ColumnOutline, Outline, Placement, Supplied, Supply};
+pub(crate) use self::reshape::{Reshape, TimePart};
 pub(crate) use self::structure::{Amendment, Container, Form, Lines, Part, Role, Structure, TextForm};
 pub(crate) use self::unit::{Choice, Glossary, Meaning, Meanings, Term, Treatment};
 use crate::{Error, Result};
-
-/// Goes up when the same record would give another result, so that old runs can be replayed by their own rules.
-pub(crate) const RULES: u32 = 1;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Reading {

@@ -1,6 +1,6 @@
 //! The columns that every file of a written pipeline's table has, so that any reader can take them as one.
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use arrow_schema::DataType;
 use serde::{Deserialize, Serialize};
@@ -34,6 +34,9 @@ pub(crate) struct ColumnOutline {
     pub basis: Option<String>,
     /// The errors that the rows of each source share, in the order of their slots.
     pub shared: BTreeMap<String, Vec<String>>,
+    /// Those that each source's files bring from another store.
+    #[serde(default, skip_serializing_if = "BTreeMap::is_empty")]
+    pub imported: BTreeMap<String, BTreeSet<String>>,
 }
 
 /// What one file brings to the outline. Later nights start from it, and need not open the file.
@@ -59,4 +62,7 @@ pub(crate) struct Supplied {
     pub has_qualifier: bool,
     #[serde(skip_serializing_if = "Option::is_none")]
     pub basis: Option<String>,
+    /// The shared errors that it brings from another store.
+    #[serde(skip_serializing_if = "BTreeSet::is_empty")]
+    pub imported: BTreeSet<String>,
 }

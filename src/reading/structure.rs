@@ -5,6 +5,7 @@ use std::ops::Range;
 use serde::{Deserialize, Serialize};
 
 use super::grid::Grid;
+use super::reshape::Reshape;
 
 #[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
 pub(crate) struct Structure {
@@ -19,6 +20,9 @@ pub(crate) struct Structure {
     pub roles: Vec<Lines>,
     #[serde(default, skip_serializing_if = "Vec::is_empty")]
     pub amendments: Vec<Amendment>,
+    /// In the order in which they are applied.
+    #[serde(default, skip_serializing_if = "Vec::is_empty")]
+    pub reshapes: Vec<Reshape>,
 }
 
 /// What the writer of a Parquet file meant, beyond its columns as they are stored.

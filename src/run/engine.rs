@@ -15,7 +15,7 @@ use crate::header::Vocabulary;
 use crate::mapping::Constant;
 use crate::ops::{Gathered, Op, Scene};
 use crate::pipeline::Pipeline;
-use crate::plan::{FirstLook, Interpreter, Plan, Planner, Precedents, Surveys};
+use crate::plan::{FirstLook, Interpreter, Plan, Planner, Precedents, Surveys, reshape};
 use crate::read::ReadOptions;
 use crate::read::{Layout, PassEnd, Table};
 use crate::reading::{ColumnPlan, Glossary, Meanings, Outline, Placement, Supply};
@@ -100,7 +100,12 @@ impl<'a> Engine<'a> {
     }
 
     pub(crate) fn open(&self, file: &File) -> Result<Box<dyn Table>> {
-        file.input.open(&self.read_options(file))
+        self.reshaped(file, file.input.open(&self.read_options(file))?)
+    }
+
+    /// With the rows and columns that the pipeline makes of the file's own.
+    pub(crate) fn reshaped(&self, file: &File, table: Box<dyn Table>) -> Result<Box<dyn Table>> {
+        reshape(table, self.pipeline, file.source, &file.input.name, &self.vocabulary)
     }
 
     pub(crate) fn planner<'p>(&'p self, file: &'p File, layout: &'p Layout) -> Result<Planner<'p>> {
@@ -117,7 +122,7 @@ impl<'a> Engine<'a> {
                 let plan =
                     better.take().map_or_else(|| self.first_plan(&planner, &*table, &mut pieces), Ok)?;
                 match self.execute_plan(file, &plan, pieces, sink)? {
-                    (.., PassEnd::Revised(revised)) => table = revised,
+                    (.., PassEnd::Revised(revised)) => table = self.reshaped(file, revised)?,
                     (findings, units, PassEnd::Read { sha256, size }) => {
                         match self.confirm(&planner, &plan, &findings.answers)? {
                             Verdict::Again(plan) => better = Some(plan),
@@ -221,7 +226,14 @@ impl<'a> Engine<'a> {
         let ready = |(place, op)| self.prepared.get(&place).map_or(op, AsRef::as_ref);
         let shaper = self.pipeline.written.as_ref().map(|_| {
             let ops = self.pipeline.ops().enumerate().map(ready).collect();
-            TableShaper::new(self.scene(), ops, &self.gathered, file, orders.columns, self.constants(file)?)
+            TableShaper::new(
+                self.scene(),
+                ops,
+                (&self.gathered, &self.workers.memory),
+                file,
+                orders.columns,
+                self.constants(file)?,
+            )
         });
         let shaper = shaper.transpose()?;
         pieces.convert(Orders { shaper: shaper.as_ref().map(|shaper| shaper as _), ..orders }, sink)

@@ -1,20 +1,18 @@
 //! All that a run is given.
 
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
-use arrow_array::RecordBatch;
 use serde_json::json;
 
 use super::engine::Engine;
 use super::file::File;
 use super::report::Account;
 use crate::base::{Watcher, Workers};
-use crate::ops::Counts;
+use crate::ops::Made;
 use crate::pipeline::{Pipeline, Written};
 use crate::read::{name_from, root_of};
-use crate::reading::RULES;
 use crate::settings::Options;
-use crate::store::{NewFile, RunStarted, Writer};
+use crate::store::{Located, NewFile, RunStarted, Writer};
 use crate::units::Registry;
 use crate::{Digest, Result};
 
@@ -49,8 +47,8 @@ pub(crate) trait Executor: Sync {
         engine: &Engine,
         writer: &Writer,
         step: usize,
-        files: &[PathBuf],
-    ) -> Result<Option<(RecordBatch, Counts)>>;
+        files: &[Located],
+    ) -> Result<Option<Made>>;
 }
 
 impl Request<'_> {
@@ -66,7 +64,7 @@ impl Request<'_> {
         };
         Ok(RunStarted {
             command: if written.is_some() { "run" } else { "normalize" }.to_owned(),
-            rules: RULES,
+            rules: self.pipeline.table.rules.0,
             settings,
             pipeline: written.as_ref().map(|written| written.text.clone()),
             registry_version: self.registry.version().to_owned(),

@@ -9,11 +9,11 @@ use arrow_schema::{DataType, Field, Schema, SchemaRef};
 use super::extract::{Extracted, Extractor};
 use super::file::{File, Seen};
 use crate::Result;
-use crate::base::lock;
+use crate::base::{Memory, lock};
 use crate::convert::{Shaped, Shaper};
-use crate::mapping::{Constant, Source, names};
-use crate::ops::{Counts, Gathered, Held, Needs, Op, Rows, Scene, array, cast, has_values, rounded};
-use crate::reading::{ColumnOutline, ColumnPlan, Outline, Supply};
+use crate::mapping::{Constant, Extra, Source, names};
+use crate::ops::{Counts, Gathered, Held, Needs, Op, Rows, Scene, array, cast, rounded};
+use crate::reading::{ColumnPlan, Outline, Supply};
 use crate::uncertainty::Histogram;
 
 pub(super) struct TableShaper<'a> {
@@ -25,6 +25,7 @@ pub(super) struct TableShaper<'a> {
     /// The common one, and whatever more this file turned out to need.
     outline: Outline,
     extractor: Extractor<'a>,
+    memory: Arc<Memory>,
     schema: SchemaRef,
 }
 
@@ -32,7 +33,7 @@ impl<'a> TableShaper<'a> {
     pub(super) fn new(
         common: Scene<'a>,
         ops: Vec<&'a dyn Op>,
-        gathered: &Gathered,
+        (gathered, memory): (&Gathered, &Arc<Memory>),
         file: &'a File,
         plans: &[ColumnPlan],
         constants: Vec<Option<Constant>>,
@@ -41,9 +42,9 @@ impl<'a> TableShaper<'a> {
         outline.take_in(table, file.source, &Supply::of(table, file.source, plans, &constants))?;
         for column in 0..table.columns.len() {
             let supplier = outline.supplier(table, file.source, column);
-            if let Some(held) = supplier.and_then(|supplier| gathered.column(supplier, column)) {
-                outline.columns[column].has_u |= has_values(&held.u);
-                outline.columns[column].has_qualifier |= has_values(&held.qualifiers);
+            if let Some(kept) = supplier.and_then(|supplier| gathered.column(supplier, column)) {
+                outline.columns[column].has_u |= kept.has_u;
+                outline.columns[column].has_qualifier |= kept.has_qualifier;
             }
         }
         outline.complete(table);
@@ -56,15 +57,14 @@ impl<'a> TableShaper<'a> {
             ..Seen::default()
         };
         let mut fields = vec![Field::new(names::SOURCE, DataType::Utf8, true)];
-        for (index, (column, outline)) in table.all_columns().zip(&outline.columns).enumerate() {
+        for (index, column) in table.all_columns().enumerate() {
             let choice = extractor.choices.get(index).and_then(Option::as_ref);
-            fields.extend(outline.fields(column, choice.map(|choice| choice.text.as_str())));
+            fields.extend(outline.fields(table, index, column, choice.map(|choice| choice.text.as_str())));
         }
-        let partner =
-            |right: usize| Field::new(names::row(&table.sources[right].name), DataType::Int64, true);
-        fields.extend(table.right_sides().into_iter().map(partner));
+        fields
+            .extend(table.partner_columns().into_iter().map(|name| Field::new(name, DataType::Int64, true)));
         let schema = Arc::new(Schema::new(if file.is_gathered { Vec::new() } else { fields }));
-        Ok(Self { common, ops, file, source, outline, extractor, schema })
+        Ok(Self { common, ops, file, source, outline, extractor, memory: memory.clone(), schema })
     }
 
     /// Whether some step compares this file's rows by a column, or fills another source's from it.
@@ -79,8 +79,9 @@ impl<'a> TableShaper<'a> {
                 .any(|&(left, right)| right == source && outline.supplier(table, left, column) == Some(right))
     }
 
-    /// In the order of [`ColumnOutline::fields`].
-    fn arrays(&self, held: &Held, outline: &ColumnOutline, arrays: &mut Vec<ArrayRef>) -> Result<()> {
+    /// In the order of [`Outline::fields`].
+    fn arrays(&self, held: &Held, place: usize, arrays: &mut Vec<ArrayRef>) -> Result<()> {
+        let outline = &self.outline.columns[place];
         arrays.push(cast(&held.stored, &outline.data_type)?);
         if outline.has_u {
             arrays.push(cast(&held.u, &DataType::Float64)?);
@@ -109,6 +110,17 @@ impl<'a> TableShaper<'a> {
         if outline.has_qualifier {
             arrays.push(cast(&held.qualifiers, &DataType::Utf8)?);
         }
+        for extra in self.outline.extras(self.common.table, place) {
+            let numbers = if extra == Extra::OwnDof {
+                Some(held.measured.own_dof())
+            } else {
+                held.extras.get(&extra).cloned()
+            };
+            arrays.push(rounded(
+                numbers.unwrap_or_else(|| vec![f64::NAN; held.stored.len()]),
+                self.source.settings.precision(),
+            ));
+        }
         Ok(())
     }
 }
@@ -128,7 +140,7 @@ impl Shaper for TableShaper<'_> {
                 .enumerate()
                 .map(|(column, held)| self.is_needed(column).then_some(held))
                 .collect();
-            lock(&file.seen).kept.extend((count > 0).then_some((first_row, (count, kept))));
+            lock(&file.seen).kept.add(first_row, count, kept, &self.memory)?;
             return Ok(Shaped { misfits, ..Shaped::default() });
         }
         let (origins, partners, rejects) = ((0..count as u32).collect(), BTreeMap::new(), Vec::new());
@@ -148,12 +160,12 @@ impl Shaper for TableShaper<'_> {
 
         let count = rows.origins.len();
         let mut columns: Vec<ArrayRef> = vec![Arc::new(StringArray::new_repeated(&self.source.name, count))];
-        for (held, outline) in rows.columns.iter().zip(&self.outline.columns) {
-            self.arrays(held, outline, &mut columns)?;
+        for (place, held) in rows.columns.iter().enumerate() {
+            self.arrays(held, place, &mut columns)?;
         }
         let partners =
-            |right| rows.partners.remove(&right).unwrap_or_else(|| new_null_array(&DataType::Int64, count));
-        columns.extend(scene.table.right_sides().into_iter().map(partners));
+            |name| rows.partners.remove(&name).unwrap_or_else(|| new_null_array(&DataType::Int64, count));
+        columns.extend(scene.table.partner_columns().into_iter().map(partners));
         Ok(Shaped { columns, origins: rows.origins, misfits, rejects: rows.rejects })
     }
 }

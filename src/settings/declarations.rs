@@ -9,6 +9,7 @@ use super::Settings;
 use super::group::{Layer, assignment, from_scalar, from_scalars, is_unset, settings};
 use super::values::{Audit, Compression, Conflicts, NameOrNumber};
 use crate::Precision;
+use crate::base::MemoryLimit;
 use crate::reading::DecimalMark;
 use crate::units::{Dialect, Dimension};
 use crate::yaml::Texts;
@@ -175,6 +176,11 @@ settings! {
         /// How many threads to use; the result is the same with any [default: one for each core]
         #[arg(value_name = "N")]
         threads: Option<NonZeroUsize>,
+        /// How much joins, aggregates and tables hold before they use the temporary folder [default: 400MB]
+        #[arg(value_name = "SIZE")]
+        #[serde(deserialize_with = "from_scalar")]
+        #[schemars(with = "Option<String>")]
+        memory: Option<MemoryLimit>,
     }
 }
 

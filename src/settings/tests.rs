@@ -52,6 +52,7 @@ fn python_type(name: &str, rust_type: &str) -> String {
         "Vec<String" if name == "missing" => "Codes | Mapping[str, Codes]".into(),
         "Vec<String" => "str | Iterable[str]".into(),
         "Vec<(String,String)" => "Mapping[str, str]".into(),
+        "MemoryLimit" => "int | str".into(),
         "Audit" => literal::<Audit>(),
         "Compression" => literal::<Compression>(),
         "Conflicts" => literal::<Conflicts>(),

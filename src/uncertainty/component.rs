@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::coverage::welch_satterthwaite;
 use super::sums::quadrature;
 
 /// The shape of an error's distribution. For all but `normal`, the stated size is the half-width.
@@ -41,11 +42,18 @@ pub(crate) struct Component {
     pub distribution: Distribution,
     /// The identity of an error that is the same wherever it appears. Otherwise each row has its own.
     pub shared: Option<String>,
+    /// Its degrees of freedom, infinite unless they are stated.
+    pub dof: f64,
 }
 
 impl Component {
+    /// The same error, in other rows.
+    pub(crate) fn with(&self, u: Vec<f64>) -> Self {
+        Self { u, shared: self.shared.clone(), ..*self }
+    }
+
     pub(crate) fn own(u: Vec<f64>) -> Self {
-        Self { u, distribution: Distribution::Normal, shared: None }
+        Self { u, distribution: Distribution::Normal, shared: None, dof: f64::INFINITY }
     }
 }
 
@@ -57,6 +65,12 @@ pub(crate) struct Measured {
 }
 
 impl Measured {
+    pub(crate) fn take(&self, rows: &[u32]) -> Self {
+        let take = |numbers: &[f64]| rows.iter().map(|row| numbers[*row as usize]).collect();
+        let components = self.components.iter().map(|component| component.with(take(&component.u)));
+        Self { values: take(&self.values), components: components.collect() }
+    }
+
     /// The combined standard uncertainty of each row.
     pub(crate) fn total(&self) -> Vec<f64> {
         self.combined(|_| true)
@@ -65,6 +79,14 @@ impl Measured {
     /// The part of it that no other row shares.
     pub(crate) fn own(&self) -> Vec<f64> {
         self.combined(|component| component.shared.is_none())
+    }
+
+    /// The effective degrees of freedom of that part.
+    pub(crate) fn own_dof(&self) -> Vec<f64> {
+        let parts = |row: usize| {
+            self.components.iter().filter(|it| it.shared.is_none()).map(move |it| (it.u[row], it.dof))
+        };
+        self.own().into_iter().enumerate().map(|(row, own)| welch_satterthwaite(own, parts(row))).collect()
     }
 
     pub(super) fn is_known(&self, row: usize) -> bool {

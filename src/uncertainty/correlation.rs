@@ -47,7 +47,7 @@ impl Correlations {
     }
 
     /// The lower triangle L with L·Lᵀ equal to the correlation matrix of these columns (Cholesky).
-    pub(super) fn factor(&self, names: &[&str]) -> Result<Vec<Vec<f64>>> {
+    pub(crate) fn factor(&self, names: &[&str]) -> Result<Vec<Vec<f64>>> {
         let mut lower = vec![vec![0.0; names.len()]; names.len()];
         for i in 0..names.len() {
             for j in 0..=i {

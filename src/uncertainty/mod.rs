@@ -7,10 +7,13 @@ mod basis;
 mod component;
 mod consensus;
 mod correlation;
+mod coverage;
+mod errors;
 mod first_order;
 mod formula;
 mod histogram;
 mod monte_carlo;
+mod polynomial;
 mod propagate;
 mod second_order;
 mod slip;
@@ -19,9 +22,16 @@ mod sums;
 mod tests;
 
 pub(crate) use component::{Component, Distribution, Measured};
-pub(crate) use consensus::{Consensus, Method, Observation, consensus};
+pub(crate) use consensus::{Consensus, Method, Observation, consensus, weights};
 pub(crate) use correlation::Correlations;
-pub(crate) use formula::{Constant, Formula, Scope, Symbol};
+pub(crate) use coverage::{Coverage, welch_satterthwaite};
+pub(crate) use errors::{ErrorId, Errors, Loss, Maker, Reach, Running, Term, condense, triangular};
+pub(crate) use formula::{
+    Condition, Constant, Expression, Formula, Input, Moment, Naming, Nature, Plain, PlainKind, Scope, Symbol,
+    Syntax,
+};
 pub(crate) use histogram::{Histogram, Spread};
-pub(crate) use propagate::{BudgetLine, Doubts, Propagation, budget, derive};
+pub(crate) use polynomial::{Point, fit};
+pub(crate) use propagate::{BudgetLine, Derived, Doubts, Propagation, budget, derive, sensitivities};
 pub(crate) use slip::{Misreading, Slip, slip_from_others, slip_from_range};
+pub(crate) use sums::{Sum, quadrature, square, sum};

@@ -4,7 +4,7 @@
 
 use serde::{Deserialize, Serialize};
 
-use super::basis::{Cause, causes};
+use super::basis::{Cause, Effect, causes};
 use super::component::{Component, Distribution, Measured};
 use super::correlation::Correlations;
 use super::first_order::{Linear, moved};
@@ -15,6 +15,8 @@ use crate::Result;
 
 /// First order has collapsed when the second-order terms make the uncertainty this many times as large.
 const COLLAPSE: f64 = 2.0;
+/// Monte Carlo needs a standard deviation of some tens of steps between doubles.
+const FINEST: f64 = 32.0 * f64::EPSILON;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "kebab-case", tag = "method")]
@@ -46,7 +48,7 @@ pub(crate) struct Doubts {
     pub undefined: u64,
 }
 
-/// Evaluates `formula` on `rows` rows of `inputs`, which are in the order of [`Formula::inputs`].
+/// Evaluates `formula` on `rows` rows of `inputs`, which are in the order of [`Formula::inputs`]. It has no conditions.
 pub(crate) fn derive(
     formula: &Formula,
     inputs: &[&Measured],
@@ -54,7 +56,7 @@ pub(crate) fn derive(
     correlations: &Correlations,
     propagation: Propagation,
 ) -> Result<Derived> {
-    let causes = causes(formula.inputs(), inputs, correlations)?;
+    let causes = causes(formula.names(), inputs, correlations)?;
     let problem = Problem { formula, inputs, causes: &causes };
     let mut derived = problem.first_order(rows, propagation == Propagation::FirstOrder);
     if propagation != Propagation::FirstOrder {
@@ -71,6 +73,20 @@ pub(crate) fn derive(
     Ok(derived)
 }
 
+/// For each input, the result's derivative with respect to it in each row.
+pub(crate) fn sensitivities(formula: &Formula, inputs: &[&Measured], rows: usize) -> Vec<Vec<f64>> {
+    let (mut linear, mut slopes) =
+        (Linear::new(formula, inputs, &[]), vec![Vec::with_capacity(rows); inputs.len()]);
+    for block in (0..rows).step_by(LANES).map(|start| start..rows.min(start + LANES)) {
+        linear.evaluate(block.clone());
+        linear.differentiate(block.clone());
+        (0..)
+            .zip(&mut slopes)
+            .for_each(|(input, all)| all.extend(&linear.tape.sensitivity(input)[..block.len()]));
+    }
+    slopes
+}
+
 struct Problem<'a> {
     formula: &'a Formula,
     inputs: &'a [&'a Measured],
@@ -82,6 +98,30 @@ impl Problem<'_> {
         self.inputs.iter().all(|input| input.is_known(row))
     }
 
+    /// Whether a slope that is too small for a double may have mattered, as that of `1/x` does at 1e300.
+    #[inline]
+    fn may_underflow(&self, linear: &Linear, lane: usize, row: usize, u: f64) -> bool {
+        let value = linear.tape.result(lane).abs();
+        let is_lost = |effect: &Effect| {
+            let most = f64::MIN_POSITIVE * effect.shift[row].abs();
+            !linear.tape.sensitivity(effect.input)[lane].is_normal() && most > (1e-6 * u).max(1e-17 * value)
+        };
+        (u == 0.0 || value < 1e-100)
+            && value > 0.0
+            && !self.formula.rules.are_first()
+            && self.causes.iter().flat_map(|cause| &cause.effects).any(is_lost)
+    }
+
+    /// Whether draws would be too near each other for doubles to tell them apart.
+    fn is_too_fine(&self, slopes: &[Vec<f64>], row: usize, value: f64, u: f64) -> bool {
+        let is_fine = |shift: f64, value: f64| shift != 0.0 && shift.abs() < FINEST * value.abs();
+        let matters = |effect: &&Effect| moved(slopes[effect.input][row], effect.shift[row]).abs() > 0.01 * u;
+        let mut effects = self.causes.iter().flat_map(|cause| &cause.effects).filter(matters);
+        !self.formula.rules.are_first()
+            && (is_fine(u, value)
+                || effects.any(|it| is_fine(it.shift[row], self.inputs[it.input].values[row])))
+    }
+
     fn first_order(&self, rows: usize, watch_for_collapse: bool) -> Derived {
         let (shared, own): (Vec<usize>, Vec<usize>) =
             (0..self.causes.len()).partition(|&i| self.causes[i].shared);
@@ -89,6 +129,7 @@ impl Problem<'_> {
             u: vec![f64::NAN; rows],
             distribution: Distribution::Normal,
             shared: identity,
+            dof: f64::INFINITY,
         };
         let identities = shared.iter().map(|&i| Some(self.causes[i].name.clone()));
         let mut components: Vec<Component> = [None].into_iter().chain(identities).map(blank).collect();
@@ -122,6 +163,10 @@ impl Problem<'_> {
                     counts.for_each(|(count, input)| *count += u64::from(!input.is_known(row)));
                     continue;
                 }
+                if self.may_underflow(&linear, lane, row, u[row]) {
+                    u[row] = f64::NAN;
+                    continue;
+                }
                 let part = |&cause: &usize| linear.contributions[cause][lane];
                 components[0].u[row] =
                     if shared.is_empty() { u[row] } else { quadrature(own.iter().map(part)) };
@@ -144,9 +189,16 @@ impl Problem<'_> {
         let rows: Vec<(usize, f64)> =
             values.filter(|(row, value)| !value.is_nan() && self.is_known(*row)).collect();
         let Self { formula, inputs, causes } = *self;
+        let slopes = sensitivities(formula, inputs, derived.u.len());
         let method = |causes: &[Cause]| match propagation {
             Propagation::MonteCarlo { trials, seed } => {
-                monte_carlo::uncertainties(formula, inputs, causes, &rows, trials, seed)
+                let drawn = monte_carlo::uncertainties(formula, inputs, causes, &rows, trials, seed);
+                let of_row =
+                    |(&(row, value), drawn)| match self.is_too_fine(&slopes, row, value, derived.u[row]) {
+                        true => second_order::uncertainty(formula, inputs, causes, row),
+                        false => drawn,
+                    };
+                rows.iter().zip(drawn).map(of_row).collect()
             }
             _ => {
                 rows.iter().map(|(row, _)| second_order::uncertainty(formula, inputs, causes, *row)).collect()
@@ -198,7 +250,7 @@ pub(crate) fn budget(
     propagation: Propagation,
 ) -> Result<Budget> {
     let derived = derive(formula, inputs, 1, correlations, propagation)?;
-    let causes = causes(formula.inputs(), inputs, correlations)?;
+    let causes = causes(formula.names(), inputs, correlations)?;
     let mut linear = Linear::new(formula, inputs, &causes);
     linear.evaluate(0..1);
     linear.differentiate(0..1);
@@ -222,7 +274,7 @@ pub(crate) fn budget(
     Ok(Budget {
         value: derived.measured.values[0],
         u: known(u),
-        inputs: formula.inputs().iter().enumerate().map(line).collect(),
+        inputs: formula.names().iter().enumerate().map(line).collect(),
         higher_order_share: known(1.0 - explained * explained)
             .filter(|_| propagation != Propagation::FirstOrder),
     })

@@ -14,6 +14,7 @@ pub(super) fn uncertainty(formula: &Formula, inputs: &[&Measured], causes: &[Cau
     for step in &formula.steps {
         jets.push(match *step {
             Step::Constant(value) => Jet::flat(value, causes.len()),
+            Step::Choice(..) => return f64::NAN,
             Step::Input(input) => {
                 let mut jet = Jet::flat(inputs[input].values[row], causes.len());
                 for (slope, cause) in jet.terms.iter_mut().zip(causes) {

@@ -24,7 +24,7 @@ impl Texts {
 }
 
 /// A map, or just the text of its first key.
-#[derive(Debug, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Deserialize, JsonSchema)]
 #[serde(untagged)]
 #[schemars(inline)]
 pub(crate) enum Short<T> {
@@ -42,7 +42,7 @@ impl<T> Short<T> {
 }
 
 /// A map that keeps the order in which it was written.
-#[derive(Debug)]
+#[derive(Debug, Clone)]
 pub(crate) struct Ordered<T>(pub Vec<(String, T)>);
 
 impl<T> Ordered<T> {

@@ -6,6 +6,7 @@ use serde::Serialize;
 
 use crate::Digest;
 use crate::audit::recorded::Recorded;
+use crate::base::counted;
 
 /// Where one cell of a store's table comes from. `Display` gives it as lines of text.
 #[derive(Debug, Clone, Serialize)]
@@ -29,6 +30,9 @@ pub struct Explanation {
     pub conversion: Option<Factors>,
     /// How it was computed from other columns.
     pub formula: Option<FormulaBudget>,
+    /// For a cell of an aggregate or a table, how that was made. The origin is then that of its first source cell.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub trail: Option<TableTrail>,
     /// How it was rounded.
     pub rounding: Option<String>,
     /// The components that a pipeline declares for its uncertainty.
@@ -121,7 +125,84 @@ pub struct BudgetShare {
     pub share: Option<f64>,
 }
 
+/// The way from the main table to a cell of another.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct TableTrail {
+    /// The aggregate or the table.
+    pub table: String,
+    /// In the order in which they ran, with those of the tables that it is made from.
+    pub steps: Vec<TableStep>,
+    /// The cells of the main table that it is computed from, in the order of their rows.
+    pub cells: Vec<SourceCell>,
+    /// Whether there are more of those than are listed.
+    pub has_more_cells: bool,
+}
+
+/// One step of a table.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct TableStep {
+    /// The table that it belongs to.
+    pub table: String,
+    /// Its key, such as `resample`.
+    pub step: String,
+    /// What the pipeline says under that key, as JSON.
+    pub definition: String,
+    /// How many rows it took.
+    pub rows_in: u64,
+    /// How many it gave.
+    pub rows_out: u64,
+}
+
+/// A cell of the main table that another is computed from.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct SourceCell {
+    /// The other's derivative with respect to it, where both are numbers.
+    pub sensitivity: Option<f64>,
+    /// Where it comes from itself.
+    pub cell: Explanation,
+}
+
+impl TableTrail {
+    fn lines(&self) -> Vec<(&'static str, String)> {
+        let step = |TableStep { table, step, definition, rows_in, rows_out }: &TableStep| {
+            ("step", format!("{table}: {step} {definition}, from {} to {rows_out}", counted(*rows_in, "row")))
+        };
+        let cell = |SourceCell { sensitivity, cell }: &SourceCell| {
+            let value = amount(cell.stored.clone(), cell.u, cell.unit.as_deref());
+            let text = cell.origin.text.as_ref().map(|text| format!(": {text:?}")).unwrap_or_default();
+            let slope = sensitivity
+                .map(|it| format!(" (sensitivity {})", number(format!("{it:.3e}").parse().unwrap_or(it))));
+            let (column, row, place) = (&cell.column, cell.row, cell.origin.place());
+            (
+                "cell",
+                format!("{column} = {value} in row {row}{}, from {place}{text}", slope.unwrap_or_default()),
+            )
+        };
+        let more = self.has_more_cells.then(|| ("cell", "and more, which are not listed".to_owned()));
+        self.steps.iter().map(step).chain(self.cells.iter().map(cell)).chain(more).collect()
+    }
+}
+
 impl CellOrigin {
+    fn place(&self) -> String {
+        let place = [
+            Some(self.source.clone()),
+            self.row.map(|row| format!("row {row}")),
+            self.line.map(|line| format!("line {line}")),
+            self.header.as_ref().map(|header| format!("column {header:?}")),
+        ];
+        place.into_iter().flatten().collect::<Vec<_>>().join(", ")
+    }
+
+    /// Of a cell that comes from no other.
+    pub(super) fn nowhere() -> Self {
+        let (source, row, line, header, text, is_from_input) = Default::default();
+        Self { source, sha256: Digest::ZERO, row, line, header, text, is_from_input }
+    }
+
     pub(super) fn new(recorded: &Recorded, row: Option<u64>) -> Self {
         let (source, sha256) = (recorded.input.name.to_owned(), recorded.input.sha256);
         Self { source, sha256, row, line: None, header: None, text: None, is_from_input: false }
@@ -149,16 +230,12 @@ fn percent(share: f64) -> String {
 
 impl Explanation {
     fn lines(&self) -> Vec<(&'static str, String)> {
-        let CellOrigin { source, sha256, row, line, header, text, .. } = &self.origin;
-        let place = [
-            Some(source.clone()),
-            row.map(|row| format!("row {row}")),
-            line.map(|line| format!("line {line}")),
-            header.as_ref().map(|header| format!("column {header:?}")),
-        ];
-        let mut lines = vec![("source", place.into_iter().flatten().collect::<Vec<_>>().join(", "))];
-        lines.push(("sha256", sha256.to_string()));
-        lines.extend(text.iter().map(|text| ("text", format!("{text:?}"))));
+        let CellOrigin { sha256, text, .. } = &self.origin;
+        let mut lines = match &self.trail {
+            Some(trail) => trail.lines(),
+            None => vec![("source", self.origin.place()), ("sha256", sha256.to_string())],
+        };
+        lines.extend(text.iter().filter(|_| self.trail.is_none()).map(|text| ("text", format!("{text:?}"))));
         lines.extend(self.rejected.iter().map(|reason| ("rejected", reason.clone())));
         if let Some(Factors { source_unit, target_unit, evidence, k_s, b_s, k_t, b_t, equation }) =
             &self.conversion
@@ -193,7 +270,8 @@ impl Explanation {
 impl fmt::Display for Explanation {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let value = amount(self.stored.clone(), self.u, self.unit.as_deref());
-        write!(f, "{} = {value}, in row {} of the table", self.column, self.row)?;
+        let table = self.trail.as_ref().map_or("the table".to_owned(), |trail| format!("`{}`", trail.table));
+        write!(f, "{} = {value}, in row {} of {table}", self.column, self.row)?;
         self.lines().iter().try_for_each(|(label, text)| write!(f, "\n  {label:<13}{text}"))
     }
 }

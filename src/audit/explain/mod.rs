@@ -6,11 +6,14 @@ mod explanation;
 mod factors;
 mod lookup;
 mod pipeline;
+mod table;
 
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::budget::of as budget_of;
-pub use self::explanation::{BudgetShare, CellOrigin, Explanation, Factors, FormulaBudget};
+pub use self::explanation::{
+    BudgetShare, CellOrigin, Explanation, Factors, FormulaBudget, SourceCell, TableStep, TableTrail,
+};
 use self::factors::Known;
 pub(crate) use self::lookup::Cells;
 use self::lookup::Row;
@@ -33,6 +36,8 @@ pub struct ExplainOptions {
     pub source: Option<String>,
     /// The folder that holds the inputs, if not the one that holds the store.
     pub root: Option<PathBuf>,
+    /// The aggregate or the table that the cell is in, if not the main one.
+    pub aggregate: Option<String>,
 }
 
 /// Explains one cell of the table in `store`. Rows count from 1.
@@ -57,8 +62,22 @@ pub fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -
     let inputs = Inputs::of_store(store, options.root.as_deref())?;
     let store = Reader::open_from_ledger(store)?;
     let inputs = inputs.knowing(&store);
-    let column = lookup::column(&store, column)?;
-    let row = Row::find(&store, row, options.source.as_deref())?;
+    match (&options.aggregate, &options.source) {
+        (Some(_), Some(_)) => Err(Error::usage("the rows of an aggregate are not counted by source")),
+        (Some(name), None) => table::explain(&store, &inputs, name, column, row),
+        (None, source) => in_main_table(&store, &inputs, column, row, source.as_deref()),
+    }
+}
+
+fn in_main_table(
+    store: &Reader,
+    inputs: &Inputs,
+    column: &str,
+    row: u64,
+    source: Option<&str>,
+) -> Result<Explanation> {
+    let column = lookup::column(store, column)?;
+    let row = Row::find(store, row, source)?;
     let unread = || Error::store("no run has read the source of this row");
     let stored = store.state().source(&row.source).ok_or_else(unread)?;
     let run = store.run(stored.run)?;
@@ -67,7 +86,7 @@ pub fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -
     let mut engine = Engine::new(&method.pipeline, &method.registry, &workers, &Unwatched);
     let Placement { source, outline } = recorded.placement(&method.pipeline)?;
     engine.outline = outline;
-    let mut inquiry = Inquiry { store: &store, inputs: &inputs, run: &run, engine, row: &row };
+    let mut inquiry = Inquiry { store, inputs, run: &run, engine, row: &row };
     let mut cell = match method.pipeline.written {
         Some(_) => inquiry.of_pipeline(&recorded, source, &column),
         None => inquiry.of_plan(&recorded, &column),
@@ -122,6 +141,7 @@ impl Inquiry<'_> {
             origin: CellOrigin::new(recorded, source_row),
             conversion: None,
             formula: None,
+            trail: None,
             rounding: None,
             uncertainty: Vec::new(),
             rejected: None,

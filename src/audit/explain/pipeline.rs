@@ -5,7 +5,7 @@ use super::{CellOrigin, Explanation, Inquiry, budget, factors};
 use crate::audit::execution::gather_again;
 use crate::audit::recorded::{Recorded, inputs_read, sources_read};
 use crate::convert::{PieceOutput, Sink};
-use crate::mapping::{Origin, Part, Size, names};
+use crate::mapping::{Column, Extra, Origin, Part, Role, Size, names};
 use crate::ops::{Derivation, JoinRecord};
 use crate::reading::key;
 use crate::store::StepRecord;
@@ -23,14 +23,17 @@ impl Inquiry<'_> {
         let owner =
             [key::UNCERTAINTY_OF, names::PART_OF].into_iter().find_map(|key| self.row.metadata(asked, key));
         let qualified = pipeline.table.columns.iter().find(|column| names::qualifier(&column.name) == asked);
-        let column = owner.or(qualified.map(|column| &*column.name)).unwrap_or(asked);
+        let covered = |column: &&Column| {
+            column.role == Role::Covered && Extra::OF_COVERAGE.iter().any(|it| it.name(&column.name) == asked)
+        };
+        let column = owner
+            .or(qualified.or(pipeline.table.derived.iter().find(covered)).map(|it| &*it.name))
+            .unwrap_or(asked);
         let source_row = self.source_row(recorded, source);
         let mut cell = self.begin(asked, column, recorded, source_row.as_ref().ok().copied());
-        cell.notes.extend(
-            source_row.err().map(|error| {
-                format!("a join has repeated some rows, and only the inputs tell which: {error}")
-            }),
-        );
+        cell.notes.extend(source_row.err().map(|error| {
+            format!("a step has left out or repeated some rows, and only the inputs tell which: {error}")
+        }));
 
         if let Some(derivation) = pipeline.ops_of::<Derivation>().find(|one| one.column.name == column) {
             cell.formula = Some(budget::of(&pipeline.table, derivation, self.row)?);
@@ -50,10 +53,11 @@ impl Inquiry<'_> {
     /// A step may leave rows out, or repeat them.
     fn source_row(&mut self, recorded: &Recorded, source: usize) -> Result<u64> {
         let (pipeline, row) = (self.engine.pipeline, self.row);
-        if row.source_rows == recorded.rows {
+        let may_repeat = JoinRecord::all_in(self.run).any(|(_, join)| join.repeats_rows());
+        if row.source_rows == recorded.rows && !may_repeat {
             return Ok(row.in_source);
         }
-        if let Some((_, own)) = self.partner(&pipeline.table.sources[source].name) {
+        if let Some((_, own)) = self.partner(&pipeline.table.sources[source].name, names::row) {
             return Ok(own);
         }
         if pipeline.gathers(source) {
@@ -65,8 +69,8 @@ impl Inquiry<'_> {
     }
 
     /// The file and data row that this row names on the right side `right`.
-    fn partner(&self, right: &str) -> Option<(String, u64)> {
-        let wanted = self.row.number(&names::row(right))? as u64;
+    fn partner(&self, right: &str, column: fn(&str) -> String) -> Option<(String, u64)> {
+        let wanted = self.row.number(&column(right))? as u64;
         let (_, join) = JoinRecord::all_in(self.run).find(|(_, join)| join.right == right)?;
         let file = join.right_files.into_iter().rfind(|file| file.first_row <= wanted)?;
         Some((file.source, wanted - file.first_row + 1))
@@ -77,12 +81,16 @@ impl Inquiry<'_> {
         let (column, left) = (&pipeline.table.columns[index].name, &pipeline.table.sources[source].name);
         let fills = |(_, join): &(_, JoinRecord)| join.left == *left && join.fills.contains(column);
         if let Some((_, JoinRecord { right, .. })) = JoinRecord::all_in(self.run).find(fills) {
-            let Some((file, row)) = self.partner(&right) else {
+            let Some((file, row)) = self.partner(&right, names::row) else {
                 cell.notes
                     .push(format!("a join fills this column from `{right}`, where this row has no partner"));
                 return Ok(());
             };
             cell.notes.push(format!("a join brought it from `{right}` into a row of {}", own.input.name));
+            if let Some((above, next)) = self.partner(&right, names::row_above) {
+                cell.notes
+                    .push(format!("it is interpolated between this cell and that in row {next} of {above}"));
+            }
             let Some(theirs) = sources_read(self.run)
                 .remove(&*file)
                 .or_else(|| inputs_read(self.run).find(|it| it.input.name == file))
@@ -110,9 +118,31 @@ impl Inquiry<'_> {
                     pattern.text, mapping.at.line
                 ));
             }
-            (_, Some(plan)) => self.follow(plan, &recorded, cell)?,
+            (origin, Some(plan)) => {
+                self.follow(plan, &recorded, cell)?;
+                if let Origin::Preamble(key) = origin {
+                    cell.origin.line = None;
+                    cell.notes.push(format!("it is from above the table, under the key `{key}`"));
+                }
+                let species = pipeline.table.columns[index].species.as_ref();
+                cell.notes.extend(species.map(|it| {
+                    format!("it is then brought to its column's basis, by the atoms of {}", it.formula)
+                }));
+            }
             (_, None) => cell.notes.push("this source has no such column".to_owned()),
         }
+        let line = mapping.at.line;
+        cell.notes.extend(
+            mapping
+                .clock
+                .since
+                .as_ref()
+                .map(|_| format!("it counts from the time on line {line} of the pipeline")),
+        );
+        cell.notes.extend(
+            (mapping.clock.shift != 0)
+                .then(|| format!("{} s are added to it", mapping.clock.shift as f64 / 1e9)),
+        );
         Ok(())
     }
 }
@@ -132,7 +162,7 @@ impl Sink for OriginSearch {
     }
 }
 
-fn described(Part { size, divisor, distribution, shared }: &Part, unit: Option<&str>) -> String {
+fn described(Part { size, divisor, distribution, shared, dof, .. }: &Part, unit: Option<&str>) -> String {
     let size = match size {
         Size::Found => "as the file gives it".to_owned(),
         Size::Column { header, .. } => format!("the column {header:?}"),
@@ -145,6 +175,7 @@ fn described(Part { size, divisor, distribution, shared }: &Part, unit: Option<&
     let details = [
         (*distribution != Distribution::Normal).then(|| format!("{distribution:?}").to_lowercase()),
         (*divisor != 1.0).then(|| format!("divided by {divisor:.4}")),
+        dof.is_finite().then(|| format!("with {dof} degrees of freedom")),
         shared.as_ref().map(|error| format!("shared as `{error}`")),
     ];
     [size].into_iter().chain(details.into_iter().flatten()).collect::<Vec<_>>().join(", ")

@@ -18,7 +18,7 @@ pub(super) use self::iso::{IsoReader, read_iso};
 pub(super) use self::pattern::Pattern;
 pub(super) use self::serial::could_be_serial;
 pub(super) use self::tally::Moments;
-pub(super) use self::zone::Zone;
+pub(crate) use self::zone::Zone;
 use super::cursor::Cursor;
 
 pub(super) const SECONDS_PER_DAY: i64 = 86_400;

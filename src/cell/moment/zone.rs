@@ -3,12 +3,12 @@
 use chrono::{DateTime, MappedLocalTime, Offset, TimeZone};
 use chrono_tz::{TZ_VARIANTS, Tz};
 
-use super::{Kind, Stamp};
+use super::{Kind, SECONDS_PER_DAY, Stamp};
 use crate::cell::cursor::{Cursor, value_of};
 use crate::{Error, Result};
 
 #[derive(Debug, Clone, Copy)]
-pub(in crate::cell) enum Zone {
+pub(crate) enum Zone {
     /// Seconds east of Greenwich.
     Fixed(i32),
     Named(Tz),
@@ -16,7 +16,7 @@ pub(in crate::cell) enum Zone {
 
 impl Zone {
     /// Takes an IANA name in any letter case, or an offset such as `+02:00` or `UTC-5`.
-    pub(in crate::cell) fn named(name: &str) -> Result<Self> {
+    pub(crate) fn named(name: &str) -> Result<Self> {
         let mut cursor = Cursor::new(name.trim());
         if let Some(offset) = scan_offset(&mut cursor).filter(|_| cursor.is_done()) {
             return Ok(Self::Fixed(offset));
@@ -41,6 +41,26 @@ impl Zone {
             MappedLocalTime::Ambiguous(first, last) => Some([first, last].map(seconds)),
             MappedLocalTime::None => None,
         }
+    }
+
+    /// What its clocks show at an instant. Both are in seconds from 1970.
+    pub(crate) fn local(self, instant: i64) -> Option<i64> {
+        let offset = match self {
+            Self::Fixed(offset) => offset,
+            Self::Named(zone) => zone
+                .offset_from_utc_datetime(&DateTime::from_timestamp(instant, 0)?.naive_utc())
+                .fix()
+                .local_minus_utc(),
+        };
+        Some(instant + i64::from(offset))
+    }
+
+    /// The first instant at which its clocks show `local` or later, as where they skip a midnight.
+    pub(crate) fn first_instant(self, local: i64) -> Option<i64> {
+        (local..=local + SECONDS_PER_DAY).step_by(900).find_map(|seconds| {
+            let [first, _] = self.offsets(Stamp { kind: Kind::Local, seconds, nanoseconds: 0 })?;
+            Some(seconds - i64::from(first))
+        })
     }
 
     /// The instant at which its clocks showed `local`. If they did so twice, `is_later` may say which is meant.

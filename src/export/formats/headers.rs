@@ -7,6 +7,7 @@ use super::spelling::{Reader, spell};
 use crate::convert::Answers;
 use crate::export::{Column, View};
 use crate::header::Vocabulary;
+use crate::mapping::names;
 use crate::pipeline::Pipeline;
 use crate::plan::Planner;
 use crate::read::{ColumnFacts, Layout};
@@ -23,7 +24,8 @@ pub(super) fn with_units(view: &View, reader: Reader) -> Result<(Vec<String>, Ve
         let words = words.map(|words| format!(" ({words})"));
         format!("{}{}{}", column.name(), words.unwrap_or_default(), unit.unwrap_or_default())
     };
-    let mut headers: Vec<String> = columns.iter().map(|column| header(column, None)).collect();
+    let mut headers: Vec<String> =
+        columns.iter().map(|column| header(column, unsaid_kind(column, view))).collect();
     for place in misread(view, &headers)? {
         headers[place] = header(columns[place], what_it_is(columns[place], view));
     }
@@ -34,6 +36,16 @@ pub(super) fn with_units(view: &View, reader: Reader) -> Result<(Vec<String>, Ve
     };
     let warnings = misread(view, &headers)?.into_iter().map(warning).collect();
     Ok((headers, warnings))
+}
+
+/// That a pipeline's column holds differences, say. Its name may hint at that, but other programs take no hints.
+fn unsaid_kind(column: &Column, view: &View) -> Option<String> {
+    let is_declared = [key::SOURCE_COLUMN, key::UNCERTAINTY_OF, names::PART_OF]
+        .iter()
+        .all(|key| column.metadata(key).is_none());
+    let is_said =
+        ["diff", "delta", "δ", "gauge"].iter().any(|word| column.name().to_lowercase().contains(word));
+    column.distinction(view.registry()).filter(|_| is_declared && !is_said).map(str::to_owned)
 }
 
 fn what_it_is(column: &Column, view: &View) -> Option<String> {

@@ -25,7 +25,8 @@ const ROWS_PER_BATCH: usize = 64;
 #[derive(Default)]
 struct Sums {
     rows: u32,
-    shares: Vec<f64>,
+    /// By input. A formula with conditions has others in each branch.
+    shares: Vec<(String, f64)>,
     relative_u: Vec<f64>,
 }
 
@@ -62,8 +63,12 @@ fn add(
         if let Some(shares) = found.inputs.iter().map(|input| input.share).collect::<Option<Vec<f64>>>() {
             let sums = sums.entry(cell(batch, names::SOURCE, row)).or_default();
             sums.rows += 1;
-            sums.shares.resize(shares.len(), 0.0);
-            sums.shares.iter_mut().zip(shares).for_each(|(sum, share)| *sum += share);
+            for (input, share) in found.inputs.into_iter().zip(shares) {
+                match sums.shares.iter_mut().find(|(name, _)| *name == input.column) {
+                    Some((_, sum)) => *sum += share,
+                    None => sums.shares.push((input.column, share)),
+                }
+            }
             sums.relative_u.push(u[row] / values[row].abs());
         }
     }
@@ -73,7 +78,7 @@ fn add(
 fn section((derivation, sums): (&Derivation, &BTreeMap<String, Sums>)) -> Html {
     let figure = |(source, sums): (&String, &Sums)| {
         let percentages: Vec<f64> =
-            sums.shares.iter().map(|sum| 100.0 * sum / f64::from(sums.rows)).collect();
+            sums.shares.iter().map(|(_, sum)| 100.0 * sum / f64::from(sums.rows)).collect();
         // With a negative correlation, a share may be below 0 and another above 100.
         let axis = Axis::linear(
             percentages.iter().fold(0.0, |a, b| b.min(a)),
@@ -90,7 +95,7 @@ fn section((derivation, sums): (&Derivation, &BTreeMap<String, Sums>)) -> Html {
             r#"<figure><figcaption><b>{}</b> <span class="aside">{}</span></figcaption><div class="plot">{}</div></figure>"#,
             source,
             typical.unwrap_or_default(),
-            derivation.formula.inputs().iter().zip(&percentages).map(row).collect::<Html>(),
+            sums.shares.iter().map(|(name, _)| name).zip(&percentages).map(row).collect::<Html>(),
         )
     };
     html!(

@@ -1,56 +1,55 @@
-//! Consensus values, made from the table as it is stored: rows of earlier runs count as this run's do.
+//! Consensus values of the stored table, where each row's errors are its own or shared by name.
+//!
+//! That needs no list of errors for each cell, so it is quicker than [a table's step](super::tables), and a cluster
+//! can share it out.
 
-mod check;
+pub(crate) mod hands;
 pub(super) mod samples;
 mod stored;
 
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use arrow_array::{ArrayRef, Int64Array, RecordBatch};
 use arrow_schema::{DataType, Field, Schema};
-use serde::{Deserialize, Serialize};
+use serde_json::json;
 
-pub(super) use self::check::{Spec, check};
-use self::samples::{LeftOut, Summarized, summarize};
+use self::samples::{Summarized, summarize};
 use self::stored::Stored;
+use super::consensus::{AggregateRecord, Definition, LeftOut};
 use super::keys::GroupKey;
 use super::rows::rounded;
-use super::{Batches, Counts, Needs, Op, Scene};
-use crate::base::{Workers, counted};
-use crate::mapping::{Column, Target, about_part, about_value, measure_field, names};
+use super::spill::{Batch, Spool, encode, sorted};
+use super::tables::Remark;
+use super::{Batches, Counts, Made, Making, Needs, Op, Product, RowsOf, Scene, Table};
+use crate::Result;
+use crate::base::Workers;
+use crate::mapping::{Column, Target, about_part, about_value, measure_field, names, shared_errors};
 use crate::reading::key;
 use crate::store::{Event, StepRecord};
-use crate::uncertainty::{Consensus, Method};
+use crate::uncertainty::Consensus;
 use crate::units::Dimension;
-use crate::{Notice, Precision, Result};
 
 pub(crate) struct Aggregate {
     name: String,
     definition: Definition,
     needs: Needs,
+    /// The same, as a step.
+    table: Table,
 }
 
-/// All that decides an aggregate, besides the table. Its file holds this too.
-#[derive(Clone, Serialize, Deserialize)]
-pub(crate) struct Definition {
-    pub by: Vec<GroupKey>,
-    pub values: Vec<String>,
-    pub method: Method,
-    precision: Precision,
-}
-
-#[derive(Serialize, Deserialize)]
-pub(crate) struct AggregateRecord {
-    #[serde(flatten)]
-    pub definition: Definition,
-    rows: u64,
-    groups: u64,
-    left_out: BTreeMap<String, LeftOut>,
-}
-
-impl StepRecord for AggregateRecord {
-    const KIND: &str = "aggregate";
+impl Aggregate {
+    /// One that does the table's work, if that is so simple.
+    pub(super) fn or_else(table: Table) -> Arc<dyn Op> {
+        let definition = table.consensus.clone().filter(|it| it.is_simple);
+        let (Some(definition), Some(Product { name, .. })) = (definition, table.needs().product()) else {
+            return Arc::new(table);
+        };
+        let (name, columns) = (name.clone(), definition.values.clone());
+        let product = Product { name: name.clone(), columns, definition: json!(definition).to_string() };
+        let needs = Needs::Key { of: RowsOf::Table(product), keys: definition.by.clone() };
+        Arc::new(Self { name, definition, needs, table })
+    }
 }
 
 impl Definition {
@@ -96,25 +95,93 @@ impl Op for Aggregate {
         counts.add("rows", stored.rows as u64);
         counts.add("groups", groups.len() as u64);
         for ((name, target), samples) in targets.into_iter().zip(&stored.samples) {
-            let Summarized { groups, left_out } = summarize(samples, &groups, *method, workers);
+            let Summarized { groups, left_out } =
+                summarize(samples, &groups, (*method, table.rules), workers);
             columns.extend(results(&self.definition, name, target, &groups));
-            let scattered = groups.iter().filter(|group| group.from_scatter).count() as u64;
-            let all = [left_out.empty, left_out.limits, left_out.unweighted, scattered];
-            COUNTED.iter().zip(all).for_each(|(what, count)| counts.add(&format!("{what} {name}"), count));
+            let is_so: [fn(&Consensus) -> bool; 4] =
+                [|it| it.from_scatter, |it| it.are_equal, |it| it.is_beyond, |it| it.count == 0];
+            let of_groups = is_so.map(|is_so| groups.iter().filter(|group| is_so(group)).count() as u64);
+            let all = [left_out.empty, left_out.limits, left_out.unweighted].into_iter().chain(of_groups);
+            COUNTED.iter().zip(all).for_each(|(what, count)| counts.add(&format!("{what:?} {name}"), count));
         }
         let (fields, arrays): (Vec<Field>, Vec<ArrayRef>) = columns.into_iter().unzip();
         Ok((RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays)?, counts))
     }
 
+    fn make(&self, making: Making) -> Result<Made> {
+        let Making { scene, files, workers, watcher } = making;
+        let numbers = self.definition.by.len() + 3 * self.definition.values.len();
+        let bytes = files.iter().map(|file| file.rows).sum::<u64>() as usize * 16 * numbers;
+        let count = if self.definition.by.is_empty() {
+            1
+        } else {
+            bytes.div_ceil(4 * workers.memory.share()).min(256)
+        };
+        let mut batches =
+            files.iter().flat_map(|file| file.batches(None)).map(|batch| watcher.may_go_on().and(batch));
+        if count <= 1 {
+            return self.of_hands(making, &mut std::iter::once(self.reduce(scene, &mut batches, workers)));
+        }
+        let types = hands::key_types(&self.needs, files.iter().rev().map(|file| file.schema()))?;
+        let mut dealt = Vec::from_iter((0..count).map(|_| Spool::new(&workers.memory)));
+        for batch in batches {
+            let shares = hands::dealt(&self.needs, &hands::needed(&self.needs, &types, &batch?)?, count)?;
+            dealt.iter_mut().zip(shares).try_for_each(|(hand, share)| hand.push_named(share?))?;
+        }
+        let reduce = |hand: Spool| {
+            self.reduce(scene, &mut (0..hand.len()).map(|place| hand.get_named(place)), workers)
+        };
+        self.of_hands(making, &mut dealt.into_iter().filter(|hand| hand.rows > 0).map(reduce))
+    }
+
+    fn of_hands(
+        &self,
+        making: Making,
+        hands: &mut dyn Iterator<Item = Result<(RecordBatch, Counts)>>,
+    ) -> Result<Made> {
+        let (mut fields, mut counts) = (Vec::new(), Counts::default());
+        let keyed = hands.map(|hand| {
+            let ((schema, arrays, rows), more) = hand.map(|(batch, more)| (batch.into_parts(), more))?;
+            counts.merge(&more);
+            fields = schema.fields().iter().map(|field| (**field).clone()).collect();
+            let keys =
+                Vec::from_iter(arrays[..self.definition.by.len()].iter().map(|key| (key.clone(), false)));
+            Ok(Batch { rows, arrays }.with([encode(&keys, rows)?, encode(&[], rows)?]))
+        });
+        let rows = sorted(keyed, making.workers)?.drain().map(|batch| batch.map(Batch::unkeyed));
+        let rows = Spool::of(rows, &making.workers.memory)?;
+        let latest =
+            making.files.last().map(|file| file.schema()).transpose()?.unwrap_or(Arc::new(Schema::empty()));
+        for field in &mut fields {
+            let Some(value) = field.metadata().get(key::UNCERTAINTY_OF) else { continue };
+            let parts = (0..).map_while(|slot| latest.field_with_name(&names::shared(value, slot)).ok());
+            let errors =
+                BTreeSet::from_iter(parts.flat_map(|part| shared_errors(part.metadata()).into_values()));
+            if !errors.is_empty() {
+                field.metadata_mut().insert(names::CORRELATED.to_owned(), json!(errors).to_string());
+            }
+        }
+        Ok(Made {
+            schema: Arc::new(Schema::new(fields)),
+            rows,
+            events: self.account(making.scene, &[counts]),
+        })
+    }
+
+    fn as_table(&self) -> Option<&Table> {
+        Some(&self.table)
+    }
+
     fn account(&self, _: Scene, counts: &[Counts]) -> Vec<Event> {
         let (counts, mut left_out, mut warnings) = (Counts::sum(counts), BTreeMap::new(), Vec::new());
         for name in &self.definition.values {
-            let [empty, limits, unweighted, scattered] =
-                COUNTED.map(|what| counts.get(&format!("{what} {name}")));
-            let rows = *left_out.entry(name.clone()).or_insert(LeftOut { empty, limits, unweighted });
-            warnings.extend(
-                remarks(&self.name, rows, scattered).map(|notice| Event::Warning(notice.in_column(name))),
-            );
+            let all @ [empty, limits, unweighted, ..] =
+                COUNTED.map(|what| counts.get(&format!("{what:?} {name}")));
+            left_out.insert(name.clone(), LeftOut { empty, limits, unweighted });
+            let title = format!("the aggregate `{}`", self.name);
+            let notices =
+                COUNTED.into_iter().zip(all).filter_map(|(remark, count)| remark.notice(count, &title));
+            warnings.extend(notices.map(|notice| Event::Warning(notice.in_column(name))));
         }
         let record = AggregateRecord {
             definition: self.definition.clone(),
@@ -126,8 +193,11 @@ impl Op for Aggregate {
     }
 }
 
-/// For each value: the rows that were left out, and the groups whose uncertainty is from their scatter.
-const COUNTED: [&str; 4] = ["empty", "limits", "unweighted", "scattered"];
+/// For each value: the rows that were left out, and then the groups of which there is something to say.
+const COUNTED: [Remark; 7] = {
+    use Remark::*;
+    [Empty, Limits, Unweighted, Scattered, EqualRepeats, Beyond, EmptyGroups]
+};
 
 fn results(
     definition: &Definition,
@@ -158,28 +228,4 @@ fn results(
         ));
     }
     columns
-}
-
-fn remarks(aggregate: &str, rows: LeftOut, scattered: u64) -> impl Iterator<Item = Notice> {
-    let left_out = |count, which: &str| {
-        Notice::warning(format!("the aggregate `{aggregate}` leaves out {} {which}", counted(count, "row")))
-    };
-    let (limits, unweighted) = (rows.limits, rows.unweighted);
-    [
-        (limits, left_out(limits, "with a limit, such as `<0.05`, for a value; the result may be biased")),
-        (
-            unweighted,
-            left_out(unweighted, "whose uncertainty is unknown or zero")
-                .with_help("declare an `uncertainty`, or use `method: mean`"),
-        ),
-        (
-            scattered,
-            Notice::note(format!(
-                "in {} of `{aggregate}` some row has no uncertainty, so that of the mean is from the scatter",
-                counted(scattered, "group")
-            )),
-        ),
-    ]
-    .into_iter()
-    .filter_map(|(count, notice)| (count > 0).then_some(notice))
 }

@@ -1,8 +1,7 @@
 //! One column's measurements, and the consensus of each group of them.
 
-use serde::{Deserialize, Serialize};
-
-use crate::base::Workers;
+use crate::base::{Rules, Workers};
+use crate::ops::consensus::LeftOut;
 use crate::uncertainty::{Consensus, Method, Observation, consensus};
 
 /// Groups are handed to the threads in so many lots.
@@ -33,15 +32,6 @@ impl Samples {
     }
 }
 
-/// Counts of the rows that no consensus used.
-#[derive(Debug, Clone, Copy, Default, PartialEq, Serialize, Deserialize)]
-pub(crate) struct LeftOut {
-    pub empty: u64,
-    pub limits: u64,
-    /// Under a weighted method, the rows whose uncertainty is unknown or zero.
-    pub unweighted: u64,
-}
-
 pub(crate) struct Summarized {
     pub groups: Vec<Consensus>,
     pub left_out: LeftOut,
@@ -50,13 +40,13 @@ pub(crate) struct Summarized {
 pub(crate) fn summarize(
     samples: &Samples,
     groups: &[Vec<u32>],
-    method: Method,
+    (method, rules): (Method, Rules),
     workers: &Workers,
 ) -> Summarized {
     let is_used =
         |row: &&u32| !samples.values[**row as usize].is_nan() && samples.limits.binary_search(row).is_err();
     let of_group = |rows: &Vec<u32>| {
-        consensus(method, rows.iter().filter(is_used).map(|row| samples.observation(*row)).collect())
+        consensus(method, rows.iter().filter(is_used).map(|row| samples.observation(*row)).collect(), rules)
     };
     let lots: Vec<&[Vec<u32>]> = groups.chunks(groups.len().div_ceil(LOTS).max(1)).collect();
     let groups = workers.map(&lots, |lot| lot.iter().map(of_group).collect::<Vec<Consensus>>()).concat();

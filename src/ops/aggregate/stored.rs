@@ -9,7 +9,7 @@ use arrow_schema::DataType;
 use super::samples::Samples;
 use crate::mapping::{Target, names};
 use crate::ops::keys::{GroupKey, group};
-use crate::ops::rows::{numbers, stack};
+use crate::ops::rows::{check_unit, numbers, stack};
 use crate::reading::key;
 use crate::{Error, Result};
 
@@ -46,16 +46,7 @@ impl Stored {
         let first =
             first.map_err(|_| Error::data(format!("an aggregate takes at most {} rows", u32::MAX)))?;
         for (index, (name, target)) in targets.iter().enumerate() {
-            if let Ok(field) = batch.schema_ref().field_with_name(name)
-                && field.metadata().get(if target.is_scale { key::SCALE } else { key::UNIT })
-                    != Some(&target.unit)
-            {
-                return Err(Error::data(format!(
-                    "some rows of the store are not in `{}`, so it cannot be aggregated",
-                    target.unit
-                ))
-                .in_column(*name));
-            }
+            check_unit(batch, name, target)?;
             let shared = self.shared(batch, name, first)?;
             let samples = &mut self.samples[index];
             samples.values.extend(numbers(column(name))?);

@@ -4,20 +4,21 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 
 use super::Derivation;
-use crate::header::{Clues, Resolved};
-use crate::mapping::{Checker, Column, ColumnType, DeclaredTable, Kind, Target, no_column};
-use crate::numeric::{Kernel, parse_exact};
-use crate::uncertainty::{Constant, Formula, Propagation, Scope, Symbol};
+use super::result::{Declared, doubt, target};
+use super::scope::{Context, Names};
+use crate::base::Rules;
+use crate::mapping::{Checker, Column, ColumnType, DeclaredTable, Kind, Role, Target};
+use crate::uncertainty::{Coverage, Expression, Input, Naming, Plain, PlainKind, Propagation, Scope, Syntax};
 use crate::units::{Dimension, Registry};
 use crate::yaml::{Node, Ordered, Short};
-use crate::{Error, Precision, Result};
+use crate::{Error, Result};
 
 const DEFAULT_TRIALS: u32 = 100_000;
-const MAX_FORMULAS: usize = 1024;
+pub(crate) const MAX_FORMULAS: usize = 1024;
 
 pub(crate) type Spec = Ordered<Short<Derive>>;
 
-#[derive(Debug, Default, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Default, Deserialize, JsonSchema)]
 pub(crate) struct Derive {
     /// Such as `S^2 * sigma * T / kappa`. A constant with a unit is written `1.2 [kg/m^3]`.
     pub formula: String,
@@ -31,6 +32,8 @@ pub(crate) struct Derive {
     pub trials: Option<u32>,
     /// For `monte-carlo`. The default is 0.
     pub seed: Option<u64>,
+    /// The probability of an interval, such as `95 %`. Adds `NAME_dof`, `NAME_k`, `NAME_low` and `NAME_high`.
+    pub coverage: Option<String>,
 }
 
 /// How uncertainty is propagated. The default is `first-order`.
@@ -42,6 +45,16 @@ pub(crate) enum PropagationName {
     MonteCarlo,
 }
 
+impl Derive {
+    fn declared(&self) -> Declared<'_> {
+        Declared { unit: self.unit.as_deref(), quantity: self.quantity.as_deref() }
+    }
+
+    pub(crate) fn of(formula: String) -> Self {
+        Self { formula, ..Self::default() }
+    }
+}
+
 pub(crate) fn check(
     specs: Spec,
     table: &mut DeclaredTable,
@@ -51,42 +64,64 @@ pub(crate) fn check(
     if specs.0.len() > MAX_FORMULAS {
         checker.problems.add(at, Error::pipeline(format!("a pipeline has at most {MAX_FORMULAS} formulas")));
     }
-    let (formulas, mut derived) = (specs.names(), Vec::new());
+    let (later, context, mut derived) =
+        (specs.names(), Context::new(table, checker), Vec::<Derivation>::new());
     for (name, spec) in specs.0.into_iter().take(MAX_FORMULAS) {
-        let (spec, at) = (spec.expand(|formula| Derive { formula, ..Default::default() }), at.key(&name));
-        let scope = Names {
-            columns: &table.columns,
-            derived: &derived,
-            formulas: &formulas,
-            registry: checker.registry,
-            unknown: Default::default(),
+        let (spec, at) = (spec.expand(Derive::of), at.key(&name));
+        let scope = Names { context: &context, columns: &table.columns, derived: &derived, later: &later };
+        let made = Syntax::parse(&spec.formula)
+            .and_then(|it| Derivation::new(&name, &it, &spec, &scope, &context, at));
+        let Some(mut made) =
+            context.keep(made.map_err(|error| error.in_column(&name)), checker, at.key("formula"))
+        else {
+            checker.faulty.insert(name);
+            continue;
         };
-        match scope.derivation(&name, spec, at) {
-            Ok(derivation) => derived.push(derivation),
-            Err(error) => {
-                if !checker.faulty.contains(&scope.unknown.take()) {
-                    checker.problems.add(at.key("formula"), error.in_column(&name));
-                }
-                checker.faulty.insert(name);
+        for named in made.expression.columns() {
+            let earlier =
+                derived.iter().filter(|one| one.column.name == named).flat_map(|one| &one.column.inputs);
+            let inputs = table
+                .columns
+                .iter()
+                .position(|column| column.name == named)
+                .into_iter()
+                .chain(earlier.copied());
+            let new: Vec<usize> = inputs.filter(|input| !made.column.inputs.contains(input)).collect();
+            made.column.inputs.extend(new);
+        }
+        if let (Expression::Number(formula), Some(own)) = (&made.expression, made.column.target()) {
+            let first = target(&name, spec.declared(), formula, &scope, context.registry, Rules(1));
+            if first.is_ok_and(|(first, _)| first.quantity != own.quantity) {
+                table.rekinded.push((name, own.quantity.clone()));
             }
         }
+        derived.push(made);
     }
     table.derived.extend(derived.iter().map(|one| one.column.clone()));
     derived
 }
 
-/// What a formula may name.
-struct Names<'a> {
-    columns: &'a [Column],
-    derived: &'a [Derivation],
-    formulas: &'a [String],
-    registry: &'a Registry,
-    /// The last name that was not found.
-    unknown: std::cell::Cell<String>,
-}
+impl Derivation {
+    /// Of a column that is no measurement.
+    pub(crate) fn copy(column: &str, at: &Node) -> Self {
+        Self {
+            column: Column::new(column, Kind::Plain(ColumnType::Text), at),
+            text: column.to_owned(),
+            expression: Expression::Plain(Plain::Column(column.to_owned()), PlainKind::Text),
+            propagation: Propagation::FirstOrder,
+            coverage: None,
+            remarks: Vec::new(),
+        }
+    }
 
-impl Names<'_> {
-    fn derivation(&self, name: &str, spec: Derive, at: &Node) -> Result<Derivation> {
+    pub(crate) fn new(
+        name: &str,
+        syntax: &Syntax,
+        spec: &Derive,
+        scope: &dyn Scope,
+        context: &Context,
+        at: &Node,
+    ) -> Result<Self> {
         let propagation = match (spec.propagation, spec.trials, spec.seed) {
             (Some(PropagationName::MonteCarlo), trials, seed) => {
                 Propagation::MonteCarlo { trials: trials.unwrap_or(DEFAULT_TRIALS), seed: seed.unwrap_or(0) }
@@ -95,85 +130,56 @@ impl Names<'_> {
             (_, None, None) => Propagation::FirstOrder,
             _ => return Err(Error::pipeline("`trials` and `seed` need `propagation: monte-carlo`")),
         };
-        let formula = Formula::compile(&spec.formula, self)?;
-        let target = match (spec.unit.as_deref(), spec.quantity.as_deref()) {
-            (None, None) if formula.is_temperature_difference() => {
-                Target::new(name, None, Some("temperature difference"), self.registry)?
+        let coverage = spec.coverage.as_ref().map(|text| coverage(text, context.registry)).transpose()?;
+        let (expression, mut constant_errors) = (Expression::of(syntax, scope)?, Vec::new());
+        let (kind, remarks) = match &expression {
+            Expression::Number(formula) => {
+                let constants = formula
+                    .inputs()
+                    .iter()
+                    .filter_map(|it| if let Input::Constant(it) = it { Some(it) } else { None });
+                constant_errors
+                    .extend(constants.flat_map(|constant| constant.errors()).map(|(name, _)| name));
+                let (target, mut remarks) =
+                    target(name, spec.declared(), formula, scope, context.registry, context.rules)?;
+                if let Some(doubt) = doubt(formula, &target).filter(|_| !context.rules.are_first()) {
+                    if context.settings.is_strict() {
+                        return Err(Error::pipeline(doubt.message).with_any_help(doubt.remedy));
+                    }
+                    remarks.push(doubt);
+                }
+                (Kind::Measure(target), remarks)
             }
-            (None, None) => Target::of(formula.dimension()),
-            (unit, quantity) => Target::new(name, unit, quantity, self.registry)?,
+            Expression::Plain(..) if spec.unit.is_some() || spec.quantity.is_some() || coverage.is_some() => {
+                return Err(Error::pipeline(
+                    "the formula gives no number, so it has no `unit`, `quantity` or `coverage`",
+                ));
+            }
+            Expression::Plain(_, kind) => (Kind::Plain(column_type(*kind)), Vec::new()),
         };
-        if target.dimension != formula.dimension() {
-            let found = self.describe(formula.dimension());
-            return Err(Error::pipeline(format!("the formula is {found}, unlike {}", target.describe())));
-        }
-        if target.coherent_scale() != 1.0 {
-            return Err(Error::pipeline(format!(
-                "a formula gives an angle in `rad`, not in {}",
-                target.describe()
-            ))
-            .with_help("say `unit: rad`"));
-        }
-        let place = |input: &String| self.columns.iter().position(|column| column.name == *input);
-        let inputs = formula.inputs().iter().filter_map(place).collect();
-        let column = Column {
-            name: name.to_owned(),
-            kind: Kind::Measure(target),
-            range: None,
-            inputs,
-            at: at.clone(),
-            uncertainty: None,
-        };
-        Ok(Derivation { column, text: spec.formula, formula, propagation })
+        let role = if coverage.is_some() { Role::Covered } else { Role::Value };
+        let column = Column { constant_errors, role, ..Column::new(name, kind, at) };
+        let text = if spec.formula.is_empty() { syntax.text.to_owned() } else { spec.formula.clone() };
+        Ok(Self { column, text, expression, propagation, coverage, remarks })
     }
 }
 
-impl Scope for Names<'_> {
-    fn symbol(&self, name: &str) -> Result<Symbol<'_>> {
-        if let Some(column) = self.columns.iter().find(|column| column.name == name) {
-            if column.kind == Kind::Plain(ColumnType::Integer) {
-                return Ok(Symbol::Column { dimension: Dimension::NONE, scale: 1.0, is_reading: false });
-            }
-            let target = column.measured("be in a formula")?;
-            let is_reading = target.is_reading;
-            return Ok(Symbol::Column {
-                dimension: target.dimension,
-                scale: target.coherent_scale(),
-                is_reading,
-            });
-        }
-        if let Some(earlier) = self.derived.iter().find(|one| one.column.name == name) {
-            return Ok(Symbol::Formula(&earlier.formula));
-        }
-        self.unknown.set(name.to_owned());
-        Err(match self.formulas.iter().any(|formula| formula == name) {
-            true => Error::pipeline(format!("a formula may name only those above it, and `{name}` is not")),
-            false => no_column(name, self.columns.iter().chain(self.derived.iter().map(|one| &one.column))),
-        })
+fn column_type(kind: PlainKind) -> ColumnType {
+    match kind {
+        PlainKind::Text => ColumnType::Text,
+        PlainKind::Boolean => ColumnType::Boolean,
+        PlainKind::Date => ColumnType::Date,
+        PlainKind::Time => ColumnType::Time,
+        PlainKind::Timestamp => ColumnType::Timestamp,
     }
+}
 
-    fn constant(&self, number: &str, unit: &str) -> Result<Constant> {
-        // With no evidence at hand, `20 [C]` is refused rather than taken for a charge.
-        match Clues::default().resolve(self.registry, unit, "formula")? {
-            Resolved::Scale(scale) => {
-                Err(Error::pipeline(format!("`{scale}` is no unit; write the bare number")))
-            }
-            Resolved::Convertible(choice) => {
-                let kernel = Kernel::new(&choice.conversion.transform, Precision::FULL);
-                let value = kernel.apply_exact(&parse_exact(number)?);
-                Ok(Constant {
-                    value: value.map_err(|fault| Error::pipeline(format!("`{number} [{unit}]`: {fault}")))?,
-                    dimension: choice.conversion.dimension,
-                    has_offset: choice.has_offset,
-                })
-            }
-        }
-    }
-
-    fn describe(&self, dimension: Dimension) -> String {
-        match dimension {
-            Dimension::NONE => "a number without dimension".to_owned(),
-            _ => format!("of the dimension {}", self.registry.describe(dimension)),
+pub(crate) fn coverage(text: &str, registry: &Registry) -> Result<Coverage> {
+    match Target::of(Dimension::NONE).spread(text, registry) {
+        Ok(probability) if (0.5..1.0).contains(&probability) => Ok(Coverage::new(probability)),
+        _ => {
+            Err(Error::pipeline(format!("`coverage: {text}` is no probability from 50 % to less than 100 %"))
+                .with_help("write it with its sign, as in `95 %`"))
         }
     }
 }

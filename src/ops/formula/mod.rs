@@ -1,27 +1,38 @@
 //! A column that is computed from others in its row, with its uncertainty.
 
 mod check;
+mod evaluate;
+mod result;
+mod scope;
 
-use std::borrow::Cow;
+use std::collections::BTreeMap;
 
-use arrow_array::ArrayRef;
 use serde::{Deserialize, Serialize};
 
-pub(super) use self::check::{Spec, check};
-use super::rows::{Held, Rows, has_values, numbers, rounded, shown};
+pub(super) use self::check::{Derive, MAX_FORMULAS, Spec, check, coverage};
+pub(crate) use self::evaluate::{Branch, branches};
+pub(super) use self::evaluate::{plain, truth};
+pub(super) use self::scope::{Context, Names, symbol};
+use super::rows::{Columns, Held, Rows, has_values, rounded, shown};
 use super::{Counts, Needs, Op, Scene};
 use crate::base::counted;
 use crate::convert::Reject;
-use crate::mapping::{Column, DeclaredTable, Target};
+use crate::mapping::{Column, DeclaredTable, Extra, Target};
 use crate::store::{Event, StepRecord};
-use crate::uncertainty::{Component, Doubts, Formula, Measured, Propagation, derive};
+use crate::uncertainty::{
+    Component, Coverage, Derived, Doubts, Expression, Formula, Measured, Naming, Propagation, derive,
+    sensitivities, welch_satterthwaite,
+};
 use crate::{Notice, Result};
 
 pub(crate) struct Derivation {
     pub column: Column,
     pub text: String,
-    pub formula: Formula,
+    pub expression: Expression,
     pub propagation: Propagation,
+    pub(super) coverage: Option<Coverage>,
+    /// What its check has to say.
+    pub(super) remarks: Vec<Notice>,
 }
 
 #[derive(Serialize, Deserialize)]
@@ -48,50 +59,21 @@ impl Op for Derivation {
     }
 
     fn apply(&self, Scene { table, .. }: Scene, rows: &mut Rows) -> Result<Counts> {
-        let (count, held) =
-            (rows.origins.len(), self.column.inputs.iter().map(|input| &rows.columns[*input]));
-        let inputs: Vec<Cow<Measured>> = held.clone().map(operand).collect::<Result<_>>()?;
-        let inputs: Vec<&Measured> = inputs.iter().map(AsRef::as_ref).collect();
-        let derived = derive(&self.formula, &inputs, count, &table.correlations, self.propagation)?;
-        for &(row, fault) in &derived.faults {
-            let values = self
-                .formula
-                .inputs()
-                .iter()
-                .zip(&inputs)
-                .map(|(name, input)| format!("{name} = {}", shown(input.values[row])));
-            rows.rejects.push(Reject {
-                row: rows.origins[row] as usize,
-                column: self.column.name.clone(),
-                text: values.collect::<Vec<_>>().join(", "),
-                reason: format!("`{}` meets {fault}", self.text),
-            });
-        }
-        let limited: Vec<&ArrayRef> =
-            held.map(|held| &held.qualifiers).filter(|signs| has_values(signs)).collect();
-        let precision = table.sources[rows.source].settings.precision();
-        let stored = rounded(derived.measured.values.clone(), precision);
-
-        let mut counts = Counts::default();
-        counts.add("computed", (count - stored.null_count()) as u64);
-        counts.add("nulls", (stored.null_count() - derived.faults.len()) as u64);
-        counts.add("rejected", derived.faults.len() as u64);
-        counts.add(
-            "limits",
-            (0..count).filter(|row| limited.iter().any(|signs| signs.is_valid(*row))).count() as u64,
-        );
-        counts.add("collapsed", derived.doubts.collapsed);
-        counts.add("undefined", derived.doubts.undefined);
-        self.formula
-            .inputs()
-            .iter()
-            .zip(derived.doubts.unknown)
-            .for_each(|(input, rows)| counts.add(&format!("unknown {input}"), rows));
-        rows.columns.push(Held {
-            u: rounded(derived.u, precision),
-            measured: derived.measured,
-            ..Held::plain(stored)
-        });
+        let (count, mut counts) = (rows.origins.len(), Counts::default());
+        let held = match &self.expression {
+            Expression::Plain(inner, kind) => Held::plain(plain(inner, *kind, &rows.in_table(table))?),
+            Expression::Number(formula) => self.compute(formula, table, rows, &mut counts)?,
+        };
+        let is_missing = held.stored.logical_nulls();
+        let is_missing = |row: &usize| is_missing.as_ref().is_some_and(|nulls| nulls.is_null(*row));
+        let signs = self.column.inputs.iter().map(|input| &rows.columns[*input].qualifiers);
+        let signs = Vec::from_iter(signs.filter(|signs| has_values(signs)));
+        let limited =
+            (0..count).filter(|row| signs.iter().any(|signs| signs.is_valid(*row))).filter(is_missing);
+        counts.add("limits", limited.count() as u64);
+        counts.add("computed", (count - held.stored.logical_null_count()) as u64);
+        counts.add("nulls", held.stored.logical_null_count() as u64 - counts.get("rejected"));
+        rows.columns.push(held);
         Ok(counts)
     }
 
@@ -107,14 +89,72 @@ impl Op for Derivation {
         let own = table.sources.iter().zip(counts).flat_map(|(source, counts)| {
             remarks(&self.record(counts), has_u).into_iter().map(|notice| notice.in_source(&source.name))
         });
-        let warnings = own.chain(self.gauge(table)).map(|notice| Event::Warning(notice.in_column(name)));
+        let warnings = own
+            .chain(self.remarks.iter().cloned())
+            .chain(self.gauge(table))
+            .map(|notice| Event::Warning(notice.in_column(name)));
         [all.event(Some(name), None)].into_iter().chain(warnings).collect()
     }
 }
 
 impl Derivation {
+    fn compute(
+        &self,
+        formula: &Formula,
+        table: &DeclaredTable,
+        rows: &mut Rows,
+        counts: &mut Counts,
+    ) -> Result<Held> {
+        let (columns, mut rejects) = (rows.in_table(table), Vec::new());
+        let nothing = vec![f64::NAN; columns.rows()];
+        let (mut values, mut u, mut dof) = (nothing.clone(), nothing.clone(), nothing.clone());
+        let mut parts: BTreeMap<Option<String>, Vec<f64>> = [(None, nothing)].into();
+        for branch in branches(formula, &columns)? {
+            let (names, inputs) = (branch.formula.names(), branch.inputs());
+            let Derived { measured, u: own_u, faults, doubts } =
+                derive(&branch.formula, &inputs, branch.rows.len(), &table.correlations, self.propagation)?;
+            for (row, fault) in faults {
+                let values =
+                    names.iter().zip(&inputs).map(|(name, it)| format!("{name} = {}", shown(it.values[row])));
+                rejects.push(Reject {
+                    row: rows.origins[branch.rows[row] as usize] as usize,
+                    column: self.column.name.clone(),
+                    text: values.collect::<Vec<_>>().join(", "),
+                    reason: format!("`{}` meets {fault}", self.text),
+                });
+            }
+            counts.add("collapsed", doubts.collapsed);
+            counts.add("undefined", doubts.undefined);
+            names
+                .iter()
+                .zip(doubts.unknown)
+                .for_each(|(input, rows)| counts.add(&format!("unknown {input}"), rows));
+            if self.coverage.is_some() {
+                branch.spread(effective_dof(&branch, &own_u), &mut dof);
+            }
+            branch.spread(measured.values, &mut values);
+            branch.spread(own_u, &mut u);
+            for Component { u, shared, .. } in measured.components {
+                branch.spread(u, parts.entry(shared).or_insert_with(|| vec![0.0; values.len()]));
+            }
+        }
+        let precision = columns.precision();
+        counts.add("rejected", rejects.len() as u64);
+        rejects.sort_by_key(|reject| reject.row);
+        rows.rejects.extend(rejects);
+        let intervals = self.coverage.into_iter().flat_map(|coverage| coverage.intervals(&values, &u, &dof));
+        let components =
+            parts.into_iter().map(|(shared, u)| Component { shared, ..Component::own(u) }).collect();
+        Ok(Held {
+            extras: Extra::OF_COVERAGE.into_iter().zip(intervals).collect(),
+            u: rounded(u, precision),
+            measured: Measured { values: values.clone(), components },
+            ..Held::plain(rounded(values, precision))
+        })
+    }
+
     fn record(&self, counts: &Counts) -> FormulaRecord {
-        let inputs = self.formula.inputs().to_vec();
+        let inputs = Vec::from_iter(self.expression.columns().into_iter().map(str::to_owned));
         let unknown = inputs.iter().map(|input| counts.get(&format!("unknown {input}"))).collect();
         FormulaRecord {
             formula: self.text.clone(),
@@ -135,7 +175,8 @@ impl Derivation {
 
     /// A gauge pressure in a gas law is a classic mistake. Where the result is a pressure, it is likely meant.
     fn gauge(&self, table: &DeclaredTable) -> Option<Notice> {
-        let is_suspect = |target: &Target| target.is_gauge() && target.dimension != self.formula.dimension();
+        let own = self.column.target()?;
+        let is_suspect = |target: &Target| target.is_gauge() && target.dimension != own.dimension;
         let input = self
             .column
             .inputs
@@ -149,18 +190,38 @@ impl Derivation {
     }
 }
 
-/// A column as a formula takes it. A count is exact, and a limit is no value.
-fn operand(held: &Held) -> Result<Cow<'_, Measured>> {
-    if held.measured.components.is_empty() {
-        let exact = Component::own(vec![0.0; held.stored.len()]);
-        return Ok(Cow::Owned(Measured { values: numbers(&held.stored)?, components: vec![exact] }));
+fn effective_dof(branch: &Branch, u: &[f64]) -> Vec<f64> {
+    let inputs = branch.inputs();
+    let slopes = sensitivities(&branch.formula, &inputs, u.len());
+    let mut errors: Vec<Vec<(&Vec<f64>, &Component)>> = Vec::new();
+    for (slopes, input) in slopes.iter().zip(inputs) {
+        for part in input.components.iter().filter(|part| part.dof.is_finite()) {
+            match errors.iter_mut().find(|error| part.shared.is_some() && error[0].1.shared == part.shared) {
+                Some(error) => error.push((slopes, part)),
+                None => errors.push(vec![(slopes, part)]),
+            }
+        }
     }
-    let mut operand = Cow::Borrowed(&held.measured);
-    if has_values(&held.qualifiers) {
-        let values = operand.to_mut().values.iter_mut().enumerate();
-        values.filter(|(row, _)| held.qualifiers.is_valid(*row)).for_each(|(_, value)| *value = f64::NAN);
-    }
-    Ok(operand)
+    let of_row = |(row, u): (usize, &f64)| {
+        let shift = |error: &Vec<(&Vec<f64>, &Component)>| {
+            error.iter().map(|(slopes, it)| slopes[row] * it.u[row]).sum()
+        };
+        welch_satterthwaite(*u, errors.iter().map(|error| (shift(error), error[0].1.dof)))
+    };
+    u.iter().enumerate().map(of_row).collect()
+}
+
+pub(super) fn collapsed(rows: &str) -> Notice {
+    let message = "the formula is flat there, so the uncertainty is zero or far too small";
+    Notice::warning(format!("first order collapses in {rows}: {message}"))
+        .with_help("use `propagation: second-order` or `monte-carlo`")
+}
+
+pub(super) fn undefined(rows: &str) -> Notice {
+    Notice::warning(format!(
+        "its uncertainty is null in {rows}, where the formula is too steep or too curved for the method, or leaves its domain or the range of doubles"
+    ))
+    .with_help("where it is too curved, `propagation: monte-carlo` gives an answer")
 }
 
 fn remarks(record: &FormulaRecord, has_u: bool) -> Vec<Notice> {
@@ -180,17 +241,11 @@ fn remarks(record: &FormulaRecord, has_u: bool) -> Vec<Notice> {
         );
     }
     if record.doubts.collapsed > 0 {
-        let rows = counted(record.doubts.collapsed, "row");
-        let warning = Notice::warning(format!(
-            "first order collapses in {rows}: the formula is flat there, so the uncertainty is zero or far too small"
-        ));
-        notices.push(warning.with_help("use `propagation: second-order` or `monte-carlo`"));
+        notices.push(collapsed(&counted(record.doubts.collapsed, "row")));
     }
     if record.doubts.undefined > 0 {
         let rows = counted(record.doubts.undefined, "row");
-        notices.push(Notice::warning(format!(
-            "its uncertainty is null in {rows}, where the inputs are too near an edge of the formula's domain"
-        )));
+        notices.push(undefined(&rows));
     }
     if record.limits > 0 {
         notices.push(Notice::warning(format!(

@@ -3,41 +3,37 @@
 //! Each row stays in the file of its own source. A left row gains its partner's columns, and a right
 //! row is written only if it is no one's partner.
 
+pub(super) mod between;
 mod check;
+mod joined;
 pub(super) mod partners;
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
+use std::sync::OnceLock;
 
-use arrow_array::{ArrayRef, Int64Array, UInt32Array};
-use arrow_cast::display::array_value_to_string;
-use num_rational::BigRational;
-use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
-pub(crate) use self::check::Duplicates;
-pub(super) use self::check::{Spec, check};
-use self::partners::{Side, Tolerance};
+#[cfg(test)]
+pub(super) use self::check::Duplicates;
+pub(super) use self::check::{Along, How, Keep, Matching, Spec, check};
+use self::joined::{Joined, interpolated};
+use self::partners::{Pairs, Partners, Side};
 use super::gathered::{Gathered, Whole};
-use super::keys::in_ticks;
-use super::rows::Rows;
-use super::{Counts, Needs, Op, Scene};
-use crate::base::Hasher;
-use crate::mapping::DeclaredTable;
+use super::rows::{Held, cast};
+use super::spill::Batch;
+use super::{Needs, Op, Scene};
+use crate::base::Workers;
+use crate::mapping::{DeclaredTable, Size};
 use crate::store::{Event, StepRecord};
 use crate::yaml::{Node, Problems};
-use crate::{Digest, Error, Notice, Result};
+use crate::{Error, Notice, Result};
 
 /// Sources and columns are given by their places in the pipeline.
 pub(crate) struct Join {
     needs: Needs,
     left: usize,
     right: usize,
-    /// The columns that must be equal, then the one to be nearest in.
     keys: Vec<usize>,
-    /// In the last key's unit, or in seconds for dates and times.
-    within: Option<BigRational>,
-    duplicates: Duplicates,
+    matching: Matching,
     at: Node,
 }
 
@@ -45,15 +41,14 @@ pub(crate) struct Join {
 pub(crate) struct JoinRecord {
     pub left: String,
     pub right: String,
-    keys: Vec<String>,
-    within: Option<f64>,
-    duplicates: Duplicates,
+    #[serde(flatten)]
+    matching: Matching,
     pub fills: Vec<String>,
-    pairs: usize,
-    left_rows: usize,
-    left_matched: usize,
-    right_rows: usize,
-    right_matched: usize,
+    pairs: u64,
+    left_rows: u64,
+    left_matched: u64,
+    right_rows: u64,
+    right_matched: u64,
     pub right_files: Vec<RightFile>,
 }
 
@@ -64,19 +59,14 @@ pub(crate) struct RightFile {
     pub first_row: u64,
 }
 
-impl StepRecord for JoinRecord {
-    const KIND: &str = "join";
+impl JoinRecord {
+    pub(crate) fn repeats_rows(&self) -> bool {
+        self.pairs > self.left_matched
+    }
 }
 
-/// A join that has found its partners.
-struct Joined {
-    left: (usize, Arc<Whole>),
-    right: (usize, Arc<Whole>),
-    /// Left row and right row, rising.
-    pairs: Vec<(u32, u32)>,
-    /// Which right rows are some left row's partner.
-    taken: Vec<bool>,
-    fills: Vec<usize>,
+impl StepRecord for JoinRecord {
+    const KIND: &str = "join";
 }
 
 impl Op for Join {
@@ -113,18 +103,25 @@ impl Op for Join {
         &self,
         scene: Scene,
         gathered: &Gathered,
+        workers: &Workers,
         events: &mut Vec<Event>,
     ) -> Result<Option<Box<dyn Op>>> {
         let (left, right) = (gathered.source(self.left)?, gathered.source(self.right)?);
-        let pairs = self.pairs(scene, &left, &right).map_err(|error| error.at_line(self.at.line))?;
-        let mut taken = vec![false; right.rows];
-        pairs.iter().for_each(|(_, row)| taken[*row as usize] = true);
         let offered =
             |column: &usize| scene.outline.supplied[self.right][*column] && !self.keys.contains(column);
         let (fills, unused): (Vec<_>, Vec<_>) =
             (0..scene.table.columns.len()).filter(offered).partition(|column| self.fills(scene, *column));
-        let joined = Joined { left: (self.left, left), right: (self.right, right), pairs, taken, fills };
-        events.extend(self.events(scene.table, &joined, &unused));
+        let (partners, filled) = self
+            .partners(scene, [&left, &right], &fills, workers)
+            .map_err(|error| error.at_line(self.at.line))?;
+        let joined = Joined {
+            left: (self.left, left),
+            right: (self.right, right),
+            partners,
+            filled,
+            keep: self.matching.keep,
+        };
+        events.extend(self.events(scene.table, &joined, &fills, &unused));
         Ok(Some(Box::new(joined)))
     }
 }
@@ -134,155 +131,158 @@ impl Join {
         scene.outline.supplier(scene.table, self.left, column) == Some(self.right)
     }
 
-    fn pairs(&self, scene: Scene, left: &Whole, right: &Whole) -> Result<Vec<(u32, u32)>> {
-        let keys = |whole: &Whole| -> Vec<ArrayRef> {
-            self.keys.iter().filter_map(|key| Some(whole.columns[*key].as_ref()?.stored.clone())).collect()
+    /// Also gives the columns that are filled, each with a template.
+    fn partners(
+        &self,
+        scene: Scene,
+        [left, right]: [&Whole; 2],
+        fills: &[usize],
+        workers: &Workers,
+    ) -> Result<(Partners, Vec<(usize, Held)>)> {
+        let keys = |whole: &Whole, batch: &Batch| {
+            let held = whole.held(batch)?;
+            let keys = self.keys.iter().map(|key| match &held[*key] {
+                Some(held) => cast(&held.stored, &scene.outline.columns[*key].data_type),
+                None => Ok(Batch::nulls(batch.rows)),
+            });
+            keys.collect()
         };
-        let (left_keys, right_keys) = (keys(left), keys(right));
-        let within = self.within.as_ref().zip(self.keys.last()).map(|(within, key)| {
-            Tolerance(
-                in_ticks(within, &scene.outline.columns[*key].data_type).to_f64().unwrap_or(f64::INFINITY),
-            )
-        });
-        let sides =
-            [Side { keys: &left_keys, rows: left.rows }, Side { keys: &right_keys, rows: right.rows }];
-        let matches = partners::join(&sides[0], &sides[1], within, self.duplicates)?;
-        let Some((row, [one, other])) = matches.clash else { return Ok(matches.pairs) };
-        let key = |(column, cells): (&usize, &ArrayRef)| {
-            format!(
-                "{} = {}",
-                scene.table.columns[*column].name,
-                array_value_to_string(cells, one as usize).unwrap_or_default()
-            )
+        let templates = OnceLock::new();
+        let fill = |pairs: Pairs| {
+            let mut held = right.held(&pairs.partner)?;
+            if let (Some(Along::Interpolate), Some(&axis)) = (self.matching.along, self.keys.last()) {
+                let (own, others) = (left.held(&pairs.left)?, right.held(&pairs.other)?);
+                let axes = [&own, &held, &others]
+                    .map(|side| side[axis].clone().map(|it| it.measured).unwrap_or_default());
+                for &column in fills {
+                    let turn = scene.table.columns[column].target().and_then(|target| target.turn);
+                    let precision = scene.table.sources[self.left].settings.precision();
+                    let sides = held[column].as_ref().zip(others[column].as_ref());
+                    held[column] = sides
+                        .map(|it| interpolated(pairs.between, it.into(), &axes, turn, precision))
+                        .transpose()?;
+                }
+            }
+            let filled =
+                Vec::from_iter(fills.iter().filter_map(|column| Some((*column, held[*column].take()?))));
+            let made =
+                filled.iter().map(|(column, held)| Ok((*column, held.template()?))).collect::<Result<_>>()?;
+            templates.get_or_init(|| made);
+            Ok(filled.into_iter().flat_map(|(_, held)| held.into_arrays()).collect())
         };
-        let key = self.keys.iter().zip(&right_keys).map(key).collect::<Vec<_>>().join(", ");
-        let [row, one, other] = [(left, row), (right, one), (right, other)].map(|(whole, row)| {
-            let file = whole.files.iter().rfind(|(_, first)| *first <= row as usize);
-            file.map_or_else(String::new, |(name, first)| format!("{name} row {}", row as usize - first + 1))
-        });
-        Err(Error::data(format!("{row} matches both {one} and {other}, which have a duplicate key: {key}"))
-            .with_help("add a column to `by`, or say `duplicates: first`, `last` or `all`"))
+        let partners = Partners::find(
+            [
+                Side {
+                    batches: &mut left.batches(),
+                    keys: &|it| keys(left, it),
+                    place_of: &|row| left.place_of(row),
+                },
+                Side {
+                    batches: &mut right.batches(),
+                    keys: &|it| keys(right, it),
+                    place_of: &|row| right.place_of(row),
+                },
+            ],
+            &self.matching,
+            workers,
+            fill,
+        )?;
+        Ok((partners, templates.into_inner().unwrap_or_default()))
     }
 
-    fn events(&self, table: &DeclaredTable, joined: &Joined, unused: &[usize]) -> Vec<Event> {
-        let Joined { left: (_, left), right: (_, right), pairs, taken, fills } = joined;
+    fn events(
+        &self,
+        table: &DeclaredTable,
+        joined: &Joined,
+        fills: &[usize],
+        unused: &[usize],
+    ) -> Vec<Event> {
+        let Joined { left: (_, left), right: (_, right), partners, .. } = joined;
         let (left_name, right_name) = (&table.sources[self.left].name, &table.sources[self.right].name);
-        let matched = pairs.chunk_by(|a, b| a.0 == b.0).count();
-        let partners = taken.iter().filter(|taken| **taken).count();
-        let names = |columns: &[usize]| -> Vec<String> {
-            columns.iter().map(|column| table.columns[*column].name.clone()).collect()
+        let names = |columns: &[usize]| {
+            Vec::from_iter(columns.iter().map(|column| table.columns[*column].name.clone()))
         };
-        let right_file = |(file, first): &(String, usize)| RightFile {
-            source: file.clone(),
-            first_row: *first as u64 + 1,
-        };
+        let right_file =
+            |(file, first): &(String, u64)| RightFile { source: file.clone(), first_row: first + 1 };
         let record = JoinRecord {
             left: left_name.clone(),
             right: right_name.clone(),
-            keys: names(&self.keys),
-            within: self.within.as_ref().and_then(ToPrimitive::to_f64),
-            duplicates: self.duplicates,
+            matching: self.matching.clone(),
             fills: names(fills),
-            pairs: pairs.len(),
-            left_rows: left.rows,
-            left_matched: matched,
-            right_rows: right.rows,
-            right_matched: partners,
+            pairs: partners.pairs(),
+            left_rows: left.rows(),
+            left_matched: partners.matched,
+            right_rows: right.rows(),
+            right_matched: partners.count_taken(),
             right_files: right.files.iter().map(right_file).collect(),
         };
-        let mut notices = Vec::new();
-        if matched < left.rows || partners < right.rows {
-            let counts = format!(
-                "rows that match nothing are kept, with nulls: {} of {} here, and {} of {} in `{right_name}`",
-                left.rows - matched,
-                left.rows,
-                right.rows - partners,
-                right.rows
-            );
-            notices.push(if pairs.is_empty() { Notice::warning(counts) } else { Notice::note(counts) });
+        let mut notices =
+            Vec::from_iter(self.matching.unmatched(partners, [left.rows(), right.rows()], right_name));
+        if !unused.is_empty() && partners.pairs() > 0 {
+            notices.push(not_used(&names(unused), right_name));
         }
-        if !unused.is_empty() && !pairs.is_empty() {
-            let names = names(unused).join("`, `");
-            notices.push(Notice::note(format!(
-                "joined rows already have `{names}`, so those of `{right_name}` are not used"
-            )));
-        }
-        let is_averaged_away = |column: &&usize| {
-            let mut uses = table.computed_from(**column).chain([&table.columns[**column]]);
-            pairs.len() > partners
-                && uses.any(|column| table.averaged.contains(&column.name))
-                && right.columns[**column]
-                    .as_ref()
-                    .is_some_and(|held| held.measured.own().iter().any(|u| *u > 0.0))
+        let is_used = |column: &usize| {
+            let mut uses = table.computed_from(*column).chain([&table.columns[*column]]);
+            uses.any(|column| table.averaged.contains(&column.name))
         };
-        if let Some(column) = fills.iter().find(is_averaged_away) {
-            let message = format!(
-                "some rows of `{right_name}` fill several rows, and an aggregate takes those copies for independent measurements"
+        let has_errors = |column: &usize| {
+            let parts = table.sources[self.left].mappings[*column].parts.iter().flatten();
+            parts.clone().any(|it| it.shared.is_none() && !matches!(it.size, Size::Absolute(0.0)))
+        };
+        let own = (0..table.columns.len()).filter(|column| !fills.contains(column));
+        let mut repeated = own.filter(|column| partners.pairs() > partners.matched && is_used(column));
+        if let Some(column) =
+            repeated.find(|it| has_errors(it) || table.sources[self.left].mappings[*it].parts.is_none())
+        {
+            let message =
+                "the join repeats some rows, and aggregates take those copies for independent measurements";
+            let help = "join in `tables`, where a copy keeps its errors";
+            notices.push(Notice::warning(message).in_column(&table.columns[column].name).with_help(help));
+        }
+        let is_uncertain = |axis: &&usize| {
+            [left, right].iter().any(|side| side.column(**axis).is_some_and(|it| it.has_own_u))
+        };
+        if let Some(axis) =
+            self.keys.last().filter(|_| self.matching.along == Some(Along::Interpolate)).filter(is_uncertain)
+        {
+            let message = "its uncertainty is in that of the interpolated values, but later steps take the two for independent";
+            let help = "interpolate in `tables`, which keeps that correlation";
+            let has_later_steps = !table.derived.is_empty() || !table.averaged.is_empty();
+            notices.extend(
+                has_later_steps
+                    .then(|| Notice::warning(message).in_column(&table.columns[*axis].name).with_help(help)),
             );
-            let help = "declare its uncertainty `shared: true`, so that it does not average away";
-            notices.push(Notice::warning(message).in_column(&table.columns[*column].name).with_help(help));
         }
         let warnings = notices.into_iter().map(|notice| Event::Warning(notice.in_source(left_name)));
         [record.event(None, None)].into_iter().chain(warnings).collect()
     }
 }
 
-impl Op for Joined {
-    fn needs(&self) -> &Needs {
-        &Needs::Row
-    }
+pub(super) fn not_used(columns: &[String], right: &str) -> Notice {
+    Notice::note(format!(
+        "joined rows already have `{}`, so those of `{right}` are not used",
+        columns.join("`, `")
+    ))
+}
 
-    fn bearing(&self, source: usize, file: &str, digest_of: &dyn Fn(&str) -> Digest, hasher: &mut Hasher) {
-        let ((left, lefts), (right, rights)) = (&self.left, &self.right);
-        let mut add = |number: usize| hasher.update(&(number as u64).to_le_bytes());
-        if source == *right {
-            let own = rights.rows_of(file);
-            own.clone()
-                .filter(|row| !self.taken[*row])
-                .for_each(|row| [row - own.start, row].into_iter().for_each(&mut add));
-        } else if source == *left {
-            let own = lefts.rows_of(file);
-            let before = |row: usize| self.pairs.partition_point(|(left, _)| (*left as usize) < row);
-            let mut files = BTreeSet::new();
-            for &(row, partner) in &self.pairs[before(own.start)..before(own.end)] {
-                [row as usize - own.start, partner as usize].into_iter().for_each(&mut add);
-                files.insert(rights.files.partition_point(|(_, first)| *first <= partner as usize) - 1);
+impl Matching {
+    /// What to say of the rows that match nothing, if there are any.
+    pub(super) fn unmatched(
+        &self,
+        partners: &Partners,
+        [left, right]: [u64; 2],
+        name: &str,
+    ) -> Option<Notice> {
+        let (own, theirs) = (left - partners.matched, right - partners.count_taken());
+        let message = match self.keep {
+            Keep::Both if own + theirs > 0 => format!(
+                "rows that match nothing are kept, with nulls: {own} of {left} here, and {theirs} of {right} in `{name}`"
+            ),
+            Keep::Left if own > 0 => {
+                format!("rows that match nothing in `{name}` are kept, with nulls: {own} of {left}")
             }
-            self.fills.iter().filter(|_| !files.is_empty()).copied().for_each(&mut add);
-            for (name, first) in files.into_iter().map(|place| &rights.files[place]) {
-                hasher.update(format!("{first} {} {name}\n", digest_of(name)).as_bytes());
-            }
-        }
-    }
-
-    fn apply(&self, _: Scene, rows: &mut Rows) -> Result<Counts> {
-        let Some((_, own)) = [&self.left, &self.right].into_iter().find(|(source, _)| *source == rows.source)
-        else {
-            return Ok(Counts::default());
+            _ => return None,
         };
-        let start = own.files.iter().find(|(name, _)| name == rows.file).map_or(0, |(_, first)| *first);
-        let first = (start as u64 + rows.first_row) as u32;
-        let (mut places, mut partners) = (Vec::new(), Vec::new());
-        for (place, row) in (0..).zip(rows.origins.iter().map(|origin| first + origin)) {
-            if rows.source == self.left.0 {
-                let from = &self.pairs[self.pairs.partition_point(|(left, _)| *left < row)..];
-                partners
-                    .extend(from.iter().take_while(|(left, _)| *left == row).map(|(_, right)| Some(*right)));
-                partners.resize(partners.len().max(places.len() + 1), None);
-            } else if self.taken.get(row as usize) == Some(&false) {
-                partners.push(Some(row));
-            }
-            places.resize(partners.len(), place);
-        }
-        rows.keep(places)?;
-        let (partners, (right, theirs)) = (UInt32Array::from(partners), &self.right);
-        for &column in self.fills.iter().filter(|_| rows.source != *right && theirs.rows > 0) {
-            if let Some(held) = &theirs.columns[column] {
-                rows.columns[column] = held.take(&partners)?;
-            }
-        }
-        let numbers: Int64Array = partners.iter().map(|row| row.map(|row| i64::from(row) + 1)).collect();
-        rows.partners.insert(*right, Arc::new(numbers));
-        Ok(Counts::default())
+        Some(if partners.pairs() == 0 { Notice::warning(message) } else { Notice::note(message) })
     }
 }

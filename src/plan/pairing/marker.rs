@@ -16,6 +16,15 @@ pub(in crate::plan) struct Marker {
 }
 
 impl Planner<'_> {
+    /// The columns whose names say that they are uncertainties, of the column `value` or of no other.
+    pub(in crate::plan) fn uncertainties_of(&self, value: usize) -> impl Iterator<Item = usize> {
+        let own = words(&self.columns[value].header.name);
+        let is_its = move |marker: Marker| marker.value.is_empty() || marker.value == own;
+        (0..self.columns.len()).filter(move |place| {
+            *place != value && self.marker(&self.columns[*place].header.name).is_some_and(&is_its)
+        })
+    }
+
     pub(in crate::plan) fn marker(&self, name: &str) -> Option<Marker> {
         let vocabulary = self.vocabulary;
         let coverage = name::coverage(name, vocabulary.registry());

@@ -77,6 +77,9 @@ pub(super) fn describe(
     }
     let skipped: Vec<&&Row> =
         above.iter().filter(|row| !row.is_blank() && placement.role_of(row).is_none()).collect();
+    let cells =
+        |row: &&&Row| if row.filled().count() > 1 { row.cells.clone() } else { vec![row.text.clone()] };
+    layout.preamble = skipped.iter().map(cells).collect();
     if !skipped.is_empty() {
         layout.details.insert("preamble lines".into(), skipped.len().to_string());
     }

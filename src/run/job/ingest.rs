@@ -110,6 +110,9 @@ impl Job<'_> {
     fn admit(&mut self, item: &Item, intake: &Intake, (files, account): Taken) -> Result<UnknownNames> {
         let Account { sha256, size, reading, supply, dates, events, summary, names } = account;
         let (Item { file, fate, is_given }, pipeline) = (item, self.request.pipeline);
+        if self.bearings.get(&file.input.name).is_some_and(|(_, gathered)| *gathered != sha256) {
+            return Err(file.input.changed());
+        }
         let (source, identity, rows) = (&file.input.name, intake.identities[file.source], summary.rows);
         let stored = self.draft.sources.get(source).map(|entry| &entry.state);
         let facts = SourceFacts {
@@ -120,7 +123,7 @@ impl Job<'_> {
             grows: if *is_given { intake.grows(file) } else { stored.is_some_and(|it| it.facts.grows) },
             sealed: stored.is_some_and(|it| it.facts.sealed),
             is_copy: stored.is_some_and(|it| it.facts.is_copy && it.sha256 == sha256),
-            joins: self.bearings.get(source).copied(),
+            joins: self.bearings.get(source).map(|(bearing, _)| *bearing),
             ..SourceFacts::default()
         };
         let (run, settings_digest) = (self.state().runs() + 1, identity.settings);

@@ -20,8 +20,12 @@ impl Job<'_> {
         items.retain(|item| item.fate.is_in_the_table() && pipeline.gathers(item.file.source));
         let stored = |file: &File| self.draft.sources.get(&file.input.name).map(|entry| &entry.state);
         items.sort_by_key(|item| stored(&item.file).map_or(u64::MAX, |source| source.sequence));
-        // A gathered file may be read twice, and must be the same both times.
-        items.iter_mut().try_for_each(|item| item.file.input.hold())?;
+        // A gathered file may be read twice, and must be the same both times. A large one is only seen to be so.
+        if items.iter().map(|item| item.file.input.size()).sum::<u64>()
+            <= engine.workers.memory.share() as u64
+        {
+            items.iter_mut().try_for_each(|item| item.file.input.hold())?;
+        }
 
         let (mut inputs, mut digests) = (Vec::new(), BTreeMap::new());
         let events =
@@ -36,8 +40,8 @@ impl Job<'_> {
 
         let digest_of = |name: &str| digests.get(name).copied().unwrap_or(Digest::ZERO);
         for item in items {
-            let (name, bearing) = (&item.file.input.name, engine.bearing(&item.file, &digest_of));
-            self.bearings.insert(name.clone(), bearing);
+            let (name, bearing) = (&item.file.input.name, engine.bearing(&item.file, &digest_of)?);
+            self.bearings.insert(name.clone(), (bearing, digest_of(name)));
             let Some(entry) = self.draft.sources.get_mut(name).filter(|_| !item.fate.is_read()) else {
                 continue;
             };

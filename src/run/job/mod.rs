@@ -23,8 +23,8 @@ pub(super) struct Job<'a> {
     request: &'a Request<'a>,
     pub writer: Writer,
     pub draft: Draft,
-    /// What the joins do to each file that they have seen.
-    bearings: BTreeMap<String, Digest>,
+    /// What the joins do to each file that they have seen, and the digest that it had then.
+    bearings: BTreeMap<String, (Digest, Digest)>,
     /// A column of stored rows has another type, so their keys may compare otherwise.
     is_widened: bool,
     events: Vec<Event>,

@@ -1,15 +1,13 @@
 //! The tables that steps make of the whole table. Each is made again when that has changed, or its own definition.
 
-use std::path::PathBuf;
 use std::sync::Arc;
 
-use arrow_array::RecordBatch;
 use arrow_schema::{Field, Schema};
 
 use super::Job;
 use crate::Result;
 use crate::mapping::names;
-use crate::ops::Product;
+use crate::ops::{Needs, Product};
 use crate::run::draft::Held;
 use crate::run::engine::Engine;
 use crate::store::{Area, Located, Parts};
@@ -36,22 +34,17 @@ impl Job<'_> {
                 continue;
             }
             let files: Vec<Located> = self.draft.table().map(|(_, file)| file.locate(store)).collect();
-            let shared_out = self.request.executor.map(|executor| {
-                let checked = |file: &Located| file.open_checked().map(|_| file.path().to_owned());
-                let paths: Result<Vec<PathBuf>> =
-                    self.request.workers.map(&files, checked).into_iter().collect();
-                executor.reduce(engine, &self.writer, place, &paths?)
-            });
-            let (batch, counts) =
-                shared_out.transpose()?.flatten().map_or_else(|| engine.reduce(op, &files), Ok)?;
-            self.record(op.account(engine.scene(), &[counts]));
-            let mut fields: Vec<Field> =
-                batch.schema_ref().fields().iter().map(|field| (**field).clone()).collect();
+            let executor = self.request.executor.filter(|_| !matches!(op.needs(), Needs::Whole(_)));
+            let shared_out = executor.map(|executor| executor.reduce(engine, &self.writer, place, &files));
+            let mut made =
+                shared_out.transpose()?.flatten().map_or_else(|| op.make(engine.making(&files)), Ok)?;
+            self.record(std::mem::take(&mut made.events));
+            let mut fields: Vec<Field> = made.schema.fields().iter().map(|field| (**field).clone()).collect();
             fields[0].metadata_mut().insert(names::DEFINITION.to_owned(), definition.clone());
-            let batch = RecordBatch::try_new(Arc::new(Schema::new(fields)), batch.columns().to_vec())?;
+            made.schema = Arc::new(Schema::new(fields));
             let mut parts =
-                Parts::new(&self.writer, area, None, batch.schema(), pipeline.settings.compression())?;
-            parts.append_batch(&batch)?;
+                Parts::new(&self.writer, area, None, made.schema.clone(), pipeline.settings.compression())?;
+            made.batches().try_for_each(|batch| parts.append_batch(&batch?))?;
             self.draft.others.extend(parts.finish()?.into_iter().map(Held::Staged));
         }
         Ok(())

@@ -47,7 +47,7 @@ impl<'a> Tape<'a> {
             let (earlier, later) = self.values.split_at_mut(i);
             let out = &mut later[0][..used];
             match *step {
-                Step::Input(_) | Step::Constant(_) => {}
+                Step::Input(_) | Step::Constant(_) | Step::Choice(..) => {}
                 Step::Unary(function, a) => {
                     out.iter_mut().zip(&earlier[a]).for_each(|(y, x)| *y = function.at(*x));
                 }
@@ -82,7 +82,7 @@ impl<'a> Tape<'a> {
             let (earlier, later) = self.adjoints.split_at_mut(i);
             let (adjoint, values) = (&later[0], &self.values);
             match *step {
-                Step::Input(_) | Step::Constant(_) => {}
+                Step::Input(_) | Step::Constant(_) | Step::Choice(..) => {}
                 Step::Unary(function, a) => {
                     for lane in 0..self.used {
                         earlier[a][lane] += adjoint[lane] * function.slope(values[a][lane], values[i][lane]);
@@ -111,7 +111,7 @@ impl<'a> Tape<'a> {
             Some(step) => Some(match self.formula.steps[step] {
                 Step::Unary(function, a) => function.fault(value(a)),
                 Step::Binary(operator, a, b) => operator.fault(value(a), value(b)),
-                Step::Input(_) | Step::Constant(_) => TOO_LARGE,
+                Step::Input(_) | Step::Constant(_) | Step::Choice(..) => TOO_LARGE,
             }),
             None => (!self.is_true_zero(self.formula.result, lane) && value(self.formula.result) == 0.0)
                 .then_some("a number too small for a double"),

@@ -2,6 +2,10 @@
 
 use super::*;
 
+fn consensus(method: Method, observations: Vec<Observation>) -> Consensus {
+    crate::uncertainty::consensus(method, observations, Rules::CURRENT)
+}
+
 fn independent(results: &[(f64, f64)]) -> Vec<Observation> {
     results.iter().map(|&(value, own)| Observation { value, own, shared: Vec::new() }).collect()
 }

@@ -60,7 +60,7 @@ fn size_is_limited() {
 #[test]
 fn an_input_is_one_input_through_another_formula() {
     let scope = Names(vec![("y", compile("2 * x").unwrap())]);
-    let formula = Formula::compile("y - x - x", &scope).unwrap();
+    let formula = compile_in("y - x - x", &scope).unwrap();
     for method in [FirstOrder, SecondOrder] {
         let found = derive(&formula, &[&normal(4.0, 0.3)], 1, &Correlations::default(), method).unwrap();
         assert_eq!((found.measured.values[0], found.u[0], found.doubts.collapsed), (0.0, 0.0, 0));
@@ -70,8 +70,7 @@ fn an_input_is_one_input_through_another_formula() {
 #[test]
 fn a_shared_error_cancels_in_a_difference() {
     let reading = |value| {
-        let offset =
-            Component { u: vec![0.5], distribution: Distribution::Normal, shared: Some("meter".into()) };
+        let offset = Component { shared: Some("meter".into()), ..Component::own(vec![0.5]) };
         Measured { values: vec![value], components: vec![Component::own(vec![0.1]), offset] }
     };
     let columns = [("a", reading(7.0)), ("b", reading(5.0))];
@@ -181,7 +180,7 @@ proptest! {
     }
 
     #[test]
-    fn no_text_makes_the_parser_panic(text in "[-+*/^()\\[\\]`,. 0-9eπ²xa-c]{0,24}") {
+    fn no_text_makes_the_parser_panic(text in "[-+*/^()\\[\\]`,. 0-9eπ²xa-c<='\"]{0,24}") {
         let _ = compile(&text);
     }
 }

@@ -5,8 +5,8 @@ mod formulas;
 mod published;
 mod slips;
 
-use super::propagate::Derived;
 use super::*;
+use crate::base::Rules;
 use crate::units::{Dialect, Dimension, Evidence, Registry};
 use crate::{Error, Result};
 
@@ -23,15 +23,32 @@ impl Scope for Names {
         if let Some((_, formula)) = self.0.iter().find(|(known, _)| *known == name) {
             return Ok(Symbol::Formula(formula));
         }
-        if name == "pi" {
+        if ["pi", "null", "true", "false"].contains(&name) {
             return Err(Error::pipeline("no such column"));
         }
         let dimension = if name.starts_with("len") { length() } else { Dimension::NONE };
-        Ok(Symbol::Column { dimension, scale: 1.0, is_reading: false })
+        Ok(Symbol::Column { dimension, scale: 1.0, nature: Nature::Other })
     }
 
     fn constant(&self, number: &str, _unit: &str) -> Result<Constant> {
-        Ok(Constant { value: number.parse().unwrap(), dimension: length(), has_offset: false })
+        Ok(Constant {
+            value: number.parse().unwrap(),
+            dimension: length(),
+            nature: Nature::Other,
+            has_offset: false,
+        })
+    }
+
+    fn unit(&self, unit: &str) -> Result<(Constant, f64)> {
+        Ok((self.constant("1", unit)?, 0.0))
+    }
+
+    fn moment(&self, _: &str, _: PlainKind) -> Result<Moment> {
+        Err(Error::pipeline("no time"))
+    }
+
+    fn rules(&self) -> Rules {
+        Rules::CURRENT
     }
 
     fn describe(&self, dimension: Dimension) -> String {
@@ -40,7 +57,14 @@ impl Scope for Names {
 }
 
 fn compile(text: &str) -> Result<Formula> {
-    Formula::compile(text, &Names(Vec::new()))
+    compile_in(text, &Names(Vec::new()))
+}
+
+fn compile_in(text: &str, scope: &Names) -> Result<Formula> {
+    match Expression::of(&Syntax::parse(text)?, scope)? {
+        Expression::Number(formula) => Ok(formula),
+        Expression::Plain(..) => Err(Error::pipeline("no number")),
+    }
 }
 
 fn normal(value: f64, u: f64) -> Measured {
@@ -49,11 +73,11 @@ fn normal(value: f64, u: f64) -> Measured {
 
 fn within(value: f64, half_width: f64, distribution: Distribution) -> Measured {
     let u = vec![half_width / distribution.divisor()];
-    Measured { values: vec![value], components: vec![Component { u, distribution, shared: None }] }
+    Measured { values: vec![value], components: vec![Component { distribution, ..Component::own(u) }] }
 }
 
 fn in_order<'a>(formula: &Formula, columns: &'a [(&str, Measured)]) -> Vec<&'a Measured> {
-    formula.inputs().iter().map(|name| &columns.iter().find(|(known, _)| known == name).unwrap().1).collect()
+    formula.names().iter().map(|name| &columns.iter().find(|(known, _)| known == name).unwrap().1).collect()
 }
 
 fn evaluate(text: &str, columns: &[(&str, Measured)], propagation: Propagation) -> Derived {

@@ -1,0 +1,58 @@
+//! How much a run may hold of the rows that it sorts, groups and joins.
+
+use std::str::FromStr;
+use std::sync::atomic::{AtomicUsize, Ordering};
+
+const DEFAULT: usize = 400_000_000;
+const LEAST: f64 = 1e4;
+
+#[derive(Debug, Clone, Copy, PartialEq, serde::Serialize)]
+pub(crate) struct MemoryLimit(pub usize);
+
+impl FromStr for MemoryLimit {
+    type Err = String;
+
+    fn from_str(text: &str) -> Result<Self, String> {
+        let (number, unit) = text.split_at(text.find(char::is_alphabetic).unwrap_or(text.len()));
+        let (unit, base) = (unit.trim().to_lowercase(), if unit.contains('i') { 1024.0 } else { 1000f64 });
+        let power = ["", "k", "m", "g", "t"].iter().position(|it| *it == unit.trim_end_matches(['b', 'i']));
+        let bytes = number
+            .trim()
+            .parse::<f64>()
+            .ok()
+            .zip(power)
+            .map(|(number, power)| number * base.powi(power as i32));
+        let bytes = bytes.filter(|bytes| *bytes >= LEAST);
+        bytes
+            .map(|bytes| Self(bytes as usize))
+            .ok_or("a size of 10 kB or more is needed, such as `500MB` or `2GiB`".into())
+    }
+}
+
+/// Half is for rows that wait. The rest is for those that are being worked on, and their copies.
+#[derive(Debug)]
+pub(crate) struct Memory {
+    limit: usize,
+    waiting: AtomicUsize,
+}
+
+impl Memory {
+    pub(crate) fn new(limit: Option<MemoryLimit>) -> Self {
+        Self { limit: limit.map_or(DEFAULT, |limit| limit.0), waiting: AtomicUsize::new(0) }
+    }
+
+    /// The most that one piece of work is to take at once.
+    pub(crate) fn share(&self) -> usize {
+        self.limit / 8
+    }
+
+    /// Whether so many more bytes may wait in memory. If so, they count until they are released.
+    pub(crate) fn reserve(&self, bytes: usize) -> bool {
+        let more = |waiting: usize| Some(waiting + bytes).filter(|all| *all <= self.limit / 2);
+        self.waiting.try_update(Ordering::Relaxed, Ordering::Relaxed, more).is_ok()
+    }
+
+    pub(crate) fn release(&self, bytes: usize) {
+        self.waiting.fetch_sub(bytes, Ordering::Relaxed);
+    }
+}

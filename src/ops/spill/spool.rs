@@ -1,0 +1,125 @@
+//! A list of batches. Those that find no room in memory go to a file without a name, which no crash leaves behind.
+
+use std::fs::File;
+use std::io::{self, Read, Seek, SeekFrom, Write};
+use std::sync::{Arc, Mutex};
+
+use arrow_array::{RecordBatch, RecordBatchOptions};
+use arrow_ipc::reader::StreamReader;
+use arrow_ipc::writer::StreamWriter;
+use arrow_schema::{Field, Schema};
+
+use super::Batch;
+use crate::base::{Memory, lock};
+use crate::{Error, Result};
+
+pub(crate) struct Spool {
+    memory: Arc<Memory>,
+    reserved: usize,
+    slots: Vec<Slot>,
+    file: Option<Mutex<File>>,
+    pub rows: u64,
+}
+
+enum Slot {
+    Held(RecordBatch),
+    Written { offset: u64, length: usize },
+}
+
+fn failed(cause: io::Error) -> Error {
+    Error::io("keep rows that are past the memory limit in", &std::env::temp_dir(), cause)
+        .with_help("make room there, name another folder in TMPDIR, or allow more with --memory")
+}
+
+impl Spool {
+    pub(crate) fn new(memory: &Arc<Memory>) -> Self {
+        Self { memory: memory.clone(), reserved: 0, slots: Vec::new(), file: None, rows: 0 }
+    }
+
+    pub(crate) fn of(batches: impl IntoIterator<Item = Result<Batch>>, memory: &Arc<Memory>) -> Result<Self> {
+        let mut spool = Self::new(memory);
+        batches.into_iter().try_for_each(|batch| spool.push(batch?)).map(|()| spool)
+    }
+
+    pub(crate) fn len(&self) -> usize {
+        self.slots.len()
+    }
+
+    /// One without rows is left out.
+    pub(crate) fn push(&mut self, Batch { rows, arrays }: Batch) -> Result<()> {
+        let fields =
+            Vec::from_iter(arrays.iter().map(|array| Field::new("", array.data_type().clone(), true)));
+        let options = RecordBatchOptions::new().with_row_count(Some(rows));
+        self.push_named(RecordBatch::try_new_with_options(Arc::new(Schema::new(fields)), arrays, &options)?)
+    }
+
+    pub(crate) fn push_named(&mut self, batch: RecordBatch) -> Result<()> {
+        if batch.num_rows() == 0 {
+            return Ok(());
+        }
+        self.rows += batch.num_rows() as u64;
+        let bytes = unnamed(batch.clone()).bytes();
+        if self.memory.reserve(bytes) {
+            self.reserved += bytes;
+            self.slots.push(Slot::Held(batch));
+            return Ok(());
+        }
+        let mut writer = StreamWriter::try_new(Vec::with_capacity(bytes), batch.schema_ref())?;
+        writer.write(&batch)?;
+        let bytes = writer.into_inner()?;
+        let file = match &mut self.file {
+            Some(file) => file,
+            none => none.insert(Mutex::new(tempfile::tempfile().map_err(failed)?)),
+        };
+        let mut file = lock(file);
+        let offset = file.seek(SeekFrom::End(0)).map_err(failed)?;
+        self.slots.push(Slot::Written { offset, length: bytes.len() });
+        file.write_all(&bytes).map_err(failed)
+    }
+
+    pub(crate) fn get(&self, place: usize) -> Result<Batch> {
+        self.get_named(place).map(unnamed)
+    }
+
+    pub(crate) fn get_named(&self, place: usize) -> Result<RecordBatch> {
+        let (offset, mut bytes) = match &self.slots[place] {
+            Slot::Held(batch) => return Ok(batch.clone()),
+            Slot::Written { offset, length } => (*offset, vec![0; *length]),
+        };
+        if let Some(mut file) = self.file.as_ref().map(lock) {
+            file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes)).map_err(failed)?;
+        }
+        let batch = StreamReader::try_new(&bytes[..], None)?.next().transpose()?;
+        batch.ok_or_else(|| failed(io::ErrorKind::UnexpectedEof.into()))
+    }
+
+    pub(crate) fn iter(&self) -> impl Iterator<Item = Result<Batch>> {
+        (0..self.len()).map(|place| self.get(place))
+    }
+
+    /// As [`Self::iter`], for the last time: memory is freed on the way.
+    pub(crate) fn drain(mut self) -> impl Iterator<Item = Result<Batch>> {
+        (0..self.len()).map(move |place| {
+            let batch = self.get(place)?;
+            if let Slot::Held(_) =
+                std::mem::replace(&mut self.slots[place], Slot::Written { offset: 0, length: 0 })
+            {
+                let bytes = batch.bytes();
+                self.reserved -= bytes;
+                self.memory.release(bytes);
+            }
+            Ok(batch)
+        })
+    }
+}
+
+fn unnamed(batch: RecordBatch) -> Batch {
+    let (_, arrays, rows) = batch.into_parts();
+    Batch { rows, arrays }
+}
+
+impl Drop for Spool {
+    fn drop(&mut self) {
+        self.memory.release(self.reserved);
+    }
+}

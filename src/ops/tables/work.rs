@@ -1,0 +1,102 @@
+//! What a step is, and what it works with.
+
+use std::sync::{Arc, Mutex};
+
+use arrow_array::ArrayRef;
+
+use super::frame::Cells;
+use super::remarks::{Remark, Tally};
+use super::{Origin, Session};
+use crate::base::{Workers, lock};
+use crate::ops::spill::{Batch, Batches, Groups, Place, Spool, each, encode, groups, numbered, sorted};
+use crate::uncertainty::{Errors, Loss, Maker};
+use crate::{Notice, Precision, Result};
+
+pub(super) trait Step: Send + Sync {
+    fn run(&self, input: Batches, work: &Work) -> Result<Spool>;
+}
+
+pub(super) struct Work<'a> {
+    pub session: &'a Session<'a>,
+    pub workers: &'a Workers,
+    pub precision: Precision,
+    pub maker: Maker,
+    pub tally: Tally,
+    /// What is said besides the counts.
+    pub notices: Mutex<Vec<Notice>>,
+}
+
+impl Work<'_> {
+    pub(super) fn table(&self, origin: &Origin) -> Result<Arc<Spool>> {
+        self.session.rows_of(origin)
+    }
+
+    pub(super) fn tell(&self, notices: impl IntoIterator<Item = Notice>) {
+        lock(&self.notices).extend(notices);
+    }
+
+    /// Gives cells their errors, and counts those that have just been lost.
+    pub(super) fn with_errors(&self, name: &str, cells: Cells, mut errors: Vec<Errors>) -> Cells {
+        let nulls = cells.values.logical_nulls();
+        let losses = errors.iter_mut().enumerate().filter_map(|(row, errors)| {
+            errors.take_new_loss().filter(|_| nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row)))
+        });
+        let (lost, undefined): (Vec<Loss>, Vec<Loss>) = losses.partition(|loss| *loss == Loss::Correlation);
+        self.tally.add(Remark::LostCorrelation, name, lost.len());
+        self.tally.add(Remark::Undefined, name, undefined.len());
+        cells.with_errors(errors)
+    }
+
+    pub(super) fn spool(&self, batches: impl Iterator<Item = Result<Batch>>) -> Result<Spool> {
+        let watched = batches.map(|batch| self.session.watcher.may_go_on().and(batch));
+        Spool::of(watched, &self.workers.memory)
+    }
+
+    /// `work` is given each batch with the number of rows before it.
+    pub(super) fn map(
+        &self,
+        input: Batches,
+        work: impl Fn(u64, &Batch) -> Result<Batch> + Sync + Send,
+    ) -> Result<Spool> {
+        self.spool(each(numbered(input), self.workers, |(first, batch)| work(*first, batch)))
+    }
+
+    /// By the keys that `keyed` adds to each batch.
+    pub(super) fn sort(
+        &self,
+        input: Batches,
+        keyed: impl Fn(u64, &Batch) -> Result<Batch> + Sync + Send,
+    ) -> Result<Spool> {
+        let keyed = each(numbered(input), self.workers, |(first, batch)| keyed(*first, batch));
+        sorted(keyed.map(|batch| self.session.watcher.may_go_on().and(batch)), self.workers)
+    }
+
+    pub(super) fn groups(
+        &self,
+        sorted: Spool,
+        work: impl Fn(&Groups) -> Result<Batch> + Sync + Send,
+    ) -> Result<Spool> {
+        self.spool(each(groups(sorted), self.workers, work))
+    }
+
+    /// Of some columns, each rising.
+    pub(super) fn key(&self, batch: &Batch, columns: &[usize]) -> Result<ArrayRef> {
+        let stored = |column: &usize| Ok((Cells::in_batch(batch, *column).stored(self.precision)?, false));
+        encode(&columns.iter().map(stored).collect::<Result<Vec<_>>>()?, batch.rows)
+    }
+
+    pub(super) fn places(&self, axis: &Cells) -> Result<Vec<Option<Place>>> {
+        Place::all(&axis.stored(self.precision)?)
+    }
+
+    /// Counts the rows of sorted groups that repeat a place on their axis, and those that have none.
+    pub(super) fn look_along(&self, name: &str, places: &[Option<Place>], groups: &Groups) {
+        let pairs = groups.ranges.iter().flat_map(|group| places[group.clone()].windows(2));
+        self.tally.add(
+            Remark::RepeatedPoints,
+            name,
+            pairs.filter(|it| it[0].is_some() && it[0] == it[1]).count(),
+        );
+        self.tally.add(Remark::OffTheAxis, name, places.iter().filter(|place| place.is_none()).count());
+    }
+}
