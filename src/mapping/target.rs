@@ -71,7 +71,7 @@ impl Target {
                 } else {
                     TAU
                 });
-                let nature = nature(&si, dimension, quantity.as_deref(), registry);
+                let nature = nature(&si, dimension, quantity.as_deref(), &choice.read_as, registry);
                 Self {
                     unit: si,
                     is_scale: false,
@@ -238,11 +238,12 @@ fn is_a(quantity: Option<&str>, broader: &str, registry: &Registry) -> bool {
     quantity.and_then(|name| registry.quantity(name).ok()).is_some_and(|quantity| quantity.is_a(broader))
 }
 
-/// What a formula must know of values in an SI `unit`, besides their dimension.
+/// What a formula must know, besides their dimension, of values in an SI `unit` that were declared in `written`.
 pub(crate) fn nature(
     unit: &str,
     dimension: Dimension,
     quantity: Option<&str>,
+    written: &str,
     registry: &Registry,
 ) -> Nature {
     let is_a = |broader| is_a(quantity, broader, registry);
@@ -256,6 +257,8 @@ pub(crate) fn nature(
         "Pa" => Nature::Absolute,
         "rad/s" => Nature::Radians,
         _ if is_a("rotational frequency") => Nature::Turns,
+        "Hz" if ["rpm", "rps", "rev", "turn"].iter().any(|word| written.contains(word)) => Nature::Turns,
+        "N*m" => Nature::Torque,
         _ if is_a("torque") => Nature::Torque,
         _ => Nature::Other,
     }

@@ -1,15 +1,18 @@
 //! `sicanon run`, on invented tables. Expected values are worked out from the definitions.
 
 mod checking;
-#[cfg(feature = "polars")]
 mod combining;
-#[cfg(feature = "polars")]
 mod examples;
+mod formulas;
 mod mapping;
 mod propagating;
+mod published;
+mod reshaping;
+mod sharing;
 mod slips;
+mod tables;
 
-use crate::scratch::{Output, Scratch};
+use crate::scratch::{Output, Scratch, Table};
 
 const RUN: [&str; 4] = ["run", "p.yaml", "-o", "store"];
 
@@ -28,6 +31,28 @@ fn run(scratch: &Scratch) -> Output {
     let output = scratch.ok(&RUN);
     scratch.ok(&["verify", "store"]);
     output
+}
+
+/// Runs a pipeline of these `columns` and `more` keys on one file, and replays it. Also gives its messages.
+#[track_caller]
+fn on_one_file(columns: &str, more: &str, file: &str) -> (Scratch, String) {
+    replayed(&of_one_file(columns, more), &[("a.csv", file)])
+}
+
+fn of_one_file(columns: &str, more: &str) -> String {
+    format!("columns: {{{columns}}}\nsources: [{{name: a, path: a.csv}}]\n{more}")
+}
+
+#[track_caller]
+fn replayed(pipeline: &str, files: &[(&str, &str)]) -> (Scratch, String) {
+    let scratch = folder(pipeline, files);
+    let said = scratch.ok(&RUN).stderr;
+    scratch.ok(&["verify", "store", "--replay"]);
+    (scratch, said)
+}
+
+fn made(scratch: &Scratch, name: &str) -> Table {
+    Table::read(&scratch.path(&format!("store/aggregates/{name}.parquet")))
 }
 
 /// The messages of a run that must fail and leave no data.

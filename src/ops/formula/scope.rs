@@ -49,9 +49,14 @@ impl<'a> Context<'a> {
         }
     }
 
-    fn constant(&self, value: f64, Choice { conversion, has_offset, .. }: &Choice) -> Constant {
-        let nature =
-            nature(&conversion.unit, conversion.dimension, conversion.quantity.as_deref(), self.registry);
+    fn constant(&self, value: f64, Choice { conversion, has_offset, read_as, .. }: &Choice) -> Constant {
+        let nature = nature(
+            &conversion.unit,
+            conversion.dimension,
+            conversion.quantity.as_deref(),
+            read_as,
+            self.registry,
+        );
         Constant { value, dimension: conversion.dimension, nature, has_offset: *has_offset }
     }
 }

@@ -212,6 +212,12 @@ impl Fit {
         let size = rows.iter().fold(0.0, |most: f64, row| most.max(y[*row].abs()));
         let scatter = if deviation > 4.0 * f64::EPSILON * size { deviation } else { f64::NAN };
         work.tally.add(Remark::NoResiduals, "", usize::from(u.is_none() && scatter.is_nan()));
+        if u.is_some() && !scatter.is_nan() {
+            let allowed = errors.iter().map(|[y, _]| y.part(|term| term.reach < Reach::All));
+            let chi = quadrature(found.residuals.iter().zip(allowed).map(|(residual, u)| residual / u));
+            // By chance, that happens in less than one fit of a few hundred.
+            work.tally.add(Remark::Misfit, "", usize::from(chi > 2.0 * freedom.sqrt() + 1.0));
+        }
         let coefficient = |power: usize| {
             let slopes = found.by_y[power].iter().zip(&found.by_x[power]).flat_map(|(y, x)| [*y, *x]);
             let parts = Vec::from_iter(slopes.zip(errors.iter().flatten()));

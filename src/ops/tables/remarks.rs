@@ -32,6 +32,7 @@ pub(crate) enum Remark {
     OffTheAxis,
     Singular,
     NoResiduals,
+    Misfit,
     Duplicates,
 }
 
@@ -116,6 +117,12 @@ impl Remark {
                     "the fit of {table} has no uncertainty in {groups}, where it passes through every point"
                 ),
                 "declare the `uncertainty` of y",
+            ),
+            Self::Misfit => warning(
+                format!(
+                    "in {groups} of {table}, the points lie much farther from the fit than their own uncertainties allow, and its uncertainty does not show that"
+                ),
+                "look at `residual_sd`; raise the `degree` or the uncertainty of y, or declare none to take it from the residuals",
             ),
             Self::Duplicates => Notice::note(format!("`unique` in {table} leaves out {rows}")),
         })

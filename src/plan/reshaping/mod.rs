@@ -163,7 +163,13 @@ fn wide(table: Box<dyn Table>, spec: &spec::Wide) -> Result<Box<dyn Table>> {
     let columns = Vec::from_iter(all.iter().enumerate().filter_map(column));
     let Some((first, _)) = columns.first() else {
         let headers = all.iter().map(|facts| &*facts.header);
-        return Err(unknown(format!("no header fits `{}`", spec.headers), &spec.headers, headers));
+        let error = unknown(format!("no header fits `{}`", spec.headers), &spec.headers, headers);
+        let is_nameless = all.iter().all(|facts| facts.header.is_empty());
+        return Err(if is_nameless {
+            error.with_help("if the headers are numbers, give their `header_line`")
+        } else {
+            error
+        });
     };
     let (units, beside) =
         (columns.iter().map(|(_, [_, unit])| &**unit).collect(), named(&format!("unit of {}", spec.value)));

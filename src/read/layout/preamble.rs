@@ -77,8 +77,11 @@ pub(super) fn describe(
     }
     let skipped: Vec<&&Row> =
         above.iter().filter(|row| !row.is_blank() && placement.role_of(row).is_none()).collect();
-    let cells =
-        |row: &&&Row| if row.filled().count() > 1 { row.cells.clone() } else { vec![row.text.clone()] };
+    let cells = |row: &&&Row| {
+        let are_words =
+            row.text.split_whitespace().eq(row.cells.iter().flat_map(|cell| cell.split_whitespace()));
+        if are_words || row.filled().count() < 2 { vec![row.text.clone()] } else { row.cells.clone() }
+    };
     layout.preamble = skipped.iter().map(cells).collect();
     if !skipped.is_empty() {
         layout.details.insert("preamble lines".into(), skipped.len().to_string());

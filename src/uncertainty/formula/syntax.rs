@@ -72,14 +72,7 @@ impl<'a> Syntax<'a> {
         }
         let mut parser = Parser { text, at: 0, depth: 0 };
         let syntax = parser.either()?;
-        let help = match parser.rest().chars().next() {
-            None => return Ok(syntax),
-            Some('<' | '>' | '=' | '&' | '|') => {
-                "join conditions with `and` or `or`, as in `x > 1 and x < 2`"
-            }
-            _ => "write `*` for every product, and a constant's unit in brackets: `1.2 [kg/m^3]`",
-        };
-        Err(parser.expected("an operator").with_help(help))
+        if parser.rest().is_empty() { Ok(syntax) } else { Err(parser.after_an_operand("an operator")) }
     }
 
     /// If it is nothing but a name.
@@ -136,6 +129,14 @@ impl<'a> Parser<'a> {
             "" => format!("the formula ends where it needs {what}"),
             _ => format!("the formula needs {what} at character {place}, but has `{found}`"),
         })
+    }
+
+    fn after_an_operand(&mut self, what: &str) -> Error {
+        let help = self.rest().chars().next().map(|next| match next {
+            '<' | '>' | '=' | '&' | '|' => "join conditions with `and` or `or`, as in `x > 1 and x < 2`",
+            _ => "write `*` for every product, and a constant's unit in brackets: `1.2 [kg/m^3]`",
+        });
+        self.expected(what).with_any_help(help)
     }
 
     fn deeper(&mut self, parse: impl FnOnce(&mut Self) -> Parsed<'a>) -> Parsed<'a> {
@@ -285,7 +286,7 @@ impl<'a> Parser<'a> {
     }
 
     fn sign(&mut self, sign: &str) -> Result<()> {
-        if self.take(&[sign]) { Ok(()) } else { Err(self.expected(&format!("`{sign}`"))) }
+        if self.take(&[sign]) { Ok(()) } else { Err(self.after_an_operand(&format!("`{sign}`"))) }
     }
 
     fn until(&mut self, end: char) -> Result<&'a str> {
