@@ -1,39 +1,47 @@
 # yaml-language-server: $schema=pipeline.schema.json
-# Two liquid-hydrogen tanks, one logged in metric units and one in US units with a gauge pressure.
-# Nothing is rounded. The data is invented.
+# A boil-off test of a liquid-hydrogen tank, with two clocks: the tank's logger writes local time, and
+# the flow meter counts minutes from its own start. Does the vented gas account for the mass that is lost?
+# The data is invented.
 name: hydrogen
 precision: full
+ambient: 101325 Pa
 
 columns:
   time: {type: timestamp}
-  inventory: {quantity: mass, range: [0 kg, 10 t]}
   T: {quantity: temperature, range: [13.8 K, 33 K]}  # from the triple point to the critical point
   p: {quantity: absolute pressure}
-  rate: {quantity: boil-off rate, uncertainty: {relative: 10 %}}
+  inventory:
+    quantity: mass
+    uncertainty: [{absolute: 0.05 lb, distribution: rectangular}, {absolute: 25 lb, shared: true}]
+  flow: {quantity: mass flow rate, uncertainty: {relative: 2 %, shared: true}}
 
 sources:
-  - name: forward
-    path: ../fixtures/hydrogen/forward.csv
+  - name: tank
+    path: ../fixtures/hydrogen/tank.csv
     columns:
-      inventory: {from: LH2 mass, uncertainty: {relative: 0.5 %, shared: true}}
+      time: {parts: [Date, Time, Offset]}
       T: Liquid temperature
-      p: Tank pressure
-      rate: Boil-off
-
-  - name: aft
-    path: ../fixtures/hydrogen/aft.csv
-    ambient: 101325 Pa
-    timezone: America/Los_Angeles
-    columns:
-      inventory: {from: Fuel mass, uncertainty: {absolute: 25 lb, distribution: rectangular}}
-      T: Temp
       p: Ullage
-      rate: Boil-off
+      inventory: Fuel mass
+  - name: vent
+    path: ../fixtures/hydrogen/vent.csv
+    columns:
+      time: {from: Elapsed, since: "2025-03-03T13:45:12Z", shift: -12 s}  # its clock is ahead
+      flow: Vent flow
+
+join:
+  - {left: tank, right: vent, interpolate: {column: time, within: 1 h}, keep: left}
 
 derive:
-  loss: {formula: inventory * rate, quantity: mass flow rate}
   energy: {formula: "inventory * 120 [MJ/kg]", quantity: energy}  # by the lower heating value
-  volume: {formula: "inventory / 70.8 [kg/m^3]", quantity: volume}
 
-aggregate:
-  tanks: {by: [source], values: [loss, energy], method: mean}
+tables:
+  balance:
+    steps:
+      - series:
+          along: time
+          derive:
+            lost: first(inventory) - inventory  # the scale's offset cancels
+            vented: cumulative(flow)
+            unaccounted: {formula: lost - vented, coverage: 95 %}
+      - select: [time, lost, vented, unaccounted, unaccounted_low, unaccounted_high]

@@ -1,12 +1,12 @@
 # yaml-language-server: $schema=pipeline.schema.json
 # Three laboratories measure two samples, each in its own units and file format. This gives one table,
-# the figure of merit zT with its uncertainty, and a consensus for each sample and temperature.
-# The data is invented.
+# the figure of merit zT with its uncertainty, and a consensus for each sample and temperature, and the
+# average zT of each laboratory. The data is invented.
 name: thermoelectric
 
 columns:
   sample: {type: text}
-  T: {quantity: temperature, range: [1 K, 2000 K], uncertainty: {absolute: 0.5 K}}
+  T: {quantity: temperature, range: [1 K, 2000 K], uncertainty: {absolute: 0.5 K, shared: true}}
   S: {quantity: Seebeck coefficient}
   sigma: {quantity: electrical conductivity}
   kappa: {quantity: thermal conductivity, range: [0.05 W/(m*K), 50 W/(m*K)]}
@@ -20,7 +20,7 @@ sources:
       S: {from: Seebeck, uncertainty: {column: U95, k: 2}}
       sigma: {from: rho, reciprocal: true, uncertainty: {relative: 4 %}}
 
-  # Lab A's thermal conductivity comes from another instrument, at slightly different temperatures.
+  # Lab A's thermal conductivity comes from another instrument, on a grid of its own.
   - name: flash
     path: ../fixtures/thermoelectric/flash.csv
     columns:
@@ -46,7 +46,7 @@ sources:
       sample: {constant: PbTe-1}
 
 join:
-  - {left: lab-a, right: flash, by: [sample], nearest: {column: T, within: 2 K}}
+  - {left: lab-a, right: flash, by: [sample], interpolate: {column: T, within: 100 K}, keep: left}
 
 derive:
   zT: {formula: S^2 * sigma * T / kappa}
@@ -56,3 +56,13 @@ aggregate:
     by: [sample, {column: T, bin: 25 K}]
     values: [S, zT]
     method: dersimonian-laird
+
+tables:
+  curves:
+    steps:
+      - aggregate:
+          by: [sample, source]
+          values:
+            peak: max(zT)
+            T_peak: at_max(T, zT)
+            average: integral(zT, T) / (max(T) - min(T))

@@ -65,7 +65,19 @@ pub(super) fn check(spec: Spec, draft: &mut Draft, at: &Node) -> Option<Fit> {
         {
             _ if power == 0 => of_y.clone(),
             dimension if dimension == of_y.dimension => of_y.difference(draft.context.registry)?,
-            dimension => Target::of(dimension),
+            Dimension::NONE => Target::of(Dimension::NONE),
+            // `A/Pa` says more than its base units do.
+            dimension => match Target::new(
+                "",
+                Some(&format!("({})/({})^{power}", of_y.unit, of_x.unit)),
+                None,
+                draft.context.registry,
+            ) {
+                Ok(named) if named.dimension == dimension => {
+                    Target { unit: named.unit, ..Target::of(dimension) }
+                }
+                _ => Target::of(dimension),
+            },
         };
         Ok(column(&format!("c{power}"), Kind::Measure(target), Role::Estimate))
     };

@@ -69,15 +69,23 @@ pub(super) fn written(plan: &Plan, rows: Spool, session: &Session) -> Result<(Sc
     let columns = Vec::from_iter(
         plan.columns.iter().zip(surveys).map(|(it, survey)| Written::new(it, survey, plan, session)),
     );
+    // The parts come last, so that the first columns are the results.
+    let fields = Vec::from_iter(columns.iter().flat_map(|column| column.fields.clone()));
+    let is_part = |field: &Field| {
+        field.metadata().get(names::PART_OF).is_some_and(|it| names::is_companion(field.name(), it))
+    };
+    let mut order = Vec::from_iter(0..fields.len());
+    order.sort_by_key(|place| is_part(&fields[*place]));
     let work = session.work("");
     let rows = work.map(&mut rows.drain(), |_, batch| {
         let arrays = columns
             .iter()
             .enumerate()
             .map(|(place, it)| it.arrays(&Cells::in_batch(batch, place), work.precision));
-        Ok(Batch { rows: batch.rows, arrays: arrays.collect::<Result<Vec<_>>>()?.concat() })
+        let arrays = arrays.collect::<Result<Vec<_>>>()?.concat();
+        Ok(Batch { rows: batch.rows, arrays: order.iter().map(|place| arrays[*place].clone()).collect() })
     })?;
-    Ok((Arc::new(Schema::new(Vec::from_iter(columns.into_iter().flat_map(|column| column.fields)))), rows))
+    Ok((Arc::new(Schema::new(fields).project(&order)?), rows))
 }
 
 impl Written {

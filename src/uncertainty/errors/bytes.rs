@@ -8,6 +8,7 @@ const HAS_PART: u8 = 4;
 const HAS_DOF: u8 = 8;
 const HAS_COHORT: u8 = 16;
 const HAS_ABSORBED: u8 = 32;
+const LEAST_BYTES: usize = 21;
 
 impl Errors {
     pub(crate) fn write(&self, bytes: &mut Vec<u8>) {
@@ -31,7 +32,7 @@ impl Errors {
     }
 
     pub(crate) fn read(mut bytes: &[u8]) -> Self {
-        let (mut terms, rest) = (Vec::new(), &mut bytes);
+        let (mut terms, rest) = (Vec::with_capacity(bytes.len() / LEAST_BYTES), &mut bytes);
         while let Some([flags]) = take(rest, true) {
             let family = take(rest, true).map_or(0, u32::from_le_bytes);
             let instance = take(rest, true).map_or(0, u64::from_le_bytes);

@@ -15,16 +15,19 @@ fn thermoelectric() {
     let (scratch, said) = example("thermoelectric");
     assert_eq!(said, "");
     let table = scratch.table("store/data");
-    // The first rows of lab A and of the flash instrument.
-    let (seebeck, resistivity, kappa) = (128.8e-6, 0.701e-5, 2.5);
+    // The first row of lab A, between the first two of the flash instrument.
+    let (seebeck, resistivity, weight, slope) = (128.8e-6, 0.701e-5, 0.2315f64, (2.21 - 2.59) / 100.0);
+    let kappa = 2.59 + 23.15 * slope;
     let merit = seebeck * seebeck / resistivity * 323.15 / kappa;
-    let relative = [7.7 / 128.8, 0.04, 0.5 / 323.15, 0.05 / 3f64.sqrt() / kappa, 0.05];
+    let of_thermocouples = [0.5 / 323.15 - 0.5 * slope / kappa, 0.5 * slope / kappa];
+    let of_kappa = [0.05 / 3f64.sqrt() * weight.hypot(1.0 - weight) / kappa, 0.05];
+    let relative = [[7.7 / 128.8, 0.04], of_thermocouples, of_kappa].concat();
     assert_near(table.numbers("zT")[..1].to_vec(), &[merit]);
     assert_near(
         table.numbers("zT_u")[..1].to_vec(),
         &[merit * relative.iter().map(|part| part * part).sum::<f64>().sqrt()],
     );
-    assert_eq!(scratch.table("store/aggregates").texts("zT_n"), ["3", "3", "3", "3", "2", "2", "2", "2"]);
+    assert_eq!(made(&scratch, "consensus").texts("zT_n"), ["3", "3", "3", "3", "2", "2", "2", "2"]);
 }
 
 #[test]
@@ -32,9 +35,32 @@ fn hydrogen() {
     let (scratch, said) = example("hydrogen");
     assert!(!said.contains("warning"), "{said}");
     let table = scratch.table("store/data");
-    assert_eq!((table.numbers("T")[0], table.numbers("energy")[0]), (Some(20.28), Some(600e9)));
-    assert_near(table.numbers("loss")[..1].to_vec(), &[20.0 / 86_400.0]);
-    assert_eq!(table.texts("time")[0], table.texts("time")[3]);
+    assert_eq!((table.numbers("T")[0], &*table.texts("time")[0]), (Some(20.28), "2025-03-03T14:00:00Z"));
+    // The first hour runs from minute 15 to minute 75 of the flow meter.
+    let flows = [0.2 + 0.004 / 3.0, 0.204 + 0.005 * 2.0 / 3.0];
+    let (vented, balance) = (3.6 * (flows[0] + flows[1]) / 2.0, made(&scratch, "balance"));
+    let second = ["vented", "vented_u", "lost_u"].map(|name| balance.numbers(name)[1]);
+    assert_near(second.into(), &[vented, 0.02 * vented, 0.05 * 0.453_592_37 * (2.0f64 / 3.0).sqrt()]);
+}
+
+#[test]
+fn calibration() {
+    let (scratch, said) = example("calibration");
+    assert_eq!(said, "");
+    // The slope is Σ(p − 5 bar)·I / 70 bar², and the line passes through the means.
+    let slope = (5.0 * (19.996 - 4.012) + 3.0 * (16.803 - 7.207) + (13.598 - 10.411)) / 70.0;
+    assert_near(made(&scratch, "line").numbers("p_at_12_mA"), &[1e5 * (5.0 + (12.0 - 72.027 / 6.0) / slope)]);
+}
+
+#[test]
+fn water() {
+    let (scratch, said) = example("water");
+    assert!(!said.contains("warning"), "{said}");
+    let of_the_weir = [(2.0 + 9.7 * 14.007 / 62.004) / 2.0, (0.06 * 14.007 + 0.02) / 2.0];
+    assert_near(
+        made(&scratch, "monthly").numbers("nitrate"),
+        &[7.8, of_the_weir[0], of_the_weir[1]].map(|it| it * 1e-3),
+    );
 }
 
 #[test]
