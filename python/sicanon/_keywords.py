@@ -71,3 +71,4 @@ class RunSettings(TypedDict, total=False):
 class MachineSettings(TypedDict, total=False):
     sign: Path
     threads: int
+    memory: int | str

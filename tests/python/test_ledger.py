@@ -119,7 +119,7 @@ def test_both_verifiers_pass_over_an_unknown_key_and_refuse_an_unknown_feature(s
     store = tmp_path / "store"
     reseal(store, "run_started", detail='{"rules": 1, "features": [], "more": 1}')
     assert second_opinion(store).stdout.strip() == head(sicanon, store)
-    reseal(store, "run_started", detail='{"rules": 2, "features": []}')
+    reseal(store, "run_started", detail='{"rules": 99, "features": []}')
     sicanon("verify", store)
     assert "a later version" in sicanon("verify", store, "--replay", check=False).stderr
     reseal(store, "run_started", detail='{"rules": 1, "features": ["invented"]}')

@@ -344,7 +344,8 @@ impl Grower<'_> {
                 && names.cells.len() > 1
                 && !comment.is_prose
                 && Tally::of(names, self.profile).distinctive > 0
-                && Tally::of(names, self.profile).is_all_units()
+                && (Tally::of(names, self.profile).is_all_units()
+                    || (names.has_repeats() && !comment.has_repeats()))
             {
                 (placement.names, placement.units) = (vec![comment], Some(names));
             } else {

@@ -298,7 +298,10 @@ impl<'a> Judge<'a> {
 
     fn left_out(&mut self, row: &Row, could_be_row: bool, role: Role) -> Role {
         let is_figures = row.text.bytes().filter(u8::is_ascii_digit).count() * 2 > row.text.len().max(12);
-        self.remarks.add(if could_be_row || is_figures { Remark::MaybeRow } else { Remark::NoRow }, row);
+        let words = Vec::from_iter(row.text.split([' ', '\t', ',', ';']).filter(|word| !word.is_empty()));
+        let is_separated_otherwise = words.len() > 1 && words.iter().all(|word| Kind::of(word).is_value());
+        let could_be_row = could_be_row || is_figures || is_separated_otherwise;
+        self.remarks.add(if could_be_row { Remark::MaybeRow } else { Remark::NoRow }, row);
         role
     }
 

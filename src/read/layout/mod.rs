@@ -72,7 +72,8 @@ pub(super) fn find(sample: Sample, format: Option<&Arc<Format>>, options: &ReadO
     if let Some(rows_above) = options.format_1.map(|recorded| recorded.rows_above) {
         return Ok(as_in_format_1(sample.rows, rows_above, options));
     }
-    let beside = preamble::without_side_block(sample.rows);
+    let beside =
+        preamble::without_side_block(sample.rows).or_else(|| preamble::with_whole_names(sample.rows));
     let rows = beside.as_deref().unwrap_or(sample.rows);
     let (format, by_format) = formats::recognize(rows, format, options)?;
     let (from_line, is_placed) =

@@ -93,6 +93,7 @@ pub(super) fn describe(
     layout.doubts.extend(
         tables.iter().take(3).map(|run| other_table(run.first_line(), run.last_line(), run.rows.len())),
     );
+    layout.doubts.extend(skipped.last().and_then(|row| passed_over(row, placement, data)));
     let help = phrase!("if it is one, give {} and {}", setting("header_line"), setting("delimiter"));
     let content = || above.iter().chain(data).filter(|row| row.is_content());
     let is_few = data.len() < 4 || layout.columns.len() == 1;
@@ -137,6 +138,49 @@ pub(super) fn describe(
             setting("delimiter")
         )));
     }
+}
+
+/// The doubt about the last line that was left out above the rows, if it may well hold the names.
+fn passed_over(row: &Row, placement: &Placement, data: &[&Row]) -> Option<Notice> {
+    let (first, names) = (data.first()?, placement.names.first()?);
+    let are_settings = names.filled().filter(|cell| cell.contains('=')).count() * 2 > names.reach();
+    (are_settings && row.line + 1 == names.line && row.is_as_wide_as(names) && !row.text.contains('=')).then(
+        || {
+            let message = format!(
+                "line {} was taken for the names, though it looks like settings for those on line {}",
+                names.line, row.line
+            );
+            Notice::warning(message).with_help(phrase!(
+                "give {} and {}",
+                setting("header_line").to(row.line),
+                setting("data_line").to(first.line)
+            ))
+        },
+    )
+}
+
+/// The rows, with the names joined again that a separator inside their brackets has cut: `Altitude (ft, input)`.
+pub(super) fn with_whole_names(rows: &[Row]) -> Option<Vec<Row>> {
+    let width = commonest(rows.iter().filter(|row| row.has_values()).map(|row| row.cells.len()))?;
+    let whole = |row: &Row| {
+        let mut cells: Vec<String> = Vec::new();
+        for cell in &row.cells {
+            match cells
+                .last_mut()
+                .filter(|last| last.matches(['(', '[']).count() > last.matches([')', ']']).count())
+            {
+                Some(last) => *last = format!("{last}, {cell}"),
+                None => cells.push(cell.clone()),
+            }
+        }
+        Some(cells).filter(|cells| cells.len() == width && row.cells.len() > width && row.text.contains(','))
+    };
+    let above = rows.iter().position(|row| row.has_values() && row.cells.len() == width)?;
+    let (place, cells) =
+        rows[..above].iter().enumerate().rev().find_map(|(place, row)| Some((place, whole(row)?)))?;
+    let mut rows = rows.to_vec();
+    rows[place].replace(cells);
+    Some(rows)
 }
 
 /// The doubt about a table that has a quantity in each row, named with its unit in the first column.

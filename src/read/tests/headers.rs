@@ -196,3 +196,11 @@ fn every_guess_has_an_override() {
     assert!(refusal(file, "header_line: 9").contains("--header-line is 9"));
     assert!(refusal(file, "delimiter: ab").contains("cannot separate cells"));
 }
+
+#[test]
+fn a_separator_inside_brackets_cuts_no_name() {
+    assert_tables(&[(
+        "Mach (input), Altitude (ft, input), F (lbf, output)\n0.2,0,11\n0.3,10,12\n",
+        "Mach (input)|Altitude (ft, input)|F (lbf, output) / 0.2|0|11 / 0.3|10|12",
+    )]);
+}

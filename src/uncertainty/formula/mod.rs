@@ -4,12 +4,10 @@
 //! are always with respect to the measured columns.
 
 mod build;
-mod calls;
 mod constants;
 mod expression;
 mod function;
 mod kind;
-mod plain;
 mod syntax;
 mod tape;
 
@@ -104,13 +102,13 @@ pub(crate) struct Formula {
 
 impl Expression {
     pub(crate) fn of(syntax: &Syntax, scope: &dyn Scope) -> Result<Self> {
-        plain::expression(syntax, scope, false)
+        build::expression(syntax, scope, false)
     }
 }
 
 impl Condition {
     pub(crate) fn compile(text: &str, scope: &dyn Scope) -> Result<Self> {
-        plain::condition(&Syntax::parse(text)?, scope)
+        build::condition(&Syntax::parse(text)?, scope)
     }
 }
 

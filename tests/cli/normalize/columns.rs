@@ -267,3 +267,18 @@ fn own_units_words_and_dialects_hold_in_a_units_row_too() {
     scratch.ok(&["normalize", "b.csv", "-o", "ucum", "--dialect", "ucum"]);
     assert_eq!(scratch.table("ucum/data").numbers("span"), [0.0254, 0.0508].map(Some));
 }
+
+#[test]
+fn a_line_above_the_rows_that_may_be_theirs_is_not_passed_over_in_silence() {
+    let rows: String = (1..40).map(|row| format!("{row}0000\t16{row:02}\t35\n")).collect();
+    let spaced = format!("# Depth (m)\tTemperature (K)\tUncertainty (K)\n0       1619    35\n{rows}");
+    let settings = "Time,Li,B,Mg\n,dwell=0.05;k=1,dwell=0.04;k=2,dwell=0.07;k=3\n1,2,3,4\n2,2,3,4\n3,2,3,4\n";
+    for (text, phrase, name) in [
+        (&*spaced, "could be a row", "Depth"),
+        (settings, "", "Time"),
+        ("#Wave,F1,F2\n#micron,el/phot,el/phot\n1,0,0\n2,0,1\n", "", "Wave"),
+    ] {
+        let seen = crate::scratch::Scratch::new().write("a.txt", text).ok(&["inspect", "a.txt"]);
+        assert!(seen.stderr.contains(phrase) && seen.stdout.contains(&format!("\"{name}")), "{seen:?}");
+    }
+}

@@ -1,24 +1,29 @@
 //! Gives meaning to the arithmetic that the parser reads: checks dimensions and kinds, folds constants, and keeps
 //! each step once.
 
+mod calls;
+mod plain;
+
+pub(super) use plain::{condition, expression};
+
 use super::constants::Codata;
 use super::function::{Function, Operator};
 use super::kind::{Kind, Nature};
 use super::syntax::{Form, Link, Syntax};
-use super::{Condition, Formula, Input, MAX_INPUTS, MAX_STEPS, Scope, Step, Symbol, plain};
+use super::{Condition, Formula, Input, MAX_INPUTS, MAX_STEPS, Scope, Step, Symbol};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
 /// A part of a formula.
 #[derive(Clone, Copy)]
-pub(super) struct Term<'a> {
+struct Term<'a> {
     pub step: usize,
     pub dimension: Dimension,
     pub text: &'a str,
     pub kind: Kind,
 }
 
-pub(super) struct Builder<'a> {
+struct Builder<'a> {
     pub scope: &'a dyn Scope,
     /// A condition takes the values of earlier formulas, and not their steps.
     is_in_condition: bool,
@@ -37,12 +42,7 @@ pub(super) fn formula(syntax: &Syntax, scope: &dyn Scope, is_in_condition: bool)
 }
 
 /// Fails unless two parts of `text` have one dimension. Each comes with its own text.
-pub(super) fn alike(
-    sides: [(&str, Dimension); 2],
-    has_constant: bool,
-    text: &str,
-    scope: &dyn Scope,
-) -> Result<()> {
+fn alike(sides: [(&str, Dimension); 2], has_constant: bool, text: &str, scope: &dyn Scope) -> Result<()> {
     if sides[0].1 == sides[1].1 {
         return Ok(());
     }
@@ -53,7 +53,7 @@ pub(super) fn alike(
 
 impl<'a> Builder<'a> {
     /// A part that nothing more is added to.
-    pub(super) fn whole(&mut self, syntax: &Syntax<'a>) -> Result<Term<'a>> {
+    fn whole(&mut self, syntax: &Syntax<'a>) -> Result<Term<'a>> {
         let term = self.part(syntax)?;
         self.balanced(term)
     }
@@ -139,7 +139,7 @@ impl<'a> Builder<'a> {
         self.term(step, self.scope.constant("1", constant.unit)?.dimension, text)
     }
 
-    pub(super) fn name(&mut self, name: &'a str) -> Result<Term<'a>> {
+    fn name(&mut self, name: &'a str) -> Result<Term<'a>> {
         let (dimension, scale, kind) = match self.scope.symbol(name) {
             Ok(Symbol::Column { dimension, scale, nature }) => (dimension, scale, Kind::of(nature)),
             Ok(Symbol::Count) => (Dimension::NONE, 1.0, Kind::unknown()),
@@ -172,7 +172,7 @@ impl<'a> Builder<'a> {
         Ok(Term { kind, ..self.term(step, dimension, name)? })
     }
 
-    pub(super) fn unary(&mut self, function: Function, operand: Term<'a>, text: &'a str) -> Result<Term<'a>> {
+    fn unary(&mut self, function: Function, operand: Term<'a>, text: &'a str) -> Result<Term<'a>> {
         let dimension = match function {
             Function::Negate | Function::Abs => operand.dimension,
             Function::Sqrt => self.raised(operand, 0.5, text)?,
@@ -192,13 +192,7 @@ impl<'a> Builder<'a> {
         Ok(Term { kind, ..self.term(step, dimension, text)? })
     }
 
-    pub(super) fn binary(
-        &mut self,
-        op: Operator,
-        a: Term<'a>,
-        b: Term<'a>,
-        text: &'a str,
-    ) -> Result<Term<'a>> {
+    fn binary(&mut self, op: Operator, a: Term<'a>, b: Term<'a>, text: &'a str) -> Result<Term<'a>> {
         let too_high = || Error::pipeline(format!("the dimension of `{text}` has too high a power"));
         let dimension = match op {
             Operator::Add | Operator::Subtract => self.alike(a, b, text)?,
@@ -225,13 +219,13 @@ impl<'a> Builder<'a> {
         Ok(Term { kind, ..self.term(step, dimension, text)? })
     }
 
-    pub(super) fn alike(&self, a: Term, b: Term, text: &str) -> Result<Dimension> {
+    fn alike(&self, a: Term, b: Term, text: &str) -> Result<Dimension> {
         let has_constant = self.constant(a).or(self.constant(b)).is_some();
         alike([a, b].map(|term| (term.text, term.dimension)), has_constant, text, self.scope)
             .map(|()| a.dimension)
     }
 
-    pub(super) fn plain(&self, term: Term, text: &str) -> Result<Dimension> {
+    fn plain(&self, term: Term, text: &str) -> Result<Dimension> {
         if term.dimension == Dimension::NONE {
             return Ok(Dimension::NONE);
         }
@@ -258,7 +252,7 @@ impl<'a> Builder<'a> {
         })
     }
 
-    pub(super) fn described(&self, term: Term) -> String {
+    fn described(&self, term: Term) -> String {
         format!("`{}` is {}", term.text, self.scope.describe(term.dimension))
     }
 
@@ -280,7 +274,7 @@ impl<'a> Builder<'a> {
         Ok(Term { step: moved[formula.result], dimension: formula.dimension, text: name, kind: formula.kind })
     }
 
-    pub(super) fn condition(&mut self, condition: Condition) -> usize {
+    fn condition(&mut self, condition: Condition) -> usize {
         self.conditions.iter().position(|known| *known == condition).unwrap_or_else(|| {
             self.conditions.push(condition);
             self.conditions.len() - 1
@@ -303,11 +297,11 @@ impl<'a> Builder<'a> {
         if let Step::Constant(value) = self.steps[term.step] { Some(value) } else { None }
     }
 
-    pub(super) fn term(&mut self, step: Step, dimension: Dimension, text: &'a str) -> Result<Term<'a>> {
+    fn term(&mut self, step: Step, dimension: Dimension, text: &'a str) -> Result<Term<'a>> {
         Ok(Term { step: self.push(step)?, dimension, text, kind: Kind::unknown() })
     }
 
-    pub(super) fn of_nature(term: Term<'a>, nature: Nature) -> Term<'a> {
+    fn of_nature(term: Term<'a>, nature: Nature) -> Term<'a> {
         let mut kind = Kind::of(nature);
         kind.is_plain_sum = false;
         Term { kind, ..term }

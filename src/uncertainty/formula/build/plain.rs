@@ -1,14 +1,20 @@
 //! Gives meaning to the parts of a formula that are no numbers: texts, times and conditions.
 
-use super::build::{alike, formula};
-use super::expression::Comparison;
-use super::function::Operator;
-use super::syntax::{Form, Link, Syntax};
-use super::{Condition, Expression, Formula, Input, Naming, Nature, Plain, PlainKind, Scope, Symbol};
+use super::{alike, formula};
+use crate::uncertainty::formula::expression::Comparison;
+use crate::uncertainty::formula::function::Operator;
+use crate::uncertainty::formula::syntax::{Form, Link, Syntax};
+use crate::uncertainty::formula::{
+    Condition, Expression, Formula, Input, Naming, Nature, Plain, PlainKind, Scope, Symbol,
+};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
-pub(super) fn expression(syntax: &Syntax, scope: &dyn Scope, is_in_condition: bool) -> Result<Expression> {
+pub(in crate::uncertainty::formula) fn expression(
+    syntax: &Syntax,
+    scope: &dyn Scope,
+    is_in_condition: bool,
+) -> Result<Expression> {
     Ok(match kind_of(syntax, scope)? {
         Some(kind) => Expression::Plain(plain(syntax, kind, scope)?, kind),
         None => Expression::Number(formula(syntax, scope, is_in_condition)?),
@@ -141,7 +147,7 @@ fn plain(syntax: &Syntax, wanted: PlainKind, scope: &dyn Scope) -> Result<Plain>
     }
 }
 
-pub(super) fn condition(syntax: &Syntax, scope: &dyn Scope) -> Result<Condition> {
+pub(in crate::uncertainty::formula) fn condition(syntax: &Syntax, scope: &dyn Scope) -> Result<Condition> {
     let each = |all: &[Syntax]| all.iter().map(|one| condition(one, scope)).collect::<Result<_>>();
     Ok(match &syntax.form {
         _ if is_word(syntax, "true", scope) => Condition::Constant(true),

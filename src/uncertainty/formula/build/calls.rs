@@ -1,10 +1,11 @@
 //! The functions that a formula may call.
 
-use super::build::{Builder, Term};
-use super::function::{FUNCTIONS, Operator};
-use super::kind::Nature;
-use super::syntax::{Form, Syntax};
-use super::{Step, plain};
+use super::Step;
+use super::plain;
+use super::{Builder, Term};
+use crate::uncertainty::formula::function::{FUNCTIONS, Operator};
+use crate::uncertainty::formula::kind::Nature;
+use crate::uncertainty::formula::syntax::{Form, Syntax};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
