@@ -9,7 +9,7 @@ ambient: 101325 Pa
 columns:
   time: {type: timestamp}
   T: {quantity: temperature, range: [13.8 K, 33 K]}  # from the triple point to the critical point
-  p: {quantity: absolute pressure}
+  p: {quantity: absolute pressure, uncertainty: {absolute: 0.1 kPa}}
   inventory:
     quantity: mass
     uncertainty: [{absolute: 0.05 lb, distribution: rectangular}, {absolute: 25 lb, shared: true}]
@@ -20,7 +20,14 @@ sources:
     path: ../fixtures/hydrogen/tank.csv
     columns:
       time: {parts: [Date, Time, Offset]}
-      T: Liquid temperature
+      T:
+        from: Liquid temperature
+        uncertainty: {absolute: 0.02 K}
+        calibration:
+          polynomial: [-0.7, 1.01]
+          in: K
+          uncertainty: {absolute: 0.06 K, k: 2}
+          certificate: ../fixtures/hydrogen/certificate.txt
       p: Ullage
       inventory: Fuel mass
   - name: vent
@@ -32,7 +39,15 @@ sources:
 join:
   - {left: tank, right: vent, interpolate: {column: time, within: 1 h}, keep: left}
 
+lookups:
+  h2:
+    path: ../fixtures/hydrogen/properties.csv
+    axes: [T, p]
+    columns: {rho: {uncertainty: {relative: 0.1 %}}}
+    never_across: phase
+
 derive:
+  density: h2.rho(T, p)
   energy: {formula: "inventory * 120 [MJ/kg]", quantity: energy}  # by the lower heating value
 
 tables:

@@ -3,6 +3,7 @@
 # the figure of merit zT with its uncertainty, and a consensus for each sample and temperature, and the
 # average zT of each laboratory. The data is invented.
 name: thermoelectric
+dataset: {title: An invented round robin of thermoelectric samples, authors: [The sicanon project], version: "1.0"}
 
 columns:
   sample: {type: text}
@@ -10,6 +11,7 @@ columns:
   S: {quantity: Seebeck coefficient}
   sigma: {quantity: electrical conductivity}
   kappa: {quantity: thermal conductivity, range: [0.05 W/(m*K), 50 W/(m*K)]}
+  reported: {unit: 1, description: zT as the laboratory gives it}
 
 sources:
   - name: lab-a
@@ -19,6 +21,7 @@ sources:
       T: Temp
       S: {from: Seebeck, uncertainty: {column: U95, k: 2}}
       sigma: {from: rho, reciprocal: true, uncertainty: {relative: 4 %}}
+      reported: {absent: true}
 
   # Lab A's thermal conductivity comes from another instrument, on a grid of its own.
   - name: flash
@@ -38,18 +41,25 @@ sources:
       S: {from: Thermokraft, uncertainty: {relative: 5 %}}
       sigma: {from: Leitfähigkeit, uncertainty: {relative: 4 %}}
       kappa: {from: Wärmeleitfähigkeit, uncertainty: {relative: 7 %}}
+      reported: zT
 
   # One sample, with each uncertainty in its value's cell.
   - name: lab-c
     path: ../fixtures/thermoelectric/lab-c.tsv
     columns:
       sample: {constant: PbTe-1}
+      reported: {absent: true}
+
+corrections: ../fixtures/thermoelectric/corrections.csv
 
 join:
   - {left: lab-a, right: flash, by: [sample], interpolate: {column: T, within: 100 K}, keep: left}
 
 derive:
   zT: {formula: S^2 * sigma * T / kappa}
+
+checks:
+  agrees: {that: abs(reported / zT - 1) < 0.1, else: flag}
 
 aggregate:
   consensus:

@@ -15,6 +15,7 @@ PIPELINES = {
     "formula": ["samples.parquet"],
     "join": ["samples.parquet", "densities.parquet"],
     "groups": ["samples.parquet"],
+    "lookup": ["samples.parquet", "surface.parquet"],
 }
 # Hides bit 29 of CPUID leaf 7, the SHA extensions of x86, from OpenSSL and from our own AWS-LC.
 WITHOUT_SHA_EXTENSIONS = {"OPENSSL_ia32cap": ":~0x20000000", "OPENSSL_armcap": "1"}
@@ -104,12 +105,23 @@ def run_pipeline(bench: Bench, name: str, rows: int) -> Lap:
 
 
 def pipelines(bench: Bench) -> str:
-    """a formula, a join and groups, at one and ten million rows"""
+    """a formula, a join, groups and a look-up, at one and ten million rows"""
     counts, rows = [bench.rows(1_000_000), bench.rows(10_000_000)], []
     for name in PIPELINES:
         few, many = bench.best(*(partial(run_pipeline, bench, name, count) for count in counts))
         rows.append(f"{name} | {cost(few)} | {cost(many)}")
     return table(f"Pipeline | {counts[0]:,} rows | Memory | {counts[1]:,} rows | Memory", rows)
+
+
+def lookup(bench: Bench) -> str:
+    """a look-up on two axes beside SciPy's `RegularGridInterpolator`"""
+    count = bench.rows(10_000_000)
+    folder = bench.workload("samples.parquet", count).parent
+    peers = (partial(bench.work, "interpolation", folder, bench.peer_file, it) for it in ("uncertain", "plain"))
+    laps = bench.best(partial(run_pipeline, bench, "lookup", count), *peers)
+    names = ["sicanon, with uncertainty", "SciPy, with uncertainty", "SciPy, values alone"]
+    rows = [f"{name} | {cost(lap)} | {lap.seconds / laps[0].seconds:.2f}×" for name, lap in zip(names, laps, strict=True)]
+    return table("Program | Time | Memory | Time against ours", rows)
 
 
 def zt(bench: Bench) -> str:
@@ -196,6 +208,7 @@ SECTIONS: dict[str, Callable[[Bench], str]] = {
         row_units,
         pipelines,
         zt,
+        lookup,
         frame,
         floors,
         inbox,

@@ -72,6 +72,12 @@ def densities(rows: int) -> pl.DataFrame:
     return pl.DataFrame({"record": random.permutation(rows), "density [g/cm^3]": random.uniform(7, 9, rows).round(3)})
 
 
+def surface(_: int) -> pl.DataFrame:
+    """A table of 200 by 200 points around all of `samples`."""
+    temperature, kappa = (axis.ravel() for axis in np.meshgrid(np.linspace(280, 900, 200), np.linspace(0.5, 3.5, 200)))
+    return pl.DataFrame({"T [K]": temperature, "kappa [W/(m*K)]": kappa, "rho [kg/m^3]": 3e6 * kappa**0.5 / temperature})
+
+
 TABLES: dict[str, Callable[[int], pl.DataFrame]] = {
     "readings": partial(engine_runs, rounded=True),
     "doubles": partial(engine_runs, rounded=False),
@@ -79,6 +85,7 @@ TABLES: dict[str, Callable[[int], pl.DataFrame]] = {
     "row-units": partial(masses, by_row=True),
     "samples": samples,
     "densities": densities,
+    "surface": surface,
 }
 
 

@@ -13,7 +13,7 @@ quantities:
   latitude: {unit: degree, notation: degrees-minutes-seconds}  # 1.8
   length: {unit: m}  # 1.9
   longitude: {unit: degree, notation: degrees-minutes-seconds}  # 1.10
-  plane angle: {unit: degree}  # 1.11
+  angle: {unit: degree}  # 1.11, plane angle
   runway length: {unit: m}  # 1.12
   runway visual range: {unit: m}  # 1.13
   tank capacities (aircraft): {unit: L}  # 1.14

@@ -23,6 +23,7 @@ pub(crate) use self::status::{SourceStanding, Status, status};
 pub use self::stream::NormalizedStream;
 pub(crate) use self::upkeep::{prune, withdraw};
 pub use self::verify::verify;
+pub(crate) use self::verify::verify_and;
 pub use crate::cluster::{Cluster, perform};
 pub(crate) use crate::cluster::{pack, unpack};
 pub(crate) use crate::convert::rejects::schema as rejects_schema;

@@ -8,8 +8,8 @@ use crate::Result;
 use crate::base::{Unwatched, Watcher};
 use crate::cluster::Cluster;
 use crate::pipeline::Draft;
-use crate::read::load_registry;
-use crate::run::{Forecast, Request, Summary};
+use crate::read::{load_registry, root_of};
+use crate::run::{Forecast, Request, Summary, read_attachments};
 use crate::settings::{Layer, Options};
 use crate::yaml::Problems;
 
@@ -68,7 +68,7 @@ impl PipelineRun {
         cluster: Option<&dyn Cluster>,
         watcher: &dyn Watcher,
     ) -> Result<(Summary, [Vec<String>; 2])> {
-        let (session, options, problems) = self.load()?;
+        let (session, options, problems) = self.load(store)?;
         let pipeline = &session.pipeline;
         let derived = pipeline.table.derived.iter().map(|column| column.name.clone()).collect();
         let made = [derived, pipeline.products().map(|(.., product)| product.name.clone()).collect()];
@@ -79,15 +79,17 @@ impl PipelineRun {
 
     /// What [`Self::run`] would do.
     pub(crate) fn forecast(&self, store: &Path, watcher: &dyn Watcher) -> Result<Forecast> {
-        let (session, options, problems) = self.load()?;
+        let (session, options, problems) = self.load(store)?;
         session.request(&options, store, watcher).forecast(Default::default(), problems)
     }
 
-    fn load(&self) -> Result<(Session, Options, Problems)> {
-        let (draft, mut problems) = (Draft::load(&self.file)?, Problems::default());
+    fn load(&self, store: &Path) -> Result<(Session, Options, Problems)> {
+        let (mut draft, mut problems) = (Draft::load(&self.file)?, Problems::default());
         let options = draft.options_under(&self.options);
         let registry = load_registry(&options.files.registry, &[])?;
         options.settings.check(&registry)?;
+        let root = root_of(store, options.run.root.as_deref())?;
+        draft.attachments = read_attachments(&draft, &options.settings, &registry, &root)?;
         let pipeline = draft.check(&registry, |own| own.overlay(&options.settings), &mut problems);
         Ok((Session::new(pipeline, registry, &options.machine)?, options, problems))
     }

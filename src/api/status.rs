@@ -63,7 +63,7 @@ fn spelled(time: DateTime<Utc>) -> String {
 pub(crate) fn status(folder: &Path, now: DateTime<Utc>) -> Result<Status> {
     let (store, workers) = (Reader::open(folder)?, Workers::new(None)?);
     let state = store.state();
-    let method = state.table.pipeline_run.map(|run| Method::of(&store.run(run)?)).transpose()?;
+    let method = state.table.pipeline_run.map(|run| Method::of(&store, &store.run(run)?)).transpose()?;
     let declared = method.iter().flat_map(|method| &method.pipeline.table.sources);
     let (mut groups, mut doubts) = (groups(&store), doubts(&store)?);
     let mut all: Vec<_> =

@@ -34,12 +34,15 @@ pub(crate) fn withdraw(
     let names = Vec::from_iter(BTreeSet::from_iter(names.into_iter().flatten()));
     let last = state.table.pipeline_run.or(state.sources().map(|(_, source)| source.run).max());
     let last = writer.reader().run(last.unwrap_or(state.runs()))?;
-    let Method { registry, pipeline } = Method::of(&last)?;
+    let Method { registry, pipeline } = Method::of(writer.reader(), &last)?;
     let session = Session::new(pipeline, registry, &options.machine)?;
     let request = session.request(options, store, watcher);
     // The settings are the last run's, since its pipeline no longer knows its folder.
-    let started =
-        RunStarted { command: "withdraw".to_owned(), settings: last.started.settings, ..request.started()? };
+    let started = RunStarted {
+        command: "withdraw".to_owned(),
+        settings: last.started.settings,
+        ..request.started(writer.reader())?
+    };
     Ok((request.withdraw(writer, started, &names, reason)?, names))
 }
 
@@ -111,8 +114,10 @@ pub(crate) fn prune(
 
     let session =
         Session::new(Pipeline::inferred(Settings::default()), Registry::load(&[])?, &options.machine)?;
-    let started =
-        RunStarted { command: "prune".to_owned(), ..session.request(options, store, watcher).started()? };
+    let started = RunStarted {
+        command: "prune".to_owned(),
+        ..session.request(options, store, watcher).started(writer.reader())?
+    };
     let outcome = if prune.is_empty() { Outcome::Empty } else { Outcome::Committed };
     let (name, (events, files, retire, keep)) = (outcome.name(), Default::default());
     let committed =

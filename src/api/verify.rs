@@ -23,6 +23,15 @@ use crate::{Error, Result};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn verify(path: &Path, options: &VerifyOptions) -> Result<Verification> {
+    verify_and(path, options, &|_, _| Ok(()))
+}
+
+/// `more` is given the folder of a store that is sound so far.
+pub(crate) fn verify_and(
+    path: &Path,
+    options: &VerifyOptions,
+    more: &dyn Fn(&Path, &mut Verification) -> Result<()>,
+) -> Result<Verification> {
     if options.root.is_some() && !options.replay {
         return Err(Error::usage("only a replay looks for inputs").with_help(phrase!(
             "add {}, or leave {} out",
@@ -31,8 +40,12 @@ pub fn verify(path: &Path, options: &VerifyOptions) -> Result<Verification> {
         )));
     }
     if path.is_file() {
-        return verify_bundle(path, options);
+        return verify_bundle(path, options, more);
     }
     let inputs = options.replay.then(|| Inputs::of_store(path, options.root.as_deref())).transpose()?;
-    verify_store(path, options, inputs)
+    let mut report = verify_store(path, options, inputs)?;
+    if report.is_sound() {
+        more(path, &mut report)?;
+    }
+    Ok(report)
 }

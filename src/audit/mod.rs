@@ -17,7 +17,7 @@ pub use self::explain::{
     BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, SourceCell, TableStep,
     TableTrail, explain,
 };
-pub(crate) use self::explain::{Cells, budget_of};
+pub(crate) use self::explain::{Cells, ShownCell, budget_of};
 pub(crate) use self::rebuild::Past;
 pub(crate) use self::recorded::{by_replayed_run, sources_read};
 pub(crate) use self::replay::verify_store;

@@ -82,7 +82,7 @@ impl Rebuilding<'_> {
             let Some(run) = (!names.is_empty()).then(|| self.store.run(number)).transpose()? else {
                 continue;
             };
-            let Method { registry, pipeline } = Method::of(&run)?;
+            let Method { registry, pipeline } = Method::of(self.store, &run)?;
             let one = |place: usize, recorded: &Recorded, engine: &Engine| {
                 let source = names[place];
                 let mut sink = StoreSink::new(&self.outpost, source, &pipeline.settings);
@@ -149,7 +149,7 @@ impl Rebuilding<'_> {
     }
 
     fn aggregate(&self, name: &str, made_in: u64) -> Result<Vec<NewFile>> {
-        let Method { registry, pipeline } = Method::of(&self.store.run(made_in)?)?;
+        let Method { registry, pipeline } = Method::of(self.store, &self.store.run(made_in)?)?;
         let made = pipeline.products().find(|(.., product)| product.name == name);
         let made = made.filter(|_| self.store.state().table.changed_in <= made_in);
         let (_, op, _) = made

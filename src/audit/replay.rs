@@ -152,11 +152,12 @@ impl<'a> Check<'a> {
     ) -> Vec<(String, Finding)> {
         let aggregates = remains.aggregates.iter().map(|(name, _)| format!("the aggregate `{name}`"));
         let names = remains.sources.iter().map(|name| name.to_string()).chain(aggregates);
-        let (method, recorded) =
-            match Method::of(run).and_then(|it| Ok((it, records(self.store, run, &remains.sources)?))) {
-                Ok(both) => both,
-                Err(error) => return names.map(|name| (name, Err(copy(&error)))).collect(),
-            };
+        let (method, recorded) = match Method::of(self.store, run)
+            .and_then(|it| Ok((it, records(self.store, run, &remains.sources)?)))
+        {
+            Ok(both) => both,
+            Err(error) => return names.map(|name| (name, Err(copy(&error)))).collect(),
+        };
         let mut note = |note: String| {
             if !report.notes.contains(&note) {
                 report.notes.push(note);

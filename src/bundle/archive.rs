@@ -1,7 +1,7 @@
 //! Writes the zip, hashing each file as it goes in.
 
 use std::collections::BTreeMap;
-use std::io::{self, Read, Write};
+use std::io::{self, Read, Seek, Write};
 use std::path::Path;
 
 use chrono::{DateTime, Datelike, Timelike, Utc};
@@ -64,6 +64,23 @@ impl<W: Write> Archive<W> {
 
     pub(super) fn add_text(&mut self, path: &str, text: &str) -> Result<()> {
         self.copy(path, text.as_bytes(), text.len() as u64).map(drop).map_err(unwritten)
+    }
+
+    /// By way of a temporary file, since the zip must know whether it is large.
+    pub(super) fn add_written<T>(
+        &mut self,
+        path: &str,
+        write: impl FnOnce(&mut dyn Write) -> Result<T>,
+    ) -> Result<T> {
+        let unwritable = |cause| Error::io("write to", &std::env::temp_dir(), cause);
+        let mut file = tempfile::tempfile().map_err(unwritable)?;
+        let mut sink = io::BufWriter::new(&file);
+        let result = write(&mut sink)?;
+        sink.into_inner().map_err(|cause| unwritable(cause.into_error()))?;
+        let size =
+            file.stream_position().and_then(|size| file.rewind().map(|()| size)).map_err(unwritable)?;
+        self.copy(path, file, size).map_err(unwritten)?;
+        Ok(result)
     }
 
     fn copy(&mut self, path: &str, bytes: impl Read, size: u64) -> io::Result<Digest> {

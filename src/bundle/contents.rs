@@ -6,9 +6,11 @@ use std::path::Path;
 use super::methods::Methods;
 use super::{INPUTS, STORE};
 use crate::audit::{by_replayed_run, gathered_inputs, sources_read};
-use crate::pipeline::{Draft, extensions};
+use crate::mapping::attachment::AttachedFile;
+use crate::pipeline::{Draft, Method, Pipeline, attachments_of, extensions};
 use crate::read::InputFile;
 use crate::reading::Form;
+use crate::run::unpacked;
 use crate::store::{Area, Inputs, Located, Reader, RecordedRun, StoredFile, Wanted, superseded_path};
 use crate::units::Registry;
 use crate::{Digest, Notice, Result};
@@ -45,6 +47,10 @@ pub(super) struct Contents {
     pub items: Vec<Item>,
     pub actions: Vec<Action>,
     pub methods: Methods,
+    /// The store's last.
+    pub pipeline: Option<Pipeline>,
+    /// By its path in the bundle, the place of the source that each input belongs to.
+    pub owners: BTreeMap<String, usize>,
     pub notices: Vec<Notice>,
     /// The path of each input, by its name and digest.
     inputs: BTreeMap<(String, String), String>,
@@ -66,6 +72,14 @@ impl Contents {
             items: Vec::new(),
             actions: Vec::new(),
             methods: Methods::default(),
+            pipeline: store
+                .state()
+                .table
+                .pipeline_run
+                .map(|run| Method::of(store, &store.run(run)?))
+                .transpose()?
+                .map(|it| it.pipeline),
+            owners: BTreeMap::new(),
             notices: Vec::new(),
             inputs: BTreeMap::new(),
             taken: BTreeSet::new(),
@@ -74,8 +88,22 @@ impl Contents {
             store.superseded()?.into_iter().map(|(file, _)| superseded_path(file.written_in, &file.path));
         let (readings, replayed) = (store.state().readings(), by_replayed_run(store)?);
         let stock = Stock { superseded: superseded.collect(), readings, replayed };
+        // These come first, so that the latest version of each has its own name.
+        if let Some(last) = store.state().table.pipeline_run.filter(|_| inputs.is_some()) {
+            contents.add_attachments(store, &store.run(last)?)?;
+        }
         for run in store.history(1..=store.runs()) {
             contents.add_run(store, &stock, run?, inputs)?;
+        }
+        contents.pipeline.iter().for_each(|pipeline| contents.methods.add_curation(&pipeline.table));
+        for ((name, _), path) in &contents.inputs {
+            let current = store.state().source(name).or_else(|| {
+                store.state().sources().map(|it| it.1).find(|it| it.read_as.as_ref() == Some(name))
+            });
+            let owner = current
+                .zip(contents.pipeline.as_ref())
+                .and_then(|(source, pipeline)| pipeline.place_of(&source.facts));
+            contents.owners.extend(owner.map(|owner| (path.clone(), owner)));
         }
         for (name, text) in Registry::built_in().files() {
             contents.add_text(format!("registry/{name}"), text.to_owned());
@@ -138,15 +166,16 @@ impl Contents {
                     );
                     self.notices.push(warning.in_source(&recorded.input.name));
                 } else {
-                    used.insert(self.add_input(&recorded.input, inputs)?);
+                    used.insert(self.add_found(&recorded.input, inputs)?);
                 }
             }
+            used.extend(self.add_attachments(store, &run)?);
             let joined = gathered_inputs(&run)?;
             let replayed: BTreeSet<&str> =
                 stock.replayed.get(&run.number).into_iter().flatten().copied().collect();
             if joined.iter().any(|file| replayed.contains(&*file.input.name)) {
                 for file in &joined {
-                    used.insert(self.add_input(&file.input, inputs)?);
+                    used.insert(self.add_found(&file.input, inputs)?);
                 }
             }
         }
@@ -156,14 +185,31 @@ impl Contents {
         Ok(())
     }
 
+    /// Gives their paths in the bundle.
+    fn add_attachments(&mut self, store: &Reader, run: &RecordedRun) -> Result<Vec<String>> {
+        let add = |file: Result<(&AttachedFile, Vec<u8>)>| {
+            let (AttachedFile { name, size, sha256 }, bytes) = file?;
+            self.add_input(&Wanted { name: name.clone(), size: *size, sha256: *sha256 }, || {
+                InputFile::copied(name, &bytes[..])
+            })
+        };
+        attachments_of(store, run)?.values().flat_map(unpacked).map(add).collect()
+    }
+
+    fn add_found(&mut self, wanted: &Wanted, inputs: &Inputs) -> Result<String> {
+        let help = "--no-inputs leaves all inputs out, and the bundle then cannot be replayed alone";
+        self.add_input(wanted, || {
+            inputs.find(wanted).map_err(|error| error.in_file(&wanted.name).with_help(help))
+        })
+    }
+
     /// Gives the input's path in the bundle.
-    fn add_input(&mut self, wanted: &Wanted, inputs: &Inputs) -> Result<String> {
+    fn add_input(&mut self, wanted: &Wanted, find: impl FnOnce() -> Result<InputFile>) -> Result<String> {
         let identity = (wanted.name.to_owned(), wanted.sha256.to_string());
         if let Some(path) = self.inputs.get(&identity) {
             return Ok(path.clone());
         }
-        let help = "--no-inputs leaves all inputs out, and the bundle then cannot be replayed alone";
-        let location = inputs.find(wanted).map_err(|error| error.in_file(&wanted.name).with_help(help))?;
+        let location = find()?;
         let mut path = format!("{INPUTS}/{}", wanted.name);
         if !is_plain_path(&path) || !self.claim(&path) {
             // `FILE#SOURCE` is one sheet of a workbook, and the ending is the file's.

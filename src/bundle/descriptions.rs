@@ -2,14 +2,16 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 
-use arrow_schema::DataType;
 use chrono::{DateTime, SecondsFormat, Utc};
 use serde_json::{Value, json};
 
 use super::RO_CRATE;
 use super::archive::Entries;
 use super::contents::{Action, Contents, Item};
-use crate::store::StoredColumn;
+use super::dictionary::{declared, kind};
+use crate::mapping::Source;
+use crate::pipeline::{Author, Dataset};
+use crate::store::{StoredColumn, StoredFile};
 
 const RO_CRATE_SPECIFICATION: &str = "https://w3id.org/ro/crate/1.1";
 const RUN_PROFILE: &str = "https://w3id.org/ro/wfrun/process/0.5";
@@ -34,7 +36,7 @@ fn media_type(path: &str) -> &'static str {
         "csv" => "text/csv",
         "tsv" => "text/tab-separated-values",
         "json" => "application/json",
-        "yaml" => "application/yaml",
+        "yaml" | "cff" => "application/yaml",
         "txt" | "sig" => "text/plain",
         _ => "application/octet-stream",
     }
@@ -45,30 +47,60 @@ fn without_nulls(mut object: Value) -> Value {
     object
 }
 
-fn field(column: &StoredColumn) -> Value {
-    let kind = match column.data_type.parse() {
-        Ok(DataType::Utf8 | DataType::LargeUtf8 | DataType::Utf8View) => "string",
-        Ok(DataType::Boolean) => "boolean",
-        Ok(DataType::Date32) => "date",
-        Ok(DataType::Time32(_) | DataType::Time64(_)) => "time",
-        Ok(DataType::Timestamp(..)) => "datetime",
-        Ok(other) if other.is_integer() => "integer",
-        Ok(other) if other.is_numeric() => "number",
-        _ => "any",
-    };
-    without_nulls(
-        json!({ "name": column.name, "type": kind, "unit": column.unit, "quantity": column.quantity }),
-    )
+fn license_address(license: &str) -> Option<String> {
+    let is_spdx = !license.starts_with("LicenseRef-")
+        && license.chars().all(|c| c.is_ascii_alphanumeric() || "-.".contains(c));
+    is_spdx.then(|| format!("https://spdx.org/licenses/{license}"))
+}
+
+/// A source's terms may be any text, and a name may not.
+fn licenses(license: &str) -> Value {
+    match license.chars().all(|c| c.is_ascii_alphanumeric() || "-._".contains(c)) {
+        true => json!([without_nulls(json!({ "name": license, "path": license_address(license) }))]),
+        false => json!([{ "name": "LicenseRef-source", "title": license }]),
+    }
+}
+
+fn unless_empty(items: impl Iterator<Item = Value>) -> Option<Vec<Value>> {
+    Some(Vec::from_iter(items)).filter(|items| !items.is_empty())
 }
 
 impl About<'_> {
-    fn title(&self) -> &str {
-        self.contents.methods.name.as_deref().unwrap_or("Measurements in SI")
+    fn dataset(&self) -> Option<&Dataset> {
+        self.contents.pipeline.as_ref()?.dataset.as_ref()
     }
 
-    fn license_address(&self) -> Option<String> {
-        (!self.license.starts_with("LicenseRef-"))
-            .then(|| format!("https://spdx.org/licenses/{}", self.license))
+    fn title(&self) -> &str {
+        self.dataset()
+            .map(|it| &*it.title)
+            .or(self.contents.methods.name.as_deref())
+            .unwrap_or("Measurements in SI")
+    }
+
+    fn description(&self) -> String {
+        let stated = self.dataset().and_then(|it| it.description.clone());
+        Vec::from_iter(stated.into_iter().chain([self.contents.methods.paragraph()])).join("\n\n")
+    }
+
+    fn authors(&self) -> impl Iterator<Item = Author> {
+        self.dataset().into_iter().flat_map(Dataset::authors)
+    }
+
+    fn identifier(&self) -> Option<String> {
+        self.dataset()?.doi().map(|doi| format!("https://doi.org/{doi}"))
+    }
+
+    /// The source of an input.
+    fn owner(&self, path: &str) -> Option<&Source> {
+        self.contents.pipeline.as_ref()?.table.sources.get(*self.contents.owners.get(path)?)
+    }
+
+    fn field(&self, table: &StoredFile, column: &StoredColumn) -> Value {
+        let declared = self.contents.pipeline.as_ref().and_then(|it| declared(it, &table.area, &column.name));
+        without_nulls(json!({
+            "name": column.name, "type": column.data_type.parse().map_or("any", |it| kind(&it)), "unit": column.unit,
+            "quantity": column.quantity, "description": declared.and_then(|it| it.description.as_ref()),
+        }))
     }
 
     fn items(&self) -> BTreeMap<&str, &Item> {
@@ -84,39 +116,65 @@ impl About<'_> {
             while !names.insert(name.clone()) {
                 name = format!("{name}-{place}");
             }
-            let columns = item.and_then(|item| item.table.as_ref()).map(|table| &table.columns);
+            let (table, owner) = (item.and_then(|item| item.table.as_ref()), self.owner(path));
             without_nulls(json!({
                 "name": name, "type": "file", "path": path, "title": item.and_then(|item| item.source.as_ref()),
                 "mediatype": media_type(path), "bytes": size, "hash": format!("sha256:{sha256}"),
-                "schema": columns.map(|columns| json!({ "fields": columns.iter().map(field).collect::<Vec<_>>() })),
+                "schema": table.map(|table| json!({ "fields": Vec::from_iter(table.columns.iter().map(|it| self.field(table, it))) })),
+                "licenses": owner.and_then(|it| it.license.as_deref()).map(licenses),
+                "sources": owner.and_then(|it| it.cite.as_ref()).map(|cite| json!([{ "title": cite }])),
             }))
         });
-        json!({
+        let contributor = |it: Author| {
+            without_nulls(
+                json!({ "title": it.name, "path": it.orcid(), "organization": it.affiliation, "role": "author" }),
+            )
+        };
+        let source = |it: &Source| {
+            let title = it.cite.as_ref().or(it.license.as_ref().map(|_| &it.name))?;
+            Some(without_nulls(json!({ "title": title, "source": it.name, "license": it.license })))
+        };
+        without_nulls(json!({
+            "id": self.identifier(),
+            "version": self.dataset().and_then(|it| it.version.as_ref()),
+            "contributors": unless_empty(self.authors().map(contributor)),
+            "sources": unless_empty(self.contents.pipeline.iter().flat_map(|it| &it.table.sources).filter_map(source)),
             "name": format!("sicanon-{}", &self.contents.head.to_string()[..16]),
             "title": self.title(),
-            "description": self.contents.methods.paragraph(),
+            "description": self.description(),
             "created": moment(self.time),
-            "licenses": [without_nulls(json!({ "name": self.license, "path": self.license_address() }))],
+            "licenses": licenses(self.license),
             "ledger_head": self.contents.head,
             "resources": resources.collect::<Vec<_>>(),
-        })
+        }))
     }
 
     pub(super) fn ro_crate(&self, entries: &Entries) -> Value {
-        let Contents { actions, methods, head, .. } = self.contents;
-        let license = self.license_address().unwrap_or_else(|| format!("#{}", self.license));
+        let Contents { actions, head, .. } = self.contents;
+        let license = license_address(self.license).unwrap_or_else(|| format!("#{}", self.license));
+        let version = self.dataset().and_then(|it| it.version.clone()).unwrap_or(head.to_string());
+        let author = |(place, it): (usize, Author)| {
+            let (id, kind) = (
+                it.orcid().unwrap_or(format!("#author-{}", place + 1)),
+                it.person().map_or("Organization", |_| "Person"),
+            );
+            let kind = if it.orcid().is_some() { "Person" } else { kind };
+            without_nulls(json!({ "@id": id, "@type": kind, "name": it.name, "affiliation": it.affiliation }))
+        };
+        let authors = Vec::from_iter(self.authors().enumerate().map(author));
         let mut graph = vec![
             json!({
                 "@id": RO_CRATE, "@type": "CreativeWork", "about": link("./"),
                 "conformsTo": link(RO_CRATE_SPECIFICATION),
             }),
-            json!({
-                "@id": "./", "@type": "Dataset", "name": self.title(), "description": methods.paragraph(),
-                "datePublished": moment(self.time), "license": link(&license), "version": head,
+            without_nulls(json!({
+                "@id": "./", "@type": "Dataset", "name": self.title(), "description": self.description(),
+                "datePublished": moment(self.time), "license": link(&license), "version": version,
+                "identifier": self.identifier(), "author": unless_empty(authors.iter().map(|it| json!({ "@id": it["@id"] }))),
                 "conformsTo": link(RUN_PROFILE),
                 "hasPart": entries.keys().map(link).collect::<Vec<_>>(),
                 "mentions": actions.iter().map(|action| link(action.id())).collect::<Vec<_>>(),
-            }),
+            })),
             json!({ "@id": RUN_PROFILE, "@type": "CreativeWork", "name": "Process Run Crate", "version": "0.5" }),
             json!({ "@id": license, "@type": "CreativeWork", "name": self.license }),
         ];
@@ -125,14 +183,16 @@ impl About<'_> {
         graph.extend(programs.into_iter().map(|(id, version)| {
             json!({ "@id": id, "@type": "SoftwareApplication", "name": "sicanon", "softwareVersion": version })
         }));
-        graph.extend(actions.iter().map(Action::entity));
+        graph.extend(authors.into_iter().chain(actions.iter().map(Action::entity)));
         let items = self.items();
         graph.extend(entries.iter().map(|(path, (size, sha256))| {
             let name = items.get(&**path).and_then(|item| item.source.as_ref()).unwrap_or(path);
-            json!({
+            let owner = self.owner(path);
+            without_nulls(json!({
                 "@id": path, "@type": "File", "name": name, "encodingFormat": media_type(path),
                 "contentSize": size.to_string(), "sha256": sha256,
-            })
+                "license": owner.and_then(|it| it.license.as_ref()), "creditText": owner.and_then(|it| it.cite.as_ref()),
+            }))
         }));
         let sha256 = json!({ "sha256": "https://w3id.org/ro/terms/workflow-run#sha256" });
         json!({ "@context": [format!("{RO_CRATE_SPECIFICATION}/context"), sha256], "@graph": graph })

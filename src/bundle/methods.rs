@@ -6,7 +6,8 @@ use serde_json::json;
 
 use crate::Precision;
 use crate::base::{counted, spelled};
-use crate::ops::{AggregateRecord, FilterRecord, FormulaRecord, JoinRecord, TableRecord};
+use crate::mapping::DeclaredTable;
+use crate::ops::{AggregateRecord, CheckRecord, FilterRecord, FormulaRecord, JoinRecord, TableRecord};
 use crate::pipeline::extensions;
 use crate::settings::Conflicts;
 use crate::store::{Area, Event, KeyRule, Reader, RecordedRun, StepRecord};
@@ -34,6 +35,9 @@ pub(super) struct Methods {
     aggregates: BTreeSet<String>,
     filters: BTreeSet<String>,
     tables: BTreeSet<String>,
+    checks: BTreeSet<String>,
+    /// What the last pipeline says of calibrations, corrections and look-up tables.
+    curation: Vec<String>,
 }
 
 impl Methods {
@@ -75,6 +79,7 @@ impl Methods {
         for (name, record) in AggregateRecord::all_in(run).filter(|(name, _)| is_current(name)) {
             self.aggregates.insert(format!("{name} ({})", spelled(&record.definition.method)));
         }
+        self.checks.extend(CheckRecord::all_in(run).map(|(name, check)| format!("{name} ({})", check.that)));
         self.filters.extend(FilterRecord::all_in(run).map(|(_, filter)| filter.condition));
         for (name, record) in TableRecord::all_in(run).filter(|(name, _)| is_current(name)) {
             let (steps, from) =
@@ -85,6 +90,38 @@ impl Methods {
                 from.unwrap_or_default()
             ));
         }
+    }
+
+    pub(super) fn add_curation(&mut self, table: &DeclaredTable) {
+        let (corrected, mut calibrated) =
+            (table.corrections.all.values().flatten().count() as u64, BTreeSet::new());
+        for source in &table.sources {
+            let own = table
+                .columns
+                .iter()
+                .zip(&source.mappings)
+                .filter(|(_, mapping)| mapping.calibration.is_some());
+            calibrated.extend(own.map(|(column, _)| format!("{} of {}", column.name, source.name)));
+        }
+        let lookups = BTreeSet::from_iter(table.lookups.keys().cloned());
+        self.curation = Vec::from_iter(
+            [
+                (corrected > 0).then(|| {
+                    format!(
+                        "Corrections, each with its reason in {}, were made to {}.",
+                        table.corrections.file,
+                        counted(corrected, "cell")
+                    )
+                }),
+                (!calibrated.is_empty())
+                    .then(|| format!("Calibration polynomials were applied to {}.", listed(&calibrated))),
+                (!lookups.is_empty()).then(|| {
+                    format!("Values were interpolated linearly in the look-up tables {}.", listed(&lookups))
+                }),
+            ]
+            .into_iter()
+            .flatten(),
+        );
     }
 
     pub(super) fn paragraph(&self) -> String {
@@ -104,12 +141,14 @@ impl Methods {
         sentences.extend(sentence("The conversions were", &self.conversions));
         sentences
             .extend(sentence("Each converted value is the exact result, rounded once to", &self.roundings));
+        sentences.extend(self.curation.iter().cloned());
         sentences.extend(sentence("Rows were joined on SI values:", &self.joins));
         sentences.extend(sentence(
             "Derived columns, with any standard uncertainties of their inputs propagated, are",
             &self.formulas,
         ));
         sentences.extend(sentence("Rows were kept where", &self.filters));
+        sentences.extend(sentence("Each row was held against the checks", &self.checks));
         sentences.extend(sentence("Groups of rows are summarized in", &self.aggregates));
         sentences.extend(sentence(
             "Further tables, with the correlations of their uncertainties carried along, are",

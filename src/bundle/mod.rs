@@ -3,10 +3,13 @@
 //! The bytes depend only on the store, the options and the build: not on the clock, the folder or file times.
 
 mod archive;
+mod citation;
 mod contents;
 mod descriptions;
+mod dictionary;
 mod methods;
 mod readme;
+mod verifier;
 mod verify;
 
 use std::io::Write;
@@ -17,8 +20,8 @@ use chrono::{DateTime, Utc};
 use self::archive::Archive;
 use self::contents::Contents;
 pub(crate) use self::verify::verify_bundle;
-use crate::store::Inputs;
-use crate::store::{self, Reader, VerifyOptions};
+use crate::export::{View, write_csv};
+use crate::store::{self, Area, Inputs, Reader, VerifyOptions};
 use crate::{Error, Notice, Result};
 
 pub(crate) const STORE: &str = "store";
@@ -34,6 +37,8 @@ pub(crate) struct Bundle {
     pub has_inputs: bool,
     /// Where the inputs are, if not beside the store.
     pub root: Option<PathBuf>,
+    /// Its tables in a display profile's units, if it is to hold those.
+    pub views: Vec<(View, Area)>,
 }
 
 impl Bundle {
@@ -48,11 +53,32 @@ impl Bundle {
         }
         let inputs =
             self.has_inputs.then(|| Inputs::of_store(store.folder(), self.root.as_deref())).transpose()?;
-        let contents = Contents::of(store, inputs.map(|inputs| inputs.knowing(store)).as_ref())?;
+        let mut contents = Contents::of(store, inputs.map(|inputs| inputs.knowing(store)).as_ref())?;
 
         let mut archive = Archive::new(sink, time);
         archive.add_text(README, &readme::readme(&contents, self))?;
         contents.items.iter().try_for_each(|item| archive.add(item))?;
+        let pipeline = contents.pipeline.as_ref();
+        archive.add_text("dictionary.csv", &dictionary::dictionary(store, pipeline)?)?;
+        if let Some((dataset, pipeline)) = pipeline.and_then(|it| it.dataset.as_ref()).zip(pipeline) {
+            archive.add_text(
+                "CITATION.cff",
+                &citation::citation(dataset, &pipeline.table.sources, &self.license, time),
+            )?;
+        }
+        for (view, area) in &self.views {
+            let path = if let Area::Aggregate(name) = area {
+                format!("tables/{name}.csv")
+            } else {
+                "table.csv".to_owned()
+            };
+            let notices = archive.add_written(&path, |sink| write_csv(view, true, sink))?;
+            contents
+                .notices
+                .extend(notices.into_iter().chain(view.notices()).map(|notice| notice.in_source(&path)));
+        }
+        archive.add_text("verify.py", verifier::SCRIPT)?;
+        archive.add_written("ledger.jsonl", |sink| verifier::write_ledger(store, sink))?;
         let about = descriptions::About { contents: &contents, license: &self.license, time };
         let package = about.data_package(archive.entries());
         archive.add_text(DATA_PACKAGE, &format!("{package:#}\n"))?;

@@ -16,17 +16,64 @@ pub(super) fn readme(contents: &Contents, bundle: &Bundle) -> String {
         }
         false => "the definitions of the units",
     };
+    let one_line = |text: &String| text.replace(char::is_control, " ");
+    let dataset = contents.pipeline.as_ref().and_then(|it| it.dataset.as_ref());
+    let about = dataset.map(|dataset| {
+        let authors =
+            Some(Vec::from_iter(dataset.authors().map(|it| it.name)).join("; ")).filter(|it| !it.is_empty());
+        let (version, doi) = (
+            dataset.version.as_ref().map(|it| format!("Version {it}")),
+            dataset.doi().map(|it| format!("DOI {it}")),
+        );
+        let lines = [Some(dataset.title.clone()), authors, version, doi, dataset.description.clone()];
+        format!(
+            "DATASET\n\n{}\nCITATION.cff says how to cite it.\n\n",
+            String::from_iter(lines.iter().flatten().map(|it| one_line(it) + "\n"))
+        )
+    });
+    let sources = contents
+        .pipeline
+        .iter()
+        .flat_map(|it| &it.table.sources)
+        .filter(|it| it.cite.is_some() || it.license.is_some());
+    let sources = String::from_iter(sources.map(|it| {
+        let terms = it
+            .license
+            .as_ref()
+            .map_or("it states no license".to_owned(), |it| format!("its license is {it}"));
+        format!(
+            "\n{}",
+            one_line(&format!(
+                "{}: {}{terms}",
+                it.name,
+                it.cite.as_ref().map(|it| format!("{it}; ")).unwrap_or_default()
+            ))
+        )
+    }));
+    let sources = if sources.is_empty() {
+        sources
+    } else {
+        format!("\n\nEach source keeps its own terms, for its files and for the rows from them:\n{sources}")
+    };
+    let tables = bundle.views.first().and_then(|(view, _)| view.profile()).map(|profile| {
+        format!(
+            "table.csv      the table in the units of the profile {}; tables/ has any others\n",
+            one_line(&profile.to_owned())
+        )
+    });
+    let (about, tables) = (about.unwrap_or_default(), tables.unwrap_or_default());
     format!(
-        "METHODS
+        "{about}METHODS
 
 {methods}
 
 LICENSE
 
-{license}
+{license}{sources}
 
 CONTENTS
 
+{tables}dictionary.csv what each column is
 store/data/    the table: Parquet files, with each unit in its field's metadata
 store/         also the ledger in audit/, and any aggregates, rejected cells and signatures
 inputs/        {inputs}
@@ -40,7 +87,9 @@ CHECKING
 The ledger's head is {head}.
 
 Every file, once unpacked:  sha256sum -c SHA256SUMS
+The ledger too, in Python:  python3 verify.py
 Every number:               sicanon verify BUNDLE.zip --replay{root}
+A CSV file or a workbook:   sicanon verify BUNDLE.zip --export FILE
 "
     )
 }

@@ -24,7 +24,11 @@ const MOST_EXPANSION: u64 = 100;
 /// The digest of each file that was unpacked, by path.
 type Unpacked = BTreeMap<String, Digest>;
 
-pub(crate) fn verify_bundle(bundle: &Path, options: &VerifyOptions) -> Result<Verification> {
+pub(crate) fn verify_bundle(
+    bundle: &Path,
+    options: &VerifyOptions,
+    more: &dyn Fn(&Path, &mut Verification) -> Result<()>,
+) -> Result<Verification> {
     let scratch = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
     let (folder, store) = (scratch.path(), scratch.path().join(STORE));
     let files = unpack(bundle, folder, options.max_size)
@@ -37,9 +41,12 @@ pub(crate) fn verify_bundle(bundle: &Path, options: &VerifyOptions) -> Result<Ve
         problems.extend(against_ledger(&store, &files)?);
     }
     problems.into_iter().for_each(|problem| report.fail(problem));
-    report
-        .not_checked
-        .push("the bundle's descriptions and built-in registry, beyond their unsigned checksums".into());
+    if report.is_sound() {
+        more(&store, &mut report)?;
+    }
+    report.not_checked.push(
+        "the bundle's descriptions, CSV files and built-in registry, beyond their unsigned checksums".into(),
+    );
     Ok(report)
 }
 

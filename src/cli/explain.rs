@@ -2,7 +2,9 @@
 
 use std::path::PathBuf;
 
+use super::profile_flags::ProfileFlags;
 use super::{Verdict, output};
+use crate::store::{Area, Reader};
 use crate::{ExplainOptions, Result};
 
 /// Says where one cell comes from: its source text, unit, factors, rounding and uncertainty budget.
@@ -32,12 +34,24 @@ pub(super) struct Args {
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    profile: ProfileFlags,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let options = ExplainOptions { source: self.source, root: self.root, aggregate: self.aggregate };
-        let explanation = crate::explain(&self.store, &self.column, self.row, &options)?;
+        let mut explanation = crate::explain(&self.store, &self.column, self.row, &options)?;
+        if self.profile.is_given() {
+            let view = self
+                .profile
+                .view(&Reader::open(&self.store)?, &options.aggregate.map_or(Area::Data, Area::Aggregate))?;
+            let inputs = explanation.formula.iter().flat_map(|it| &it.inputs).map(|input| &*input.column);
+            explanation.shown = view.shown_cells(
+                explanation.row,
+                &Vec::from_iter([&*explanation.column].into_iter().chain(inputs)),
+            )?;
+        }
         if self.json { output::json(&explanation) } else { output::result(&explanation.to_string()) }?;
         Ok(Verdict::Done)
     }

@@ -11,17 +11,16 @@ use crate::audit::Past;
 use crate::bundle::Bundle;
 use crate::export::{self, Destination, View};
 use crate::settings::Compression;
-use crate::store::{Area, Reader};
+use crate::store::{Area, Reader, StoredTable};
 use crate::{Error, Notice, Result};
 
 /// A bundle holds the store as it is, so these flags do not go with it.
-const OF_A_VIEW: [&str; 12] = [
+const OF_A_VIEW: [&str; 11] = [
     "run",
     "aggregate",
     "rejects",
     "column",
     "source_files",
-    "profile",
     "unit",
     "precision",
     "registry",
@@ -182,8 +181,13 @@ impl Args {
             Error::usage("a bundle needs a license")
                 .with_help("give its SPDX identifier, as in --license CC-BY-4.0")
         })?;
-        let notices =
-            Bundle { license, has_inputs: !self.no_inputs, root: self.root.clone() }.write(store, sink)?;
+        let aggregates =
+            StoredTable::aggregates(store).into_iter().map(|name| Area::Aggregate(name.to_owned()));
+        let areas = [Area::Data].into_iter().chain(aggregates).filter(|_| self.view.profile.is_given());
+        let views =
+            areas.map(|area| Ok((self.view.profile.view(store, &area)?, area))).collect::<Result<_>>()?;
+        let notices = Bundle { license, has_inputs: !self.no_inputs, root: self.root.clone(), views }
+            .write(store, sink)?;
         let data = store.state().files().filter(|file| file.area == Area::Data);
         Ok((data.map(|file| file.rows).sum(), notices))
     }

@@ -4,7 +4,9 @@ use std::fs::File;
 use std::io::Read;
 use std::path::Path;
 
-use crate::export::Profile;
+use crate::api::extensions;
+use crate::export::{Profile, View, Wishes};
+use crate::store::{Area, Reader, StoredTable};
 use crate::units::Registry;
 use crate::{Error, Result};
 
@@ -25,7 +27,23 @@ pub(super) struct ProfileFlags {
     unrounded: bool,
 }
 
+/// With the user's own units that the newest file of a store was made with.
+pub(super) fn registry_of(store: &Reader) -> Result<Registry> {
+    let newest = store.state().files().map(|file| file.run).max();
+    Registry::load(&newest.map(|run| extensions(&store.run(run)?)).transpose()?.unwrap_or_default())
+}
+
 impl ProfileFlags {
+    pub(super) fn is_given(&self) -> bool {
+        self.profile.is_some()
+    }
+
+    pub(super) fn view(&self, store: &Reader, area: &Area) -> Result<View> {
+        let registry = registry_of(store)?;
+        let wishes = Wishes { profile: self.load(&registry)?, ..Wishes::default() };
+        View::new(StoredTable::open(store, area)?, &wishes, registry)
+    }
+
     pub(super) fn load(&self, registry: &Registry) -> Result<Option<Profile>> {
         let Some(name) = &self.profile else { return Ok(None) };
         let is_built_in = Profile::built_in_names().any(|known| known == name);

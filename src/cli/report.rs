@@ -2,6 +2,7 @@
 
 use std::path::{Path, PathBuf};
 
+use super::profile_flags::{ProfileFlags, registry_of};
 use super::{Verdict, output, signals};
 use crate::export::{Destination, report};
 use crate::store::Reader;
@@ -19,14 +20,19 @@ pub(super) struct Args {
     /// Print what was written as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    profile: ProfileFlags,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let verification = verify(&self.store, &VerifyOptions::default())?;
-        let destination = Destination::open(&self.output, Reader::open(&self.store).ok().as_ref())?;
+        let store = Reader::open(&self.store).ok();
+        let registry = store.as_ref().filter(|_| self.profile.is_given()).map(registry_of).transpose()?;
+        let profile = registry.as_ref().map(|registry| self.profile.load(registry)).transpose()?.flatten();
+        let destination = Destination::open(&self.output, store.as_ref())?;
         signals::delete_on_signal(destination.draft());
-        let page = report::page(&self.store, &verification);
+        let page = report::page(&self.store, &verification, profile.zip(registry));
         destination.fill(|sink| {
             sink.write_all(page.as_bytes()).map_err(|cause| Error::io("write", &self.output, cause))
         })?;

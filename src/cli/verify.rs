@@ -2,10 +2,13 @@
 
 use std::path::PathBuf;
 
+use super::profile_flags::{ProfileFlags, registry_of};
 use super::{Verdict, output};
+use crate::api::verify_and;
 use crate::base::counted;
-use crate::store::{Integrity, Verification, VerifyOptions};
-use crate::{Digest, Error, Notice, Result};
+use crate::export::Handed;
+use crate::store::{Integrity, Reader, Verification, VerifyOptions};
+use crate::{Digest, Error, Notice, Precision, Result};
 
 const MOST_PROBLEMS_SHOWN: usize = 20;
 
@@ -15,6 +18,7 @@ const MOST_PROBLEMS_SHOWN: usize = 20;
   sicanon verify store
   sicanon verify store --replay
   sicanon verify bundle.zip --replay
+  sicanon verify bundle.zip --export table.xlsx
   sicanon verify store --head \"$(cat last-head)\" --signers allowed_signers
 
 Exits with 0 if the store is sound, 1 if it is not, and 2 if it could not be read.")]
@@ -36,9 +40,17 @@ pub(super) struct Args {
     /// Let a bundle expand to this size [default: 1 GiB, or 100 times its own if that is more]
     #[arg(long, value_name = "BYTES")]
     max_size: Option<u64>,
+    /// Demand that this CSV file or workbook is what the store gives, cell by cell
+    #[arg(long, value_name = "FILE")]
+    export: Option<PathBuf>,
+    /// The --precision that it was exported with
+    #[arg(long, value_name = "N|full", requires = "export")]
+    precision: Option<Precision>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
+    #[command(flatten)]
+    profile: ProfileFlags,
 }
 
 impl Args {
@@ -50,7 +62,18 @@ impl Args {
             root: self.root,
             max_size: self.max_size,
         };
-        let verification = crate::verify(&self.store, &options)?;
+        if self.profile.is_given() && self.export.is_none() {
+            return Err(Error::usage("--profile says how a file was exported")
+                .with_help("name the file with --export"));
+        }
+        let verification = verify_and(&self.store, &options, &|store, report| {
+            let Some(path) = &self.export else { return Ok(()) };
+            let store = Reader::open_from_ledger(store)?;
+            let registry = registry_of(&store)?;
+            let handed =
+                Handed { path, profile: self.profile.load(&registry)?, registry, precision: self.precision };
+            handed.check(&store, options.root.as_deref(), report)
+        })?;
         for problem in verification.problems.iter().take(MOST_PROBLEMS_SHOWN) {
             output::error(&Error::store(problem.to_string()));
         }

@@ -1,8 +1,7 @@
 //! The flags that say which table of a store to look at, and how.
 
 use super::flags::UnitFlags;
-use super::profile_flags::ProfileFlags;
-use crate::api::extensions;
+use super::profile_flags::{ProfileFlags, registry_of};
 use crate::export::{View, Wishes};
 use crate::settings::assignment;
 use crate::store::{Area, Reader, StoredTable};
@@ -24,7 +23,7 @@ pub(super) struct ViewFlags {
     #[arg(long, conflicts_with_all = ["aggregate", "rejects"], help_heading = "Table")]
     source_files: bool,
     #[command(flatten)]
-    profile: ProfileFlags,
+    pub profile: ProfileFlags,
     /// Shows a column and its uncertainty in this unit, whatever the profile says
     #[arg(long, value_name = "COLUMN=UNIT", value_parser = assignment, help_heading = "Display")]
     unit: Vec<(String, String)>,
@@ -59,12 +58,8 @@ impl ViewFlags {
         View::new(if self.source_files { table.with_source_files()? } else { table }, &wishes, registry)
     }
 
-    /// The user's own units: those named now, or else those that the newest data file was made with.
+    /// The user's own units: those named now, or else the store's.
     fn registry(&self, store: &Reader) -> Result<Registry> {
-        let newest = store.state().files().map(|file| file.run).max();
-        let Some(run) = newest.filter(|_| self.registry.files.registry.is_empty()) else {
-            return self.registry.load();
-        };
-        Registry::load(&extensions(&store.run(run)?)?)
+        if self.registry.files.registry.is_empty() { registry_of(store) } else { self.registry.load() }
     }
 }

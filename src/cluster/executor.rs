@@ -22,11 +22,13 @@ use crate::{Digest, ErrorKind, Result};
 ///
 /// A fault in the data is part of the result. An error is of this machine or this moment, and worth another attempt.
 pub fn perform(brief: &[u8], batch: &[u8], threads: Option<NonZeroUsize>) -> Result<Vec<u8>> {
-    let Brief { staging, extensions, pipeline: (file, text), settings, outline, precedents } =
+    let Brief { staging, extensions, pipeline: (file, text), settings, attachments, outline, precedents } =
         wire::unpack(brief)?;
     let (registry, workers) = (Registry::load(&extensions)?, Workers::new(threads)?);
-    let (pipeline, outpost) =
-        (Pipeline::restored(&text, &file, settings, &registry, Rules::CURRENT)?, Outpost::open(&staging)?);
+    let (pipeline, outpost) = (
+        Pipeline::restored(&text, &file, (settings, attachments), &registry, Rules::CURRENT)?,
+        Outpost::open(&staging)?,
+    );
     let mut engine = Engine::new(&pipeline, &registry, &workers, &Unwatched);
     (engine.outline, engine.precedents) = (outline, precedents);
     let answer = |task| -> Result<Answer> {

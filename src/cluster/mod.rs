@@ -22,6 +22,7 @@ pub use self::executor::perform;
 use self::task::Task;
 pub(crate) use self::wire::{pack, unpack};
 use crate::base::Portable;
+use crate::mapping::attachment::Attachments;
 use crate::ops::Made;
 use crate::pipeline::Pipeline;
 use crate::plan::Precedents;
@@ -56,6 +57,7 @@ struct Brief {
     /// The pipeline's file and text.
     pipeline: (String, String),
     settings: Settings,
+    attachments: Attachments,
     outline: Outline,
     precedents: Vec<Precedents>,
 }
@@ -104,6 +106,7 @@ impl<'a> Remote<'a> {
                 .map(|written| (written.file.clone(), written.text.clone()))
                 .unwrap_or_default(),
             settings: settings.clone(),
+            attachments: engine.pipeline.table.attachments.clone(),
             outline: engine.outline.clone(),
             precedents: engine.precedents.clone(),
         };

@@ -30,6 +30,11 @@ impl Ranged {
         let table = table.filter(|table| needs_no_amendment(table, &file.input.name))?;
         let piece_rows = table.piece_rows();
         let ranges = Some(cut_into_parts(&piece_rows)).filter(|ranges| ranges.len() > 1)?;
+        // Parts of a file are read as they are stored, without a pipeline's corrections or added columns.
+        let is_shaped = engine.pipeline.table.sources[file.source].shape.is_some();
+        if is_shaped || !engine.open(file).ok()?.layout().structure.reshapes.is_empty() {
+            return None;
+        }
         let layout = table.layout().clone();
         let plan = engine
             .first_plan(&engine.planner(file, &layout).ok()?, &table, &mut Pieces::of(&table).ok()?)

@@ -14,6 +14,8 @@ use crate::reading::key;
 use crate::units::Registry;
 
 pub(crate) struct Column {
+    /// Whether it has a unit, and neither the profile nor the user says how to show it.
+    pub(super) is_uncovered: bool,
     /// As it is stored.
     pub field: Field,
     pub unit: Option<ShownUnit>,
@@ -99,6 +101,7 @@ impl Column {
         let value = field.metadata().get(key::UNCERTAINTY_OF).and_then(|name| schema.index_of(name).ok());
         Self {
             field: field.clone(),
+            is_uncovered: false,
             unit: None,
             rounding: None,
             notation: None,

@@ -81,6 +81,14 @@ impl Planner<'_> {
             (None, None, Some(rule)) => rule.target.clone(),
             (None, None, None) => stored.clone(),
         };
+        let is_own = [key::UNCERTAINTY_OF, crate::mapping::names::PART_OF]
+            .iter()
+            .all(|key| column.metadata(key).is_none());
+        column.is_uncovered = self.wishes.profile.is_some()
+            && is_own
+            && asked.is_none()
+            && rule.is_none()
+            && stored.text != "1";
         column.follows_value = value_unit.is_some_and(|unit| unit.target.unit == target.unit);
         column.rounding = rule.and_then(|rule| rule.rounding).or(value.and_then(|value| value.rounding));
         column.notation = rule.and_then(|rule| rule.notation).filter(|_| asked.is_none());

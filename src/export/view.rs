@@ -91,14 +91,28 @@ impl View {
 
     /// What the user should know about the rows that were read so far.
     pub(crate) fn notices(&self) -> impl Iterator<Item = Notice> {
-        self.columns().filter(|column| column.lost_a_number.load(Ordering::Relaxed)).map(|column| {
-            Notice::warning("the profile's digits round some of its numbers to zero")
-                .in_column(column.name())
-                .with_help("choose a smaller unit with --unit, or add --unrounded")
-        })
+        let uncovered = Vec::from_iter(self.columns().filter(|column| column.is_uncovered).map(Column::name));
+        let uncovered = self.profile().filter(|_| !uncovered.is_empty()).map(|profile| {
+            Notice::note(format!(
+                "the profile `{profile}` has no rule for these columns, which stay in SI: `{}`",
+                uncovered.join("`, `")
+            ))
+            .with_help("declare the column's `quantity`, or choose its unit with --unit")
+        });
+        let zeros =
+            self.columns().filter(|column| column.lost_a_number.load(Ordering::Relaxed)).map(|column| {
+                Notice::warning("the profile's digits round some of its numbers to zero")
+                    .in_column(column.name())
+                    .with_help("choose a smaller unit with --unit, or add --unrounded")
+            });
+        zeros.chain(uncovered)
     }
 
-    fn convert(&self, batch: &RecordBatch, first: u64) -> Result<Rows> {
+    pub(super) fn showing(self, shown: Vec<usize>) -> Self {
+        Self { shown, ..self }
+    }
+
+    pub(super) fn convert(&self, batch: &RecordBatch, first: u64) -> Result<Rows> {
         let convert = |(column, array): (&Column, &ArrayRef)| -> Result<ArrayRef> {
             let array = match array.data_type() {
                 DataType::Dictionary(_, values) => arrow_cast::cast(array, values)?,

@@ -18,9 +18,7 @@ impl Checker<'_> {
             taken.extend(names.map(|name| (name, format!("the uncertainty of `{}`", column.name))));
         }
         for mapping in table.sources.iter().flat_map(|source| &source.mappings) {
-            for key in
-                mapping.parts.iter().flatten().flat_map(|part| &part.by).filter(|key| *key != names::SOURCE)
-            {
+            for key in mapping.all_parts().flat_map(|part| &part.by).filter(|key| *key != names::SOURCE) {
                 self.find(key, table.all_columns(), &mapping.at);
             }
         }

@@ -8,7 +8,9 @@ use num_rational::BigRational;
 use super::Checker;
 use super::spec::{self, ColumnType};
 use super::species::Species;
+use super::spelling::Spelling;
 use super::target::Target;
+use crate::settings::Settings;
 use crate::uncertainty::Correlations;
 use crate::units::{Dimension, Registry};
 use crate::yaml::{Node, Ordered};
@@ -31,6 +33,8 @@ pub(crate) struct Column {
     /// Such as `as N`, if its declared unit has one.
     pub basis: Option<String>,
     pub species: Option<Arc<Species>>,
+    pub spelling: Option<Arc<Spelling>>,
+    pub description: Option<String>,
     pub(crate) uncertainty: Option<spec::Uncertainty>,
 }
 
@@ -68,6 +72,8 @@ impl Column {
             role,
             basis,
             species,
+            spelling: None,
+            description: None,
             uncertainty,
         }
     }
@@ -112,6 +118,25 @@ impl Column {
         }
     }
 
+    pub(crate) fn range_of(
+        &self,
+        (least, most): &(Option<String>, Option<String>),
+        settings: &Settings,
+        registry: &Registry,
+    ) -> Result<(f64, f64)> {
+        let target = self.measured("have a range")?;
+        // An end is rounded as the values are, so that a value typed as the end is within it.
+        let end = |text: &Option<String>, open: f64, wider: fn(f64, f64) -> f64| -> Result<f64> {
+            let Some(text) = text else { return Ok(open) };
+            let at = |precision| target.value(text, precision, settings, registry);
+            Ok(wider(at(Precision::FULL)?, at(settings.precision())?))
+        };
+        match (end(least, f64::NEG_INFINITY, f64::min)?, end(most, f64::INFINITY, f64::max)?) {
+            (least, most) if least > most => Err(Error::pipeline("a range gives its least value first")),
+            range => Ok(range),
+        }
+    }
+
     pub(crate) fn measured(&self, purpose: &str) -> Result<&Target> {
         self.target().ok_or_else(|| {
             Error::pipeline(format!(
@@ -140,14 +165,23 @@ impl Checker<'_> {
 
     fn column(&mut self, name: &str, spec: spec::Column, at: &Node) -> Option<Column> {
         let kind = match (spec.plain, spec.unit.as_deref(), spec.quantity.as_deref()) {
-            (Some(plain), None, None) => Ok(Kind::Plain(plain)),
+            (Some(plain), None, None) => Ok(Kind::Plain(plain.stored().0)),
             (Some(_), ..) => {
                 Err(Error::pipeline(format!("`{name}` has a `type`, so it takes no `unit` or `quantity`")))
             }
             (None, unit, quantity) => Target::new(name, unit, quantity, self.registry).map(Kind::Measure),
         };
         let kind = self.problems.keep(at, kind)?;
-        let mut column = Column { uncertainty: spec.uncertainty, ..Column::new(name, kind, at) };
+        let mut column = Column {
+            uncertainty: spec.uncertainty,
+            description: spec.description,
+            ..Column::new(name, kind, at)
+        };
+        let aliases = spec.aliases.map(|_| at.key("aliases"));
+        if let Some(at) = aliases.filter(|_| column.kind != Kind::Plain(ColumnType::Text)) {
+            self.problems.add(at, Error::pipeline("`aliases` are for a column of text"));
+        }
+        column.spelling = self.spelling(name, spec.plain.and_then(|it| it.stored().1), aliases).map(Arc::new);
         column.basis =
             spec.unit.and_then(|unit| self.registry.split_basis(&unit).1).filter(|_| !self.rules.are_first());
         if let Some(formula) = spec.species {
@@ -157,28 +191,10 @@ impl Checker<'_> {
             column.species = self.problems.keep(at.key("species"), species).map(Arc::new);
         }
         if let Some(ends) = spec.range {
-            let range = self.range(&column, ends);
+            let range = column.range_of(&ends, self.settings, self.registry);
             column.range = self.problems.keep(at.key("range"), range);
         }
         Some(column)
-    }
-
-    pub(crate) fn range(
-        &self,
-        column: &Column,
-        (least, most): (Option<String>, Option<String>),
-    ) -> Result<(f64, f64)> {
-        let target = column.measured("have a range")?;
-        // An end is rounded as the values are, so that a value typed as the end is within it.
-        let end = |text: &Option<String>, open: f64, wider: fn(f64, f64) -> f64| -> Result<f64> {
-            let Some(text) = text else { return Ok(open) };
-            let at = |precision| target.value(text, precision, self.settings, self.registry);
-            Ok(wider(at(Precision::FULL)?, at(self.settings.precision())?))
-        };
-        match (end(&least, f64::NEG_INFINITY, f64::min)?, end(&most, f64::INFINITY, f64::max)?) {
-            (least, most) if least > most => Err(Error::pipeline("a range gives its least value first")),
-            range => Ok(range),
-        }
     }
 
     pub(crate) fn correlations(

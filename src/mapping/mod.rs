@@ -1,31 +1,43 @@
 //! The one table that a pipeline declares, and how each source is mapped onto it.
 
+pub(crate) mod attachment;
+mod calibration;
 mod clashes;
 pub(crate) mod clock;
 mod column;
+mod composition;
 mod constant;
+mod corrections;
 mod expectation;
 mod extra;
 mod fields;
 mod file_name;
+mod lookup;
 pub(crate) mod names;
 mod outline;
 mod parts;
 mod source;
 pub(crate) mod spec;
 mod species;
+mod spelling;
 mod target;
 
 use std::collections::{BTreeMap, BTreeSet};
+use std::sync::Arc;
 
+use self::attachment::Attachments;
+pub(crate) use self::calibration::Calibration;
 pub(crate) use self::column::{Column, Kind, Role};
+pub(crate) use self::corrections::Corrections;
 pub(crate) use self::expectation::duration;
 pub(crate) use self::extra::Extra;
 pub(crate) use self::fields::{about_part, about_value, measure_field, shared_errors};
+pub(crate) use self::lookup::Lookups;
 pub(crate) use self::parts::{Part, Size};
 pub(crate) use self::source::{Constant, Mapping, Origin, Shape, Source, check_settings};
 pub(crate) use self::spec::ColumnType;
 pub(crate) use self::species::is_same_basis;
+pub(crate) use self::spelling::Form;
 pub(crate) use self::target::{Target, nature};
 use crate::Error;
 use crate::base::Rules;
@@ -47,6 +59,9 @@ pub(crate) struct DeclaredTable {
     /// The right sides whose values are interpolated, each with the column along which.
     pub interpolated: BTreeMap<usize, usize>,
     pub correlations: Correlations,
+    pub attachments: Attachments,
+    pub lookups: Arc<Lookups>,
+    pub corrections: Corrections,
     pub rules: Rules,
     /// The derived columns that the first rules took for another quantity, with today's.
     pub rekinded: Vec<(String, Option<String>)>,
@@ -75,10 +90,15 @@ impl DeclaredTable {
 
     /// The declared components of all uncertainties.
     pub(crate) fn parts(&self) -> impl Iterator<Item = &Part> {
-        self.sources
-            .iter()
-            .flat_map(|source| &source.mappings)
-            .flat_map(|mapping| mapping.parts.iter().flatten())
+        self.sources.iter().flat_map(|source| &source.mappings).flat_map(Mapping::all_parts)
+    }
+
+    /// The look-up tables that a piece of the pipeline names.
+    pub(crate) fn lookups_in(&self, text: &str) -> Vec<&attachment::Attachment> {
+        let named = self.lookups.keys().filter(|name| text.contains(&format!("{name}.")));
+        named
+            .filter_map(|name| self.attachments.get(&attachment::Purpose::Lookup(name.clone()).key()))
+            .collect()
     }
 
     /// The zone that calendars and stated times go by: the pipeline's, or the one that its sources agree on.
@@ -99,6 +119,7 @@ impl DeclaredTable {
 pub(crate) struct Checker<'a> {
     pub registry: &'a Registry,
     pub settings: &'a Settings,
+    pub attachments: &'a Attachments,
     pub problems: &'a mut Problems,
     pub rules: Rules,
     /// Columns that were left out. What names them is left out too, without a second error.

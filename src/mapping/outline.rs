@@ -220,7 +220,8 @@ impl Supply {
             let parts = (1..).map_while(|index| outputs.get(&*names::imported(&column.name, index)));
             let supplied = Supplied {
                 data_type: holds_moments(column).then(|| found.clone()),
-                has_u: mapping.parts.as_ref().map_or(has(names::u(&column.name)), |parts| !parts.is_empty()),
+                has_u: mapping.parts.as_ref().map_or(has(names::u(&column.name)), |parts| !parts.is_empty())
+                    || mapping.shared_errors().next().is_some(),
                 has_qualifier: has(names::qualifier(&column.name)),
                 basis: output
                     .and_then(|it| it.get(names::BASIS))

@@ -3,6 +3,7 @@
 use arrow_array::ArrayRef;
 
 use super::Checker;
+use super::calibration::Calibration;
 use super::clock::Clock;
 use super::column::{Column, Kind};
 use super::constant::plain_constant;
@@ -19,6 +20,8 @@ use crate::{Error, Precision, Result};
 pub(crate) struct Source {
     pub name: String,
     pub paths: Vec<String>,
+    pub cite: Option<String>,
+    pub license: Option<String>,
     /// `None` leaves it to the run.
     pub grows: Option<bool>,
     pub expect: Option<Expectation>,
@@ -42,6 +45,7 @@ pub(crate) struct Mapping {
     pub reciprocal: bool,
     /// The components of its uncertainty. With `None`, it is whatever the file gives.
     pub parts: Option<Vec<Part>>,
+    pub calibration: Option<Calibration>,
     pub at: Node,
     pub(crate) unit: Option<String>,
     pub(crate) overrides: Option<String>,
@@ -81,8 +85,13 @@ impl Mapping {
         self.clock.since.as_ref().map_or(column, |(.., elapsed)| elapsed)
     }
 
+    /// Those of the readings, and those of their calibration.
+    pub(crate) fn all_parts(&self) -> impl Iterator<Item = &Part> {
+        self.parts.iter().chain(self.calibration.iter().flat_map(|it| &it.parts)).flatten()
+    }
+
     pub(crate) fn shared_errors(&self) -> impl Iterator<Item = &str> {
-        self.parts.iter().flatten().filter_map(|part| part.shared.as_deref())
+        self.all_parts().filter_map(|part| part.shared.as_deref())
     }
 }
 
@@ -141,6 +150,8 @@ impl Checker<'_> {
             sources.push(Source {
                 shape: self.problems.keep(at, shape).flatten(),
                 grows: spec.grows,
+                cite: spec.cite,
+                license: spec.license,
                 expect,
                 paths: spec.path.list().to_vec(),
                 name: spec.name,
@@ -172,6 +183,9 @@ impl Checker<'_> {
             origin: self.problems.keep(at, origin).unwrap_or(Origin::Absent),
             reciprocal: spec.reciprocal,
             parts: None,
+            calibration: spec
+                .calibration
+                .and_then(|it| self.calibration(it, column, (source, settings), at.key("calibration"))),
             at: at.clone(),
             unit: spec.unit,
             overrides: spec.overrides,
@@ -285,7 +299,7 @@ impl Source {
     /// The one source of an inferred pipeline. Its files are given by the caller.
     pub(crate) fn inferred(settings: Settings) -> Self {
         let (name, paths, grows, expect, shape, mappings, at) = Default::default();
-        Self { name, paths, grows, expect, settings, shape, mappings, at }
+        Self { name, paths, cite: None, license: None, grows, expect, settings, shape, mappings, at }
     }
 
     /// The path of one of its files, without what the ledger adds to tell two on one path apart.

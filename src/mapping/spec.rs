@@ -3,6 +3,7 @@
 use schemars::JsonSchema;
 use serde::{Deserialize, Serialize};
 
+use super::spelling::Form;
 use crate::settings::{CellSettings, FileSettings, UnitSettings};
 use crate::uncertainty::Distribution;
 use crate::yaml::{Ordered, Short, Texts};
@@ -11,7 +12,11 @@ use crate::yaml::{Ordered, Short, Texts};
 #[derive(Debug, Deserialize, JsonSchema)]
 pub(crate) struct Column {
     #[serde(rename = "type")]
-    pub plain: Option<ColumnType>,
+    pub plain: Option<DeclaredType>,
+    /// What it is, for the data dictionary.
+    pub description: Option<String>,
+    /// A table of `alias` and `name`. Each alias is stored as its name.
+    pub aliases: Option<String>,
     /// What it measures, such as `thermal conductivity`.
     pub quantity: Option<String>,
     /// Any unit of the right kind. The output is SI all the same.
@@ -25,7 +30,39 @@ pub(crate) struct Column {
 }
 
 /// The type of a column that is no measurement.
-#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize, JsonSchema)]
+#[derive(Debug, Clone, Copy, Deserialize, JsonSchema)]
+#[serde(rename_all = "snake_case")]
+pub(crate) enum DeclaredType {
+    Text,
+    Integer,
+    Number,
+    Boolean,
+    Date,
+    Time,
+    Timestamp,
+    Doi,
+    #[serde(rename = "chemical formula")]
+    ChemicalFormula,
+}
+
+impl DeclaredType {
+    pub(super) fn stored(self) -> (ColumnType, Option<Form>) {
+        match self {
+            Self::Text => (ColumnType::Text, None),
+            Self::Integer => (ColumnType::Integer, None),
+            Self::Number => (ColumnType::Number, None),
+            Self::Boolean => (ColumnType::Boolean, None),
+            Self::Date => (ColumnType::Date, None),
+            Self::Time => (ColumnType::Time, None),
+            Self::Timestamp => (ColumnType::Timestamp, None),
+            Self::Doi => (ColumnType::Text, Some(Form::Doi)),
+            Self::ChemicalFormula => (ColumnType::Text, Some(Form::ChemicalFormula)),
+        }
+    }
+}
+
+/// How such a column is stored.
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
 pub(crate) enum ColumnType {
     Text,
@@ -43,6 +80,10 @@ pub(crate) struct Source {
     pub name: String,
     /// Files, folders or globs, relative to the pipeline.
     pub path: Texts,
+    /// How to cite it: a reference or a DOI.
+    pub cite: Option<String>,
+    /// The terms of its files, such as `CC-BY-4.0`. They keep those in a bundle.
+    pub license: Option<String>,
     /// Its files are appended to, and may start again; an unfinished last line waits.
     pub grows: Option<bool>,
     /// How recent its rows must be for `sicanon status` to pass.
@@ -127,6 +168,41 @@ pub(crate) struct Mapping {
     /// Cells of this column that stand for no value.
     pub missing: Option<Texts>,
     pub uncertainty: Option<Uncertainty>,
+    pub calibration: Option<Calibration>,
+}
+
+/// What turns a sensor's readings into true values.
+#[derive(Debug, Deserialize, JsonSchema)]
+pub(crate) struct Calibration {
+    /// The coefficients, from the lowest power.
+    pub polynomial: Vec<f64>,
+    /// The unit of the polynomial's argument and of its result.
+    #[serde(rename = "in")]
+    pub unit: String,
+    /// One error in all rows.
+    pub uncertainty: Option<Uncertainty>,
+    /// The file that states it.
+    pub certificate: Option<String>,
+}
+
+/// A table whose columns formulas call as functions of its axes, as in `NAME.rho(T, p)`.
+#[derive(Debug, Deserialize, JsonSchema)]
+pub(crate) struct Lookup {
+    /// Files or globs, relative to the pipeline.
+    pub path: Texts,
+    /// One to three columns, in the order of the arguments.
+    pub axes: Vec<String>,
+    /// As for a source.
+    #[serde(default)]
+    pub columns: Ordered<Short<Mapping>>,
+    /// A column, such as the phase, in which rows must agree to be interpolated between.
+    pub never_across: Option<String>,
+    #[serde(flatten)]
+    pub units: UnitSettings,
+    #[serde(flatten)]
+    pub cells: CellSettings,
+    #[serde(flatten)]
+    pub read: FileSettings,
 }
 
 /// One component, or several that add in quadrature.

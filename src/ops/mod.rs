@@ -4,6 +4,7 @@
 
 mod aggregate;
 mod calendar;
+mod checks;
 mod consensus;
 mod filter;
 mod formula;
@@ -12,6 +13,7 @@ mod groups;
 mod join;
 mod keys;
 mod rows;
+mod spelled;
 mod spill;
 mod tables;
 #[cfg(test)]
@@ -29,6 +31,7 @@ use serde_json::Value;
 
 use self::aggregate::Aggregate;
 pub(crate) use self::aggregate::hands;
+pub(crate) use self::checks::{Check, CheckRecord, Otherwise};
 pub(crate) use self::consensus::{AggregateRecord, Definition};
 use self::filter::Filter;
 pub(crate) use self::filter::FilterRecord;
@@ -37,7 +40,9 @@ pub(crate) use self::gathered::{Gathered, Slices, Whole};
 pub(crate) use self::join::JoinRecord;
 use self::keys::GroupKey;
 use self::rows::check_unit;
-pub(crate) use self::rows::{Columns, Held, Rows, array, cast, has_values, numbers, rounded, shown};
+pub(crate) use self::rows::{
+    Columns, Held, Rows, array, cast, has_values, implausible, numbers, rounded, shown,
+};
 use self::spill::{Batch, Spool};
 pub(crate) use self::tables::{Table, TableRecord, Trace};
 use crate::base::{Hasher, Watcher, Workers};
@@ -55,6 +60,8 @@ pub(crate) struct StepKeys {
     join: join::Spec,
     /// Columns to compute. A formula may name those above it.
     derive: formula::Spec,
+    /// Conditions that each row should meet, after the formulas.
+    checks: checks::Spec,
     /// Keeps the rows for which this condition is true, such as `T > 300 [K] and material == "PbTe"`.
     #[serde(rename = "where")]
     condition: Option<String>,
@@ -73,17 +80,21 @@ impl StepKeys {
         (at, json): (&Node, &Value),
     ) -> Vec<(&'static str, Arc<dyn Op>)> {
         let joins = join::check(self.join, table, checker, at.key("join"));
-        let formulas = formula::check(self.derive, table, checker, at.key("derive"));
+        let mut formulas = formula::check(self.derive, table, checker, at.key("derive"));
+        let checks = checks::check(self.checks, &mut formulas, table, checker, at.key("checks"));
         let filter =
             self.condition.and_then(|text| Filter::check(text, &formulas, table, checker, at.key("where")));
         let formulas = Vec::from_iter(formulas.into_iter().map(Arc::new));
-        let mut all = Vec::from_iter(joins.into_iter().map(|join| ("join", Arc::new(join) as Arc<dyn Op>)));
+        let mut all =
+            Vec::from_iter(spelled::Spelled::of(table).map(|it| ("columns", Arc::new(it) as Arc<dyn Op>)));
+        all.extend(joins.into_iter().map(|join| ("join", Arc::new(join) as Arc<dyn Op>)));
         let first_formula = all.len();
         all.extend(formulas.iter().map(|formula| ("derive", formula.clone() as Arc<dyn Op>)));
         // As early as it can be, so that no formula fails on a row that is left out.
         if let Some((filter, after)) = filter {
             all.insert(first_formula + after, ("where", Arc::new(filter)));
         }
+        all.extend(checks.into_iter().map(|check| ("checks", Arc::new(check) as Arc<dyn Op>)));
         let tables = tables::check((self.aggregate, self.tables), formulas, table, checker, (at, json));
         all.extend(tables.into_iter().map(|table| ("tables", Aggregate::or_else(table))));
         all

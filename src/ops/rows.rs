@@ -11,7 +11,7 @@ use arrow_schema::DataType;
 
 use crate::cell::arrays;
 use crate::convert::Reject;
-use crate::mapping::{DeclaredTable, Extra, Target, names, no_column};
+use crate::mapping::{Column, DeclaredTable, Extra, Target, names, no_column};
 use crate::numeric::round_computed;
 use crate::reading::key;
 use crate::uncertainty::{Component, Measured};
@@ -239,6 +239,19 @@ pub(crate) fn array(numbers: Vec<f64>) -> ArrayRef {
 pub(crate) fn rounded(mut numbers: Vec<f64>, precision: Precision) -> ArrayRef {
     round_computed(&mut numbers, precision);
     array(numbers)
+}
+
+/// Makes the values that lie outside a column's range null.
+pub(crate) fn implausible(column: &Column, values: &mut [f64]) -> Vec<Reject> {
+    let Some(((least, most), target)) = column.range.zip(column.target()) else { return Vec::new() };
+    let reject = |(row, value): (usize, &mut f64)| {
+        let (side, end) = if *value < least { ("below", least) } else { ("above", most) };
+        let [text, end] = [*value, end].map(|number| format!("{} {}", shown(number), target.unit));
+        *value = f64::NAN;
+        let reason = format!("{text} is {side} the range of `{}`, which ends at {end}", column.name);
+        Reject { row, column: column.name.clone(), text, reason }
+    };
+    values.iter_mut().enumerate().filter(|(_, value)| **value < least || **value > most).map(reject).collect()
 }
 
 /// A number for a message.

@@ -3,6 +3,8 @@
 //! All that can be known without opening a source is settled here, and every fault is reported at once, with
 //! its line.
 
+mod attachments;
+mod dataset;
 mod identity;
 mod recorded;
 #[cfg(test)]
@@ -18,9 +20,12 @@ use schemars::JsonSchema;
 use serde::Deserialize;
 use serde_json::Value;
 
+pub(crate) use self::attachments::{ATTACHMENTS, Named, attachments_of, to_record};
+pub(crate) use self::dataset::{Author, Dataset};
 pub(crate) use self::identity::Identity;
 pub(crate) use self::recorded::{Method, extensions};
 use crate::base::{Rules, Terms};
+use crate::mapping::attachment::Attachments;
 use crate::mapping::{Checker, DeclaredTable, Source, check_settings, names, spec};
 use crate::ops::{Op, Product, StepKeys};
 use crate::settings::{Layer, Options, Settings};
@@ -36,11 +41,17 @@ struct Spec {
     /// For people.
     #[expect(dead_code, reason = "it is only read by people")]
     name: Option<String>,
+    /// What a bundle is called, and whom it credits.
+    dataset: Option<Dataset>,
     #[serde(flatten)]
     options: Options,
     /// The one table that every source is mapped onto.
     columns: Ordered<spec::Column>,
     sources: Vec<spec::Source>,
+    /// A table of single cells to put right: `file`, `row`, `column`, `was`, `now` and `reason`.
+    corrections: Option<String>,
+    #[serde(default)]
+    lookups: Ordered<spec::Lookup>,
     /// Two columns, and the correlation of their errors within a row.
     #[serde(default)]
     correlation: Vec<(String, String, f64)>,
@@ -66,7 +77,9 @@ pub(crate) struct Written {
 
 /// A pipeline whose keys and types are right. Its meaning depends on a registry, which it may extend.
 pub(crate) struct Draft {
-    written: Written,
+    pub written: Written,
+    /// The files that it names, once they are read.
+    pub attachments: Attachments,
     tree: Node,
     spec: Spec,
     rules: Rules,
@@ -79,6 +92,7 @@ pub(crate) struct Pipeline {
     /// What holds for all sources.
     pub settings: Settings,
     pub table: DeclaredTable,
+    pub dataset: Option<Dataset>,
     /// In the order in which they run, each with the key that declares it.
     steps: Vec<(&'static str, Arc<dyn Op>)>,
 }
@@ -117,6 +131,7 @@ impl Draft {
                 text: text.to_owned(),
                 json,
             },
+            attachments: Attachments::new(),
             tree,
             spec,
             rules: Rules::CURRENT,
@@ -135,14 +150,6 @@ impl Draft {
         options
     }
 
-    pub(crate) fn has_absolute_path(&self) -> bool {
-        let Options { files, run, .. } = &self.spec.options;
-        let sources = self.spec.sources.iter().flat_map(|source| source.path.list()).map(Path::new);
-        sources
-            .chain(files.registry.iter().chain(&run.root).chain(&run.archive).map(PathBuf::as_path))
-            .any(Path::has_root)
-    }
-
     /// Gives the pipeline its meaning. `adjust` changes what holds for all sources.
     ///
     /// Whatever is wrong is left out and added to `problems`, so that the rest can still be held against
@@ -153,22 +160,34 @@ impl Draft {
         adjust: impl FnOnce(&mut Settings),
         problems: &mut Problems,
     ) -> Pipeline {
-        let Self { written, tree, spec, rules } = self;
+        let Self { written, attachments, tree, spec, rules } = self;
         let mut settings = spec.options.settings;
         check_settings(&settings, &tree, registry, problems);
         settings.output.strict.get_or_insert(true);
         adjust(&mut settings);
-        let mut checker = Checker { registry, settings: &settings, problems, rules, faulty: BTreeSet::new() };
+        spec.dataset.iter().for_each(|dataset| dataset.check(tree.key("dataset"), problems));
+        let mut checker = Checker {
+            registry,
+            settings: &settings,
+            attachments: &attachments,
+            problems,
+            rules,
+            faulty: BTreeSet::new(),
+        };
         let columns = checker.columns(spec.columns, tree.key("columns"));
         let sources = checker.sources(spec.sources, &columns, tree.key("sources"));
         let correlations = checker.correlations(spec.correlation, &columns, tree.key("correlation"));
         let mut table = DeclaredTable { columns, sources, correlations, rules, ..DeclaredTable::default() };
+        table.attachments = attachments.clone();
+        table.lookups = Arc::new(checker.lookups(spec.lookups, tree.key("lookups")));
+        table.corrections =
+            spec.corrections.map(|_| checker.corrections(tree.key("corrections"))).unwrap_or_default();
         let steps = spec.steps.check(&mut table, &mut checker, (&tree, &written.json));
         checker.names(&table);
         for name in spec.options.run.key.iter().filter(|name| *name != names::SOURCE) {
             checker.find(name, table.all_columns(), tree.key("key"));
         }
-        Pipeline { written: Some(written), settings, table, steps }
+        Pipeline { written: Some(written), settings, table, dataset: spec.dataset, steps }
     }
 }
 
@@ -177,19 +196,19 @@ impl Pipeline {
     pub(crate) fn inferred(settings: Settings) -> Self {
         let table =
             DeclaredTable { sources: vec![Source::inferred(settings.clone())], ..DeclaredTable::default() };
-        Self { written: None, settings, table, steps: Vec::new() }
+        Self { written: None, settings, table, dataset: None, steps: Vec::new() }
     }
 
     /// A written pipeline as another process, or an earlier run, had it.
     pub(crate) fn restored(
         text: &str,
         file: &str,
-        settings: Settings,
+        (settings, attachments): (Settings, Attachments),
         registry: &Registry,
         rules: Rules,
     ) -> Result<Self> {
         let mut problems = Problems::default();
-        let pipeline = Draft { rules, ..Draft::parse(text, file, Path::new(""))? }.check(
+        let pipeline = Draft { rules, attachments, ..Draft::parse(text, file, Path::new(""))? }.check(
             registry,
             |own| *own = settings,
             &mut problems,

@@ -2,10 +2,10 @@
 
 use serde::Deserialize;
 
-use super::Pipeline;
+use super::{Pipeline, attachments_of};
 use crate::base::Rules;
 use crate::settings::Settings;
-use crate::store::{RecordedRun, RunStarted};
+use crate::store::{Reader, RecordedRun, RunStarted};
 use crate::units::{Extension, Registry};
 use crate::{Error, Result};
 
@@ -27,7 +27,7 @@ pub(crate) fn extensions(run: &RecordedRun) -> Result<Vec<Extension>> {
 }
 
 impl Method {
-    pub(crate) fn of(run: &RecordedRun) -> Result<Self> {
+    pub(crate) fn of(store: &Reader, run: &RecordedRun) -> Result<Self> {
         let (RunStarted { settings, pipeline, .. }, registry) =
             (&run.started, Registry::load(&extensions(run)?)?);
         let settings = Settings::recorded(if pipeline.is_some() { &settings["common"] } else { settings })
@@ -36,7 +36,7 @@ impl Method {
             Some(text) => Pipeline::restored(
                 text,
                 "the recorded pipeline",
-                settings,
+                (settings, attachments_of(store, run)?),
                 &registry,
                 Rules(run.started.rules),
             )?,

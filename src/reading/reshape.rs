@@ -15,6 +15,18 @@ pub(crate) enum Reshape {
     Long { keys: Vec<(usize, bool)>, name: usize, value: usize, added: Vec<(String, usize)> },
     /// Each row is repeated for each of these columns. It gains that one's label, its unit and its cell.
     Wide { columns: Vec<(usize, [String; 2])> },
+    /// Adds none, but gives some cells another text. They are in the order of their rows.
+    Corrected { list: String, cells: Vec<CorrectedCell> },
+}
+
+#[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
+pub(crate) struct CorrectedCell {
+    /// The line of the list of corrections.
+    pub line: u64,
+    pub row: u64,
+    pub column: usize,
+    pub was: String,
+    pub now: String,
 }
 
 #[derive(Debug, Clone, PartialEq, Serialize, Deserialize)]
@@ -42,6 +54,7 @@ impl Reshape {
             Self::Constant { .. } | Self::Time { .. } => 1,
             Self::Long { added, .. } => added.len(),
             Self::Wide { .. } => 3,
+            Self::Corrected { .. } => 0,
         }
     }
 
@@ -49,6 +62,9 @@ impl Reshape {
     pub(crate) fn fits(&self, width: usize) -> bool {
         match self {
             Self::Constant { .. } => true,
+            Self::Corrected { cells, .. } => {
+                cells.iter().all(|cell| cell.column < width) && cells.is_sorted_by_key(|cell| cell.row)
+            }
             Self::Time { parts } => parts.iter().all(|(place, _)| *place < width),
             Self::Long { keys, name, value, added } => keys
                 .iter()

@@ -39,7 +39,7 @@ impl Engine<'_> {
         for (name, entry) in draft.in_order().into_iter().filter(|(name, _)| !names.contains(name)) {
             let facts = &entry.state.facts;
             if let Some(source) =
-                pipeline.place_of(facts).filter(|it| facts.meaning == intake.identities[*it].meaning)
+                pipeline.place_of(facts).filter(|it| facts.meaning == intake.identity(*it, name).meaning)
             {
                 let taken = self.outline.take_in(table, source, &facts.supply);
                 problems.keep(&table.sources[source].at, taken.map_err(|error| error.in_file(name)));
@@ -102,6 +102,16 @@ fn coverage(Scene { table, outline }: Scene, has_rows: bool, problems: &mut Prob
                 &column.at,
                 Error::pipeline(format!("no source has a column `{}`", column.name)).with_help(help),
             );
+        }
+        for source in &table.sources {
+            let Some(calibration) = &source.mappings[index].calibration else { continue };
+            let note = match (&calibration.parts, &source.mappings[index].parts) {
+                (None, _) => Notice::note("its calibration states no `uncertainty`, so none is added for it"),
+                (_, None) => Notice::note("its uncertainty is null where the file gives none for the reading")
+                    .with_help("declare the reading's `uncertainty` beside the calibration's; `exact` says that it is zero"),
+                _ => continue,
+            };
+            notices.push(note.in_column(&column.name).in_source(&source.name));
         }
         let stacked = lacking.into_iter().filter(|source| !right_sides.contains(source));
         let names: Vec<&str> = stacked.map(|source| &*table.sources[source].name).collect();

@@ -3,6 +3,7 @@
 //! From the top down: `stages` is one run, `intake` what it does with each file, `job` its work on a `draft` of the store, and `engine` one file. Each slice of a written
 //! pipeline's rows goes through `extract` and `shaper`, on any thread.
 
+mod attachments;
 mod dates;
 mod draft;
 pub(crate) mod engine;
@@ -23,6 +24,7 @@ mod summary;
 mod table_schema;
 mod unknown_names;
 
+pub(crate) use self::attachments::{read_attachments, unpacked};
 pub(crate) use self::engine::{Engine, MOST_READINGS, Verdict, unsettled};
 pub(crate) use self::file::{File, Seen};
 pub(crate) use self::intake::{Forecast, Foreseen};

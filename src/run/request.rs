@@ -9,10 +9,10 @@ use super::file::File;
 use super::report::Account;
 use crate::base::{Watcher, Workers};
 use crate::ops::Made;
-use crate::pipeline::{Pipeline, Written};
+use crate::pipeline::{ATTACHMENTS, Pipeline, Written, to_record};
 use crate::read::{name_from, root_of};
 use crate::settings::Options;
-use crate::store::{Located, NewFile, RunStarted, Writer};
+use crate::store::{Located, NewFile, Reader, RunStarted, Writer};
 use crate::units::Registry;
 use crate::{Digest, Result};
 
@@ -53,15 +53,18 @@ pub(crate) trait Executor: Sync {
 
 impl Request<'_> {
     /// As the ledger has it.
-    pub(crate) fn started(&self) -> Result<RunStarted> {
+    pub(crate) fn started(&self, store: &Reader) -> Result<RunStarted> {
         let Pipeline { written, settings, .. } = self.pipeline;
         let root = root_of(self.store, self.options.run.root.as_deref())?;
-        let settings = match written {
+        let mut settings = match written {
             None => settings.record(),
             Some(Written { folder, json, .. }) => {
                 json!({"name": json["name"], "folder": name_from(&folder.join("."), &root)?, "common": settings.record()})
             }
         };
+        if !self.pipeline.table.attachments.is_empty() {
+            settings[ATTACHMENTS] = json!(to_record(&self.pipeline.table.attachments, store)?);
+        }
         Ok(RunStarted {
             command: if written.is_some() { "run" } else { "normalize" }.to_owned(),
             rules: self.pipeline.table.rules.0,

@@ -13,7 +13,7 @@ use super::slips::{self, Values};
 use super::summary::Summary;
 use crate::base::lock;
 use crate::ops::Counts;
-use crate::read::Found;
+use crate::read::{Found, root_of};
 use crate::store::{Event, Reader, RunStarted, Signer, Writer};
 use crate::yaml::Problems;
 use crate::{Notice, Result};
@@ -22,8 +22,9 @@ impl Request<'_> {
     /// An inferred pipeline is `given` its files. A written one finds its own, and may have `problems` already,
     /// which are reported together with those of its files.
     pub(crate) fn run(&self, given: Found, mut problems: Problems) -> Result<Summary> {
-        let (started, signer) = (self.started()?, self.signer()?);
-        let mut job = Job::new(self, Writer::open(self.store, &|| self.watcher.waiting())?)?;
+        root_of(self.store, self.options.run.root.as_deref())?;
+        let (signer, writer) = (self.signer()?, Writer::open(self.store, &|| self.watcher.waiting())?);
+        let (started, mut job) = (self.started(writer.reader())?, Job::new(self, writer)?);
         let work = || {
             let mut intake = Intake::new(self, job.writer.reader(), &mut job.draft)?;
             let hashers = |files: &[&File]| match self.executor {

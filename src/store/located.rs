@@ -41,6 +41,18 @@ impl Located {
         Self { name, source, rows: file.rows, places, retired: None, sha256: None }
     }
 
+    /// One that this process has written outside any store.
+    pub(crate) fn scratch(path: PathBuf, source: Option<String>, rows: u64) -> Self {
+        Self {
+            name: path.display().to_string(),
+            source,
+            rows,
+            places: vec![path],
+            retired: None,
+            sha256: None,
+        }
+    }
+
     /// Where it is at this moment. Only a writer can rely on that.
     pub(crate) fn path(&self) -> &Path {
         self.first_place(Path::exists)

@@ -11,6 +11,7 @@ mod coverage;
 mod errors;
 mod first_order;
 mod formula;
+mod grid;
 mod histogram;
 mod monte_carlo;
 mod polynomial;
@@ -27,9 +28,10 @@ pub(crate) use correlation::Correlations;
 pub(crate) use coverage::{Coverage, welch_satterthwaite};
 pub(crate) use errors::{ErrorId, Errors, Loss, Maker, Reach, Running, Term, condense, triangular};
 pub(crate) use formula::{
-    Condition, Constant, Expression, Formula, Input, Moment, Naming, Nature, Plain, PlainKind, Scope, Symbol,
-    Syntax,
+    Condition, Constant, Expression, Formula, Input, Moment, Naming, Nature, Plain, PlainKind, Scope,
+    Surface, Symbol, Syntax, Tabulated,
 };
+pub(crate) use grid::{Flaw, Grid, MOST_AXES, Miss};
 pub(crate) use histogram::{Histogram, Spread};
 pub(crate) use polynomial::{Point, fit};
 pub(crate) use propagate::{BudgetLine, Derived, Doubts, Propagation, budget, derive, sensitivities};

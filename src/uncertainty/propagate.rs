@@ -2,13 +2,17 @@
 //!
 //! The value is always the formula at its inputs' values. The method decides only the uncertainty.
 
+use std::borrow::Cow;
+use std::collections::BTreeSet;
+
 use serde::{Deserialize, Serialize};
 
 use super::basis::{Cause, Effect, causes};
 use super::component::{Component, Distribution, Measured};
 use super::correlation::Correlations;
 use super::first_order::{Linear, moved};
-use super::formula::{Formula, LANES};
+use super::formula::{Formula, LANES, Step};
+use super::grid::MOST_AXES;
 use super::sums::quadrature;
 use super::{monte_carlo, second_order};
 use crate::Result;
@@ -35,6 +39,8 @@ pub(crate) struct Derived {
     /// Rows that have all their inputs but no result, and what the formula met there.
     pub faults: Vec<(usize, &'static str)>,
     pub doubts: Doubts,
+    /// Rows whose uncertainty is null since they look a value up within twice that of a boundary.
+    pub near_boundaries: Vec<usize>,
 }
 
 /// Counts of rows that have a value, but no uncertainty or a doubtful one.
@@ -58,14 +64,16 @@ pub(crate) fn derive(
 ) -> Result<Derived> {
     let causes = causes(formula.names(), inputs, correlations)?;
     let problem = Problem { formula, inputs, causes: &causes };
-    let mut derived = problem.first_order(rows, propagation == Propagation::FirstOrder);
+    let near = problem.near_boundaries(rows);
+    let mut derived = problem.first_order(rows, |row| propagation == Propagation::FirstOrder && !near[row]);
     if propagation != Propagation::FirstOrder {
         problem.refine(&mut derived, propagation);
     }
-    for row in 0..rows {
-        if !derived.u[row].is_finite() {
+    for (row, is_near) in near.into_iter().enumerate() {
+        if is_near || !derived.u[row].is_finite() {
             let is_answerable = !derived.measured.values[row].is_nan() && problem.is_known(row);
-            derived.doubts.undefined += u64::from(is_answerable);
+            derived.doubts.undefined += u64::from(is_answerable && !is_near);
+            derived.near_boundaries.extend((is_answerable && is_near).then_some(row));
             derived.u[row] = f64::NAN;
             derived.measured.components.iter_mut().for_each(|component| component.u[row] = f64::NAN);
         }
@@ -98,6 +106,38 @@ impl Problem<'_> {
         self.inputs.iter().all(|input| input.is_known(row))
     }
 
+    /// For each row, whether an argument of a look-up is within 2u of the table's edge or of another phase.
+    fn near_boundaries(&self, rows: usize) -> Vec<bool> {
+        let (mut near, mut seen) = (vec![false; rows], BTreeSet::new());
+        for step in &self.formula.steps {
+            let Step::Lookup(surface, steps) = *step else { continue };
+            let grid = &self.formula.surfaces[surface].grid;
+            if !seen.insert((std::sync::Arc::as_ptr(grid), steps)) {
+                continue;
+            }
+            let argument = |&result: &usize| match self.formula.steps[result] {
+                Step::Input(input) => (Cow::Borrowed(&self.inputs[input].values), self.inputs[input].total()),
+                _ => {
+                    let mut formula = self.formula.clone();
+                    formula.result = result;
+                    let Derived { measured, u, .. } =
+                        Problem { formula: &formula, ..*self }.first_order(rows, |_| false);
+                    (Cow::Owned(measured.values), u)
+                }
+            };
+            let arguments = Vec::from_iter(steps[..grid.axes()].iter().map(argument));
+            for (row, near) in near.iter_mut().enumerate() {
+                let (mut point, mut reach) = ([0.0; MOST_AXES], [0.0; MOST_AXES]);
+                for (axis, (values, u)) in arguments.iter().enumerate() {
+                    (point[axis], reach[axis]) = (values[row], 2.0 * u[row]);
+                }
+                *near |=
+                    point.iter().chain(&reach).all(|it| it.is_finite()) && !grid.is_clear(&point, &reach);
+            }
+        }
+        near
+    }
+
     /// Whether a slope that is too small for a double may have mattered, as that of `1/x` does at 1e300.
     #[inline]
     fn may_underflow(&self, linear: &Linear, lane: usize, row: usize, u: f64) -> bool {
@@ -122,7 +162,7 @@ impl Problem<'_> {
                 || effects.any(|it| is_fine(it.shift[row], self.inputs[it.input].values[row])))
     }
 
-    fn first_order(&self, rows: usize, watch_for_collapse: bool) -> Derived {
+    fn first_order(&self, rows: usize, watch_for_collapse: impl Fn(usize) -> bool) -> Derived {
         let (shared, own): (Vec<usize>, Vec<usize>) =
             (0..self.causes.len()).partition(|&i| self.causes[i].shared);
         let blank = |identity| Component {
@@ -171,13 +211,13 @@ impl Problem<'_> {
                 components[0].u[row] =
                     if shared.is_empty() { u[row] } else { quadrature(own.iter().map(part)) };
                 components[1..].iter_mut().zip(&shared).for_each(|(out, cause)| out.u[row] = part(cause));
-                if watch_for_collapse && linear.bends(lane, u[row]) {
+                if watch_for_collapse(row) && linear.bends(lane, u[row]) {
                     let fuller = second_order::uncertainty(self.formula, self.inputs, self.causes, row);
                     doubts.collapsed += u64::from(fuller > COLLAPSE * u[row] + 1e-15 * value.abs());
                 }
             }
         }
-        Derived { measured: Measured { values, components }, u, faults, doubts }
+        Derived { measured: Measured { values, components }, u, faults, doubts, near_boundaries: Vec::new() }
     }
 
     /// Replaces the first-order uncertainties by those of a higher method.

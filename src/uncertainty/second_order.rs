@@ -24,6 +24,23 @@ pub(super) fn uncertainty(formula: &Formula, inputs: &[&Measured], causes: &[Cau
             }
             Step::Unary(function, a) => jets[a].through(function),
             Step::Binary(operator, a, b) => binary(operator, &jets[a], &jets[b]),
+            Step::Lookup(surface, arguments) => {
+                let (surface, arguments) = (&formula.surfaces[surface], arguments.map(|it| &jets[it]));
+                let Ok(partials) = surface.grid.at(&surface.values, &arguments.map(|it| it.value)) else {
+                    return f64::NAN;
+                };
+                let shifts = arguments.map(|it| Jet { value: 0.0, terms: it.terms.clone(), ..*it });
+                let term = |(mask, partial): (usize, &f64)| {
+                    let factors = shifts.iter().enumerate().filter(|(axis, _)| mask >> axis & 1 == 1);
+                    factors
+                        .fold(Jet::flat(*partial, causes.len()), |product, (_, shift)| product.times(shift))
+                };
+                partials
+                    .iter()
+                    .enumerate()
+                    .map(term)
+                    .fold(Jet::flat(0.0, causes.len()), |sum, it| sum.blend(1.0, &it, 1.0))
+            }
         });
     }
     jets.swap_remove(formula.result).deviation()

@@ -35,7 +35,11 @@ fn every_format_reads_back_with_the_same_values_and_kinds() {
         for format in ["csv", "ecsv", "xlsx", "parquet"] {
             let (file, store) = (format!("{set}.{format}"), format!("{set}-{format}"));
             let said = scratch.ok(&[&["export", "store", "-o", &file], flags].concat()).stderr;
-            assert_eq!(said, "");
+            assert_eq!(
+                said.lines().count(),
+                if flags.is_empty() { 0 } else { 2 },
+                "only `q` has no rule: {said}"
+            );
             scratch.ok(&["normalize", &file, "-o", &store]);
             let back = scratch.table(&format!("{store}/data"));
             assert_eq!(back.0.columns(), stored.0.columns(), "{file}");

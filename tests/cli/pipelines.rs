@@ -2,8 +2,11 @@
 
 mod checking;
 mod combining;
+mod curating;
 mod examples;
 mod formulas;
+mod handing_over;
+mod lookups;
 mod mapping;
 mod propagating;
 mod published;

@@ -33,6 +33,9 @@ pub struct Explanation {
     /// For a cell of an aggregate or a table, how that was made. The origin is then that of its first source cell.
     #[serde(skip_serializing_if = "Option::is_none")]
     pub trail: Option<TableTrail>,
+    /// The cell and the inputs of its formula, as a display profile shows them.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub(crate) shown: Vec<ShownCell>,
     /// How it was rounded.
     pub rounding: Option<String>,
     /// The components that a pipeline declares for its uncertainty.
@@ -49,6 +52,15 @@ pub struct Explanation {
     pub head: Digest,
     /// What else there is to know, and what could not be found out.
     pub notes: Vec<String>,
+}
+
+#[derive(Debug, Clone, Serialize)]
+pub(crate) struct ShownCell {
+    pub profile: String,
+    pub column: String,
+    pub value: Option<String>,
+    pub u: Option<String>,
+    pub unit: Option<String>,
 }
 
 /// A place in a source.
@@ -235,6 +247,12 @@ impl Explanation {
             Some(trail) => trail.lines(),
             None => vec![("source", self.origin.place()), ("sha256", sha256.to_string())],
         };
+        let shown = self.shown.iter().map(|ShownCell { profile, column, value, u, unit }| {
+            let value =
+                value.as_ref().map(|value| u.as_ref().map_or(value.clone(), |u| format!("{value} ± {u}")));
+            ("profile", format!("{column} = {}, under {profile}", amount(value, None, unit.as_deref())))
+        });
+        lines.splice(..0, shown);
         lines.extend(text.iter().filter(|_| self.trail.is_none()).map(|text| ("text", format!("{text:?}"))));
         lines.extend(self.rejected.iter().map(|reason| ("rejected", reason.clone())));
         if let Some(Factors { source_unit, target_unit, evidence, k_s, b_s, k_t, b_t, equation }) =

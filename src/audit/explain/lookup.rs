@@ -120,7 +120,7 @@ fn of_pipeline_source<'a>(store: &'a Reader, name: &str) -> Result<BTreeSet<&'a 
     }
     for (run, files) in by_run {
         let run = store.run(run)?;
-        let (pipeline, recorded) = (Method::of(&run)?.pipeline, sources_read(&run));
+        let (pipeline, recorded) = (Method::of(store, &run)?.pipeline, sources_read(&run));
         for file in files.into_iter().filter(|_| pipeline.written.is_some()) {
             if pipeline.table.sources[recorded[file].placement(&pipeline)?.source].name == name {
                 found.insert(file);

@@ -2,6 +2,7 @@
 //! note says when an answer is not the input's.
 
 mod budget;
+mod curation;
 mod explanation;
 mod factors;
 mod lookup;
@@ -11,6 +12,7 @@ mod table;
 use std::path::{Path, PathBuf};
 
 pub(crate) use self::budget::of as budget_of;
+pub(crate) use self::explanation::ShownCell;
 pub use self::explanation::{
     BudgetShare, CellOrigin, Explanation, Factors, FormulaBudget, SourceCell, TableStep, TableTrail,
 };
@@ -82,7 +84,7 @@ fn in_main_table(
     let stored = store.state().source(&row.source).ok_or_else(unread)?;
     let run = store.run(stored.run)?;
     let recorded = sources_read(&run).remove(stored.recorded_name(&row.source)).ok_or_else(unread)?;
-    let (method, workers) = (Method::of(&run)?, Workers::new(None)?);
+    let (method, workers) = (Method::of(&store, &run)?, Workers::new(None)?);
     let mut engine = Engine::new(&method.pipeline, &method.registry, &workers, &Unwatched);
     let Placement { source, outline } = recorded.placement(&method.pipeline)?;
     engine.outline = outline;
@@ -142,6 +144,7 @@ impl Inquiry<'_> {
             conversion: None,
             formula: None,
             trail: None,
+            shown: Vec::new(),
             rounding: None,
             uncertainty: Vec::new(),
             rejected: None,

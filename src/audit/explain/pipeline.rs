@@ -37,6 +37,7 @@ impl Inquiry<'_> {
 
         if let Some(derivation) = pipeline.ops_of::<Derivation>().find(|one| one.column.name == column) {
             cell.formula = Some(budget::of(&pipeline.table, derivation, self.row)?);
+            cell.notes.extend(self.lookups_of(derivation));
             let rounding = factors::rounding(pipeline.settings.precision());
             cell.rounding = Some(format!("computed in doubles from unrounded inputs, then {rounding}"));
         } else if let Some(index) = pipeline.table.columns.iter().position(|one| one.name == column) {
@@ -103,8 +104,8 @@ impl Inquiry<'_> {
         }
         let source = &pipeline.table.sources[source];
         let mapping = &source.mappings[index];
-        cell.uncertainty =
-            mapping.parts.iter().flatten().map(|part| described(part, cell.unit.as_deref())).collect();
+        cell.uncertainty = mapping.all_parts().map(|part| described(part, cell.unit.as_deref())).collect();
+        self.curated(index, source, &recorded, cell)?;
         match (&mapping.origin, recorded.reading()?.columns.iter().find(|plan| plan.name() == column)) {
             (Origin::Constant(_), _) => {
                 cell.notes.push(format!(

@@ -28,7 +28,7 @@ pub(super) fn explain(
         .with_help("run its pipeline again"));
     }
     let run = store.run(made_in)?;
-    let (Method { registry, pipeline }, workers) = (Method::of(&run)?, Workers::new(None)?);
+    let (Method { registry, pipeline }, workers) = (Method::of(store, &run)?, Workers::new(None)?);
     let table =
         pipeline.products().find(|(.., product)| product.name == name).and_then(|(_, op, _)| op.as_table());
     let table = table.ok_or_else(|| Error::store("the recorded pipeline does not define it"))?;
@@ -93,6 +93,7 @@ pub(super) fn explain(
             cells,
             has_more_cells: has_more,
         }),
+        shown: Vec::new(),
         rounding: table.columns()[place].target().and(stored.text(column)).map(|_| rounding),
         uncertainty: Vec::new(),
         rejected: None,

@@ -40,6 +40,18 @@ pub(crate) fn write_csv(view: &View, comment: bool, sink: &mut dyn Write) -> Res
     Ok(notices)
 }
 
+pub(crate) fn csv_headers(view: &View) -> Result<Vec<String>> {
+    Ok(headers::with_units(view, Reader::Pint)?.0)
+}
+
+/// A small table of text.
+pub(crate) fn csv_text<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> String {
+    let (mut lines, inert) =
+        (String::new(), |text: String| if is_formula(&text) { format!("'{text}") } else { text });
+    rows.into_iter().for_each(|row| push_line(&mut lines, row.into_iter().map(inert)));
+    lines
+}
+
 /// Writes every row, with each text cell as `text` makes it.
 pub(super) fn write_rows(
     view: &View,

@@ -10,7 +10,7 @@ mod spelling;
 mod tex;
 mod xlsx;
 
-pub(crate) use self::csv::write_csv;
+pub(crate) use self::csv::{csv_headers, csv_text, write_csv};
 pub(crate) use self::ecsv::write_ecsv;
 pub(crate) use self::latex::write_latex;
 pub(crate) use self::parquet::write_parquet;

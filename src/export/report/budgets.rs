@@ -14,7 +14,7 @@ use crate::mapping::names;
 use crate::ops::Derivation;
 use crate::pipeline::Method;
 use crate::pipeline::Pipeline;
-use crate::store::{RecordedRun, StoredTable};
+use crate::store::{Reader, RecordedRun, StoredTable};
 
 const MOST_FORMULAS: usize = 12;
 const MOST_SOURCES: usize = 9;
@@ -30,8 +30,8 @@ struct Sums {
     relative_u: Vec<f64>,
 }
 
-pub(super) fn budgets(run: &RecordedRun, table: &StoredTable) -> Result<Html> {
-    let pipeline = Method::of(run)?.pipeline;
+pub(super) fn budgets(store: &Reader, run: &RecordedRun, table: &StoredTable) -> Result<Html> {
+    let pipeline = Method::of(store, run)?.pipeline;
     let formulas: Vec<&Derivation> = pipeline.ops_of().take(MOST_FORMULAS).collect();
     let mut sums: Vec<BTreeMap<String, Sums>> = formulas.iter().map(|_| BTreeMap::new()).collect();
     for batch in table.batches().take_while(|_| !formulas.is_empty()) {

@@ -4,10 +4,12 @@
 mod axis;
 mod budgets;
 mod columns;
+mod curation;
 mod distributions;
 mod forests;
 mod history;
 mod html;
+mod profiled;
 mod sample;
 mod status;
 
@@ -15,18 +17,26 @@ use std::path::Path;
 
 use self::history::History;
 use self::html::{Html, html, left_out};
+use self::profiled::Profiled;
+use super::Profile;
 use crate::base::counted;
+use crate::pipeline::Method;
 use crate::store::{Area, Reader, StoredTable};
+use crate::units::Registry;
 use crate::{Result, Verification};
 
 const MOST_AGGREGATES: usize = 6;
 
 /// The page. Of a store that failed `verification`, it shows what can still be read.
-pub(crate) fn page(folder: &Path, verification: &Verification) -> String {
+pub(crate) fn page(
+    folder: &Path,
+    verification: &Verification,
+    profile: Option<(Profile, Registry)>,
+) -> String {
     let real = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
     let name = real.file_name().unwrap_or_default().to_string_lossy();
     let (facts, sections) =
-        contents(folder).unwrap_or_else(|error| (String::new(), vec![("Contents", Err(error))]));
+        contents(folder, profile).unwrap_or_else(|error| (String::new(), vec![("Contents", Err(error))]));
     let shown = |(title, body): (&'static str, Result<Html>)| {
         let body = body
             .unwrap_or_else(|error| html!(r#"<p class="unconverted">This cannot be shown: {}</p>"#, error));
@@ -67,7 +77,7 @@ pub(crate) fn page(folder: &Path, verification: &Verification) -> String {
 
 type Section = (&'static str, Result<Html>);
 
-fn contents(folder: &Path) -> Result<(String, Vec<Section>)> {
+fn contents(folder: &Path, profile: Option<(Profile, Registry)>) -> Result<(String, Vec<Section>)> {
     let store = Reader::open_from_ledger(folder)?;
     let history = History::read(&store)?;
     let table = StoredTable::open(&store, &Area::Data)?;
@@ -76,28 +86,44 @@ fn contents(folder: &Path) -> Result<(String, Vec<Section>)> {
         (table.schema().fields().len() as u64, "column"),
         (store.state().sources().count() as u64, "source file"),
     ];
+    let profiled = profile.map(Profiled::new).transpose()?;
+    let shown =
+        profiled.as_ref().map_or(Ok(table.clone()), |it| it.table(&table, history.pipeline.is_none()))?;
+    let pipeline =
+        store.state().table.pipeline_run.and_then(|run| Method::of(&store, &store.run(run).ok()?).ok());
+    let pipeline = pipeline.map(|method| method.pipeline);
+    let rejects = || StoredTable::open(&store, &Area::Rejects);
     let sections = vec![
         ("Needs attention", Ok(status::attention(&history))),
+        (
+            "Checks",
+            pipeline.as_ref().map_or(Ok(Html::default()), |it| curation::checks(it, &table, &rejects()?)),
+        ),
+        ("Corrections", Ok(pipeline.as_ref().map(curation::corrections).unwrap_or_default())),
         ("Columns", Ok(columns::columns(table.schema(), &history))),
-        ("Distributions", distributions::distributions(&table, history.pipeline.is_some())),
-        ("Consensus values", aggregates(&store, &table)),
+        ("Distributions", distributions::distributions(&shown, history.pipeline.is_some())),
+        ("Consensus values", aggregates(&store, &shown, profiled.as_ref())),
         (
             "Uncertainty budgets",
-            history.pipeline.as_ref().map_or(Ok(Html::default()), |run| budgets::budgets(run, &table)),
+            history
+                .pipeline
+                .as_ref()
+                .map_or(Ok(Html::default()), |run| budgets::budgets(&store, run, &table)),
         ),
-        (
-            "Rejected cells",
-            StoredTable::open(&store, &Area::Rejects).and_then(|rejects| columns::rejects(&rejects)),
-        ),
+        ("Rejected cells", rejects().and_then(|rejects| columns::rejects(&rejects))),
         ("Runs", Ok(status::runs(&history, store.runs()))),
     ];
-    Ok((facts.map(|(count, thing)| counted(count, thing)).join(" · "), sections))
+    let facts = facts.into_iter().map(|(count, thing)| counted(count, thing));
+    let facts =
+        facts.chain(profiled.iter().map(|it| format!("plots in the units of the profile {}", it.name())));
+    Ok((Vec::from_iter(facts).join(" · "), sections))
 }
 
-fn aggregates(store: &Reader, table: &StoredTable) -> Result<Html> {
+fn aggregates(store: &Reader, table: &StoredTable, profiled: Option<&Profiled>) -> Result<Html> {
     let names = StoredTable::aggregates(store);
     let plots = |name: &&str| {
-        forests::forests(name, &StoredTable::open(store, &Area::Aggregate((*name).to_owned()))?, table)
+        let own = StoredTable::open(store, &Area::Aggregate((*name).to_owned()))?;
+        forests::forests(name, &profiled.map_or(Ok(own.clone()), |it| it.table(&own, false))?, table)
     };
     let plots: Html = names.iter().take(MOST_AGGREGATES).map(plots).collect::<Result<_>>()?;
     Ok(html!("{}{}", plots, left_out(names.len(), MOST_AGGREGATES, "aggregate")))

@@ -26,6 +26,10 @@ pub(crate) struct Derive {
     pub quantity: Option<String>,
     /// Any unit of the dimension that the result must have. The output is SI all the same.
     pub unit: Option<String>,
+    /// The least and the most that is plausible, with units. `null` leaves an end open.
+    pub range: Option<(Option<String>, Option<String>)>,
+    /// What it is, for the data dictionary.
+    pub description: Option<String>,
     pub propagation: Option<PropagationName>,
     /// For `monte-carlo`. The default is 100000.
     #[schemars(range(min = 100, max = 100_000_000))]
@@ -96,6 +100,19 @@ pub(crate) fn check(
             }
         }
         derived.push(made);
+        if derived.last().is_some_and(|it| it.column.range.is_some()) {
+            let name = &derived[derived.len() - 1].column.name;
+            let (text, scope) = (
+                format!("if(`{name}` is null, null, `{name}`)"),
+                Names { derived: &derived, ..Names::of(&table.columns, &context) },
+            );
+            let guarded = Syntax::parse(&text).and_then(|it| Expression::of(&it, &scope));
+            if let (Some(Expression::Number(formula)), Some(own)) =
+                (checker.problems.keep(at, guarded), derived.last_mut())
+            {
+                own.within_range = Some(formula);
+            }
+        }
     }
     table.derived.extend(derived.iter().map(|one| one.column.clone()));
     derived
@@ -109,6 +126,7 @@ impl Derivation {
             text: column.to_owned(),
             expression: Expression::Plain(Plain::Column(column.to_owned()), PlainKind::Text),
             propagation: Propagation::FirstOrder,
+            within_range: None,
             coverage: None,
             remarks: Vec::new(),
         }
@@ -140,6 +158,10 @@ impl Derivation {
                     .filter_map(|it| if let Input::Constant(it) = it { Some(it) } else { None });
                 constant_errors
                     .extend(constants.flat_map(|constant| constant.errors()).map(|(name, _)| name));
+                constant_errors.extend(formula.inputs().iter().filter_map(|input| match input {
+                    Input::Error { name, is_known: true } => Some(name.clone()),
+                    _ => None,
+                }));
                 let (target, mut remarks) =
                     target(name, spec.declared(), formula, scope, context.registry, context.rules)?;
                 if let Some(doubt) = doubt(formula, &target).filter(|_| !context.rules.are_first()) {
@@ -158,9 +180,19 @@ impl Derivation {
             Expression::Plain(_, kind) => (Kind::Plain(column_type(*kind)), Vec::new()),
         };
         let role = if coverage.is_some() { Role::Covered } else { Role::Value };
-        let column = Column { constant_errors, role, ..Column::new(name, kind, at) };
+        let mut column = Column {
+            constant_errors,
+            role,
+            description: spec.description.clone(),
+            ..Column::new(name, kind, at)
+        };
+        column.range = spec
+            .range
+            .as_ref()
+            .map(|ends| column.range_of(ends, &context.settings, context.registry))
+            .transpose()?;
         let text = if spec.formula.is_empty() { syntax.text.to_owned() } else { spec.formula.clone() };
-        Ok(Self { column, text, expression, propagation, coverage, remarks })
+        Ok(Self { column, text, expression, within_range: None, propagation, coverage, remarks })
     }
 }
 

@@ -60,6 +60,14 @@ fn branches_by<'a>(
             measured.components.extend(constant.errors().into_iter().map(shared));
             Ok(Cow::Owned(measured))
         }
+        Input::Error { is_known: false, .. } => Ok(Cow::Owned(Measured {
+            values: vec![0.0; rows],
+            components: vec![Component::own(vec![f64::NAN; rows])],
+        })),
+        Input::Error { name, .. } => {
+            let error = Component { shared: Some(name.clone()), ..Component::own(vec![1.0; rows]) };
+            Ok(Cow::Owned(Measured { values: vec![0.0; rows], components: vec![error] }))
+        }
         Input::Elapsed(to, from) => {
             let is_zoned = is_zoned([to, from], columns)?;
             let (to, from) = (ticks(to, is_zoned, columns)?, ticks(from, is_zoned, columns)?);

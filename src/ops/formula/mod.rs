@@ -13,15 +13,16 @@ pub(super) use self::check::{Derive, MAX_FORMULAS, Spec, check, coverage};
 pub(crate) use self::evaluate::{Branch, branches};
 pub(super) use self::evaluate::{plain, truth};
 pub(super) use self::scope::{Context, Names, symbol};
-use super::rows::{Columns, Held, Rows, has_values, rounded, shown};
+use super::rows::{Columns, Held, Rows, array, has_values, implausible, rounded, shown};
 use super::{Counts, Needs, Op, Scene};
 use crate::base::counted;
 use crate::convert::Reject;
 use crate::mapping::{Column, DeclaredTable, Extra, Target};
+use crate::numeric::round_computed;
 use crate::store::{Event, StepRecord};
 use crate::uncertainty::{
-    Component, Coverage, Derived, Doubts, Expression, Formula, Measured, Naming, Propagation, derive,
-    sensitivities, welch_satterthwaite,
+    Component, Coverage, Derived, Doubts, Expression, Formula, Input, Measured, Miss, Naming, Propagation,
+    derive, sensitivities, welch_satterthwaite,
 };
 use crate::{Notice, Result};
 
@@ -29,6 +30,8 @@ pub(crate) struct Derivation {
     pub column: Column,
     pub text: String,
     pub expression: Expression,
+    /// What later formulas take over, if it has a range: it is null wherever its column is.
+    pub(super) within_range: Option<Formula>,
     pub propagation: Propagation,
     pub(super) coverage: Option<Coverage>,
     /// What its check has to say.
@@ -87,7 +90,10 @@ impl Op for Derivation {
             .zip(&outline.columns)
             .any(|(column, outline)| column.name == *name && outline.has_u);
         let own = table.sources.iter().zip(counts).flat_map(|(source, counts)| {
-            remarks(&self.record(counts), has_u).into_iter().map(|notice| notice.in_source(&source.name))
+            remarks(&self.record(counts), has_u)
+                .into_iter()
+                .chain(self.of_lookups(counts, has_u))
+                .map(|notice| notice.in_source(&source.name))
         });
         let warnings = own
             .chain(self.remarks.iter().cloned())
@@ -111,9 +117,14 @@ impl Derivation {
         let mut parts: BTreeMap<Option<String>, Vec<f64>> = [(None, nothing)].into();
         for branch in branches(formula, &columns)? {
             let (names, inputs) = (branch.formula.names(), branch.inputs());
-            let Derived { measured, u: own_u, faults, doubts } =
+            let Derived { measured, u: own_u, faults, doubts, near_boundaries } =
                 derive(&branch.formula, &inputs, branch.rows.len(), &table.correlations, self.propagation)?;
+            counts.add("near", near_boundaries.len() as u64);
             for (row, fault) in faults {
+                if [Miss::Outside, Miss::Across].map(Miss::fault).contains(&fault) {
+                    counts.add(fault, 1);
+                    continue;
+                }
                 let values =
                     names.iter().zip(&inputs).map(|(name, it)| format!("{name} = {}", shown(it.values[row])));
                 rejects.push(Reject {
@@ -138,7 +149,15 @@ impl Derivation {
                 branch.spread(u, parts.entry(shared).or_insert_with(|| vec![0.0; values.len()]));
             }
         }
-        let precision = columns.precision();
+        let (precision, mut stored) = (columns.precision(), values.clone());
+        round_computed(&mut stored, precision);
+        for reject in implausible(&self.column, &mut stored) {
+            [&mut values, &mut u]
+                .into_iter()
+                .chain(parts.values_mut())
+                .for_each(|all| all[reject.row] = f64::NAN);
+            rejects.push(Reject { row: rows.origins[reject.row] as usize, ..reject });
+        }
         counts.add("rejected", rejects.len() as u64);
         rejects.sort_by_key(|reject| reject.row);
         rows.rejects.extend(rejects);
@@ -148,8 +167,8 @@ impl Derivation {
         Ok(Held {
             extras: Extra::OF_COVERAGE.into_iter().zip(intervals).collect(),
             u: rounded(u, precision),
-            measured: Measured { values: values.clone(), components },
-            ..Held::plain(rounded(values, precision))
+            measured: Measured { values, components },
+            ..Held::plain(array(stored))
         })
     }
 
@@ -171,6 +190,23 @@ impl Derivation {
                 undefined: counts.get("undefined"),
             },
         }
+    }
+
+    fn of_lookups(&self, counts: &Counts, has_u: bool) -> Vec<Notice> {
+        let Expression::Number(formula) = &self.expression else { return Vec::new() };
+        let rows =
+            |name: &str| Some(counts.get(name)).filter(|count| *count > 0).map(|count| counted(count, "row"));
+        let missed = [Miss::Outside, Miss::Across]
+            .into_iter()
+            .filter_map(|miss| Some(missed(miss, &rows(miss.fault())?)));
+        let unknown = formula.inputs().iter().zip(formula.names()).filter_map(|(input, called)| match input {
+            Input::Error { name, .. } if has_u && counts.get(&format!("unknown {called}")) > 0 => Some(
+                Notice::note(format!("its uncertainty is null, since that of `{name}` is unknown"))
+                    .with_help("declare its `uncertainty` under the look-up's `columns`; `exact` says that it is zero"),
+            ),
+            _ => None,
+        });
+        missed.chain(rows("near").map(|rows| near_a_boundary(&rows))).chain(unknown).collect()
     }
 
     /// A gauge pressure in a gas law is a classic mistake. Where the result is a pressure, it is likely meant.
@@ -215,6 +251,23 @@ pub(super) fn collapsed(rows: &str) -> Notice {
     let message = "the formula is flat there, so the uncertainty is zero or far too small";
     Notice::warning(format!("first order collapses in {rows}: {message}"))
         .with_help("use `propagation: second-order` or `monte-carlo`")
+}
+
+pub(super) fn missed(miss: Miss, rows: &str) -> Notice {
+    Notice::warning(match miss {
+        Miss::Outside => {
+            format!("it is null in {rows}, where the look-up table has no values around the point")
+        }
+        Miss::Across => format!(
+            "it is null in {rows}, where the rows of the look-up table around the point differ in their phase (`never_across`)"
+        ),
+    })
+}
+
+pub(super) fn near_a_boundary(rows: &str) -> Notice {
+    Notice::warning(format!(
+        "its uncertainty is null in {rows}, within 2u of the look-up table's edge or of another phase"
+    ))
 }
 
 pub(super) fn undefined(rows: &str) -> Notice {

@@ -1,19 +1,20 @@
 //! What the names, units and times in a pipeline's formulas mean.
 
 use std::cell::Cell;
+use std::sync::Arc;
 
 use num_traits::ToPrimitive;
 
 use super::Derivation;
 use crate::base::Rules;
 use crate::header::{Clues, Resolved};
-use crate::mapping::{Checker, Column, ColumnType, DeclaredTable, Kind, clock, nature, no_column};
+use crate::mapping::{Checker, Column, ColumnType, DeclaredTable, Kind, Lookups, clock, nature, no_column};
 use crate::numeric::{Kernel, Transform, parse_exact};
 use crate::reading::Choice;
 use crate::settings::Settings;
-use crate::uncertainty::{Constant, Expression, Moment, PlainKind, Scope, Symbol};
+use crate::uncertainty::{Constant, Expression, Moment, PlainKind, Scope, Symbol, Tabulated};
 use crate::units::{Dimension, Registry};
-use crate::yaml::Node;
+use crate::yaml::{Node, unknown};
 use crate::{Error, Precision, Result};
 
 /// What all formulas of a pipeline have in common.
@@ -22,6 +23,7 @@ pub(crate) struct Context<'a> {
     pub rules: Rules,
     /// With the zone that calendars and stated times go by.
     pub settings: Settings,
+    lookups: Arc<Lookups>,
     /// The last name that was not found.
     unknown: Cell<String>,
 }
@@ -30,7 +32,13 @@ impl<'a> Context<'a> {
     pub(crate) fn new(table: &DeclaredTable, checker: &Checker<'a>) -> Self {
         let mut settings = checker.settings.clone();
         settings.cells.timezone = table.timezone(checker.settings);
-        Self { registry: checker.registry, rules: checker.rules, settings, unknown: Cell::default() }
+        Self {
+            registry: checker.registry,
+            rules: checker.rules,
+            settings,
+            lookups: table.lookups.clone(),
+            unknown: Cell::default(),
+        }
     }
 
     /// Notes an error, unless it only follows from one about a column that was left out.
@@ -99,7 +107,9 @@ impl Scope for Names<'_> {
         }
         if let Some(earlier) = self.derived.iter().find(|one| one.column.name == name) {
             return Ok(match &earlier.expression {
-                Expression::Number(formula) => Symbol::Formula(formula),
+                Expression::Number(formula) => {
+                    Symbol::Formula(earlier.within_range.as_ref().unwrap_or(formula))
+                }
                 Expression::Plain(_, kind) => Symbol::Plain(*kind),
             });
         }
@@ -126,6 +136,20 @@ impl Scope for Names<'_> {
         };
         let [size, zero] = [scale, offset].map(|exact| exact.to_f64().unwrap_or(f64::NAN));
         Ok((self.context.constant(size, &choice), zero))
+    }
+
+    fn tabulated(&self, table: &str, column: &str) -> Result<&Tabulated> {
+        let Some(lookup) = self.context.lookups.get(table) else {
+            self.context.unknown.set(table.to_owned());
+            let known = self.context.lookups.keys().map(String::as_str);
+            return Err(unknown(format!("there is no look-up table `{table}`"), table, known));
+        };
+        lookup.function(table, column)
+    }
+
+    fn spelled(&self, column: &str, text: &str) -> String {
+        let spelling = self.columns.iter().find(|it| it.name == column).and_then(|it| it.spelling.as_ref());
+        spelling.map_or(text.to_owned(), |spelling| spelling.of(text))
     }
 
     fn moment(&self, text: &str, like: PlainKind) -> Result<Moment> {

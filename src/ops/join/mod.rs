@@ -7,6 +7,7 @@ pub(super) mod between;
 mod check;
 mod joined;
 pub(super) mod partners;
+mod strays;
 
 use std::sync::OnceLock;
 
@@ -216,8 +217,7 @@ impl Join {
             right_matched: partners.count_taken(),
             right_files: right.files.iter().map(right_file).collect(),
         };
-        let mut notices =
-            Vec::from_iter(self.matching.unmatched(partners, [left.rows(), right.rows()], right_name));
+        let mut notices = self.matching.unmatched(partners, [left.rows(), right.rows()], right_name);
         if !unused.is_empty() && partners.pairs() > 0 {
             notices.push(not_used(&names(unused), right_name));
         }
@@ -267,12 +267,11 @@ pub(super) fn not_used(columns: &[String], right: &str) -> Notice {
 
 impl Matching {
     /// What to say of the rows that match nothing, if there are any.
-    pub(super) fn unmatched(
-        &self,
-        partners: &Partners,
-        [left, right]: [u64; 2],
-        name: &str,
-    ) -> Option<Notice> {
+    pub(super) fn unmatched(&self, partners: &Partners, [left, right]: [u64; 2], name: &str) -> Vec<Notice> {
+        let [of_left, of_right] = &partners.strays;
+        let of_right =
+            of_right.notice(&format!("of `{name}` with no match here")).filter(|_| self.keep == Keep::Both);
+        let strays = of_left.notice(&format!("with no match in `{name}`")).into_iter().chain(of_right);
         let (own, theirs) = (left - partners.matched, right - partners.count_taken());
         let message = match self.keep {
             Keep::Both if own + theirs > 0 => format!(
@@ -281,8 +280,9 @@ impl Matching {
             Keep::Left if own > 0 => {
                 format!("rows that match nothing in `{name}` are kept, with nulls: {own} of {left}")
             }
-            _ => return None,
+            _ => return strays.collect(),
         };
-        Some(if partners.pairs() == 0 { Notice::warning(message) } else { Notice::note(message) })
+        let counts = if partners.pairs() == 0 { Notice::warning(message) } else { Notice::note(message) };
+        [counts].into_iter().chain(strays).collect()
     }
 }

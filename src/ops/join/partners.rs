@@ -16,6 +16,7 @@ use arrow_cast::display::array_value_to_string;
 
 use super::between::Between;
 use super::check::{Along, Duplicates, Matching};
+use super::strays::{self, Strays};
 use crate::base::{Workers, lock};
 use crate::ops::spill::{Batch, Place, Spool, each, encode, numbered, numbers_from, sorted};
 use crate::{Error, Result};
@@ -52,6 +53,7 @@ pub(crate) struct Partners {
     taken: Vec<AtomicU64>,
     /// How many left rows have a partner.
     pub matched: u64,
+    pub(super) strays: [Strays; 2],
 }
 
 fn row_numbers(batch: &Batch, from_end: usize) -> &UInt64Array {
@@ -59,11 +61,13 @@ fn row_numbers(batch: &Batch, from_end: usize) -> &UInt64Array {
 }
 
 /// Sorted, and without the rows that can match nothing. Each has its keys and its number after its own arrays.
-fn prepared(side: &mut Side, matching: &Matching, workers: &Workers) -> Result<(Spool, u64)> {
-    let (keys, rows) = (side.keys, AtomicU64::new(0));
+/// Also gives how many rows and keys the side has.
+fn prepared(side: &mut Side, matching: &Matching, workers: &Workers) -> Result<(Spool, u64, usize)> {
+    let (keys, rows, width) = (side.keys, AtomicU64::new(0), AtomicU64::new(0));
     let keyed = |(first, batch): &(u64, Batch)| {
         let (keys, count) = (keys(batch)?, batch.rows);
         rows.fetch_add(count as u64, Ordering::Relaxed);
+        width.store(keys.len() as u64, Ordering::Relaxed);
         let nulls = Vec::from_iter(keys.iter().filter_map(|key| key.logical_nulls()));
         let ascending = Vec::from_iter(keys.iter().map(|key| (key.clone(), false)));
         let (equal, axis) = ascending.split_at(keys.len() - usize::from(matching.along.is_some()));
@@ -71,7 +75,11 @@ fn prepared(side: &mut Side, matching: &Matching, workers: &Workers) -> Result<(
         let batch = batch.clone().with(keys).with([numbers, encode(equal, count)?, encode(axis, count)?]);
         batch.filter(|row| nulls.iter().all(|nulls| nulls.is_valid(row)))
     };
-    Ok((sorted(each(numbered(&mut side.batches), workers, keyed), workers)?, rows.into_inner()))
+    Ok((
+        sorted(each(numbered(&mut side.batches), workers, keyed), workers)?,
+        rows.into_inner(),
+        width.into_inner() as usize,
+    ))
 }
 
 type Key = (Vec<u8>, Vec<u8>);
@@ -110,8 +118,10 @@ impl Partners {
         workers: &Workers,
         fill: impl Fn(Pairs) -> Result<Vec<ArrayRef>> + Sync + Send,
     ) -> Result<Self> {
-        let ((lefts, left_rows), (rights, right_rows)) =
+        let ((lefts, left_rows, keys), (rights, right_rows, _)) =
             (prepared(&mut left, matching, workers)?, prepared(&mut right, matching, workers)?);
+        // After the keys come the number of the row, and the two encoded keys.
+        let strays = strays::find([&lefts, &rights], 4 + usize::from(matching.along.is_some())..4 + keys)?;
         let ends = |batch: Batch| {
             [0, batch.rows - 1].map(|row| key(&batch, row)).map(|(a, b)| (a.to_vec(), b.to_vec()))
         };
@@ -147,7 +157,7 @@ impl Partners {
             matched += rows.chunk_by(|a, b| a == b).count() as u64 - u64::from(lasts.last() == rows.first());
             lasts.extend(rows.last());
         }
-        Ok(Self { spool, lasts, taken, matched })
+        Ok(Self { spool, lasts, taken, matched, strays })
     }
 
     pub(crate) fn pairs(&self) -> u64 {

@@ -210,6 +210,14 @@ impl Scope for Calls<'_> {
         self.outside.unit(unit)
     }
 
+    fn tabulated(&self, table: &str, column: &str) -> Result<&crate::uncertainty::Tabulated> {
+        self.outside.tabulated(table, column)
+    }
+
+    fn spelled(&self, column: &str, text: &str) -> String {
+        self.outside.spelled(column, text)
+    }
+
     fn moment(&self, text: &str, like: PlainKind) -> Result<Moment> {
         self.outside.moment(text, like)
     }

@@ -158,9 +158,19 @@ pub(crate) fn check(
         });
     }
     let plans = Arc::new(Plans { tables: plans, formulas, precision: checker.settings.precision() });
-    let table = |(place, (mut definition, consensus)): (usize, (Value, Option<_>))| {
+    let made = |(place, (mut definition, consensus)): (usize, (Value, Option<_>))| {
         if let (Value::Object(all), Value::Object(more)) = (&mut definition, json!(consensus)) {
             all.extend(more);
+        }
+        let lookups = Vec::from_iter(
+            table
+                .lookups_in(&json["tables"].to_string())
+                .into_iter()
+                .chain(table.lookups_in(&definition.to_string()))
+                .map(|it| it.digest),
+        );
+        if let Some(all) = definition.as_object_mut().filter(|_| !lookups.is_empty()) {
+            all.insert("lookups".to_owned(), json!(lookups));
         }
         let product = Product {
             name: plans.tables[place].name.clone(),
@@ -169,7 +179,7 @@ pub(crate) fn check(
         };
         Table { plans: plans.clone(), place, needs: Needs::Whole(product), consensus }
     };
-    details.into_iter().enumerate().map(table).collect()
+    details.into_iter().enumerate().map(made).collect()
 }
 
 /// Each after those that it needs. Those that cannot be made are left out.

@@ -6,13 +6,15 @@ use super::draft::Draft;
 use super::frame::{Cells, Frame};
 use super::remarks::Remark;
 use super::work::{Step, Work};
+use crate::convert::Reject;
 use crate::mapping::{Column, Extra, Kind, Role};
+use crate::numeric::round_computed;
 use crate::ops::formula::{Branch, Context, Derive, MAX_FORMULAS, Names, Spec, branches, plain};
 use crate::ops::spill::{Batches, Spool};
-use crate::ops::{Derivation, has_values};
+use crate::ops::{Derivation, has_values, implausible};
 use crate::uncertainty::{
-    Component, Correlations, Coverage, Errors, Expression, Input, Loss, Maker, Measured, Naming, Propagation,
-    Scope, Syntax, derive, sensitivities, triangular,
+    Component, Correlations, Coverage, Errors, Expression, Input, Loss, Maker, Measured, Miss, Naming,
+    Propagation, Scope, Syntax, derive, sensitivities, triangular,
 };
 use crate::yaml::Node;
 use crate::{Error, Result};
@@ -34,7 +36,7 @@ impl Computed {
         context: &Context,
         at: &Node,
     ) -> Result<Self> {
-        let is_bare = spec.unit.is_none() && spec.quantity.is_none();
+        let is_bare = spec.unit.is_none() && spec.quantity.is_none() && spec.range.is_none();
         let of_number = syntax
             .name()
             .and_then(&column)
@@ -111,9 +113,26 @@ impl Computed {
                     u => errors.stretch_to(u, rows(branch.rows[place] as usize)),
                 }
             }
-            work.tally.add(Remark::Faults, name, first.faults.len());
+            for (_, fault) in first.faults {
+                let misses = [(Miss::Outside, Remark::OutsideTheTable), (Miss::Across, Remark::AcrossPhases)];
+                work.tally.add(
+                    misses.iter().find(|(miss, _)| miss.fault() == fault).map_or(Remark::Faults, |it| it.1),
+                    name,
+                    1,
+                );
+            }
+            work.tally.add(Remark::NearABoundary, name, first.near_boundaries.len());
+            for place in first.near_boundaries {
+                own[place].take_new_loss();
+            }
             branch.spread(first.measured.values, &mut values);
             branch.spread(own, &mut errors);
+        }
+        let mut stored = self.derivation.column.range.map(|_| values.clone()).unwrap_or_default();
+        round_computed(&mut stored, work.precision);
+        for Reject { row, .. } in implausible(&self.derivation.column, &mut stored) {
+            (values[row], errors[row]) = (f64::NAN, std::mem::take(&mut errors[row]).traces_alone());
+            work.tally.add(Remark::OutOfRange, name, 1);
         }
         let signs = formula
             .columns()
@@ -156,6 +175,14 @@ fn errors_of_inputs(branch: &Branch, frame: &Frame, work: &Work) -> Result<Vec<V
                 work.session.loader.shared_term(&name, f64::INFINITY).times(shift)
             };
             Ok(vec![Errors::of(constant.errors().into_iter().map(term).collect()); branch.rows.len()])
+        }
+        Input::Error { name, is_known } => {
+            let term = work.session.loader.shared_term(name, f64::INFINITY).times(if *is_known {
+                1.0
+            } else {
+                f64::NAN
+            });
+            Ok(vec![Errors::of(vec![term]); branch.rows.len()])
         }
         Input::Elapsed(to, from) => traces(&[to.columns(), from.columns()].concat(), &branch.rows, frame),
     };

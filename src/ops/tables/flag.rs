@@ -97,7 +97,9 @@ impl Tests {
         let (column, registry) = (&draft.columns[place], draft.context.registry);
         let target = column.measured("be flagged")?;
         let axis = || along.ok_or_else(|| Error::pipeline("`spike` and `flat` need `along`"));
-        let range = |ends: Option<_>| ends.map(|ends| draft.checker.range(column, ends)).transpose();
+        let range = |ends: Option<_>| {
+            ends.map(|ends| column.range_of(&ends, draft.checker.settings, registry)).transpose()
+        };
         let flat = |FlatSpec { length, within }| {
             let length =
                 draft.columns[axis()?].distance(&length, registry)?.to_f64().unwrap_or(f64::INFINITY);

@@ -7,7 +7,8 @@ use serde::{Deserialize, Serialize};
 
 use crate::Notice;
 use crate::base::{counted, lock};
-use crate::ops::formula::{collapsed, undefined};
+use crate::ops::formula::{collapsed, missed, near_a_boundary, undefined};
+use crate::uncertainty::Miss;
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
@@ -34,6 +35,10 @@ pub(crate) enum Remark {
     NoResiduals,
     Misfit,
     Duplicates,
+    OutsideTheTable,
+    AcrossPhases,
+    NearABoundary,
+    OutOfRange,
 }
 
 impl Remark {
@@ -88,6 +93,12 @@ impl Remark {
                 ),
                 "leave those rows out with `where`, or give them a value with `if`",
             )),
+            Self::OutsideTheTable => placed(missed(Miss::Outside, &rows)),
+            Self::AcrossPhases => placed(missed(Miss::Across, &rows)),
+            Self::NearABoundary => placed(near_a_boundary(&rows)),
+            Self::OutOfRange => {
+                placed(Notice::warning(format!("it is null in {rows}, where it lies outside its range")))
+            }
             Self::Collapsed => placed(collapsed(&rows)),
             Self::Undefined => placed(undefined(&rows)),
             Self::LostCorrelation => placed(warning(

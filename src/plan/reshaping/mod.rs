@@ -1,9 +1,9 @@
-//! Decides what a source's `long`, `wide`, `preamble` and `parts` make of one file's rows and columns.
+//! Decides what corrections, and a source's `long`, `wide`, `preamble` and `parts` make of one file's rows and columns.
 
 mod long;
 mod preamble;
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
 use super::Planner;
 use crate::header::Vocabulary;
@@ -11,7 +11,7 @@ use crate::mapping::{Column, ColumnType, Kind, Origin, Shape, spec};
 use crate::pipeline::Pipeline;
 use crate::read::reshape::{decoded, reshaped};
 use crate::read::{BufferedTable, ColumnFacts, Layout, StatedUnit, Table};
-use crate::reading::{Reshape, TimePart, key};
+use crate::reading::{CorrectedCell, Reshape, TimePart, key};
 use crate::units::tokens::words;
 use crate::yaml::unknown;
 use crate::{Error, Result};
@@ -31,6 +31,9 @@ pub(crate) fn reshape(
     vocabulary: &Vocabulary,
 ) -> Result<Box<dyn Table>> {
     let (own, work) = (&pipeline.table.sources[source], Reshaping { pipeline, source, file, vocabulary });
+    if let Some(how) = work.corrections(table.layout())? {
+        table = reshaped(table, how, Vec::new())?;
+    }
     if let Some(Shape::Long(_)) = own.shape {
         // The end of a file may yet change its layout.
         table = Box::new(BufferedTable::of(table)?);
@@ -83,6 +86,29 @@ fn with_units(mut facts: ColumnFacts, units: &BTreeSet<&str>, beside: &ColumnFac
 impl Reshaping<'_> {
     fn planner<'p>(&'p self, layout: &'p Layout) -> Result<Planner<'p>> {
         Planner::new(self.pipeline, self.source, self.file, layout, self.vocabulary)
+    }
+
+    fn corrections(&self, layout: &Layout) -> Result<Option<Reshape>> {
+        let table = &self.pipeline.table;
+        let own = table.corrections.of(self.file, &table.sources[self.source].name);
+        if own.clone().next().is_none() {
+            return Ok(None);
+        }
+        let (planner, mut cells) = (self.planner(layout)?, BTreeMap::new());
+        for one in own {
+            let refused = |error| table.corrections.at(one, error);
+            let (row, column) = (one.row.saturating_sub(1), find(&planner, &one.column).map_err(refused)?);
+            let cell =
+                CorrectedCell { line: one.line, row, column, was: one.was.clone(), now: one.now.clone() };
+            if let Some(other) = cells.insert((row, column), cell) {
+                let error = Error::pipeline(format!("line {} corrects the same cell", other.line));
+                return Err(refused(error.with_help("keep one correction, from what the file says")));
+            }
+        }
+        Ok(Some(Reshape::Corrected {
+            list: table.corrections.file.clone(),
+            cells: cells.into_values().collect(),
+        }))
     }
 
     /// What each part is follows from the one before it, its header, and its first cells.

@@ -1,5 +1,6 @@
 //! A table with the rows and columns that a pipeline makes of another's.
 
+mod corrected;
 mod long;
 mod time;
 
@@ -30,6 +31,9 @@ pub(crate) fn reshaped(
     Ok(match &how {
         Reshape::Long { keys, name, value, added } => {
             Box::new(BufferedTable::of(table)?.widened(keys, [*name, *value], added, layout)?)
+        }
+        Reshape::Corrected { list, cells } => {
+            Box::new(corrected::Corrected { table, list: list.clone(), cells: cells.clone(), layout })
         }
         _ => Box::new(Reshaped { table, width, how: Arc::new(how), layout }),
     })
@@ -147,7 +151,7 @@ fn extended(mut batch: Batch, how: &Reshape) -> Result<Batch> {
     let added = match how {
         Reshape::Time { parts } => time::joined(&batch, parts)?,
         Reshape::Constant { text } => TextCells::repeated(text, batch.rows),
-        Reshape::Long { .. } | Reshape::Wide { .. } => return Ok(batch),
+        Reshape::Long { .. } | Reshape::Wide { .. } | Reshape::Corrected { .. } => return Ok(batch),
     };
     batch.columns.push(Cells::Text(added));
     Ok(batch)

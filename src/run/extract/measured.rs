@@ -6,9 +6,11 @@ use arrow_array::{ArrayRef, BooleanArray, new_null_array};
 use arrow_schema::DataType;
 
 use crate::convert::Reject;
-use crate::mapping::{Column, Constant, Part, Size, Target, is_same_basis, names, shared_errors};
+use crate::mapping::{
+    Calibration, Column, Constant, Part, Size, Target, is_same_basis, names, shared_errors,
+};
 use crate::numeric::round_computed;
-use crate::ops::{Held, array, shown};
+use crate::ops::{Held, array, implausible, shown};
 use crate::reading::key;
 use crate::uncertainty::{Component, Histogram, Measured};
 use crate::{Error, Precision, Result};
@@ -80,19 +82,58 @@ impl Piece<'_> {
         };
         let first_reject = rejects.len();
         self.reject_other_units(target, &mut stored, rejects);
+        let calibrated = self.mapping.calibration.as_ref().map(|calibration| {
+            let (corrected, slopes) = self.calibrated(calibration, &stored, &values, rejects);
+            stored.clone_from(&corrected);
+            round_computed(&mut stored, precision);
+            (calibration, corrected, slopes)
+        });
         let histogram = if self.get(name).is_some() { Histogram::of(&stored) } else { Histogram::default() };
-        self.reject_implausible(target, &mut stored, rejects);
+        rejects.extend(implausible(self.column, &mut stored));
         rejects[first_reject..].iter().for_each(|reject| values[reject.row] = f64::NAN);
 
-        let components = match self.mapping.parts.as_deref() {
+        let mut components = match self.mapping.parts.as_deref() {
             None => self.found_in_parts(&values)?,
             Some([]) => vec![Component::own(vec![f64::NAN; self.rows])],
             Some(parts) => (0..parts.len())
                 .map(|index| self.component(parts, index, &values, zero))
                 .collect::<Result<_>>()?,
         };
+        if let Some((calibration, corrected, slopes)) = calibrated {
+            components
+                .iter_mut()
+                .for_each(|it| it.u.iter_mut().zip(&slopes).for_each(|(u, slope)| *u *= slope));
+            values
+                .iter_mut()
+                .zip(corrected)
+                .filter(|(value, _)| !value.is_nan())
+                .for_each(|(value, corrected)| *value = corrected);
+            if calibration.parts.as_ref().is_some_and(Vec::is_empty) {
+                components.push(Component::own(vec![f64::NAN; self.rows]));
+            }
+            for Part { size, divisor, distribution, shared, dof, .. } in calibration.parts.iter().flatten() {
+                let shift = |value: &f64| match *size {
+                    Size::Absolute(size) => size / divisor,
+                    Size::Relative(size) => size * (value - calibration.zero) / divisor,
+                    _ => f64::NAN,
+                };
+                let u = Vec::from_iter(values.iter().map(shift));
+                match components.iter_mut().find(|it| shared.is_some() && it.shared == *shared) {
+                    Some(same) => same.u.iter_mut().zip(u).for_each(|(sum, shift)| *sum += shift),
+                    None => components.push(Component {
+                        u,
+                        distribution: *distribution,
+                        shared: shared.clone(),
+                        dof: *dof,
+                    }),
+                }
+            }
+        }
         let measured = Measured { values, components };
-        let mut u = match self.mapping.parts.is_none() && !self.mapping.reciprocal {
+        let mut u = match self.mapping.parts.is_none()
+            && !self.mapping.reciprocal
+            && self.mapping.calibration.is_none()
+        {
             // The file's own uncertainty was rounded once already, exactly as `normalize` rounds it.
             true => self.stored(&names::u(name))?,
             false => {
@@ -104,6 +145,31 @@ impl Piece<'_> {
         u.iter_mut().zip(&stored).filter(|(_, value)| value.is_nan()).for_each(|(u, _)| *u = f64::NAN);
         let qualifiers = self.qualifiers(&stored)?;
         Ok((Held { u: array(u), qualifiers, measured, ..Held::plain(array(stored)) }, histogram))
+    }
+
+    /// The corrected values, and their slopes.
+    fn calibrated(
+        &self,
+        calibration: &Calibration,
+        stored: &[f64],
+        values: &[f64],
+        rejects: &mut Vec<Reject>,
+    ) -> (Vec<f64>, Vec<f64>) {
+        let signs = self.get(&names::qualifier(&self.column.name));
+        let of_row = |(row, (stored, value)): (usize, (&f64, &f64))| {
+            let (corrected, slope) = calibration.at(*value);
+            let reason = match signs {
+                _ if stored.is_nan() => return (f64::NAN, f64::NAN),
+                _ if !corrected.is_finite() => "its calibration gives a number too large for a double",
+                Some(signs) if slope < 0.0 && signs.is_valid(row) => {
+                    "it is a limit, which its calibration would turn round"
+                }
+                _ => return (corrected, slope),
+            };
+            rejects.push(self.reject(row, shown(*stored), reason.to_owned()));
+            (f64::NAN, f64::NAN)
+        };
+        stored.iter().zip(values).enumerate().map(of_row).unzip()
     }
 
     /// With a unit in each row, only the rows' SI spellings tell whether they belong in this column.
@@ -125,20 +191,6 @@ impl Piece<'_> {
                 ));
                 *value = f64::NAN;
             }
-        }
-    }
-
-    fn reject_implausible(&self, target: &Target, values: &mut [f64], rejects: &mut Vec<Reject>) {
-        let Some((least, most)) = self.column.range else { return };
-        for (row, value) in
-            values.iter_mut().enumerate().filter(|(_, value)| **value < least || **value > most)
-        {
-            let (side, end) = if *value < least { ("below", least) } else { ("above", most) };
-            let [found, end] = [*value, end].map(|number| format!("{} {}", shown(number), target.unit));
-            let reason =
-                format!("{found} is {side} the range of `{}`, which ends at {end}", self.column.name);
-            rejects.push(self.reject(row, found, reason));
-            *value = f64::NAN;
         }
     }
 

@@ -1,10 +1,11 @@
 //! The columns that are no measurements: their types, and the clocks of their times.
 
+use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int64Type};
-use arrow_array::{Array, ArrayRef, UInt32Array, new_null_array};
+use arrow_array::{Array, ArrayRef, StringArray, UInt32Array, new_null_array};
 use arrow_schema::DataType;
 
 use crate::Result;
@@ -46,6 +47,14 @@ impl Piece<'_> {
             rejects.extend(
                 lost.filter_map(|(row, text)| Some(self.reject(row, text?.to_owned(), reason.clone()))),
             );
+        }
+        if let Some((spelling, texts)) = self.column.spelling.as_ref().zip(fitted.as_string_opt::<i32>()) {
+            let mut known = BTreeMap::new();
+            texts
+                .iter()
+                .flatten()
+                .for_each(|text| _ = known.entry(text).or_insert_with(|| spelling.of(text)));
+            return Ok(Arc::new(StringArray::from_iter(texts.iter().map(|text| known.get(text?)))));
         }
         match self.mapping.clock.shift {
             0 => Ok(fitted),

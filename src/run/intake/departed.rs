@@ -57,7 +57,7 @@ impl Intake<'_> {
                 lost.extend(has_lost.then_some(name));
                 continue;
             };
-            let (identity, is_archived) = (self.identities[source], !run.archive.is_empty());
+            let (identity, is_archived) = (self.identity(source, name), !run.archive.is_empty());
             // Each run of an inferred pipeline has flags of its own, which are for others only if it asks for them.
             let is_alike = pipeline.written.is_some() || entry.state.settings_digest == identity.settings;
             let is_stale =
@@ -111,7 +111,7 @@ impl Intake<'_> {
         for (name, entry) in self.departed(draft) {
             let source = pipeline.place_of(&entry.state.facts).filter(|source| pipeline.gathers(*source));
             let Some(source) = source else { continue };
-            let is_stale = entry.state.facts.meaning != self.identities[source].meaning;
+            let is_stale = entry.state.facts.meaning != self.identity(source, name).meaning;
             if !self.fetch(
                 name,
                 entry,

@@ -26,7 +26,7 @@ pub(super) struct Intake<'a> {
     root: PathBuf,
     inputs: Inputs,
     /// One for each source of the pipeline.
-    pub identities: Vec<Identity>,
+    identities: Vec<Identity>,
     /// The files that were found, in their order, and then those that had left and were found again.
     pub items: Vec<Item>,
     /// Paths that failed before they were files, under `keep_going`.
@@ -163,8 +163,30 @@ impl<'a> Intake<'a> {
         if problems.count() == 0 {
             self.remove_those_of_no_source(draft);
             self.reach_back(draft, true);
+            self.check_corrections(draft, problems);
         }
         Ok(())
+    }
+
+    pub(super) fn identity(&self, source: usize, file: &str) -> Identity {
+        self.identities[source].of_file(self.request.pipeline, source, file)
+    }
+
+    /// A correction that reaches no file would be lost in silence.
+    fn check_corrections(&self, draft: &Draft, problems: &mut Problems) {
+        let (table, mut known) = (&self.request.pipeline.table, std::collections::BTreeSet::new());
+        let given = self.items.iter().filter(|item| !matches!(item.fate, Fate::Copy { .. }));
+        for name in given.map(|item| &item.file.input.name).chain(draft.sources.keys()) {
+            known.extend([name.as_str()].into_iter().chain(name.rsplit_once('#').map(|(file, _)| file)));
+        }
+        for (file, own) in table.corrections.all.iter().filter(|(file, _)| !known.contains(file.as_str())) {
+            let error = crate::yaml::unknown(
+                format!("no source has the rows of a file `{file}`"),
+                file,
+                known.iter().copied(),
+            );
+            problems.add(&table.corrections.place, table.corrections.at(&own[0], error));
+        }
     }
 
     pub(super) fn grows(&self, file: &File) -> bool {

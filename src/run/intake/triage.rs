@@ -75,7 +75,7 @@ impl Triage<'_, '_> {
             Fate::Read(Why::Grown)
         } else if intake.request.options.run.reread
             || state.facts.settings.unwrap_or(state.settings_digest)
-                != intake.identities[file.source].settings
+                != intake.identity(file.source, &file.input.name).settings
         {
             Fate::Read(Why::Settings)
         } else if entry.has_lost_a_file(&self.draft.lost) {

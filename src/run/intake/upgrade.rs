@@ -29,7 +29,8 @@ pub(super) fn describe_earlier_sources(store: &Reader, draft: &mut Draft) -> Res
     }
     for (number, mut entries) in by_run {
         let run = store.run(number)?;
-        let Some(Ok(Method { registry, pipeline })) = run.started.pipeline.as_ref().map(|_| Method::of(&run))
+        let Some(Ok(Method { registry, pipeline })) =
+            run.started.pipeline.as_ref().map(|_| Method::of(store, &run))
         else {
             continue;
         };

@@ -113,7 +113,8 @@ impl Job<'_> {
         if self.bearings.get(&file.input.name).is_some_and(|(_, gathered)| *gathered != sha256) {
             return Err(file.input.changed());
         }
-        let (source, identity, rows) = (&file.input.name, intake.identities[file.source], summary.rows);
+        let (source, identity, rows) =
+            (&file.input.name, intake.identity(file.source, &file.input.name), summary.rows);
         let stored = self.draft.sources.get(source).map(|entry| &entry.state);
         let facts = SourceFacts {
             of: pipeline.written.as_ref().map(|_| pipeline.table.sources[file.source].name.clone()),

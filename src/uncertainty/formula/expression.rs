@@ -82,6 +82,11 @@ pub(crate) enum Comparison {
 pub(crate) enum Input {
     Column(String),
     Constant(&'static Codata),
+    /// An error of a look-up table: zero, with an uncertainty of one if that is known.
+    Error {
+        name: String,
+        is_known: bool,
+    },
     /// The seconds from the second time to the first.
     Elapsed(Plain, Plain),
 }
@@ -148,7 +153,7 @@ impl Naming for Formula {
         for input in self.inputs() {
             match input {
                 Input::Column(column) => name(column, names),
-                Input::Constant(_) => {}
+                Input::Constant(_) | Input::Error { .. } => {}
                 Input::Elapsed(to, from) => [to, from].iter().for_each(|time| time.name_into(names)),
             }
         }

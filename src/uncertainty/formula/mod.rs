@@ -8,18 +8,21 @@ mod constants;
 mod expression;
 mod function;
 mod kind;
+mod lookup;
 mod syntax;
 mod tape;
 
 pub(crate) use expression::{Condition, Expression, Input, Moment, Naming, Plain, PlainKind};
 pub(super) use function::{Function, Operator};
 pub(crate) use kind::{Kind, Nature};
+pub(crate) use lookup::{Surface, Tabulated};
 pub(crate) use syntax::Syntax;
 pub(super) use tape::{LANES, Tape};
 
-use crate::Result;
+use super::grid::MOST_AXES;
 use crate::base::Rules;
 use crate::units::Dimension;
+use crate::{Error, Result};
 
 const MAX_CHARACTERS: usize = 4096;
 const MAX_DEPTH: usize = 64;
@@ -37,6 +40,16 @@ pub(crate) trait Scope {
     /// A dimension in words, for messages.
     fn describe(&self, dimension: Dimension) -> String;
     fn rules(&self) -> Rules;
+
+    /// A column of a look-up table.
+    fn tabulated(&self, table: &str, _column: &str) -> Result<&Tabulated> {
+        Err(Error::pipeline(format!("there is no look-up table `{table}`")))
+    }
+
+    /// A text as this column would store it.
+    fn spelled(&self, _column: &str, text: &str) -> String {
+        text.to_owned()
+    }
 
     /// The functions over several rows that this place has, such as `mean`.
     fn functions(&self) -> &[&str] {
@@ -81,6 +94,8 @@ pub(super) enum Step {
     Constant(f64),
     Unary(Function, usize),
     Binary(Operator, usize, usize),
+    /// One of the formula's surfaces, and its arguments. Those that it does not have repeat the first.
+    Lookup(usize, [usize; MOST_AXES]),
     /// A condition, and the step to take if it is false and if it is true; `None` gives a null. No arithmetic
     /// sees this: the formula is [decided](Formula::decided) first.
     Choice(usize, [Option<usize>; 2]),
@@ -92,6 +107,7 @@ pub(crate) struct Formula {
     pub(super) steps: Vec<Step>,
     pub(super) result: usize,
     pub(super) rules: Rules,
+    pub(super) surfaces: Vec<Surface>,
     inputs: Vec<Input>,
     /// What each input is called.
     names: Vec<String>,
@@ -157,6 +173,7 @@ impl Formula {
                 Step::Input(_) | Step::Constant(_) => {}
                 Step::Unary(_, a) => is_needed[a] = true,
                 Step::Binary(_, a, b) => (is_needed[a], is_needed[b]) = (true, true),
+                Step::Lookup(_, arguments) => arguments.iter().for_each(|it| is_needed[*it] = true),
                 Step::Choice(condition, branches) => {
                     chosen[place] = branches[usize::from(outcomes[condition]?)]?;
                     is_needed[chosen[place]] = true;
@@ -164,7 +181,10 @@ impl Formula {
             }
         }
         let (steps, inputs, names, conditions) = Default::default();
-        let (mut left, mut moved) = (Self { steps, inputs, names, conditions, ..*self }, chosen.clone());
+        let (mut left, mut moved) = (
+            Self { steps, inputs, names, conditions, surfaces: self.surfaces.clone(), ..*self },
+            chosen.clone(),
+        );
         for (place, step) in self.steps.iter().enumerate().filter(|(place, _)| is_needed[*place]) {
             let step = match *step {
                 Step::Choice(..) => {
@@ -179,6 +199,7 @@ impl Formula {
                 Step::Constant(_) => *step,
                 Step::Unary(function, a) => Step::Unary(function, moved[a]),
                 Step::Binary(operator, a, b) => Step::Binary(operator, moved[a], moved[b]),
+                Step::Lookup(surface, arguments) => Step::Lookup(surface, arguments.map(|it| moved[it])),
             };
             moved[place] = left.steps.len();
             left.steps.push(step);

@@ -48,6 +48,8 @@ pub(super) enum Form<'a> {
     Negative(Box<Syntax<'a>>),
     /// From left to right. As a list, a long sum makes no deep tree.
     Chain(Box<Syntax<'a>>, Vec<Link<'a>>),
+    /// A table and its column.
+    Lookup([&'a str; 2], Vec<Syntax<'a>>),
     Call(&'a str, Vec<Syntax<'a>>),
     /// True if the comparison holds with any of them.
     Compare(Box<Syntax<'a>>, Comparison, Vec<Syntax<'a>>),
@@ -274,7 +276,15 @@ impl<'a> Parser<'a> {
             Form::Number { digits: &rest[..length], unit }
         } else {
             let name = self.name()?;
-            if self.take(&["("]) { Form::Call(name, self.list(Self::either, ")")?) } else { Form::Name(name) }
+            if self.take(&["."]) {
+                let column = if self.take(&["`"]) { self.until('`')?.trim() } else { self.name()? };
+                self.sign("(")?;
+                Form::Lookup([name, column], self.list(Self::either, ")")?)
+            } else if self.take(&["("]) {
+                Form::Call(name, self.list(Self::either, ")")?)
+            } else {
+                Form::Name(name)
+            }
         };
         Ok(self.since(start, form))
     }

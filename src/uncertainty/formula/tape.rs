@@ -1,7 +1,8 @@
 //! Evaluates a formula on many lanes at once, and differentiates it in reverse mode.
 
 use super::function::{Function, Operator, TOO_LARGE};
-use super::{Formula, Step};
+use super::{Formula, Step, Surface};
+use crate::uncertainty::grid::{MOST_AXES, Miss, Partials};
 
 /// Rows, or Monte Carlo trials, evaluated together: few enough to stay in cache.
 pub(crate) const LANES: usize = 256;
@@ -15,6 +16,8 @@ pub(crate) struct Tape<'a> {
     inputs: Vec<usize>,
     values: Vec<Lanes>,
     adjoints: Vec<Lanes>,
+    /// For each step, the slopes of its look-up.
+    slopes: Vec<Vec<[f64; MOST_AXES]>>,
     /// Zero in the lanes where every step was finite, else NaN.
     poison: Lanes,
     used: usize,
@@ -30,6 +33,7 @@ impl<'a> Tape<'a> {
             inputs: (0..steps.len()).filter(|&i| matches!(steps[i], Step::Input(_))).collect(),
             values: steps.iter().map(start).collect(),
             adjoints: Vec::new(),
+            slopes: vec![Vec::new(); steps.len()],
             poison: [0.0; LANES],
             used: 0,
         }
@@ -50,6 +54,15 @@ impl<'a> Tape<'a> {
                 Step::Input(_) | Step::Constant(_) | Step::Choice(..) => {}
                 Step::Unary(function, a) => {
                     out.iter_mut().zip(&earlier[a]).for_each(|(y, x)| *y = function.at(*x));
+                }
+                Step::Lookup(surface, arguments) => {
+                    self.slopes[i].resize(used, [0.0; MOST_AXES]);
+                    for (lane, (y, slopes)) in out.iter_mut().zip(&mut self.slopes[i]).enumerate() {
+                        let found =
+                            look_up(&self.formula.surfaces[surface], arguments.map(|it| earlier[it][lane]));
+                        (*y, *slopes) =
+                            found.map_or((f64::NAN, *slopes), |it| (it[0], [it[1], it[2], it[4]]));
+                    }
                 }
                 Step::Binary(operator, a, b) => {
                     let (a, b) = (&earlier[a], &earlier[b]);
@@ -88,6 +101,14 @@ impl<'a> Tape<'a> {
                         earlier[a][lane] += adjoint[lane] * function.slope(values[a][lane], values[i][lane]);
                     }
                 }
+                Step::Lookup(_, arguments) => {
+                    for (lane, slopes) in self.slopes[i].iter().enumerate() {
+                        arguments
+                            .iter()
+                            .zip(slopes)
+                            .for_each(|(it, slope)| earlier[*it][lane] += adjoint[lane] * slope);
+                    }
+                }
                 Step::Binary(operator, a, b) => {
                     for lane in 0..self.used {
                         let (by_a, by_b) = operator.slopes(values[a][lane], values[b][lane], values[i][lane]);
@@ -111,6 +132,11 @@ impl<'a> Tape<'a> {
             Some(step) => Some(match self.formula.steps[step] {
                 Step::Unary(function, a) => function.fault(value(a)),
                 Step::Binary(operator, a, b) => operator.fault(value(a), value(b)),
+                Step::Lookup(surface, arguments) => {
+                    look_up(&self.formula.surfaces[surface], arguments.map(value))
+                        .err()
+                        .map_or(TOO_LARGE, Miss::fault)
+                }
                 Step::Input(_) | Step::Constant(_) | Step::Choice(..) => TOO_LARGE,
             }),
             None => (!self.is_true_zero(self.formula.result, lane) && value(self.formula.result) == 0.0)
@@ -132,6 +158,11 @@ impl<'a> Tape<'a> {
         }
         false
     }
+}
+
+#[inline]
+fn look_up(Surface { grid, values }: &Surface, point: [f64; MOST_AXES]) -> Result<Partials, Miss> {
+    grid.at(values, &point)
 }
 
 #[inline]

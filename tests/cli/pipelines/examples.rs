@@ -27,6 +27,7 @@ fn thermoelectric() {
         table.numbers("zT_u")[..1].to_vec(),
         &[merit * relative.iter().map(|part| part * part).sum::<f64>().sqrt()],
     );
+    assert_eq!(table.texts("agrees").iter().filter(|it| *it == "true").count(), 8);
     assert_eq!(made(&scratch, "consensus").texts("zT_n"), ["3", "3", "3", "3", "2", "2", "2", "2"]);
 }
 
@@ -35,7 +36,10 @@ fn hydrogen() {
     let (scratch, said) = example("hydrogen");
     assert!(!said.contains("warning"), "{said}");
     let table = scratch.table("store/data");
-    assert_eq!((table.numbers("T")[0], &*table.texts("time")[0]), (Some(20.28), "2025-03-03T14:00:00Z"));
+    assert_eq!(table.texts("time")[0], "2025-03-03T14:00:00Z");
+    let (kelvin, pascal) = (1.01 * 20.28 - 0.7, 101_325.0 + 689.475_729_316_8);
+    let density = 72.2 - 1.1 * (kelvin - 19.0) + 0.1 * (pascal - 1e5) / 2e4;
+    assert_near(["T", "density"].map(|name| table.numbers(name)[0]).into(), &[kelvin, density]);
     // The first hour runs from minute 15 to minute 75 of the flow meter.
     let flows = [0.2 + 0.004 / 3.0, 0.204 + 0.005 * 2.0 / 3.0];
     let (vented, balance) = (3.6 * (flows[0] + flows[1]) / 2.0, made(&scratch, "balance"));

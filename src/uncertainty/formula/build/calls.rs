@@ -6,6 +6,7 @@ use super::{Builder, Term};
 use crate::uncertainty::formula::function::{FUNCTIONS, Operator};
 use crate::uncertainty::formula::kind::Nature;
 use crate::uncertainty::formula::syntax::{Form, Syntax};
+use crate::uncertainty::formula::{Input, Kind};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
@@ -69,6 +70,50 @@ impl<'a> Builder<'a> {
         };
         let step = Step::Choice(condition, [b, a].map(|branch| branch.map(|term| term.step)));
         Ok(Term { kind, ..self.term(step, dimension, text)? })
+    }
+
+    pub(super) fn look_up(
+        &mut self,
+        [table, column]: [&str; 2],
+        arguments: &[Syntax<'a>],
+        text: &'a str,
+    ) -> Result<Term<'a>> {
+        let function = self.scope.tabulated(table, column)?;
+        let usage = format!(
+            "`{table}.{column}({})`",
+            Vec::from_iter(function.axes.iter().map(|it| &*it.0)).join(", ")
+        );
+        if arguments.len() != function.axes.len() {
+            return Err(Error::pipeline(format!("`{text}` is to be written as {usage}")));
+        }
+        let mut steps = Vec::new();
+        for (argument, (axis, dimension, nature)) in arguments.iter().zip(&function.axes) {
+            let argument = self.whole(argument)?;
+            if argument.dimension != *dimension {
+                let (found, wanted) = (self.described(argument), self.scope.describe(*dimension));
+                return Err(Error::pipeline(format!("{found}, but the axis `{axis}` is {wanted}"))
+                    .with_help(format!("the order is {usage}")));
+            }
+            plain::comparable([(argument.text, argument.kind.nature(*dimension)), (axis, *nature)], text)?;
+            steps.push(argument.step);
+        }
+        let arguments = std::array::from_fn(|axis| *steps.get(axis).unwrap_or(&steps[0]));
+        let step = Step::Lookup(self.surface(&function.values), arguments);
+        let mut sum = self.push(step)?;
+        let own = format!("{table}.{column}");
+        let known = function.errors.iter().flatten().map(|(name, shifts)| (name, Some(shifts)));
+        for (name, shifts) in known.chain(function.errors.is_none().then_some((&own, None))) {
+            let input = Input::Error { name: name.clone(), is_known: shifts.is_some() };
+            let input = self.input(input, &format!("error of {name}"))?;
+            let mut error = self.push(input)?;
+            if let Some(shifts) = shifts {
+                let size = Step::Lookup(self.surface(shifts), arguments);
+                let size = self.push(size)?;
+                error = self.push(Step::Binary(Operator::Multiply, size, error))?;
+            }
+            sum = self.push(Step::Binary(Operator::Add, sum, error))?;
+        }
+        Ok(Term { step: sum, dimension: function.dimension, text, kind: Kind::of(function.nature) })
     }
 
     fn angular(&mut self, turns: &Syntax<'a>, text: &'a str) -> Result<Term<'a>> {

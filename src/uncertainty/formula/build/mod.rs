@@ -10,7 +10,7 @@ use super::constants::Codata;
 use super::function::{Function, Operator};
 use super::kind::{Kind, Nature};
 use super::syntax::{Form, Link, Syntax};
-use super::{Condition, Formula, Input, MAX_INPUTS, MAX_STEPS, Scope, Step, Symbol};
+use super::{Condition, Formula, Input, MAX_INPUTS, MAX_STEPS, Scope, Step, Surface, Symbol};
 use crate::units::Dimension;
 use crate::{Error, Result};
 
@@ -31,14 +31,15 @@ struct Builder<'a> {
     inputs: Vec<Input>,
     names: Vec<String>,
     conditions: Vec<Condition>,
+    surfaces: Vec<Surface>,
 }
 
 pub(super) fn formula(syntax: &Syntax, scope: &dyn Scope, is_in_condition: bool) -> Result<Formula> {
-    let (steps, inputs, names, conditions) = Default::default();
-    let mut builder = Builder { scope, is_in_condition, steps, inputs, names, conditions };
+    let (steps, inputs, names, conditions, surfaces) = Default::default();
+    let mut builder = Builder { scope, is_in_condition, steps, inputs, names, conditions, surfaces };
     let Term { step: result, dimension, kind, .. } = builder.whole(syntax)?;
-    let Builder { steps, inputs, names, conditions, .. } = builder;
-    Ok(Formula { steps, result, rules: scope.rules(), inputs, names, conditions, dimension, kind })
+    let Builder { steps, inputs, names, conditions, surfaces, .. } = builder;
+    Ok(Formula { steps, result, rules: scope.rules(), inputs, names, conditions, surfaces, dimension, kind })
 }
 
 /// Fails unless two parts of `text` have one dimension. Each comes with its own text.
@@ -90,6 +91,7 @@ impl<'a> Builder<'a> {
             },
             Form::Chain(first, links) => self.chain(first, links),
             Form::Call(function, arguments) => self.call(function, arguments, text),
+            Form::Lookup(names, arguments) => self.look_up(*names, arguments, text),
             Form::Unit(_) => Err(Error::pipeline(format!("the unit `{text}` needs a number before it"))),
             Form::Text(_) => Err(Error::pipeline(format!("{text} is text, where a number is needed"))
                 .with_help("a name with spaces goes in backticks")),
@@ -264,6 +266,9 @@ impl<'a> Builder<'a> {
                 Step::Constant(_) => step,
                 Step::Unary(function, a) => Step::Unary(function, moved[a]),
                 Step::Binary(operator, a, b) => Step::Binary(operator, moved[a], moved[b]),
+                Step::Lookup(surface, arguments) => {
+                    Step::Lookup(self.surface(&formula.surfaces[surface]), arguments.map(|it| moved[it]))
+                }
                 Step::Choice(condition, branches) => Step::Choice(
                     self.condition(formula.conditions[condition].clone()),
                     branches.map(|branch| branch.map(|branch| moved[branch])),
@@ -278,6 +283,13 @@ impl<'a> Builder<'a> {
         self.conditions.iter().position(|known| *known == condition).unwrap_or_else(|| {
             self.conditions.push(condition);
             self.conditions.len() - 1
+        })
+    }
+
+    fn surface(&mut self, surface: &Surface) -> usize {
+        self.surfaces.iter().position(|known| known == surface).unwrap_or_else(|| {
+            self.surfaces.push(surface.clone());
+            self.surfaces.len() - 1
         })
     }
 

@@ -190,6 +190,13 @@ fn compared(
         None => sides().map(|side| whole(side, scope)).collect(),
     };
     if let Some(mut right) = plains {
+        if let Some(Plain::Column(column)) = right.iter().find(|it| matches!(it, Plain::Column(_))).cloned() {
+            for side in &mut right {
+                if let Plain::Text(text) = side {
+                    *text = scope.spelled(&column, text);
+                }
+            }
+        }
         return Ok(Condition::Plains { left: right.remove(0), comparison, right, are_texts });
     }
     let mut numbers: Vec<Formula> = sides().map(|side| formula(side, scope, true)).collect::<Result<_>>()?;
