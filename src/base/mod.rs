@@ -3,6 +3,7 @@
 mod digest;
 mod error;
 pub(crate) mod guessing;
+mod memo;
 mod memory;
 mod notice;
 mod panics;
@@ -26,5 +27,6 @@ pub(crate) use self::rules::Rules;
 pub(crate) use self::watcher::{Unwatched, Watcher};
 pub(crate) use self::workers::{Workers, lock};
 
+pub(crate) use self::memo::Memo;
 #[cfg(test)]
 pub(crate) use self::phrase::argument_name;

@@ -40,11 +40,15 @@ impl Workers {
         Self { memory: Arc::new(Memory::new(limit)), ..self }
     }
 
-    /// Keeps the order of equal items.
-    pub(crate) fn sort<T: Send + Ord>(&self, items: &mut [T]) {
+    /// No two items may be equal.
+    pub(crate) fn sort<T: Send>(
+        &self,
+        items: &mut [T],
+        order: impl Fn(&T, &T) -> std::cmp::Ordering + Sync + Send,
+    ) {
         match &self.pool {
-            Some(pool) => pool.install(|| items.par_sort()),
-            None => items.sort(),
+            Some(pool) => pool.install(|| items.par_sort_unstable_by(order)),
+            None => items.sort_unstable_by(order),
         }
     }
 
@@ -56,6 +60,10 @@ impl Workers {
             }
             _ => 1,
         }
+    }
+
+    pub(crate) fn threads(&self) -> usize {
+        self.pool.as_ref().map_or(1, rayon::ThreadPool::current_num_threads)
     }
 
     pub(crate) fn run<R: Send>(&self, work: impl FnOnce() -> R + Send) -> R {

@@ -69,7 +69,9 @@ impl Methods {
         }
         self.joins
             .extend(JoinRecord::all_in(run).map(|(_, join)| format!("{} with {}", join.left, join.right)));
-        for (column, FormulaRecord { formula, propagation, .. }) in FormulaRecord::all_in(run) {
+        for (column, FormulaRecord { formula, propagation, .. }) in FormulaRecord::all_in(run)
+            .filter(|(column, _)| !CheckRecord::all_in(run).any(|(check, _)| check == *column))
+        {
             self.formulas.insert(format!(
                 "{column} = {formula} ({} propagation)",
                 spelled(&json!(propagation)["method"])

@@ -20,6 +20,19 @@ pub(crate) enum Shape {
 /// Classifies one cell, allowing either decimal mark.
 pub(crate) fn shape(cell: &str) -> Shape {
     let cell = cell.trim();
+    if is_short_decimal(cell) { Shape::Number } else { by_the_grammars(cell) }
+}
+
+/// Most cells are, and the grammars take many times as long to say so.
+fn is_short_decimal(cell: &str) -> bool {
+    let digits = cell.strip_prefix('-').unwrap_or(cell).as_bytes();
+    let (whole, rest) = digits.split_at(digits.iter().take_while(|byte| byte.is_ascii_digit()).count());
+    let is_fraction =
+        |fraction: &[u8]| (1..=20).contains(&fraction.len()) && fraction.iter().all(u8::is_ascii_digit);
+    (1..=7).contains(&whole.len()) && (rest.is_empty() || rest.strip_prefix(b".").is_some_and(is_fraction))
+}
+
+fn by_the_grammars(cell: &str) -> Shape {
     let is_number = |mark| match Measurement::read(cell, mark) {
         Ok(reading) => reading.unit.is_none() || reading.sexagesimal,
         Err(Unreadable::NotNumber | Unreadable::TooLong | Unreadable::OpenSign) => false,
@@ -37,5 +50,19 @@ pub(crate) fn shape(cell: &str) -> Shape {
         Shape::Number
     } else {
         Shape::Text
+    }
+}
+
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 5000, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn the_quick_way_agrees_with_the_grammars(cell in r"-?([0-9]{1,8}|9{1,7}|20[012][0-9]|[012][0-9])(\.([0-9]{0,21}|[01][0-9]|20[012][0-9]))?") {
+            prop_assert_eq!(super::shape(&cell), super::by_the_grammars(&cell));
+        }
     }
 }

@@ -10,6 +10,9 @@ use crate::Result;
 use crate::base::{Workers, lock};
 use crate::read::{Pass, PassEnd, Piece, Table};
 
+/// With its uncertainty, and as it is encoded.
+const BYTES_A_SHAPED_CELL: usize = 32;
+
 pub(crate) struct Pieces {
     pass: Box<dyn Pass>,
     width: usize,
@@ -38,6 +41,14 @@ impl Pieces {
     pub(crate) fn convert(self, orders: Orders, sink: &mut dyn Sink) -> Result<(Findings, PassEnd)> {
         let (Self { mut pass, width, first, rows_before }, Orders { workers, watcher, .. }) = (self, orders);
         let program = Program::new(orders, sink)?;
+        // A shaped piece is held whole, and each of its stages is shared among all threads.
+        let weight = first
+            .as_ref()
+            .filter(|_| orders.shaper.is_some())
+            .map(|piece| piece.rows() * orders.columns.len() * BYTES_A_SHAPED_CELL);
+        let lanes = workers
+            .lanes()
+            .min(weight.map_or(usize::MAX, |weight| (8 * workers.memory.share() / weight.max(1)).max(2)));
         let mut position = 0;
         let later = std::iter::from_fn(|| {
             let piece = watcher.may_go_on().and_then(|()| pass.next_piece());
@@ -49,7 +60,7 @@ impl Pieces {
         findings.tallies.resize_with(orders.columns.len(), Tally::default);
         let (counted, written) = (Mutex::new((rows_before, 0_u64)), Mutex::new((&mut findings, sink)));
         let pieces = first.map(|piece| Ok(Unopened::First(piece))).into_iter().chain(later);
-        ordered_tasks::for_each(workers.lanes(), pieces, |piece, place| {
+        ordered_tasks::for_each(lanes, pieces, |piece, place| {
             let piece = match piece {
                 Unopened::First(piece) => piece,
                 Unopened::Later(piece) => workers.run(|| OpenPiece::new(piece, width))?,

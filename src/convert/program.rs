@@ -172,8 +172,14 @@ impl<'a> Program<'a> {
             return self.batch(columns.iter().map(SlicedColumn::take).collect::<Result<_>>()?, rows);
         };
         let fields: Vec<_> = columns.iter().enumerate().collect();
-        let chunks =
-            self.orders.workers.map(&fields, |(field, column)| encoder.encode(*field, &column.take()?));
+        let encode = |(field, column): &(usize, &SlicedColumn)| match (rows > 1)
+            .then(|| column.take_label())
+            .flatten()
+        {
+            Some(label) => encoder.encode_picked(*field, &label, &vec![0; rows].into()),
+            None => encoder.encode(*field, &column.take()?),
+        };
+        let chunks = self.orders.workers.map(&fields, encode);
         Ok(PieceRows::Encoded(chunks.into_iter().collect::<Result<_>>()?, rows))
     }
 

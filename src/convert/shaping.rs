@@ -2,7 +2,8 @@
 
 use std::sync::Mutex;
 
-use arrow_array::{Array, ArrayRef};
+use arrow_array::cast::AsArray;
+use arrow_array::{Array, ArrayRef, StringArray};
 use arrow_schema::SchemaRef;
 
 use super::rejects::Reject;
@@ -43,6 +44,34 @@ pub(super) struct Slices {
 pub(super) struct SlicedColumn(Mutex<Vec<ArrayRef>>);
 
 impl SlicedColumn {
+    /// Its text, if all rows have that one. It is then freed.
+    pub(super) fn take_label(&self) -> Option<StringArray> {
+        let mut slices = lock(&self.0);
+        let first = slices.first()?.as_string_opt::<i32>()?.iter().next()??;
+        let is_all = |slice: &ArrayRef| {
+            let Some(texts) = slice.as_string_opt::<i32>().filter(|it| it.null_count() == 0) else {
+                return false;
+            };
+            let (offsets, width) = (texts.value_offsets(), first.len());
+            let bytes = &texts.value_data()[offsets[0] as usize..offsets[texts.len()] as usize];
+            // Texts of one length are equal if their bytes repeat with that period.
+            bytes.len() == width * texts.len()
+                && bytes.starts_with(first.as_bytes())
+                && bytes[width..] == bytes[..bytes.len() - width]
+                && offsets
+                    .iter()
+                    .zip(&offsets[1..])
+                    .fold(true, |all, (start, end)| all & ((end - start) as usize == width))
+        };
+        let label = slices
+            .iter()
+            .filter(|slice| !slice.is_empty())
+            .all(is_all)
+            .then(|| StringArray::from(vec![first]))?;
+        slices.clear();
+        Some(label)
+    }
+
     /// Frees the slices, so it gives the column once.
     pub(super) fn take(&self) -> Result<ArrayRef> {
         let slices = std::mem::take(&mut *lock(&self.0));

@@ -59,12 +59,15 @@ impl Tally {
         self.add(UnitUse { text: unit.text.clone(), treatment: unit.treatment.clone(), counts });
     }
 
-    fn add(&mut self, more: UnitUse) {
+    fn add(&mut self, mut more: UnitUse) {
         let reading =
             more.treatment.choice().map(|choice| format!("{}\0{}", choice.read_as, choice.conversion.b_s));
         let mut key = format!("{}\0{}", reading.as_deref().unwrap_or_default(), more.text);
         if reading.is_none() && self.units.len() >= MOST_UNKNOWN_UNITS && !self.units.contains_key(&key) {
             key = format!("\0{}", char::MAX);
+            if let Treatment::Unknown(_) = &*more.treatment {
+                more.treatment = Arc::new(Treatment::Unknown("further texts that are no known units".into()));
+            }
         }
         self.units.entry(key).and_modify(|known| known.counts.add(more.counts)).or_insert(more);
     }

@@ -84,7 +84,7 @@ impl Planner<'_> {
         let is_own = [key::UNCERTAINTY_OF, crate::mapping::names::PART_OF]
             .iter()
             .all(|key| column.metadata(key).is_none());
-        column.is_uncovered = self.wishes.profile.is_some()
+        column.is_uncovered = self.wishes.profile.as_ref().is_some_and(Profile::has_rules)
             && is_own
             && asked.is_none()
             && rule.is_none()

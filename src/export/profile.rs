@@ -93,6 +93,10 @@ impl Profile {
         &self.name
     }
 
+    pub(super) fn has_rules(&self) -> bool {
+        !self.rules.is_empty()
+    }
+
     /// The same with each alternative unit in its primary's place. Fails if there is none.
     pub(crate) fn with_alternatives(mut self) -> Result<Self> {
         if self.rules.values().all(|rule| rule.alternative.is_none()) {

@@ -1,5 +1,6 @@
 //! A stored table as the user asked to see it: some or all of its columns, each in its unit.
 
+use std::collections::BTreeSet;
 use std::sync::Arc;
 use std::sync::atomic::Ordering;
 
@@ -19,7 +20,7 @@ pub(crate) struct View {
     table: StoredTable,
     registry: Registry,
     profile: Option<String>,
-    /// Every stored column, since one that is shown may need one that is not.
+    /// Those that are read: the shown ones, and the values of shown uncertainties.
     pub(super) columns: Vec<Column>,
     /// The places of those that are shown, in order.
     pub(super) shown: Vec<usize>,
@@ -36,8 +37,8 @@ pub(crate) struct Rows {
 
 impl View {
     /// Fails if a wish names no column, or a unit that its column does not convert to.
-    pub(crate) fn new(table: StoredTable, wishes: &Wishes, registry: Registry) -> Result<Self> {
-        let columns = display_plan::plan(table.schema(), wishes, &registry)?;
+    pub(crate) fn new(mut table: StoredTable, wishes: &Wishes, registry: Registry) -> Result<Self> {
+        let mut columns = display_plan::plan(table.schema(), wishes, &registry)?;
         let mut shown = Vec::new();
         for name in &wishes.columns {
             let place = display_plan::find(table.schema(), name, "--column")?;
@@ -50,6 +51,17 @@ impl View {
         }
         if shown.is_empty() {
             shown.extend(0..columns.len());
+        } else {
+            let needed = BTreeSet::from_iter(
+                shown.iter().flat_map(|place| [Some(*place), columns[*place].value]).flatten(),
+            );
+            let (needed, mut places) = (Vec::from_iter(needed), 0..);
+            columns.retain(|_| places.next().is_some_and(|place| needed.binary_search(&place).is_ok()));
+            columns
+                .iter_mut()
+                .for_each(|column| column.value = column.value.and_then(|it| needed.binary_search(&it).ok()));
+            shown.iter_mut().for_each(|place| *place = needed.partition_point(|it| it < place));
+            table = table.with_columns(&needed)?;
         }
         let profile = wishes.profile.as_ref().map(|profile| profile.name().to_owned());
         Ok(Self { table, registry, profile, columns, shown })

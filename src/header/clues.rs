@@ -9,7 +9,7 @@ const TEMPERATURE: &str = "temperature";
 const TEMPERATURE_DIFFERENCE: &str = "temperature difference";
 
 /// What is known about a column besides the text of its unit.
-#[derive(Debug, Clone, Default, PartialEq, Serialize, Deserialize)]
+#[derive(Debug, Clone, Default, PartialEq, Eq, Hash, Serialize, Deserialize)]
 pub(crate) struct Clues {
     /// The words that may name its quantity.
     pub name: String,

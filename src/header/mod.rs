@@ -72,12 +72,13 @@ impl<'a> HeaderReader<'a> {
                 alone.weigh_stated(&header.name, text, clues, |unit| siblings.add_unit(unit));
             }
         }
-        let together = with(Arc::new((siblings, Vec::new())));
+        let together = with(Arc::new((siblings, Vec::new(), Default::default())));
         let headers = headings
             .iter()
             .map(|heading| together.read(heading.header, &heading.clues, Cells::Numbers))
             .collect();
-        let table = Arc::new((Arc::into_inner(together.table).unwrap_or_default().0, headers));
+        let table =
+            Arc::new((Arc::into_inner(together.table).unwrap_or_default().0, headers, Default::default()));
         let mut tables = lock(&vocabulary.tables);
         if tables.len() >= MOST_TABLES {
             tables.clear();
@@ -92,7 +93,9 @@ impl<'a> HeaderReader<'a> {
     }
 
     pub(crate) fn read(&self, header: &str, clues: &Clues, cells: Cells) -> Header {
-        self.weigh_header(header, clues, cells, |_| ())
+        self.table.2.get_or((header.to_owned(), clues.clone(), cells), || {
+            self.weigh_header(header, clues, cells, |_| ())
+        })
     }
 
     /// Weighs the text that a units row has for the column of this name.

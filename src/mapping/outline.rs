@@ -15,6 +15,9 @@ use super::{DeclaredTable, names};
 use crate::reading::{ColumnOutline, ColumnPlan, Outline, Output, Supplied, Supply, key, outputs};
 use crate::{Error, Result};
 
+/// With more, a file names the shared errors of its own source alone, so that it does not grow with the others.
+const MOST_SOURCES_NAMED: usize = 16;
+
 impl Outline {
     /// What the pipeline alone tells.
     pub(crate) fn new(table: &DeclaredTable) -> Self {
@@ -133,7 +136,7 @@ impl Outline {
         table: &DeclaredTable,
         place: usize,
         column: &Column,
-        source_unit: Option<&str>,
+        (source, source_unit): (&str, Option<&str>),
     ) -> Vec<Field> {
         let (name, outline) = (&column.name, &self.columns[place]);
         let Some(target) = column.target() else {
@@ -159,7 +162,10 @@ impl Outline {
         for slot in 0..outline.slots() {
             let errors =
                 outline.shared.iter().filter_map(|(source, errors)| Some((source, errors.get(slot)?)));
-            let errors: BTreeMap<&String, &String> = errors.collect();
+            let is_named = |(name, _): &(&String, &String)| {
+                outline.shared.len() <= MOST_SOURCES_NAMED || *name == source
+            };
+            let errors: BTreeMap<&String, &String> = errors.filter(is_named).collect();
             let keyed = table.parts().filter(|part| !part.by.is_empty());
             let keyed = keyed.filter_map(|it| {
                 Some((errors.values().find(|name| it.shared.as_ref() == Some(name))?, &it.by))

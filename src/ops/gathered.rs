@@ -2,7 +2,9 @@
 
 use std::collections::BTreeMap;
 use std::ops::Range;
-use std::sync::Arc;
+use std::sync::{Arc, PoisonError, RwLock, RwLockReadGuard};
+
+use arrow_array::ArrayRef;
 
 use super::rows::{Held, has_values};
 use super::spill::{Batch, Spool};
@@ -21,7 +23,7 @@ pub(crate) struct Slices {
 /// What is known of a column without its rows.
 #[derive(Clone)]
 pub(crate) struct Kept {
-    template: Held,
+    pub template: Held,
     pub has_u: bool,
     pub has_qualifier: bool,
     /// Some row has an uncertainty above zero that no other shares.
@@ -64,30 +66,49 @@ impl Slices {
 
 /// All rows of one source.
 pub(crate) struct Whole {
-    spool: Spool,
+    spool: RwLock<Spool>,
     pub columns: Vec<Option<Kept>>,
     /// Each file's name and first row, from 0.
     pub files: Vec<(String, u64)>,
+    places: BTreeMap<String, usize>,
 }
 
 impl Whole {
     pub(crate) fn new(memory: &Arc<Memory>) -> Self {
-        Self { spool: Spool::new(memory), columns: Vec::new(), files: Vec::new() }
+        Self {
+            spool: Spool::new(memory).into(),
+            columns: Vec::new(),
+            files: Vec::new(),
+            places: BTreeMap::new(),
+        }
     }
 
     pub(crate) fn add(&mut self, file: &str, Slices { spool, places, columns }: Slices) -> Result<()> {
-        self.files.push((file.to_owned(), self.spool.rows));
+        self.places.entry(file.to_owned()).or_insert(self.files.len());
+        self.files.push((file.to_owned(), self.rows()));
         take_in(&mut self.columns, columns);
-        let Some(spool) = spool else { return Ok(()) };
-        places.into_values().try_for_each(|place| self.spool.push(spool.get(place)?))
+        let (Some(mut spool), all) = (spool, self.spool.get_mut().unwrap_or_else(PoisonError::into_inner))
+        else {
+            return Ok(());
+        };
+        places.into_values().try_for_each(|place| all.push(spool.take(place)?))
+    }
+
+    pub(super) fn spool(&self) -> RwLockReadGuard<'_, Spool> {
+        self.spool.read().unwrap_or_else(PoisonError::into_inner)
+    }
+
+    /// Once all steps have seen its rows.
+    pub(crate) fn forget_rows(&self) {
+        self.spool.write().unwrap_or_else(PoisonError::into_inner).clear();
     }
 
     pub(super) fn rows(&self) -> u64 {
-        self.spool.rows
+        self.spool().rows
     }
 
     pub(super) fn batches(&self) -> impl Iterator<Item = Result<Batch>> {
-        self.spool.iter()
+        (0..self.spool().len()).map(|place| self.spool().get(place))
     }
 
     /// Of a batch that starts with the arrays of one of its own.
@@ -97,6 +118,13 @@ impl Whole {
             .iter()
             .map(|kept| kept.as_ref().map(|kept| kept.template.read(&mut arrays)).transpose())
             .collect()
+    }
+
+    /// The arrays of one column, in such a batch. The first has the stored values.
+    pub(super) fn arrays<'b>(&self, batch: &'b Batch, column: usize) -> &'b [ArrayRef] {
+        let width = |kept: &Option<Kept>| kept.as_ref().map_or(0, |kept| kept.template.width());
+        let start = self.columns.iter().take(column).map(width).sum();
+        batch.arrays.get(start..start + self.columns.get(column).map_or(0, width)).unwrap_or_default()
     }
 
     pub(super) fn column(&self, column: usize) -> Option<&Kept> {
@@ -111,7 +139,11 @@ impl Whole {
 
     /// The rows of one of its files.
     pub(super) fn rows_of(&self, file: &str) -> Range<u64> {
-        let mut rest = self.files.iter().skip_while(|(name, _)| name != file).map(|(_, first)| *first);
+        let mut rest = self
+            .files
+            .iter()
+            .skip(self.places.get(file).copied().unwrap_or(usize::MAX))
+            .map(|(_, first)| *first);
         let start = rest.next().unwrap_or(self.rows());
         start..rest.next().unwrap_or(self.rows())
     }

@@ -1,12 +1,15 @@
 //! Which rows have equal keys, and how keys sort.
 
 use std::cmp::Ordering;
+use std::hash::{BuildHasher, RandomState};
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Float64Type, Int64Type};
 use arrow_array::{Array, ArrayRef, Int64Array, StringArray};
 use arrow_schema::DataType;
+use twox_hash::XxHash3_64;
 
+use crate::write::Key;
 use crate::{Error, Result};
 
 /// A key column, reduced to text or to integers that are equal, and sort, as its values do.
@@ -24,6 +27,7 @@ impl Ordinals {
         })
     }
 
+    #[inline]
     pub(super) fn is_null(&self, row: usize) -> bool {
         match self {
             Self::Text(cells) => cells.is_null(row),
@@ -41,6 +45,17 @@ impl Ordinals {
             _ if self.is_null(row) => mix(hash, u64::MAX),
             Self::Text(cells) => cells.value(row).bytes().map(u64::from).fold(hash, mix),
             Self::Whole(cells) => mix(mix(hash, cells.value(row) as u64), 0),
+        }
+    }
+
+    /// Null equals null.
+    #[inline]
+    pub(super) fn is(&self, row: usize, other: &Self, its_row: usize) -> bool {
+        match (self, other) {
+            _ if self.is_null(row) || other.is_null(its_row) => self.is_null(row) && other.is_null(its_row),
+            (Self::Text(a), Self::Text(b)) => a.value(row).as_bytes().is(b.value(its_row).as_bytes()),
+            (Self::Whole(a), Self::Whole(b)) => a.value(row) == b.value(its_row),
+            _ => false,
         }
     }
 
@@ -65,51 +80,103 @@ fn ordinal(value: f64) -> i64 {
     if value < 0.0 { -size } else { size }
 }
 
-/// The rows of each distinct key, rising. Groups come in the order of their first rows, and null equals null.
-pub(crate) fn groups(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
-    match u32::try_from(rows) {
-        Ok(0) => Ok(Vec::new()),
-        Ok(rows) if keys.is_empty() => Ok(vec![(0..rows).collect()]),
-        Ok(_) => by_keys(keys, rows),
-        Err(_) => Err(Error::data(format!("an aggregate takes at most {} rows", u32::MAX))),
+/// No result depends on it, and with a fixed one some keys could be made to collide.
+pub(super) fn seed() -> u64 {
+    RandomState::new().hash_one(0)
+}
+
+/// One for each row. All their bits are well mixed.
+pub(super) fn hashes(keys: &[Ordinals], rows: usize, seed: u64) -> Vec<u64> {
+    let mix = |hash: &mut u64, word: u64| {
+        let product = u128::from(*hash ^ word) * 0x9e37_79b9_7f4a_7c15;
+        *hash = (product as u64 ^ (product >> 64) as u64).wrapping_mul(0xd6e8_feb8_6659_fd93);
+    };
+    let mut hashes = vec![seed; rows];
+    for key in keys {
+        for (row, hash) in hashes.iter_mut().enumerate() {
+            mix(
+                hash,
+                match key {
+                    _ if key.is_null(row) => u64::MAX,
+                    Ordinals::Text(cells) => XxHash3_64::oneshot_with_seed(seed, cells.value(row).as_bytes()),
+                    Ordinals::Whole(cells) => cells.value(row) as u64,
+                },
+            );
+        }
     }
+    hashes
 }
 
-#[cfg(feature = "polars")]
-fn by_keys(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
-    use polars_core::prelude::{Column, DataFrame, GroupsIndicator, Int64Chunked, IntoColumn, StringChunked};
+/// The number of each row's group, and the first row of each group, which rise. Null equals null.
+pub(super) fn numbered(keys: &[Ordinals], rows: usize) -> Result<(Vec<u32>, Vec<u32>)> {
+    const EMPTY: (u32, u32) = (0, u32::MAX);
+    if u32::try_from(rows).is_err() {
+        return Err(Error::data(format!("an aggregate takes at most {} rows", u32::MAX)));
+    }
+    // Each slot has the upper half of a hash, and a group.
+    let (mut slots, mut firsts, mut numbers) =
+        (vec![EMPTY; 1 << 10], Vec::<u32>::new(), Vec::with_capacity(rows));
+    let start = |tag: u32, slots: usize| ((u64::from(tag) * slots as u64) >> 32) as usize;
+    for (row, hash) in hashes(keys, rows, seed()).into_iter().enumerate() {
+        let tag = (hash >> 32) as u32;
+        let mut place = start(tag, slots.len());
+        numbers.push(loop {
+            match slots[place] {
+                EMPTY => {
+                    slots[place] = (tag, firsts.len() as u32);
+                    firsts.push(row as u32);
+                    break slots[place].1;
+                }
+                (own, group)
+                    if own == tag
+                        && keys.iter().all(|key| key.is(row, key, firsts[group as usize] as usize)) =>
+                {
+                    break group;
+                }
+                _ => place = (place + 1) & (slots.len() - 1),
+            }
+        });
+        if firsts.len() * 3 > slots.len() {
+            let wider = vec![EMPTY; slots.len() * 2];
+            for slot in std::mem::replace(&mut slots, wider).into_iter().filter(|slot| *slot != EMPTY) {
+                let mut place = start(slot.0, slots.len());
+                while slots[place] != EMPTY {
+                    place = (place + 1) & (slots.len() - 1);
+                }
+                slots[place] = slot;
+            }
+        }
+    }
+    Ok((numbers, firsts))
+}
 
-    let column = |(number, key): (usize, &Ordinals)| {
-        let column = match key {
-            Ordinals::Text(cells) => cells.iter().collect::<StringChunked>().into_column(),
-            Ordinals::Whole(cells) => cells.iter().collect::<Int64Chunked>().into_column(),
-        };
-        column.with_name(number.to_string().into())
-    };
-    let columns: Vec<Column> = keys.iter().enumerate().map(column).collect();
-    let failed = |cause| Error::data("the rows cannot be grouped").caused_by(cause);
-    let frame = DataFrame::new(rows, columns.clone()).map_err(failed)?;
-    // On the calling thread, since polars' own pool would not heed `--threads`.
-    let grouped = frame.group_by_with_series(columns, false, true).map_err(failed)?;
-    let members = |group| match group {
-        GroupsIndicator::Idx((_, rows)) => rows.to_vec(),
-        GroupsIndicator::Slice([first, count]) => (first..first + count).collect(),
-    };
-    let mut groups: Vec<Vec<u32>> = grouped.get_groups().iter().map(members).collect();
-    groups.iter_mut().for_each(|rows| rows.sort_unstable());
-    groups.sort_unstable_by_key(|rows| rows[0]);
+/// The rows of each distinct key, rising. Groups come in the order of their first rows.
+pub(crate) fn groups(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
+    let (numbers, firsts) = numbered(keys, rows)?;
+    let mut groups = vec![Vec::new(); firsts.len()];
+    (0..).zip(numbers).for_each(|(row, group)| groups[group as usize].push(row));
     Ok(groups)
 }
 
-#[cfg(not(feature = "polars"))]
-fn by_keys(keys: &[Ordinals], rows: usize) -> Result<Vec<Vec<u32>>> {
-    let order = |a: &u32, b: &u32| {
-        let mut orders = keys.iter().map(|key| key.compare(*a as usize, *b as usize));
-        orders.find(|order| order.is_ne()).unwrap_or(Ordering::Equal)
-    };
-    let mut sorted = Vec::from_iter(0..rows as u32);
-    sorted.sort_by(order);
-    let mut groups = Vec::from_iter(sorted.chunk_by(|a, b| order(a, b).is_eq()).map(<[u32]>::to_vec));
-    groups.sort_unstable_by_key(|rows| rows[0]);
-    Ok(groups)
+#[cfg(test)]
+mod tests {
+    use proptest::prelude::*;
+
+    use super::*;
+
+    proptest! {
+        #![proptest_config(ProptestConfig { cases: 24, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn hashing_gives_the_groups_that_sorting_does(
+            rows in prop::collection::vec((prop::option::of("[ab]{0,3}|x{16,18}"), prop::option::of(-1..90i64)), 0..2000)
+        ) {
+            let (texts, wholes): (Vec<_>, Vec<_>) = rows.iter().cloned().unzip();
+            let mut sorted = Vec::from_iter(0..rows.len() as u32);
+            sorted.sort_by_key(|row| &rows[*row as usize]);
+            let mut expected = Vec::from_iter(sorted.chunk_by(|a, b| rows[*a as usize] == rows[*b as usize]).map(<[u32]>::to_vec));
+            expected.sort();
+            prop_assert_eq!(groups(&[Ordinals::Text(texts.into()), Ordinals::Whole(wholes.into())], rows.len()).unwrap(), expected);
+        }
+    }
 }

@@ -182,19 +182,49 @@ impl Held {
         })
     }
 
+    /// How many [arrays](Self::into_arrays) it makes.
+    pub(super) fn width(&self) -> usize {
+        3 + self.measured.components.len() + self.measured.components.len().min(1) + self.extras.len()
+    }
+
+    /// An array that says nothing has the type `Null`, and takes no room. So have values that are the stored ones.
     pub(super) fn into_arrays(self) -> impl Iterator<Item = ArrayRef> {
-        let (written, Measured { values, components }) = (self.arrays_as_written(), self.measured);
-        let values = (!components.is_empty()).then_some(values);
-        let numbers =
-            values.into_iter().chain(components.into_iter().map(|it| it.u)).chain(self.extras.into_values());
-        written.into_iter().chain(numbers.map(|numbers| Arc::new(Float64Array::from(numbers)) as ArrayRef))
+        let ([stored, u, qualifiers], Measured { values, components }) =
+            (self.arrays_as_written(), self.measured);
+        let nothing = new_null_array(&DataType::Null, stored.len());
+        let is_stored = |cells: &Float64Array| {
+            let pairs = cells.values().iter().zip(&values);
+            cells.null_count() == 0 && pairs.fold(true, |all, (a, b)| all & (a.to_bits() == b.to_bits()))
+        };
+        let is_stored = stored.as_primitive_opt::<Float64Type>().is_some_and(is_stored);
+        let array = |numbers: Vec<f64>, is_void: bool| {
+            if is_void { nothing.clone() } else { Arc::new(Float64Array::from(numbers)) }
+        };
+        let values = (!components.is_empty()).then(|| array(values, is_stored));
+        let numbers = components.into_iter().map(|it| it.u).chain(self.extras.into_values()).map(|numbers| {
+            let is_void = numbers.iter().all(|number| number.is_nan());
+            array(numbers, is_void)
+        });
+        let companions =
+            [u, qualifiers].map(|cells| if has_values(&cells) { cells } else { nothing.clone() });
+        Vec::from_iter([stored].into_iter().chain(companions).chain(values).chain(numbers)).into_iter()
     }
 
     /// Takes its own from the start of `arrays`.
     pub(super) fn read(&self, arrays: &mut &[ArrayRef]) -> Result<Self> {
         let lost = || Error::data("the files of a source differ in the parts of an uncertainty");
         let written = arrays.split_off(..3).ok_or_else(lost)?;
-        self.like(written, |_| numbers(arrays.split_off_first().ok_or_else(lost)?))
+        let mut stored = (!self.measured.components.is_empty()).then_some(&written[0]);
+        self.like(written, |_| match (arrays.split_off_first().ok_or_else(lost)?, stored.take()) {
+            (values, Some(stored)) if !has_values(values) => numbers(stored),
+            (values, Some(stored)) if values.null_count() > 0 => {
+                let pairs = numbers(values)?.into_iter().zip(numbers(stored)?).enumerate();
+                Ok(pairs
+                    .map(|(row, (value, stored))| if values.is_valid(row) { value } else { stored })
+                    .collect())
+            }
+            (others, _) => numbers(others),
+        })
     }
 }
 
@@ -217,6 +247,9 @@ pub(crate) fn cast(array: &ArrayRef, data_type: &DataType) -> Result<ArrayRef> {
 
 /// Nulls become NaN.
 pub(crate) fn numbers(array: &ArrayRef) -> Result<Vec<f64>> {
+    if !has_values(array) {
+        return Ok(vec![f64::NAN; array.len()]);
+    }
     let array = cast(array, &DataType::Float64)?;
     let array = array.as_primitive::<Float64Type>();
     Ok(if array.null_count() == 0 {
@@ -246,7 +279,10 @@ pub(crate) fn implausible(column: &Column, values: &mut [f64]) -> Vec<Reject> {
     let Some(((least, most), target)) = column.range.zip(column.target()) else { return Vec::new() };
     let reject = |(row, value): (usize, &mut f64)| {
         let (side, end) = if *value < least { ("below", least) } else { ("above", most) };
-        let [text, end] = [*value, end].map(|number| format!("{} {}", shown(number), target.unit));
+        let [text, end] = [*value, end].map(|number| match &*target.unit {
+            "1" => shown(number),
+            unit => format!("{} {unit}", shown(number)),
+        });
         *value = f64::NAN;
         let reason = format!("{text} is {side} the range of `{}`, which ends at {end}", column.name);
         Reject { row, column: column.name.clone(), text, reason }

@@ -27,6 +27,7 @@ impl Binding<'_> {
             let column = mapping.as_read(&self.table.columns[index]);
             let is_computed_with = mapping.parts.is_some()
                 || mapping.reciprocal
+                || mapping.calibration.is_some()
                 || mapping.clock.since.is_some()
                 || column.species.is_some()
                 || !self.table.interpolated.is_empty()

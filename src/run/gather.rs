@@ -32,6 +32,7 @@ impl Engine<'_> {
                 .map_err(|error| error.in_file(self.pipeline.file()))?;
             self.prepared.extend(prepared.map(|op| (place, op)));
         }
+        gathered.0.values().for_each(|whole| whole.forget_rows());
         self.gathered = gathered;
         Ok(events)
     }

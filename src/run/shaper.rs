@@ -59,7 +59,12 @@ impl<'a> TableShaper<'a> {
         let mut fields = vec![Field::new(names::SOURCE, DataType::Utf8, true)];
         for (index, column) in table.all_columns().enumerate() {
             let choice = extractor.choices.get(index).and_then(Option::as_ref);
-            fields.extend(outline.fields(table, index, column, choice.map(|choice| choice.text.as_str())));
+            fields.extend(outline.fields(
+                table,
+                index,
+                column,
+                (&source.name, choice.map(|choice| choice.text.as_str())),
+            ));
         }
         fields
             .extend(table.partner_columns().into_iter().map(|name| Field::new(name, DataType::Int64, true)));

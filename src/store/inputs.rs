@@ -18,6 +18,20 @@ pub(crate) struct Wanted {
     pub sha256: Digest,
 }
 
+/// Each is hashed once, however many inputs have its size.
+#[derive(Default)]
+struct OfOneSize {
+    paths: Vec<PathBuf>,
+    by_digest: OnceLock<BTreeMap<Digest, PathBuf>>,
+}
+
+impl OfOneSize {
+    fn find(&self, sha256: Digest) -> Option<&PathBuf> {
+        let hashed = |path: &PathBuf| Some((InputFile::at("", path).digest().ok()?, path.clone()));
+        self.by_digest.get_or_init(|| self.paths.iter().filter_map(hashed).collect()).get(&sha256)
+    }
+}
+
 /// Where inputs are looked for.
 #[derive(Default)]
 pub(crate) struct Inputs {
@@ -25,7 +39,7 @@ pub(crate) struct Inputs {
     named_from: Option<PathBuf>,
     /// Folders where an input may lie under any name.
     searched: Vec<PathBuf>,
-    by_size: OnceLock<BTreeMap<u64, Vec<PathBuf>>>,
+    by_size: OnceLock<BTreeMap<u64, OfOneSize>>,
     /// By digest, the paths that the store's sources have now.
     moved: BTreeMap<Digest, Vec<String>>,
     /// By the paths that they have and had, the digests of the sources that grow.
@@ -103,8 +117,12 @@ impl Inputs {
                 return Ok(file);
             }
         }
-        let sizes = size..=if later.is_some() { u64::MAX } else { size };
-        let mut alike = self.by_size.get_or_init(|| self.list()).range(sizes).flat_map(|(_, paths)| paths);
+        let by_size = self.by_size.get_or_init(|| self.list());
+        let longer = by_size
+            .range(size.saturating_add(1)..)
+            .take_while(|_| later.is_some())
+            .flat_map(|(_, all)| &all.paths);
+        let mut alike = by_size.get(&size).and_then(|all| all.find(sha256)).into_iter().chain(longer);
         alike.find_map(|path| fit(InputFile::at(name, path)).ok()?.ok()).ok_or_else(|| {
             let root = setting("root").to("FOLDER");
             failure.unwrap_or_else(|| {
@@ -114,15 +132,15 @@ impl Inputs {
     }
 
     /// What cannot be listed is passed over: an input that is there then counts as not found.
-    fn list(&self) -> BTreeMap<u64, Vec<PathBuf>> {
-        let mut files: BTreeMap<u64, Vec<PathBuf>> = BTreeMap::new();
+    fn list(&self) -> BTreeMap<u64, OfOneSize> {
+        let mut files: BTreeMap<u64, OfOneSize> = BTreeMap::new();
         let mut folders = self.searched.clone();
         while let Some(folder) = folders.pop() {
             for entry in folder.read_dir().into_iter().flatten().flatten() {
                 if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                     folders.push(entry.path());
                 } else if let Some(file) = entry.path().metadata().ok().filter(|found| found.is_file()) {
-                    files.entry(file.len()).or_default().push(entry.path());
+                    files.entry(file.len()).or_default().paths.push(entry.path());
                 }
             }
         }

@@ -15,6 +15,8 @@ use crate::read::columnar::{guarded, reader_of_stored};
 use crate::{Digest, Error, Result};
 
 pub(super) const BATCH_ROWS: usize = 1 << 16;
+/// A wide table's batches have fewer rows.
+const BATCH_CELLS: usize = 1 << 22;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Located {
@@ -95,12 +97,18 @@ impl Located {
 
     /// Its rows, with those of its columns that are `wanted`, or else with all.
     pub(crate) fn batches(&self, wanted: Option<&Schema>) -> FileBatches {
+        self.batches_of(BATCH_ROWS, wanted)
+    }
+
+    /// The same, with at most so many rows in each.
+    pub(crate) fn batches_of(&self, most: usize, wanted: Option<&Schema>) -> FileBatches {
         let read = |file| {
             let builder = reader_of_stored(file)?;
             let fields = wanted.unwrap_or(builder.schema()).fields().iter();
             let places = fields.filter_map(|field| builder.schema().index_of(field.name()).ok());
+            let rows = (BATCH_CELLS / places.clone().count().max(1)).clamp(1, most);
             let mask = ProjectionMask::roots(builder.parquet_schema(), places);
-            Ok(builder.with_projection(mask).with_batch_size(BATCH_ROWS).build()?)
+            Ok(builder.with_projection(mask).with_batch_size(rows).build()?)
         };
         FileBatches {
             name: self.name.clone(),

@@ -54,7 +54,11 @@ pub(crate) struct Observation {
 }
 
 impl Observation {
+    #[inline]
     fn total(&self) -> f64 {
+        if self.shared.is_empty() {
+            return self.own.abs();
+        }
         quadrature(self.shared.iter().map(|(_, shift)| *shift).chain([self.own]))
     }
 }
@@ -205,8 +209,12 @@ fn blend<'a>(members: impl Iterator<Item = (f64, &'a Observation)>, excess: f64)
 
 fn blocks(observations: Vec<Observation>) -> Vec<Vec<Observation>> {
     let mut blocks: BTreeMap<Vec<usize>, Vec<Observation>> = BTreeMap::new();
-    for one in observations {
-        blocks.entry(one.shared.iter().map(|(error, _)| *error).collect()).or_default().push(one);
+    if observations.iter().all(|one| one.shared.is_empty()) {
+        blocks.insert(Vec::new(), observations);
+    } else {
+        for one in observations {
+            blocks.entry(one.shared.iter().map(|(error, _)| *error).collect()).or_default().push(one);
+        }
     }
     // Without errors of their own, the members of a block are one measurement, repeated.
     let fold = |block: Vec<Observation>| match block.iter().any(|one| one.own == 0.0) {

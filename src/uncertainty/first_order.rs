@@ -31,15 +31,48 @@ impl<'a> Linear<'a> {
     /// Follows [`Self::evaluate`] on the same rows.
     pub(super) fn differentiate(&mut self, rows: Range<usize>) {
         self.tape.backward();
-        for (cause, contribution) in self.causes.iter().zip(&mut self.contributions) {
-            contribution.fill(0.0);
-            for Effect { input, shift } in &cause.effects {
-                let terms = self.tape.sensitivity(*input).iter().zip(&shift[rows.clone()]);
-                for (sum, (slope, shift)) in contribution.iter_mut().zip(terms) {
-                    *sum += moved(*slope, *shift);
+        self.tape.cpu.run(
+            #[inline(always)]
+            || {
+                for (cause, contribution) in self.causes.iter().zip(&mut self.contributions) {
+                    contribution.fill(0.0);
+                    for Effect { input, shift } in &cause.effects {
+                        let terms = self.tape.sensitivity(*input).iter().zip(&shift[rows.clone()]);
+                        for (sum, (slope, shift)) in contribution.iter_mut().zip(terms) {
+                            *sum += moved(*slope, *shift);
+                        }
+                    }
                 }
-            }
-        }
+            },
+        );
+    }
+
+    /// For all lanes at once: the value, its uncertainty and the part of that which is not shared, and whether there is
+    /// nothing more to say of the lane. That is so if all are of ordinary size, and the formula does not [bend](Self::bends).
+    pub(super) fn ordinary(&self) -> ([[f64; LANES]; 3], [bool; LANES]) {
+        self.tape.cpu.run(
+            #[inline(always)]
+            || {
+                let (values, probes) = (self.tape.results(), self.probe.results());
+                let ([mut all, mut own, mut along], mut is_ordinary) = ([[0.0; LANES]; 3], [false; LANES]);
+                for (number, (cause, parts)) in self.causes.iter().zip(&self.contributions).enumerate() {
+                    let (stride, is_own) = (stride(number), if cause.shared { 0.0 } else { 1.0 });
+                    for lane in 0..LANES {
+                        all[lane] += parts[lane] * parts[lane];
+                        own[lane] += parts[lane] * parts[lane] * is_own;
+                        along[lane] += stride * parts[lane];
+                    }
+                }
+                for lane in 0..LANES {
+                    let (size, is_safe) = (values[lane].abs(), (own[lane] >= 1e-280) & (all[lane] <= 1e280));
+                    (all[lane], own[lane]) = (all[lane].sqrt(), own[lane].sqrt());
+                    let miss = (probes[lane] - values[lane] - along[lane]).abs();
+                    is_ordinary[lane] =
+                        is_safe & (size >= 1e-100) & (miss <= 0.25 * all[lane] + 1e-14 * size);
+                }
+                ([values, all, own], is_ordinary)
+            },
+        )
     }
 
     #[inline]
@@ -50,12 +83,19 @@ impl<'a> Linear<'a> {
     /// Evaluates the formula once more, about a standard uncertainty away, for [`Self::bends`].
     pub(super) fn probe(&mut self, rows: Range<usize>) {
         load(&mut self.probe, self.inputs, rows.clone());
-        for (number, cause) in self.causes.iter().enumerate() {
-            for Effect { input, shift } in &cause.effects {
-                let lanes = self.probe.input(*input).iter_mut().zip(&shift[rows.clone()]);
-                lanes.for_each(|(x, shift)| *x += stride(number) * shift);
-            }
-        }
+        self.tape.cpu.run(
+            #[inline(always)]
+            || {
+                for (number, cause) in self.causes.iter().enumerate() {
+                    for Effect { input, shift } in &cause.effects {
+                        let stride = stride(number);
+                        for (x, shift) in self.probe.input(*input).iter_mut().zip(&shift[rows.clone()]) {
+                            *x += stride * shift;
+                        }
+                    }
+                }
+            },
+        );
         self.probe.forward(rows.len());
     }
 

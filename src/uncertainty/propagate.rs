@@ -63,7 +63,7 @@ pub(crate) fn derive(
     propagation: Propagation,
 ) -> Result<Derived> {
     let causes = causes(formula.names(), inputs, correlations)?;
-    let problem = Problem { formula, inputs, causes: &causes };
+    let problem = Problem { formula, inputs, causes: &causes, takes_short_cuts: true };
     let near = problem.near_boundaries(rows);
     let mut derived = problem.first_order(rows, |row| propagation == Propagation::FirstOrder && !near[row]);
     if propagation != Propagation::FirstOrder {
@@ -79,6 +79,15 @@ pub(crate) fn derive(
         }
     }
     Ok(derived)
+}
+
+/// To first order, with and without the short cuts.
+#[cfg(test)]
+pub(super) fn both_ways(formula: &Formula, inputs: &[&Measured], rows: usize) -> [Derived; 2] {
+    let causes = causes(formula.names(), inputs, &Correlations::default()).unwrap();
+    [true, false].map(|takes_short_cuts| {
+        Problem { formula, inputs, causes: &causes, takes_short_cuts }.first_order(rows, |_| true)
+    })
 }
 
 /// For each input, the result's derivative with respect to it in each row.
@@ -99,6 +108,8 @@ struct Problem<'a> {
     formula: &'a Formula,
     inputs: &'a [&'a Measured],
     causes: &'a [Cause<'a>],
+    /// Without, each row goes the careful way, which is the reference.
+    takes_short_cuts: bool,
 }
 
 impl Problem<'_> {
@@ -185,7 +196,20 @@ impl Problem<'_> {
                 linear.differentiate(block.clone());
                 linear.probe(block.clone());
             }
-            for (lane, row) in block.enumerate() {
+            let mut is_done = [false; LANES];
+            if any_known && self.takes_short_cuts {
+                let found;
+                (found, is_done) = linear.ordinary();
+                let parts = shared.iter().map(|cause| &linear.contributions[*cause]);
+                let columns =
+                    [&mut values, &mut u].into_iter().chain(components.iter_mut().map(|it| &mut it.u));
+                for (column, found) in columns.zip(found.iter().chain(parts)) {
+                    for ((cell, found), is_done) in column[block.clone()].iter_mut().zip(found).zip(is_done) {
+                        *cell = if is_done { *found } else { f64::NAN };
+                    }
+                }
+            }
+            for (lane, row) in block.enumerate().filter(|(lane, _)| !is_done[*lane]) {
                 let value = linear.tape.result(lane);
                 if value.is_nan() || value == 0.0 {
                     if self.inputs.iter().any(|input| input.values[row].is_nan()) {
@@ -228,7 +252,7 @@ impl Problem<'_> {
         let values = derived.measured.values.iter().copied().enumerate();
         let rows: Vec<(usize, f64)> =
             values.filter(|(row, value)| !value.is_nan() && self.is_known(*row)).collect();
-        let Self { formula, inputs, causes } = *self;
+        let Self { formula, inputs, causes, .. } = *self;
         let slopes = sensitivities(formula, inputs, derived.u.len());
         let method = |causes: &[Cause]| match propagation {
             Propagation::MonteCarlo { trials, seed } => {

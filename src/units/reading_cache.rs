@@ -1,12 +1,7 @@
 //! Readings that were made before. Every file of an inbox asks for much the same ones.
 
-use std::collections::HashMap;
-use std::sync::{Mutex, PoisonError};
-
 use super::{Dialect, Evidence, Quantity, Reading, UnitError};
-
-/// Past this many, all are forgotten.
-const MOST: usize = 4096;
+use crate::base::Memo;
 
 type Outcome = Result<Reading, UnitError>;
 
@@ -21,7 +16,7 @@ struct Question {
 }
 
 #[derive(Default)]
-pub(super) struct Readings(Mutex<HashMap<Question, Outcome>>);
+pub(super) struct Readings(Memo<Question, Outcome>);
 
 impl Readings {
     pub(super) fn get_or(
@@ -37,16 +32,6 @@ impl Readings {
         let (declared, format, named) =
             (declared.map(name), format.map(name), named.iter().copied().map(name).collect());
         let question = Question { text: text.to_owned(), dialect, declared, format, named, in_table };
-        let known = || self.0.lock().unwrap_or_else(PoisonError::into_inner);
-        if let Some(outcome) = known().get(&question) {
-            return outcome.clone();
-        }
-        let outcome = read();
-        let mut known = known();
-        if known.len() >= MOST {
-            known.clear();
-        }
-        known.insert(question, outcome.clone());
-        outcome
+        self.0.get_or(question, read)
     }
 }

@@ -78,6 +78,13 @@ pub(super) struct Dictionary<K> {
 impl<K: Key> Dictionary<K> {
     /// `None` if `values` has, or by a sample seems to have, more than `most` distinct values.
     pub(super) fn of(values: &[K], most: usize) -> Option<Self> {
+        // Labels and stated uncertainties are often one value throughout.
+        if let [first, rest @ ..] = values
+            && most > 0
+            && rest.chunks(64).all(|some| some.iter().fold(true, |all, value| all & value.is(*first)))
+        {
+            return Some(Self { entries: vec![*first], indices: vec![0; values.len()] });
+        }
         if values.len() <= 2 * SAMPLE_SIZE {
             return Self::build(values, most, most);
         }

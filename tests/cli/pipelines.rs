@@ -5,6 +5,7 @@ mod combining;
 mod curating;
 mod examples;
 mod formulas;
+mod growth;
 mod handing_over;
 mod lookups;
 mod mapping;

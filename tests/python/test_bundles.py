@@ -162,6 +162,6 @@ def test_expansion_past_the_limit_is_refused_even_if_the_zip_understates_it(work
         assert done.returncode == 1 and said in done.stderr
 
 
-@pytest.mark.parametrize("flags", [(), ("--license", "my terms"), ("--license", "MIT", "--profile", "icao")])
+@pytest.mark.parametrize("flags", [(), ("--license", "my terms"), ("--license", "MIT", "--column", "side")])
 def test_wrong_flags_are_usage_errors(work, sicanon, flags):
     assert sicanon("export", "store", "-o", "c.zip", *flags, cwd=work, check=False).returncode == 2

@@ -55,6 +55,8 @@ def test_the_thermoelectric_example_has_every_section_and_fits_a_phone(sicanon, 
     assert page.locator("h2").all_inner_texts() == [
         "The store verifies",
         "Needs attention",
+        "Checks",
+        "Corrections",
         "Columns",
         "Distributions",
         "Consensus values",

@@ -18,6 +18,9 @@ use crate::write::{Chunk, Encoder};
 
 /// Rows are gathered until there are this many, so that many small files do not give as many row groups.
 const GROUP_ROWS: usize = 1 << 17;
+/// Or until they take the room of this many cells, as a wide table's soon do.
+const GROUP_CELLS: usize = 1 << 23;
+const ROWS_AN_ARRAY_WEIGHS: usize = 64;
 
 pub(crate) fn write_parquet(
     view: &View,
@@ -36,7 +39,9 @@ pub(crate) fn write_parquet(
     let (mut gathered, mut rows) = (Vec::new(), view.rows().peekable());
     while let Some(next) = rows.next() {
         gathered.push(next?);
-        if rows.peek().is_none() || gathered.iter().map(|rows| rows.count).sum::<usize>() >= GROUP_ROWS {
+        let count: usize = gathered.iter().map(|rows| rows.count).sum();
+        let cells = (count + gathered.len() * ROWS_AN_ARRAY_WEIGHS) * view.columns.len();
+        if rows.peek().is_none() || count >= GROUP_ROWS || cells >= GROUP_CELLS {
             file.append(row_group(view, &encoder, &std::mem::take(&mut gathered))?)?;
         }
     }

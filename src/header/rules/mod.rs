@@ -28,7 +28,7 @@ pub(super) enum Tier {
 }
 
 /// What a column's cells are, as far as a rule asks.
-#[derive(Debug, Clone, Copy, PartialEq, Eq)]
+#[derive(Debug, Clone, Copy, PartialEq, Eq, Hash)]
 pub(crate) enum Cells {
     Words,
     Numbers,

@@ -4,12 +4,14 @@ use std::sync::Arc;
 
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, UInt32Array, new_null_array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
-use arrow_select::take::take_record_batch;
+use arrow_select::take::{take, take_record_batch};
 
 use crate::Result;
 use crate::mapping::names;
-use crate::ops::keys::deal;
+use crate::ops::groups::{Ordinals, numbered};
+use crate::ops::keys::{binned, deal};
 use crate::ops::{Needs, cast};
+use crate::reading::key;
 
 /// A key has the type of the last rows that give it one. The `schemas` come from the last.
 pub(crate) fn key_types(
@@ -28,6 +30,76 @@ pub(crate) fn key_types(
     Ok(types.into_iter().map(|found| found.unwrap_or(DataType::Float64)).collect())
 }
 
+fn is_needed(needs: &Needs, name: &str) -> bool {
+    let values = needs.product().map_or(&[][..], |product| &product.columns);
+    name == names::SOURCE || values.iter().any(|value| name == value || names::is_companion(name, value))
+}
+
+/// The columns of a file that are to be read. Its rows' source only tells which errors they share.
+pub(super) fn wanted(needs: &Needs, file: &Schema) -> Schema {
+    let has_shared = file.fields().iter().any(|field| field.metadata().contains_key(key::SHARED_ERRORS));
+    let is_wanted =
+        |name: &str| needs.compares(name) || is_needed(needs, name) && (has_shared || name != names::SOURCE);
+    Schema::new(Vec::from_iter(file.fields().iter().filter(|field| is_wanted(field.name())).cloned()))
+}
+
+/// Some rows, with those of each group side by side in their order.
+pub(super) struct Runs {
+    /// For each group, the keys of its first row, and then how many rows it has.
+    pub keys: RecordBatch,
+    /// Without the keys that are nothing else.
+    pub rows: RecordBatch,
+}
+
+/// The share of each hand in some [`needed`] rows. Each key is then dealt, stored and compared once for all its rows.
+pub(super) fn runs(needs: &Needs, rows: &RecordBatch, hands: usize) -> Result<Vec<Runs>> {
+    let (count, schema) = (needs.keys().len(), rows.schema_ref());
+    let keys = |rows: &RecordBatch| {
+        needs
+            .keys()
+            .iter()
+            .zip(rows.columns())
+            .map(|(key, column)| key.of(column.clone()))
+            .collect::<Result<Vec<_>>>()
+    };
+    let ordinals = keys(rows)?.iter().map(|key| Ordinals::of(&binned(key)?)).collect::<Result<Vec<_>>>()?;
+    let (numbers, firsts) = numbered(&ordinals, rows.num_rows())?;
+    let firsts = take_record_batch(&rows.project(&Vec::from_iter(0..count))?, &UInt32Array::from(firsts));
+    let firsts = if count == 0 { rows.project(&[])?.slice(0, rows.num_rows().min(1)) } else { firsts? };
+    let (dealt, mut lengths) =
+        (deal(&keys(&firsts)?, firsts.num_rows(), hands)?, vec![0u32; firsts.num_rows()]);
+    numbers.iter().for_each(|group| lengths[*group as usize] += 1);
+    let (mut next, mut end) = (vec![0; lengths.len()], 0);
+    for group in dealt.iter().flatten().map(|group| *group as usize) {
+        (next[group], end) = (end, end + lengths[group]);
+    }
+    let mut order = vec![0; numbers.len()];
+    for (row, group) in (0..).zip(numbers) {
+        order[next[group as usize] as usize] = row;
+        next[group as usize] += 1;
+    }
+    let values = (0..rows.num_columns()).filter(|place| is_needed(needs, schema.field(*place).name()));
+    let (values, order, mut start) = (rows.project(&Vec::from_iter(values))?, UInt32Array::from(order), 0);
+    let taken = |batch: &RecordBatch, rows: &UInt32Array, more: Option<ArrayRef>| {
+        let columns =
+            batch.columns().iter().map(|column| take(column, rows, None)).chain(more.clone().map(Ok));
+        let length = more.map(|_| Arc::new(Field::new("", DataType::UInt32, false)));
+        let schema = Schema::new(Vec::from_iter(batch.schema_ref().fields().iter().cloned().chain(length)));
+        let options = RecordBatchOptions::new().with_row_count(Some(rows.len()));
+        RecordBatch::try_new_with_options(Arc::new(schema), columns.collect::<Result<_, _>>()?, &options)
+    };
+    let of_hand = |groups: Vec<u32>| {
+        let lengths = UInt32Array::from_iter_values(groups.iter().map(|group| lengths[*group as usize]));
+        let own = order.slice(start, lengths.values().iter().sum::<u32>() as usize);
+        start += own.len();
+        Ok(Runs {
+            keys: taken(&firsts, &groups.into(), Some(Arc::new(lengths)))?,
+            rows: taken(&values, &own, None)?,
+        })
+    };
+    dealt.into_iter().map(of_hand).collect()
+}
+
 /// The keys in their common types, then the values.
 pub(crate) fn needed(needs: &Needs, key_types: &[DataType], batch: &RecordBatch) -> Result<RecordBatch> {
     let schema = batch.schema_ref();
@@ -42,12 +114,8 @@ pub(crate) fn needed(needs: &Needs, key_types: &[DataType], batch: &RecordBatch)
         fields.push(field.with_data_type(data_type.clone()));
         columns.push(column);
     }
-    let values = needs.product().map_or(&[][..], |product| &product.columns);
-    let is_needed = |name: &str| {
-        name == names::SOURCE || values.iter().any(|value| name == value || names::is_companion(name, value))
-    };
     for (field, column) in schema.fields().iter().zip(batch.columns()) {
-        if is_needed(field.name()) && !needs.compares(field.name()) {
+        if is_needed(needs, field.name()) && !needs.compares(field.name()) {
             fields.push((**field).clone());
             columns.push(column.clone());
         }

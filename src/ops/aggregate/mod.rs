@@ -14,21 +14,25 @@ use arrow_array::{ArrayRef, Int64Array, RecordBatch};
 use arrow_schema::{DataType, Field, Schema};
 use serde_json::json;
 
+use self::hands::Runs;
 use self::samples::{Summarized, summarize};
 use self::stored::Stored;
 use super::consensus::{AggregateRecord, Definition, LeftOut};
 use super::keys::GroupKey;
 use super::rows::rounded;
-use super::spill::{Batch, Spool, encode, sorted};
+use super::spill::{Batch, Spool, each, encode, sorted};
 use super::tables::Remark;
 use super::{Batches, Counts, Made, Making, Needs, Op, Product, RowsOf, Scene, Table};
 use crate::Result;
 use crate::base::Workers;
 use crate::mapping::{Column, Target, about_part, about_value, measure_field, names, shared_errors};
 use crate::reading::key;
-use crate::store::{Event, StepRecord};
+use crate::store::{Event, Located, StepRecord, StoredTable};
 use crate::uncertainty::Consensus;
 use crate::units::Dimension;
+
+/// Each may need a file.
+const MOST_HANDS: usize = 256;
 
 pub(crate) struct Aggregate {
     name: String,
@@ -52,25 +56,13 @@ impl Aggregate {
     }
 }
 
-impl Definition {
-    /// The keys of the groups that some rows of the table fall into, and the rows of each.
-    pub(crate) fn groups_in(&self, rows: &RecordBatch) -> Result<(Vec<ArrayRef>, Vec<Vec<u32>>)> {
-        let mut stored = Stored::new(self.by.len(), 0);
-        stored.add(rows, &self.by, &[])?;
-        stored.groups(&self.by)
-    }
-}
-
-impl Op for Aggregate {
-    fn needs(&self) -> &Needs {
-        &self.needs
-    }
-
-    fn reduce(
+impl Aggregate {
+    /// Of the rows that `fill` adds, which are whole groups.
+    fn summarized(
         &self,
         Scene { table, .. }: Scene,
-        batches: Batches,
         workers: &Workers,
+        fill: impl FnOnce(&mut Stored, &[(&String, &Target)]) -> Result<()>,
     ) -> Result<(RecordBatch, Counts)> {
         let Definition { by, values, method, .. } = &self.definition;
         let target =
@@ -78,9 +70,7 @@ impl Op for Aggregate {
         let targets: Vec<(&String, &Target)> =
             values.iter().filter_map(|name| Some((name, target(name)?))).collect();
         let mut stored = Stored::new(by.len(), targets.len());
-        for batch in batches {
-            stored.add(&batch?, by, &targets)?;
-        }
+        fill(&mut stored, &targets)?;
         let (labels, groups) = stored.groups(by)?;
         let key_field = |(GroupKey { column, .. }, labels): (&GroupKey, ArrayRef)| {
             let plain = || Field::new(column, labels.data_type().clone(), true);
@@ -96,7 +86,7 @@ impl Op for Aggregate {
         counts.add("groups", groups.len() as u64);
         for ((name, target), samples) in targets.into_iter().zip(&stored.samples) {
             let Summarized { groups, left_out } =
-                summarize(samples, &groups, (*method, table.rules), workers);
+                summarize(samples, (&groups, &stored.ends), (*method, table.rules), workers);
             columns.extend(results(&self.definition, name, target, &groups));
             let is_so: [fn(&Consensus) -> bool; 4] =
                 [|it| it.from_scatter, |it| it.are_equal, |it| it.is_beyond, |it| it.count == 0];
@@ -107,31 +97,69 @@ impl Op for Aggregate {
         let (fields, arrays): (Vec<Field>, Vec<ArrayRef>) = columns.into_iter().unzip();
         Ok((RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays)?, counts))
     }
+}
+
+impl Definition {
+    /// The keys of the groups that some rows of the table fall into, and the rows of each.
+    pub(crate) fn groups_in(&self, rows: &RecordBatch) -> Result<(Vec<ArrayRef>, Vec<Vec<u32>>)> {
+        let mut stored = Stored::new(self.by.len(), 0);
+        stored.add(rows, &self.by, &[])?;
+        stored.groups(&self.by)
+    }
+}
+
+impl Op for Aggregate {
+    fn needs(&self) -> &Needs {
+        &self.needs
+    }
+
+    fn reduce(&self, scene: Scene, batches: Batches, workers: &Workers) -> Result<(RecordBatch, Counts)> {
+        self.summarized(scene, workers, |stored, targets| {
+            batches.map(|batch| stored.add(&batch?, &self.definition.by, targets)).collect()
+        })
+    }
 
     fn make(&self, making: Making) -> Result<Made> {
         let Making { scene, files, workers, watcher } = making;
-        let numbers = self.definition.by.len() + 3 * self.definition.values.len();
-        let bytes = files.iter().map(|file| file.rows).sum::<u64>() as usize * 16 * numbers;
+        let (needs, share) = (&self.needs, workers.memory.share());
+        let row_bytes = 16 * (self.definition.by.len() + 3 * self.definition.values.len()).max(1);
+        let bytes = files.iter().map(|file| file.rows).sum::<u64>() as usize * row_bytes;
         let count = if self.definition.by.is_empty() {
             1
         } else {
-            bytes.div_ceil(4 * workers.memory.share()).min(256)
+            (bytes * workers.lanes()).div_ceil(3 * share).clamp(1, MOST_HANDS)
         };
-        let mut batches =
-            files.iter().flat_map(|file| file.batches(None)).map(|batch| watcher.may_go_on().and(batch));
-        if count <= 1 {
-            return self.of_hands(making, &mut std::iter::once(self.reduce(scene, &mut batches, workers)));
-        }
-        let types = hands::key_types(&self.needs, files.iter().rev().map(|file| file.schema()))?;
+        let types = hands::key_types(needs, files.iter().rev().map(|file| file.schema()))?;
+        let of_file = |file: &&Located| {
+            let wanted = hands::wanted(needs, &*file.schema()?);
+            let runs = |batch: Result<RecordBatch>| {
+                hands::runs(needs, &hands::needed(needs, &types, &watcher.may_go_on().and(batch)?)?, count)
+            };
+            file.batches_of((share / row_bytes).max(1 << 12), Some(&wanted))
+                .map(runs)
+                .collect::<Result<Vec<_>>>()
+        };
         let mut dealt = Vec::from_iter((0..count).map(|_| Spool::new(&workers.memory)));
-        for batch in batches {
-            let shares = hands::dealt(&self.needs, &hands::needed(&self.needs, &types, &batch?)?, count)?;
-            dealt.iter_mut().zip(shares).try_for_each(|(hand, share)| hand.push_named(share?))?;
+        for batches in each(files.iter().map(Ok), workers, of_file) {
+            for (hand, Runs { keys, rows }) in (0..count).cycle().zip(batches?.into_iter().flatten()) {
+                dealt[hand].push_named(keys).and_then(|()| dealt[hand].push_named(rows))?;
+            }
         }
-        let reduce = |hand: Spool| {
-            self.reduce(scene, &mut (0..hand.len()).map(|place| hand.get_named(place)), workers)
+        let reduce = |hand: &Spool| {
+            self.summarized(scene, workers, |stored, targets| {
+                (0..hand.len()).step_by(2).try_for_each(|place| {
+                    stored.add_runs(
+                        &Runs { keys: hand.get_named(place)?, rows: hand.get_named(place + 1)? },
+                        targets,
+                    )
+                })
+            })
         };
-        self.of_hands(making, &mut dealt.into_iter().filter(|hand| hand.rows > 0).map(reduce))
+        // Even a table without rows has columns.
+        let is_empty = dealt.iter().all(|hand| hand.rows == 0);
+        let hands =
+            dealt.into_iter().enumerate().filter(|(place, hand)| hand.rows > 0 || is_empty && *place == 0);
+        self.of_hands(making, &mut each(hands.map(|(_, hand)| Ok(hand)), workers, reduce))
     }
 
     fn of_hands(
@@ -150,8 +178,13 @@ impl Op for Aggregate {
         });
         let rows = sorted(keyed, making.workers)?.drain().map(|batch| batch.map(Batch::unkeyed));
         let rows = Spool::of(rows, &making.workers.memory)?;
-        let latest =
-            making.files.last().map(|file| file.schema()).transpose()?.unwrap_or(Arc::new(Schema::empty()));
+        // The last file of each source, which between them name all shared errors.
+        let is_last = |(place, file): &(usize, &Located)| {
+            making.files.get(place + 1).is_none_or(|next| next.source != file.source)
+        };
+        let lasts = making.files.iter().enumerate().filter(is_last).map(|(_, file)| file.clone());
+        let has_shared = making.scene.outline.columns.iter().any(|column| column.slots() > 0);
+        let latest = StoredTable::of_located(lasts.filter(|_| has_shared).collect())?.schema().clone();
         for field in &mut fields {
             let Some(value) = field.metadata().get(key::UNCERTAINTY_OF) else { continue };
             let parts = (0..).map_while(|slot| latest.field_with_name(&names::shared(value, slot)).ok());

@@ -21,12 +21,17 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
+    #[inline]
     fn observation(&self, row: u32) -> Observation {
+        let (value, own) = (self.values[row as usize], self.own[row as usize]);
+        if self.shared.is_empty() {
+            return Observation { value, own, shared: Vec::new() };
+        }
         let from = &self.shared[self.shared.partition_point(|(other, ..)| *other < row)..];
         let shared = from.iter().take_while(|(other, ..)| *other == row);
         Observation {
-            value: self.values[row as usize],
-            own: self.own[row as usize],
+            value,
+            own,
             shared: shared.map(|(_, error, shift)| (*error as usize, *shift)).collect(),
         }
     }
@@ -37,16 +42,23 @@ pub(crate) struct Summarized {
     pub left_out: LeftOut,
 }
 
+/// Each group has some runs of rows, which are given by their ends.
 pub(crate) fn summarize(
     samples: &Samples,
-    groups: &[Vec<u32>],
+    (groups, ends): (&[Vec<u32>], &[u32]),
     (method, rules): (Method, Rules),
     workers: &Workers,
 ) -> Summarized {
     let is_used =
-        |row: &&u32| !samples.values[**row as usize].is_nan() && samples.limits.binary_search(row).is_err();
-    let of_group = |rows: &Vec<u32>| {
-        consensus(method, rows.iter().filter(is_used).map(|row| samples.observation(*row)).collect(), rules)
+        |row: &u32| !samples.values[*row as usize].is_nan() && samples.limits.binary_search(row).is_err();
+    let of_group = |runs: &Vec<u32>| {
+        let rows = || {
+            runs.iter()
+                .map(|run| run.checked_sub(1).map_or(0, |before| ends[before as usize])..ends[*run as usize])
+        };
+        let mut observations = Vec::with_capacity(rows().map(|run| run.len()).sum());
+        rows().flatten().filter(is_used).for_each(|row| observations.push(samples.observation(row)));
+        consensus(method, observations, rules)
     };
     let lots: Vec<&[Vec<u32>]> = groups.chunks(groups.len().div_ceil(LOTS).max(1)).collect();
     let groups = workers.map(&lots, |lot| lot.iter().map(of_group).collect::<Vec<Consensus>>()).concat();

@@ -3,9 +3,11 @@
 use std::collections::BTreeMap;
 
 use arrow_array::cast::AsArray;
+use arrow_array::types::UInt32Type;
 use arrow_array::{ArrayRef, RecordBatch, new_null_array};
 use arrow_schema::DataType;
 
+use super::hands::Runs;
 use super::samples::Samples;
 use crate::mapping::{Target, names};
 use crate::ops::keys::{GroupKey, group};
@@ -16,7 +18,10 @@ use crate::{Error, Result};
 #[derive(Default)]
 pub(super) struct Stored {
     pub rows: usize,
+    /// Those of each run of rows.
     keys: Vec<Vec<ArrayRef>>,
+    /// Where each run ends.
+    pub ends: Vec<u32>,
     pub samples: Vec<Samples>,
     /// The number of each shared error.
     errors: BTreeMap<String, u32>,
@@ -31,17 +36,42 @@ impl Stored {
         }
     }
 
+    /// Each row is a run of its own.
     pub(super) fn add(
         &mut self,
         batch: &RecordBatch,
         by: &[GroupKey],
         targets: &[(&String, &Target)],
     ) -> Result<()> {
+        for (key, pieces) in by.iter().zip(&mut self.keys) {
+            pieces.push(
+                batch
+                    .column_by_name(&key.column)
+                    .cloned()
+                    .unwrap_or(new_null_array(&DataType::Null, batch.num_rows())),
+            );
+        }
+        self.add_rows(batch, std::iter::repeat_n(1, batch.num_rows()), targets)
+    }
+
+    pub(super) fn add_runs(
+        &mut self,
+        Runs { keys, rows }: &Runs,
+        targets: &[(&String, &Target)],
+    ) -> Result<()> {
+        self.keys.iter_mut().zip(keys.columns()).for_each(|(pieces, key)| pieces.push(key.clone()));
+        let lengths = keys.column(keys.num_columns() - 1).as_primitive::<UInt32Type>();
+        self.add_rows(rows, lengths.values().iter().copied(), targets)
+    }
+
+    fn add_rows(
+        &mut self,
+        batch: &RecordBatch,
+        lengths: impl Iterator<Item = u32>,
+        targets: &[(&String, &Target)],
+    ) -> Result<()> {
         let nothing = new_null_array(&DataType::Null, batch.num_rows());
         let column = |name: &str| batch.column_by_name(name).unwrap_or(&nothing);
-        for (key, pieces) in by.iter().zip(&mut self.keys) {
-            pieces.push(column(&key.column).clone());
-        }
         let first = u32::try_from(self.rows + batch.num_rows()).map(|_| self.rows as u32);
         let first =
             first.map_err(|_| Error::data(format!("an aggregate takes at most {} rows", u32::MAX)))?;
@@ -59,6 +89,10 @@ impl Stored {
                 .limits
                 .extend((first..).zip(signs).filter(|(_, sign)| sign.is_some()).map(|(row, _)| row));
         }
+        self.ends.extend(lengths.scan(first, |end, length| {
+            *end += length;
+            Some(*end)
+        }));
         self.rows += batch.num_rows();
         Ok(())
     }
@@ -98,6 +132,7 @@ impl Stored {
         Ok(shared)
     }
 
+    /// Their keys, and the runs of each.
     pub(super) fn groups(&mut self, by: &[GroupKey]) -> Result<(Vec<ArrayRef>, Vec<Vec<u32>>)> {
         let mut keys = Vec::new();
         for (key, pieces) in by.iter().zip(std::mem::take(&mut self.keys)) {
@@ -108,6 +143,6 @@ impl Stored {
                 .unwrap_or(&DataType::Float64);
             keys.push(key.of(stack(pieces.iter(), data_type)?)?);
         }
-        group(&keys, self.rows)
+        group(&keys, self.ends.len())
     }
 }

@@ -32,7 +32,7 @@ impl Branch<'_> {
 
     /// Puts what it has for each of its rows among all rows.
     pub(crate) fn spread<T>(&self, own: Vec<T>, all: &mut Vec<T>) {
-        match own.len() == all.len() {
+        match own.len() >= all.len() {
             true => *all = own,
             false => self.rows.iter().zip(own).for_each(|(row, cell)| all[*row as usize] = cell),
         }

@@ -112,10 +112,12 @@ impl Derivation {
         counts: &mut Counts,
     ) -> Result<Held> {
         let (columns, mut rejects) = (rows.in_table(table), Vec::new());
-        let nothing = vec![f64::NAN; columns.rows()];
-        let (mut values, mut u, mut dof) = (nothing.clone(), nothing.clone(), nothing.clone());
-        let mut parts: BTreeMap<Option<String>, Vec<f64>> = [(None, nothing)].into();
-        for branch in branches(formula, &columns)? {
+        let (branches, count) = (branches(formula, &columns)?, columns.rows());
+        // A branch that has all rows hands its columns over as they are.
+        let filled = if matches!(&branches[..], [only] if only.rows.len() == count) { 0 } else { count };
+        let [mut values, mut u, mut dof, own] = [(); 4].map(|()| vec![f64::NAN; filled]);
+        let mut parts: BTreeMap<Option<String>, Vec<f64>> = [(None, own)].into();
+        for branch in branches {
             let (names, inputs) = (branch.formula.names(), branch.inputs());
             let Derived { measured, u: own_u, faults, doubts, near_boundaries } =
                 derive(&branch.formula, &inputs, branch.rows.len(), &table.correlations, self.propagation)?;
@@ -146,7 +148,7 @@ impl Derivation {
             branch.spread(measured.values, &mut values);
             branch.spread(own_u, &mut u);
             for Component { u, shared, .. } in measured.components {
-                branch.spread(u, parts.entry(shared).or_insert_with(|| vec![0.0; values.len()]));
+                branch.spread(u, parts.entry(shared).or_insert_with(|| vec![0.0; filled]));
             }
         }
         let (precision, mut stored) = (columns.precision(), values.clone());

@@ -3,7 +3,8 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use arrow_array::{Int64Array, UInt64Array};
+use arrow_array::UInt64Array;
+use arrow_array::types::Int64Type;
 
 use super::Keep;
 use super::between::Between;
@@ -43,12 +44,21 @@ impl Op for Joined {
         hasher: &mut Hasher,
     ) -> Result<()> {
         let ((left, lefts), (right, rights)) = (&self.left, &self.right);
-        let mut add = |number: u64| hasher.update(&number.to_le_bytes());
+        let mut bytes = Vec::new();
+        let mut add = |number: u64| {
+            bytes.extend_from_slice(&number.to_le_bytes());
+            if bytes.len() >= 1 << 16 {
+                hasher.update(&bytes);
+                bytes.clear();
+            }
+        };
         if source == *right {
             let own = rights.rows_of(file);
             own.clone().filter(|row| self.keeps(*row)).flat_map(|row| [row - own.start, row]).for_each(add);
+            hasher.update(&bytes);
         } else if source == *left {
             let (own, mut files) = (lefts.rows_of(file), BTreeSet::new());
+            let mut of_last_file = 0..0;
             for found in self.partners.of_rows(own.clone()) {
                 let found = found?;
                 let [partners, others] = found.right_rows();
@@ -56,11 +66,17 @@ impl Op for Joined {
                     add(row - own.start);
                     for partner in partner.into_iter().chain(other) {
                         add(partner);
-                        files.insert(rights.files.partition_point(|(_, first)| *first <= partner) - 1);
+                        if !of_last_file.contains(&partner) {
+                            let next = rights.files.partition_point(|(_, first)| *first <= partner);
+                            of_last_file =
+                                rights.files[next - 1].1..rights.files.get(next).map_or(u64::MAX, |it| it.1);
+                            files.insert(next - 1);
+                        }
                     }
                 }
             }
             self.filled.iter().filter(|_| !files.is_empty()).for_each(|(column, _)| add(*column as u64));
+            hasher.update(&bytes);
             // The slope beside a partner may come from any file.
             if !files.is_empty()
                 && self.filled.iter().any(|(_, held)| held.extras.contains_key(&Extra::Below))
@@ -86,9 +102,8 @@ impl Op for Joined {
         let first = own.rows_of(rows.file).start + rows.first_row;
         let numbers: Vec<u64> = rows.origins.iter().map(|origin| first + u64::from(*origin)).collect();
         let name = &table.sources[self.right.0].name;
-        let from_one = |rows: &UInt64Array| {
-            Arc::new(Int64Array::from_iter(rows.iter().map(|row| Some(row? as i64 + 1))))
-        };
+        let from_one =
+            |rows: &UInt64Array| Arc::new(rows.unary::<_, Int64Type>(|row| (row as i64).wrapping_add(1)));
         if rows.source == self.right.0 {
             let kept =
                 (0..).zip(&numbers).filter(|(_, row)| self.keeps(**row)).map(|(place, _)| place).collect();

@@ -5,6 +5,7 @@
 
 pub(super) mod between;
 mod check;
+mod hashed;
 mod joined;
 pub(super) mod partners;
 mod strays;
@@ -16,6 +17,7 @@ use serde::{Deserialize, Serialize};
 #[cfg(test)]
 pub(super) use self::check::Duplicates;
 pub(super) use self::check::{Along, How, Keep, Matching, Spec, check};
+use self::hashed::Hashed;
 use self::joined::{Joined, interpolated};
 use self::partners::{Pairs, Partners, Side};
 use super::gathered::{Gathered, Whole};
@@ -141,13 +143,24 @@ impl Join {
         workers: &Workers,
     ) -> Result<(Partners, Vec<(usize, Held)>)> {
         let keys = |whole: &Whole, batch: &Batch| {
-            let held = whole.held(batch)?;
-            let keys = self.keys.iter().map(|key| match &held[*key] {
-                Some(held) => cast(&held.stored, &scene.outline.columns[*key].data_type),
+            let keys = self.keys.iter().map(|key| match whole.arrays(batch, *key).first() {
+                Some(stored) => cast(stored, &scene.outline.columns[*key].data_type),
                 None => Ok(Batch::nulls(batch.rows)),
             });
             keys.collect()
         };
+        if self.matching.along.is_none() {
+            let fill = |batch: &Batch| {
+                Ok(fills.iter().flat_map(|column| right.arrays(batch, *column)).cloned().collect())
+            };
+            let partners =
+                Hashed { sides: [left, right], keys: &keys, fill: &fill, matching: &self.matching, workers }
+                    .partners()?;
+            let templates =
+                fills.iter().filter_map(|column| Some((*column, right.column(*column)?.template.clone())));
+            let templates = templates.filter(|_| partners.pairs() > 0).collect();
+            return Ok((partners, templates));
+        }
         let templates = OnceLock::new();
         let fill = |pairs: Pairs| {
             let mut held = right.held(&pairs.partner)?;

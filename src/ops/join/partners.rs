@@ -22,7 +22,7 @@ use crate::ops::spill::{Batch, Place, Spool, each, encode, numbered, numbers_fro
 use crate::{Error, Result};
 
 /// The most rows that `duplicates: all` may make.
-const MAX_PAIRS: u64 = 50_000_000;
+pub(super) const MAX_PAIRS: u64 = 50_000_000;
 const BATCH_PAIRS: usize = 1 << 13;
 
 /// The rows of one side.
@@ -49,11 +49,74 @@ pub(crate) struct Partners {
     spool: Spool,
     /// The last left row of each batch.
     lasts: Vec<u64>,
-    /// A bit for each right row that is some left row's partner.
-    taken: Vec<AtomicU64>,
+    taken: Taken,
     /// How many left rows have a partner.
     pub matched: u64,
     pub(super) strays: [Strays; 2],
+}
+
+/// A bit for each right row that is some left row's partner.
+pub(super) struct Taken(Vec<AtomicU64>);
+
+impl Taken {
+    pub(super) fn new(rows: u64) -> Self {
+        Self((0..rows.div_ceil(64)).map(|_| AtomicU64::new(0)).collect())
+    }
+
+    pub(super) fn add(&self, row: u64) {
+        self.0[(row / 64) as usize].fetch_or(1 << (row % 64), Ordering::Relaxed);
+    }
+
+    pub(super) fn has(&self, row: u64) -> bool {
+        self.0
+            .get((row / 64) as usize)
+            .is_some_and(|word| word.load(Ordering::Relaxed) >> (row % 64) & 1 == 1)
+    }
+}
+
+/// The first left row with several partners, when that is an error.
+pub(super) struct Clash {
+    row: u64,
+    partners: [u64; 2],
+    key: String,
+}
+
+impl Clash {
+    /// The key is a row of some arrays.
+    pub(super) fn note(
+        first: &Mutex<Option<Self>>,
+        row: u64,
+        partners: [u64; 2],
+        matching: &Matching,
+        (keys, place): (&[ArrayRef], usize),
+    ) {
+        let mut first = lock(first);
+        if first.as_ref().is_none_or(|earlier| row < earlier.row) {
+            let cell = |(name, cells)| {
+                format!("{name} = {}", array_value_to_string(cells, place).unwrap_or_default())
+            };
+            let key =
+                Vec::from_iter(matching.keys.iter().zip(keys.iter().map(AsRef::as_ref)).map(cell)).join(", ");
+            *first = Some(Self { row, partners, key });
+        }
+    }
+
+    pub(super) fn error(
+        self,
+        matching: &Matching,
+        left: &dyn Fn(u64) -> String,
+        right: &dyn Fn(u64) -> String,
+    ) -> Error {
+        let (row, [one, other], key) = (left(self.row), self.partners.map(right), self.key);
+        let all = if matching.along == Some(Along::Interpolate) { " or `last`" } else { ", `last` or `all`" };
+        Error::data(format!("{row} matches both {one} and {other}, which have a duplicate key: {key}"))
+            .with_help(format!("add a column to `by`, or say `duplicates: first`{all}"))
+    }
+}
+
+pub(super) fn too_many_pairs() -> Error {
+    Error::data(format!("the join would multiply its rows to more than {MAX_PAIRS}"))
+        .with_help("add a key to `by`")
 }
 
 fn row_numbers(batch: &Batch, from_end: usize) -> &UInt64Array {
@@ -103,11 +166,10 @@ struct Search<'a> {
     right: Spool,
     /// The first and the last key of each batch of the right side.
     ends: Vec<[Key; 2]>,
-    taken: &'a [AtomicU64],
+    taken: &'a Taken,
     pairs: AtomicU64,
     most_pairs: u64,
-    /// The first left row with several partners, two of them, and their key, when that is an error.
-    clash: Mutex<Option<(u64, [u64; 2], String)>>,
+    clash: Mutex<Option<Clash>>,
 }
 
 impl Partners {
@@ -125,7 +187,7 @@ impl Partners {
         let ends = |batch: Batch| {
             [0, batch.rows - 1].map(|row| key(&batch, row)).map(|(a, b)| (a.to_vec(), b.to_vec()))
         };
-        let taken = Vec::from_iter((0..right_rows.div_ceil(64)).map(|_| AtomicU64::new(0)));
+        let taken = Taken::new(right_rows);
         let search = Search {
             matching,
             ends: rights.iter().map(|batch| batch.map(ends)).collect::<Result<_>>()?,
@@ -141,16 +203,14 @@ impl Partners {
             Err(error) => Box::new(std::iter::once(Err(error))),
         });
         let spool = sorted(found, workers)?;
-        if let Some((row, [one, other], key)) = lock(&search.clash).take() {
-            let (row, one, other) = ((left.place_of)(row), (right.place_of)(one), (right.place_of)(other));
-            let all =
-                if matching.along == Some(Along::Interpolate) { " or `last`" } else { ", `last` or `all`" };
-            return Err(Error::data(format!(
-                "{row} matches both {one} and {other}, which have a duplicate key: {key}"
-            ))
-            .with_help(format!("add a column to `by`, or say `duplicates: first`{all}")));
+        if let Some(clash) = lock(&search.clash).take() {
+            return Err(clash.error(matching, left.place_of, right.place_of));
         }
         drop(search);
+        Self::of(spool, taken, strays)
+    }
+
+    pub(super) fn of(spool: Spool, taken: Taken, strays: [Strays; 2]) -> Result<Self> {
         let (mut lasts, mut matched) = (Vec::new(), 0);
         for batch in spool.iter() {
             let rows = row_numbers(&batch?.unkeyed(), 3).values().clone();
@@ -165,12 +225,11 @@ impl Partners {
     }
 
     pub(crate) fn is_taken(&self, right_row: u64) -> bool {
-        let word = self.taken.get((right_row / 64) as usize);
-        word.is_some_and(|word| word.load(Ordering::Relaxed) >> (right_row % 64) & 1 == 1)
+        self.taken.has(right_row)
     }
 
     pub(crate) fn count_taken(&self) -> u64 {
-        self.taken.iter().map(|word| u64::from(word.load(Ordering::Relaxed).count_ones())).sum()
+        self.taken.0.iter().map(|word| u64::from(word.load(Ordering::Relaxed).count_ones())).sum()
     }
 
     /// The pairs of some left rows.
@@ -180,7 +239,12 @@ impl Partners {
         (first..end).map(move |place| {
             let batch = self.spool.get(place)?.unkeyed();
             let before = |row: u64| row_numbers(&batch, 3).values().partition_point(|left| *left < row);
-            Ok(Found(batch.slice(before(rows.start)..before(rows.end))))
+            let mut own = batch.slice(before(rows.start)..before(rows.end));
+            // Others that are all null are kept without a type.
+            if let Some(others) = own.arrays.last_mut().filter(|others| others.data_type().is_null()) {
+                *others = Arc::new(UInt64Array::new_null(own.rows));
+            }
+            Ok(Found(own))
         })
     }
 
@@ -193,9 +257,13 @@ impl Partners {
         if found.0.rows == 0 {
             return Ok(None);
         }
-        let (lefts, mut places, mut pairs) = (found.left_rows().values(), Vec::new(), Vec::new());
+        let (lefts, mut places, mut pairs, mut first) =
+            (found.left_rows().values(), Vec::new(), Vec::new(), 0);
+        if lefts[..] == *rows && rows.windows(2).all(|pair| pair[0] < pair[1]) {
+            return Ok(Some(((0..rows.len() as u32).collect(), found)));
+        }
         for (place, row) in (0..).zip(rows) {
-            let first = lefts.partition_point(|left| left < row);
+            first += lefts[first..].iter().take_while(|left| *left < row).count();
             pairs.extend(
                 (first..lefts.len()).take_while(|pair| lefts[*pair] == *row).map(|pair| Some(pair as u32)),
             );
@@ -303,10 +371,7 @@ impl Search<'_> {
             });
             let partners = self.chosen(left, row, right, partners);
             if self.pairs.fetch_add(partners.len() as u64, Ordering::Relaxed) > self.most_pairs {
-                return Err(Error::data(format!(
-                    "the join would multiply its rows to more than {MAX_PAIRS}"
-                ))
-                .with_help("add a key to `by`"));
+                return Err(too_many_pairs());
             }
             pairs.extend(partners.map(|partner| Pair {
                 row,
@@ -352,19 +417,15 @@ impl Search<'_> {
             Duplicates::All => return run,
             Duplicates::Last => return run.end - 1..run.end,
             Duplicates::Error if run.len() > 1 => {
-                let (row, mut clash) = (row_numbers(left, 3).value(row), lock(&self.clash));
-                if clash.as_ref().is_none_or(|(earlier, ..)| row < *earlier) {
-                    let keys = self
-                        .matching
-                        .keys
-                        .iter()
-                        .zip(&right.arrays[right.arrays.len() - 3 - self.matching.keys.len()..]);
-                    let keys = keys.map(|(name, cells)| {
-                        format!("{name} = {}", array_value_to_string(cells, run.start).unwrap_or_default())
-                    });
-                    let rows = [0, 1].map(|next| row_numbers(right, 3).value(run.start + next));
-                    *clash = Some((row, rows, Vec::from_iter(keys).join(", ")));
-                }
+                let partners = [0, 1].map(|next| row_numbers(right, 3).value(run.start + next));
+                let keys = &right.arrays[right.arrays.len() - 3 - self.matching.keys.len()..];
+                Clash::note(
+                    &self.clash,
+                    row_numbers(left, 3).value(row),
+                    partners,
+                    self.matching,
+                    (keys, run.start),
+                );
             }
             Duplicates::Error | Duplicates::First => {}
         }
@@ -389,7 +450,7 @@ impl Search<'_> {
             weighed.map(|(row, pair)| (pair.between.weight != 0.0).then_some(*row)).collect();
         let numbers = [row_numbers(&left, 1).clone(), row_numbers(&partner, 1).clone(), others];
         for row in numbers[1..].iter().flatten().flatten() {
-            self.taken[(row / 64) as usize].fetch_or(1 << (row % 64), Ordering::Relaxed);
+            self.taken.add(row);
         }
         let keys = [encode(&[], pairs.len())?, numbers_from(numbers[0].values().iter().copied())];
         let between = Vec::from_iter(pairs.iter().map(|pair| pair.between));

@@ -10,7 +10,7 @@ use crate::{Notice, Result};
 
 const MOST_NAMED: usize = 20;
 /// Of each side, so many keys with a partner and so many without are held against the named ones.
-const MOST_CANDIDATES: usize = 5000;
+pub(super) const MOST_CANDIDATES: usize = 5000;
 
 /// Each cell as text, and as a number if it is one or a time.
 type Key = Vec<(String, Option<f64>)>;

@@ -71,6 +71,18 @@ impl Batch {
         Self::columnwise(batches, rows, |arrays| Ok(arrow_select::concat::concat(arrays)?))
     }
 
+    /// With one type in each column, so that none is cast again each time that rows are picked from them.
+    pub(crate) fn alike(mut batches: Vec<Self>) -> Result<Vec<Self>> {
+        for place in 0..batches.first().map_or(0, |batch| batch.arrays.len()) {
+            let known =
+                batches.iter().map(|batch| batch.arrays[place].data_type()).find(|it| !it.is_null()).cloned();
+            for (batch, data_type) in batches.iter_mut().zip(known.iter().cycle()) {
+                batch.arrays[place] = crate::ops::cast(&batch.arrays[place], data_type)?;
+            }
+        }
+        Ok(batches)
+    }
+
     /// `picks` give a batch and a row in it.
     pub(crate) fn interleave(batches: &[Self], picks: &[(usize, usize)]) -> Result<Self> {
         Self::columnwise(batches, picks.len(), |arrays| {
@@ -88,6 +100,9 @@ impl Batch {
             let Some(data_type) = all().map(|array| array.data_type()).find(|it| !it.is_null()) else {
                 return Ok(Self::nulls(rows));
             };
+            if all().all(|array| array.data_type() == data_type) {
+                return join(&Vec::from_iter(all().map(AsRef::as_ref)));
+            }
             let typed = all().map(|array| crate::ops::cast(array, data_type)).collect::<Result<Vec<_>>>()?;
             join(&Vec::from_iter(typed.iter().map(AsRef::as_ref)))
         };

@@ -1,6 +1,6 @@
 //! Sorts any number of rows: runs of them in memory, which are then merged.
 
-use std::cmp::Reverse;
+use std::cmp::{Ordering, Reverse};
 use std::collections::BinaryHeap;
 
 use super::{Batch, Spool};
@@ -32,8 +32,26 @@ pub(crate) fn sorted(batches: impl Iterator<Item = Result<Batch>>, workers: &Wor
     Ok(runs.remove(0).0)
 }
 
-/// A row's keys, its batch, and its place in that.
-type Entry<'a> = (&'a [u8], &'a [u8], u32, u32);
+/// The start of a row's keys, which settles most comparisons; then its batch, and its place in that.
+type Entry = ([u64; 3], u32, u32);
+const PREFIX: usize = 23;
+
+/// The first bytes of both keys, and then how many they have, if no more than those. A group's key is never the start of
+/// another's, so the two can be joined.
+#[inline]
+fn prefix(group: &[u8], place: &[u8]) -> [u64; 3] {
+    let (mut bytes, first) = ([0; PREFIX + 1], group.len().min(PREFIX));
+    let second = place.len().min(PREFIX - first);
+    bytes[..first].copy_from_slice(&group[..first]);
+    bytes[first..first + second].copy_from_slice(&place[..second]);
+    bytes[PREFIX] = (group.len() + place.len()).min(PREFIX + 1) as u8;
+    let words = bytes.as_chunks().0;
+    [0, 1, 2].map(|word| u64::from_be_bytes(words[word]))
+}
+
+fn is_cut(prefix: &[u64; 3]) -> bool {
+    usize::from(prefix[2] as u8) > PREFIX
+}
 
 /// Sorted rows, and how many of them make a batch.
 type Run = (Spool, usize);
@@ -42,9 +60,16 @@ fn run(batches: Vec<Batch>, bytes: usize, workers: &Workers) -> Result<Run> {
     let mut entries: Vec<Entry> = Vec::with_capacity(batches.iter().map(|batch| batch.rows).sum());
     for (number, batch) in (0..).zip(&batches) {
         let [groups, places] = batch.keys();
-        entries.extend((0..batch.rows).map(|row| (groups.value(row), places.value(row), number, row as u32)));
+        entries.extend(
+            (0..batch.rows).map(|row| (prefix(groups.value(row), places.value(row)), number, row as u32)),
+        );
     }
-    workers.sort(&mut entries);
+    let keys = Vec::from_iter(batches.iter().map(Batch::keys));
+    let whole = |&(_, batch, row): &Entry| keys[batch as usize].map(|key| key.value(row as usize));
+    workers.sort(&mut entries, |a, b| match a.0.cmp(&b.0) {
+        Ordering::Equal if is_cut(&a.0) => (whole(a), a.1, a.2).cmp(&(whole(b), b.1, b.2)),
+        order => order.then((a.1, a.2).cmp(&(b.1, b.2))),
+    });
     let size =
         (workers.memory.share() / MOST_MERGED / (bytes / entries.len().max(1)).max(1)).clamp(16, BATCH_ROWS);
     let batch = |entries: &&[Entry]| {
@@ -69,8 +94,11 @@ fn merged(runs: Vec<Run>, workers: &Workers) -> Result<Run> {
         let mut open: Vec<&mut Batch> = heads.iter_mut().filter(|head| head.rows > 0).collect();
         let batches: Vec<Batch> = open.iter().map(|head| (**head).clone()).collect();
         let keys = Vec::from_iter(batches.iter().map(Batch::keys));
-        let entry =
-            |run: usize, row: usize| Reverse((keys[run][0].value(row), keys[run][1].value(row), run, row));
+        let entry = |run: usize, row: usize| {
+            let whole = keys[run].map(|key| key.value(row));
+            let start = prefix(whole[0], whole[1]);
+            Reverse((start[0], start[1], start[2], is_cut(&start).then_some(whole), run, row))
+        };
         let mut heap = BinaryHeap::from_iter((0..batches.len()).map(|run| entry(run, 0)));
         // Rows are taken until some run's batch is used up, since its next may hold the next row.
         picks.clear();

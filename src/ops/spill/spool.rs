@@ -45,6 +45,34 @@ impl Spool {
         self.slots.len()
     }
 
+    /// Of the batches that found no room in memory.
+    pub(crate) fn bytes_on_disk(&self) -> usize {
+        self.slots.iter().map(|slot| if let Slot::Written { length, .. } = slot { *length } else { 0 }).sum()
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.reserved + self.bytes_on_disk()
+    }
+
+    /// Frees its rows, and still knows how many it had.
+    pub(crate) fn clear(&mut self) {
+        self.memory.release(std::mem::take(&mut self.reserved));
+        (self.slots, self.file) = Default::default();
+    }
+
+    /// As [`Self::get`], for the last time: its memory is freed.
+    pub(crate) fn take(&mut self, place: usize) -> Result<Batch> {
+        let batch = self.get(place)?;
+        if let Slot::Held(_) =
+            std::mem::replace(&mut self.slots[place], Slot::Written { offset: 0, length: 0 })
+        {
+            let bytes = batch.bytes();
+            self.reserved -= bytes;
+            self.memory.release(bytes);
+        }
+        Ok(batch)
+    }
+
     /// One without rows is left out.
     pub(crate) fn push(&mut self, Batch { rows, arrays }: Batch) -> Result<()> {
         let fields =
@@ -99,17 +127,7 @@ impl Spool {
 
     /// As [`Self::iter`], for the last time: memory is freed on the way.
     pub(crate) fn drain(mut self) -> impl Iterator<Item = Result<Batch>> {
-        (0..self.len()).map(move |place| {
-            let batch = self.get(place)?;
-            if let Slot::Held(_) =
-                std::mem::replace(&mut self.slots[place], Slot::Written { offset: 0, length: 0 })
-            {
-                let bytes = batch.bytes();
-                self.reserved -= bytes;
-                self.memory.release(bytes);
-            }
-            Ok(batch)
-        })
+        (0..self.len()).map(move |place| self.take(place))
     }
 }
 

@@ -3,6 +3,9 @@
 mod companions;
 mod marker;
 
+use std::cell::OnceCell;
+use std::collections::BTreeMap;
+
 use self::marker::Marker;
 use super::column::{Column, Draft, Kind, Tie};
 use super::column_unit::settle;
@@ -16,10 +19,28 @@ use crate::reading::{Choice, Sign, key};
 use crate::units::tokens::words;
 use crate::{Error, Notice, Result};
 
+/// The places of the columns, rising, by the words of their names.
+#[derive(Default)]
+struct Names {
+    exact: BTreeMap<Vec<String>, Vec<usize>>,
+    /// Without filler words.
+    cores: BTreeMap<Vec<String>, Vec<usize>>,
+}
+
+impl Names {
+    /// `wind_u` beside `wind_v`.
+    fn has_a_component(&self, marker: &Marker) -> bool {
+        let (v, value) = (&["v".to_owned()][..], &marker.value[..]);
+        marker.is_symbol
+            && [[value, v], [v, value]].iter().any(|name| self.exact.contains_key(&name.concat()))
+    }
+}
+
 impl Planner<'_> {
     pub(super) fn pair_uncertainties(&self, drafts: &mut [Draft], inquiry: &Inquiry) -> Result<()> {
         let markers: Vec<Option<Marker>> = drafts.iter().map(|draft| self.marker(&draft.name)).collect();
         let names: Vec<Vec<String>> = drafts.iter().map(|draft| words(&draft.name)).collect();
+        let index_of_names = OnceCell::new();
         for column in self.columns.iter().filter(|column| !column.declared.keep) {
             let index = column.index;
             let marker = markers[index].as_ref();
@@ -33,8 +54,16 @@ impl Planner<'_> {
             };
             let values = match (stated, marker) {
                 (Some(value), _) => vec![value],
-                (None, Some(marker)) if !self.is_a_component(marker, &names) => {
-                    self.values_named(index, marker, &markers, &names, drafts)
+                (None, Some(marker))
+                    if !index_of_names.get_or_init(|| self.names(&names)).has_a_component(marker) =>
+                {
+                    self.values_named(
+                        index,
+                        marker,
+                        &markers,
+                        (&names, index_of_names.get_or_init(|| self.names(&names))),
+                        drafts,
+                    )
                 }
                 (None, _) => self.value_after_prefix(column, drafts, inquiry).into_iter().collect(),
             };
@@ -95,13 +124,17 @@ impl Planner<'_> {
         Ok(())
     }
 
-    /// `wind_u` beside `wind_v`.
-    fn is_a_component(&self, marker: &Marker, names: &[Vec<String>]) -> bool {
-        let v = ["v".to_owned()];
-        let is_sibling = |name: &Vec<String>| {
-            name.strip_suffix(&v).or_else(|| name.strip_prefix(&v)).is_some_and(|rest| rest == marker.value)
-        };
-        marker.is_symbol && names.iter().any(is_sibling)
+    fn names(&self, names: &[Vec<String>]) -> Names {
+        let mut all = Names::default();
+        for (place, name) in names.iter().enumerate() {
+            let header = Some(words(&self.columns[place].facts.header)).filter(|header| header != name);
+            header
+                .into_iter()
+                .chain([name.clone()])
+                .for_each(|words| all.exact.entry(words).or_default().push(place));
+            all.cores.entry(self.vocabulary.list("filler").without(name.clone())).or_default().push(place);
+        }
+        all
     }
 
     /// The columns that may be the value, nearest before it first.
@@ -110,7 +143,7 @@ impl Planner<'_> {
         index: usize,
         marker: &Marker,
         markers: &[Option<Marker>],
-        names: &[Vec<String>],
+        (names, by_name): (&[Vec<String>], &Names),
         drafts: &[Draft],
     ) -> Vec<usize> {
         let core = |words: &[String]| self.vocabulary.list("filler").without(words.to_vec());
@@ -129,12 +162,12 @@ impl Planner<'_> {
                 .into_iter()
                 .collect();
         }
-        let exact = |&other: &usize| {
-            names[other] == marker.value || words(&self.columns[other].facts.header) == marker.value
+        let nearest_first = |places: Option<&Vec<usize>>| {
+            let places = || places.into_iter().flatten().copied();
+            Vec::from_iter(places().rev().filter(|it| *it < index).chain(places().filter(|it| *it > index)))
         };
-        let alike = |&other: &usize| core(&names[other]) == wanted;
-        let mut found: Vec<usize> =
-            others().filter(exact).chain(others().filter(is_value).filter(alike)).collect();
+        let mut found = nearest_first(by_name.exact.get(&marker.value));
+        found.extend(nearest_first(by_name.cores.get(&wanted)).into_iter().filter(is_value));
         if found.is_empty() && wanted.len() > 1 && !marker.is_symbol && drafts[index].unit.is_some() {
             // `Bridge 1 Std. Dev.` belongs to `Bridge 1 Resistance`, if nothing else of that dimension could be meant.
             let dimension = |at: usize| choice_of(&drafts[at]).map(|choice| choice.conversion.dimension);

@@ -50,6 +50,13 @@ pub(super) fn best_reading(
 
     let (mut best, mut first_error) = (None::<(f64, Sample, Head)>, None);
     for separator in separators {
+        let is_hopeless = |(merit, sample, head): &(f64, Sample, Head)| {
+            let is_clear = *merit >= CLEAR && matches!(sample.syntax.separator, Separator::Byte(_));
+            is_clear && (separator.is_spaces() || separator == Separator::None) && head.names.len() > 3
+        };
+        if format.is_none() && extents.is_none() && best.as_ref().is_some_and(is_hopeless) {
+            break;
+        }
         let mut sample = Sample::of(text, skip, Syntax { separator, quote }, comment, reach.unwrap_or(0));
         match &extents {
             Some(extents) if separator == Separator::None => sample.cut(Extents(extents.clone())),
@@ -84,6 +91,8 @@ pub(super) fn best_reading(
 }
 
 const UNBEATABLE: f64 = 3.95;
+/// With their handicap, spaces cannot beat this.
+const CLEAR: f64 = 3.7;
 
 /// Up to 2 for a header as wide as the rows, 1 for rows of one width, and 1 for cells that are values.
 fn merit(sample: &Sample, head: &Head) -> f64 {

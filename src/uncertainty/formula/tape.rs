@@ -2,6 +2,7 @@
 
 use super::function::{Function, Operator, TOO_LARGE};
 use super::{Formula, Step, Surface};
+use crate::numeric::Cpu;
 use crate::uncertainty::grid::{MOST_AXES, Miss, Partials};
 
 /// Rows, or Monte Carlo trials, evaluated together: few enough to stay in cache.
@@ -21,6 +22,7 @@ pub(crate) struct Tape<'a> {
     /// Zero in the lanes where every step was finite, else NaN.
     poison: Lanes,
     used: usize,
+    pub cpu: Cpu,
 }
 
 impl<'a> Tape<'a> {
@@ -36,6 +38,7 @@ impl<'a> Tape<'a> {
             slopes: vec![Vec::new(); steps.len()],
             poison: [0.0; LANES],
             used: 0,
+            cpu: Cpu::fastest(),
         }
     }
 
@@ -45,6 +48,14 @@ impl<'a> Tape<'a> {
 
     /// Evaluates the first `used` lanes.
     pub(crate) fn forward(&mut self, used: usize) {
+        self.cpu.run(
+            #[inline(always)]
+            || self.evaluate(used),
+        );
+    }
+
+    #[inline(always)]
+    fn evaluate(&mut self, used: usize) {
         self.used = used;
         self.poison.fill(0.0);
         for (i, step) in self.formula.steps.iter().enumerate() {
@@ -52,6 +63,8 @@ impl<'a> Tape<'a> {
             let out = &mut later[0][..used];
             match *step {
                 Step::Input(_) | Step::Constant(_) | Step::Choice(..) => {}
+                Step::Unary(Function::Power(2.0), a) => combine(out, &earlier[a], &earlier[a], |a, b| a * b),
+                Step::Unary(Function::Sqrt, a) => combine(out, &earlier[a], &earlier[a], |a, _| a.sqrt()),
                 Step::Unary(function, a) => {
                     out.iter_mut().zip(&earlier[a]).for_each(|(y, x)| *y = function.at(*x));
                 }
@@ -76,7 +89,9 @@ impl<'a> Tape<'a> {
                     }
                 }
             }
-            self.poison.iter_mut().zip(out).for_each(|(poison, y)| *poison += *y * 0.0);
+            for (poison, y) in self.poison.iter_mut().zip(out) {
+                *poison += *y * 0.0;
+            }
         }
     }
 
@@ -86,8 +101,26 @@ impl<'a> Tape<'a> {
         self.values[self.formula.result][lane] + self.poison[lane]
     }
 
+    /// As [`Self::result`] for all lanes.
+    #[inline(always)]
+    pub(crate) fn results(&self) -> Lanes {
+        let mut results = self.values[self.formula.result];
+        for (result, poison) in results.iter_mut().zip(&self.poison) {
+            *result += poison;
+        }
+        results
+    }
+
     /// Differentiates what [`Self::forward`] evaluated.
     pub(crate) fn backward(&mut self) {
+        self.cpu.run(
+            #[inline(always)]
+            || self.differentiate(),
+        );
+    }
+
+    #[inline(always)]
+    fn differentiate(&mut self) {
         self.adjoints.clear();
         self.adjoints.resize(self.values.len(), [0.0; LANES]);
         self.adjoints[self.formula.result].fill(1.0);
@@ -96,6 +129,22 @@ impl<'a> Tape<'a> {
             let (adjoint, values) = (&later[0], &self.values);
             match *step {
                 Step::Input(_) | Step::Constant(_) | Step::Choice(..) => {}
+                Step::Unary(Function::Power(2.0), a) => {
+                    add(&mut earlier[a], adjoint, |lane| 2.0 * values[a][lane])
+                }
+                Step::Binary(operator @ (Operator::Add | Operator::Subtract), a, b) => {
+                    let sign = operator.slopes(0.0, 0.0, 0.0).1;
+                    add(&mut earlier[a], adjoint, |_| 1.0);
+                    add(&mut earlier[b], adjoint, |_| sign);
+                }
+                Step::Binary(Operator::Multiply, a, b) => {
+                    add(&mut earlier[a], adjoint, |lane| values[b][lane]);
+                    add(&mut earlier[b], adjoint, |lane| values[a][lane]);
+                }
+                Step::Binary(Operator::Divide, a, b) => {
+                    add(&mut earlier[a], adjoint, |lane| 1.0 / values[b][lane]);
+                    add(&mut earlier[b], adjoint, |lane| -values[i][lane] / values[b][lane]);
+                }
                 Step::Unary(function, a) => {
                     for lane in 0..self.used {
                         earlier[a][lane] += adjoint[lane] * function.slope(values[a][lane], values[i][lane]);
@@ -165,7 +214,17 @@ fn look_up(Surface { grid, values }: &Surface, point: [f64; MOST_AXES]) -> Resul
     grid.at(values, &point)
 }
 
-#[inline]
+/// Passes an adjoint on to an operand.
+#[inline(always)]
+fn add(sums: &mut Lanes, adjoint: &Lanes, slope: impl Fn(usize) -> f64) {
+    for lane in 0..LANES {
+        sums[lane] += adjoint[lane] * slope(lane);
+    }
+}
+
+#[inline(always)]
 fn combine(out: &mut [f64], a: &Lanes, b: &Lanes, operation: impl Fn(f64, f64) -> f64) {
-    out.iter_mut().zip(a.iter().zip(b)).for_each(|(y, (a, b))| *y = operation(*a, *b));
+    for (y, (a, b)) in out.iter_mut().zip(a.iter().zip(b)) {
+        *y = operation(*a, *b);
+    }
 }

@@ -105,3 +105,21 @@ fn assert_near(found: f64, expected: f64, relative: f64) {
 fn assert_rounds_to(found: f64, printed: f64, last_digit: f64) {
     assert!((found - printed).abs() <= last_digit / 2.0, "{found} does not round to {printed}");
 }
+
+#[test]
+fn the_short_cuts_give_the_bits_of_the_careful_way() {
+    let sizes = [0.0, 1.0, -2.5, 0.3, 7e3, 1e-145, 1e-200, 3e150, f64::NAN];
+    let column = |step: usize| Vec::from_iter((0..6561).map(|row| sizes[row / step % sizes.len()]));
+    let shared = Component { shared: Some("gain".into()), ..Component::own(vec![0.01; 6561]) };
+    let inputs = [
+        Measured { values: column(1), components: vec![Component::own(column(9)), shared.clone()] },
+        Measured { values: column(81), components: vec![Component::own(column(729)), shared] },
+    ];
+    for text in ["x^2 * y / (x + y)", "sqrt(x) - y", "x * sin(y)"] {
+        let [quick, careful] =
+            super::propagate::both_ways(&compile(text).unwrap(), &[&inputs[0], &inputs[1]], 6561);
+        let all = |it: &Derived| format!("{:?}", (&it.measured, &it.u, &it.faults, &it.doubts));
+        assert!(all(&quick) == all(&careful), "{text}");
+        assert!(quick.u.iter().filter(|u| u.is_normal()).count() > 500);
+    }
+}

@@ -2,7 +2,7 @@
 
 use serde::Deserialize;
 
-use super::pattern::matches;
+use super::pattern::{matches, sieve};
 use crate::read::layout::header::Placement;
 use crate::read::layout::row::{Kind, Row};
 
@@ -34,8 +34,18 @@ impl Header {
         let starts_with_number = |row: &&&Row| !row.is_comment && row.kind(0).is_value();
         let end = rows.iter().filter(starts_with_number).nth(2).map_or(u32::MAX, |row| row.line);
         let mut places = (0..rows.len()).take_while(|&index| rows[index].line < end);
+        let may_start = sieve(match &self.mark {
+            Mark::Starts(patterns) => {
+                patterns.first().and_then(|cells| cells.first()).map_or("…", String::as_str)
+            }
+            Mark::PointsTo(pattern) => pattern,
+            Mark::Holds(_) => "…",
+        });
         let marked = match &self.mark {
             Mark::Starts(patterns) => places.find(|&index| {
+                if !may_start(rows[index].cell(0)) {
+                    return false;
+                }
                 let starts = |(row, cells): (&&Row, &Vec<String>)| {
                     cells.iter().enumerate().all(|(column, pattern)| matches(pattern, row.cell(column)))
                 };
@@ -48,7 +58,11 @@ impl Header {
                     && patterns.iter().all(|pattern| row.filled().any(|cell| matches(pattern, cell)))
             })?,
             Mark::PointsTo(pattern) => {
-                let text = rows[places.find(|&index| matches(pattern, rows[index].cell(0)))?].cells.concat();
+                let text = rows[places.find(|&index| {
+                    may_start(rows[index].cell(0)) && matches(pattern, rows[index].cell(0))
+                })?]
+                .cells
+                .concat();
                 let line: u32 = text.rsplit([' ', ':']).next()?.parse().ok()?;
                 rows.iter().position(|row| row.line == line && !row.has_values() && row.reach() > 1)?
             }

@@ -45,6 +45,14 @@ pub(super) fn matches(pattern: &str, text: &str) -> bool {
     captured(pattern, text).is_some()
 }
 
+/// A quick test that passes every text which the pattern matches, and few others.
+pub(super) fn sieve(pattern: &str) -> impl Fn(&str) -> bool + use<> {
+    let first = |text: &str| usize::from(text.bytes().next().unwrap_or(0).to_ascii_lowercase());
+    let mut firsts = [pattern.starts_with('…') || pattern.contains("|…"); 256];
+    pattern.split('|').for_each(|one| firsts[first(one)] = true);
+    move |text| firsts[first(text)]
+}
+
 /// What the first `…` stands for, if `text` matches.
 pub(super) fn captured<'a>(pattern: &str, text: &'a str) -> Option<&'a str> {
     pattern.split('|').find_map(|pattern| captured_by_one(pattern, text))
