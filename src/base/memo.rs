@@ -7,7 +7,7 @@ use std::sync::Mutex;
 use super::workers::lock;
 
 /// Past this many, all are forgotten.
-const MOST: usize = 4096;
+const MOST: usize = 1024;
 
 pub(crate) struct Memo<K, V>(Mutex<HashMap<K, V>>);
 

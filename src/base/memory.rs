@@ -3,6 +3,9 @@
 use std::str::FromStr;
 use std::sync::atomic::{AtomicUsize, Ordering};
 
+use super::error::Error;
+use super::phrase::{phrase, setting};
+
 const DEFAULT: usize = 400_000_000;
 const LEAST: f64 = 1e4;
 
@@ -34,11 +37,28 @@ impl FromStr for MemoryLimit {
 pub(crate) struct Memory {
     limit: usize,
     waiting: AtomicUsize,
+    /// False for work that repeats a run, and so must not fail where that did not.
+    is_binding: bool,
 }
 
 impl Memory {
     pub(crate) fn new(limit: Option<MemoryLimit>) -> Self {
-        Self { limit: limit.map_or(DEFAULT, |limit| limit.0), waiting: AtomicUsize::new(0) }
+        Self { limit: limit.map_or(DEFAULT, |limit| limit.0), waiting: AtomicUsize::new(0), is_binding: false }
+    }
+
+    pub(crate) fn binding(self) -> Self {
+        Self { is_binding: true, ..self }
+    }
+
+    /// Fails if `what`, which cannot be done in parts, takes more than there is.
+    pub(crate) fn afford(&self, bytes: usize, what: &str) -> crate::Result<()> {
+        // Below the default, a limit only says when to spill.
+        if !self.is_binding || bytes <= self.limit.max(DEFAULT) / 2 {
+            return Ok(());
+        }
+        let message = format!("{what} must be held whole, and needs more memory than the limit allows");
+        let more = setting("memory").to(format!("{}MB", (2 * bytes).div_ceil(100_000_000) * 100));
+        Err(Error::data(message).with_help(phrase!("split it with `by`, or allow more, with at least {}", more)))
     }
 
     /// The most that one piece of work is to take at once.

@@ -37,7 +37,7 @@ impl Workers {
     }
 
     pub(crate) fn within(self, limit: Option<MemoryLimit>) -> Self {
-        Self { memory: Arc::new(Memory::new(limit)), ..self }
+        Self { memory: Arc::new(Memory::new(limit).binding()), ..self }
     }
 
     /// No two items may be equal.

@@ -127,9 +127,8 @@ impl Survey {
             }),
             _ => None,
         };
-        let help =
-            phrase!("give `{}` or `{}`", setting("decimal").to("point"), setting("decimal").to("comma"));
-        (mark, notice.map(|notice| notice.with_help(help)))
+        let help = || phrase!("give `{}` or `{}`", setting("decimal").to("point"), setting("decimal").to("comma"));
+        (mark, notice.map(|notice| notice.with_help(help())))
     }
 
     /// The order of day and month that the cells prove.

@@ -274,8 +274,9 @@ fn has_typed_digits_beyond(digits: u8, values: &[f64], are_doubles: bool) -> boo
     let sample = if are_doubles { &values[..values.len().min(DIGITS_SAMPLE)] } else { values };
     // A single-precision number that was printed in full has seven digits, and noise.
     let is_single = |value: f64| digits > 8 && (value - f64::from(value as f32)).abs() <= value.abs() * 5e-13;
-    let mut long = sample.iter().filter(|&&value| !is_single(value) && count_long(&[value], digits) > 0);
-    count_long(sample, digits) > 0 && long.nth(if are_doubles { sample.len() / 2 } else { 0 }).is_some()
+    let others = || Vec::from_iter(sample.iter().copied().filter(|value| !is_single(*value)));
+    let allowed = if are_doubles { sample.len() as u64 / 2 } else { 0 };
+    count_long(sample, digits) > allowed && count_long(&others(), digits) > allowed
 }
 
 fn reverses_order(unit: &RowUnit) -> bool {

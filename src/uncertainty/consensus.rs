@@ -5,6 +5,7 @@
 //! nothing is shared, and generalized least squares when each block shares one offset; but no weight is
 //! ever negative. The uncertainty is then propagated through the weights, with all that is shared.
 
+use std::borrow::Borrow;
 use std::collections::BTreeMap;
 
 use schemars::JsonSchema;
@@ -54,12 +55,54 @@ pub(crate) struct Observation {
 }
 
 impl Observation {
+    fn errors(&self) -> Vec<usize> {
+        self.shared.iter().map(|(error, _)| *error).collect()
+    }
+
     #[inline]
     fn total(&self) -> f64 {
         if self.shared.is_empty() {
             return self.own.abs();
         }
         quadrature(self.shared.iter().map(|(_, shift)| *shift).chain([self.own]))
+    }
+}
+
+/// The measurements of a group, which can be gone through many times: in memory, or from a file.
+pub(crate) trait Pile: Sized {
+    /// An empty one of the same kind.
+    fn another(&self) -> Self;
+    fn push(&mut self, one: Observation);
+    fn count(&self) -> usize;
+    fn members(&self) -> impl Iterator<Item = impl Borrow<Observation>> + Clone;
+    /// Changes each member, and keeps those for which `change` is true.
+    fn changed(self, change: impl FnMut(&mut Observation) -> bool) -> Self;
+
+    fn each<T>(&self, of: impl Fn(&Observation) -> T + Clone) -> impl Iterator<Item = T> + Clone {
+        self.members().map(move |one| of(one.borrow()))
+    }
+}
+
+impl Pile for Vec<Observation> {
+    fn another(&self) -> Self {
+        Vec::new()
+    }
+
+    fn push(&mut self, one: Observation) {
+        Vec::push(self, one);
+    }
+
+    fn count(&self) -> usize {
+        self.len()
+    }
+
+    fn members(&self) -> impl Iterator<Item = impl Borrow<Observation>> + Clone {
+        self.iter()
+    }
+
+    fn changed(mut self, change: impl FnMut(&mut Observation) -> bool) -> Self {
+        self.retain_mut(change);
+        self
     }
 }
 
@@ -80,9 +123,11 @@ pub(crate) struct Consensus {
     pub is_beyond: bool,
 }
 
-pub(crate) fn consensus(method: Method, mut observations: Vec<Observation>, rules: Rules) -> Consensus {
-    observations.retain(|one| !method.is_weighted() || one.total() > 0.0);
-    let (nan, count) = (f64::NAN, observations.len());
+pub(crate) fn consensus(method: Method, mut observations: impl Pile, rules: Rules) -> Consensus {
+    if method.is_weighted() && !observations.each(Observation::total).all(|total| total > 0.0) {
+        observations = observations.changed(|one| one.total() > 0.0);
+    }
+    let (nan, count) = (f64::NAN, observations.count());
     let nothing = Consensus {
         value: nan,
         u: nan,
@@ -93,16 +138,17 @@ pub(crate) fn consensus(method: Method, mut observations: Vec<Observation>, rule
         are_equal: false,
         is_beyond: false,
     };
-    let Some(origin) = observations.first().map(|first| first.value) else { return nothing };
+    let Some(origin) = observations.each(|first| first.value).next() else { return nothing };
     // Working near zero and near unit size keeps squares in range, and equal values exactly equal.
     let size =
         |one: &Observation| if method.is_weighted() { one.total() } else { (one.value - origin).abs() };
-    let scale = scale_of(observations.iter().map(size).fold(0.0, f64::max));
-    for one in &mut observations {
+    let scale = scale_of(observations.each(size).fold(0.0, f64::max));
+    let observations = observations.changed(|one| {
         one.value = (one.value - origin) / scale;
         one.own /= scale;
         one.shared.iter_mut().for_each(|(_, shift)| *shift /= scale);
-    }
+        true
+    });
     let found = match method {
         Method::Mean => mean(&observations, nothing, rules),
         _ if rules.are_first() => weighted(method, &blocks(observations), nothing, rules),
@@ -115,13 +161,13 @@ pub(crate) fn consensus(method: Method, mut observations: Vec<Observation>, rule
     }
 }
 
-fn within_range(method: Method, observations: Vec<Observation>, nothing: Consensus) -> Consensus {
-    let sizes = observations.iter().flat_map(|one| [one.total(), one.own]).filter(|size| *size > 0.0);
+fn within_range(method: Method, observations: impl Pile, nothing: Consensus) -> Consensus {
+    let sizes = observations.each(|one| [one.total(), one.own]).flatten().filter(|size| *size > 0.0);
     let least = sizes.fold(1.0, f64::min);
-    if least * WIDEST_RATIO < 1.0 || observations.iter().any(|one| one.total() == 0.0) {
+    if least * WIDEST_RATIO < 1.0 || observations.each(Observation::total).any(|total| total == 0.0) {
         return Consensus { is_beyond: true, ..nothing };
     }
-    let is_far = observations.iter().any(|one| one.value.abs() > least * WIDEST_RATIO);
+    let is_far = observations.each(|one| one.value.abs()).any(|size| size > least * WIDEST_RATIO);
     let blocks = blocks(observations);
     if !is_far {
         return weighted(method, &blocks, nothing, Rules::CURRENT);
@@ -134,66 +180,88 @@ fn within_range(method: Method, observations: Vec<Observation>, nothing: Consens
     }
 }
 
-/// Each measurement's share in a weighted consensus that has this `tau`, and the uncertainty that tau adds to it.
-/// All must have an uncertainty.
-pub(crate) fn weights(observations: &[Observation], tau: f64) -> (Vec<f64>, f64) {
-    let mut blocks: BTreeMap<Vec<usize>, Vec<usize>> = BTreeMap::new();
-    for (place, one) in observations.iter().enumerate() {
-        blocks.entry(one.shared.iter().map(|(error, _)| *error).collect()).or_default().push(place);
-    }
-    let (tau, mut shares, mut means) = (tau.max(0.0), vec![0.0; observations.len()], Vec::new());
-    let normalized = |sizes: Vec<f64>| {
-        let least = sizes.iter().copied().fold(f64::INFINITY, f64::min);
-        let total = sum(sizes.iter().map(|size| square(least / size)));
-        Vec::from_iter(sizes.iter().map(|size| square(least / size) / total))
-    };
-    for block in blocks.values() {
-        let members = || block.iter().map(|place| &observations[*place]);
-        let is_one = members().any(|one| one.own == 0.0);
-        let within =
-            normalized(members().map(|one| if is_one { 1.0 } else { libm::hypot(one.own, tau) }).collect());
-        let excess = tau * if is_one { 1.0 } else { quadrature(within.iter().copied()) };
-        let mut mean = blend(within.iter().copied().zip(members()), 0.0);
-        mean.own =
-            quadrature(within.iter().zip(members()).map(|(share, one)| share * one.own).chain([excess]));
-        block.iter().zip(within).for_each(|(place, share)| shares[*place] = share);
-        means.push((mean.total(), excess));
-    }
-    let among = normalized(means.iter().map(|(u, _)| *u).collect());
-    blocks
-        .values()
-        .zip(&among)
-        .for_each(|(block, share)| block.iter().for_each(|place| shares[*place] *= share));
-    (shares, quadrature(among.iter().zip(&means).map(|(share, (_, excess))| share * excess)))
+/// Each measurement's share in a weighted consensus.
+pub(crate) struct Shares {
+    tau: f64,
+    /// By the errors of each block: whether its members are one measurement, how they are weighed, and its own share.
+    blocks: BTreeMap<Vec<usize>, (bool, Weighing, f64)>,
+    /// The uncertainty that tau adds to the consensus.
+    pub excess: f64,
 }
 
-fn mean(observations: &[Observation], nothing: Consensus, rules: Rules) -> Consensus {
+/// Weighs some sizes by their inverse squares.
+#[derive(Clone, Copy)]
+struct Weighing {
+    least: f64,
+    total: f64,
+}
+
+impl Weighing {
+    fn of(sizes: impl Iterator<Item = f64> + Clone) -> Self {
+        let least = sizes.clone().fold(f64::INFINITY, f64::min);
+        Self { least, total: sum(sizes.map(|size| square(least / size))) }
+    }
+
+    fn share(self, size: f64) -> f64 {
+        square(self.least / size) / self.total
+    }
+}
+
+impl Shares {
+    /// All must have an uncertainty.
+    pub(crate) fn new(observations: impl Pile, tau: f64) -> Self {
+        let (tau, mut blocks, mut means) = (tau.max(0.0), BTreeMap::new(), Vec::new());
+        for (errors, block) in by_errors(observations) {
+            let is_one = block.each(|one| one.own).any(|own| own == 0.0);
+            let size = |one: &Observation| if is_one { 1.0 } else { libm::hypot(one.own, tau) };
+            let within = Weighing::of(block.each(size));
+            let share = |one: &Observation| within.share(size(one));
+            let excess = tau * if is_one { 1.0 } else { quadrature(block.each(share)) };
+            let mut mean = blend(block.members().map(|one| (share(one.borrow()), one)), 0.0);
+            mean.own = quadrature(block.each(|one| share(one) * one.own).chain([excess]));
+            blocks.insert(errors, (is_one, within, mean.total()));
+            means.push((mean.total(), excess));
+        }
+        let among = Weighing::of(means.iter().map(|(u, _)| *u));
+        blocks.values_mut().for_each(|(.., share)| *share = among.share(*share));
+        Self { tau, blocks, excess: quadrature(means.iter().map(|(u, excess)| among.share(*u) * excess)) }
+    }
+
+    pub(crate) fn of(&self, one: &Observation) -> f64 {
+        self.blocks.get(&one.errors()).map_or(f64::NAN, |(is_one, within, share)| {
+            within.share(if *is_one { 1.0 } else { libm::hypot(one.own, self.tau) }) * share
+        })
+    }
+}
+
+fn mean(observations: &impl Pile, nothing: Consensus, rules: Rules) -> Consensus {
     let mut mean = average(observations);
-    let count = observations.len() as f64;
+    let count = observations.count() as f64;
     let is_unknown =
-        if rules.are_first() { mean.own.is_nan() } else { observations.iter().any(|one| one.own.is_nan()) };
+        if rules.are_first() { mean.own.is_nan() } else { observations.each(|one| one.own).any(f64::is_nan) };
     let from_scatter = is_unknown && count > 1.0;
     if from_scatter {
-        let scatter = sum(observations.iter().map(|one| square(one.value - mean.value)));
+        let scatter = sum(observations.each(|one| square(one.value - mean.value)));
         mean.own = (scatter / (count - 1.0) / count).sqrt();
         if scatter == 0.0 && !rules.are_first() {
             return Consensus { value: mean.value, are_equal: true, ..nothing };
         }
     } else if !is_safe(square(mean.own)) && !rules.are_first() {
-        mean.own = quadrature(observations.iter().map(|one| one.own / count));
+        mean.own = quadrature(observations.each(|one| one.own / count));
     }
     Consensus { value: mean.value, u: mean.total(), from_scatter, ..nothing }
 }
 
-fn average(observations: &[Observation]) -> Observation {
-    blend(observations.iter().map(|one| (1.0, one)), 0.0)
+fn average(observations: &impl Pile) -> Observation {
+    blend(observations.members().map(|one| (1.0, one)), 0.0)
 }
 
 /// The weighted mean as a measurement of its own, each member's own variance raised by `excess`.
-fn blend<'a>(members: impl Iterator<Item = (f64, &'a Observation)>, excess: f64) -> Observation {
+fn blend(members: impl Iterator<Item = (f64, impl Borrow<Observation>)>, excess: f64) -> Observation {
     let (mut total, mut value, mut variance) = (Sum::default(), Sum::default(), Sum::default());
     let mut shared: BTreeMap<usize, Sum> = BTreeMap::new();
     for (weight, one) in members {
+        let one = one.borrow();
         total.add(weight);
         value.add(weight * one.value);
         variance.add(square(weight * one.own) + square(weight) * excess);
@@ -207,25 +275,33 @@ fn blend<'a>(members: impl Iterator<Item = (f64, &'a Observation)>, excess: f64)
     }
 }
 
-fn blocks(observations: Vec<Observation>) -> Vec<Vec<Observation>> {
-    let mut blocks: BTreeMap<Vec<usize>, Vec<Observation>> = BTreeMap::new();
-    if observations.iter().all(|one| one.shared.is_empty()) {
-        blocks.insert(Vec::new(), observations);
-    } else {
-        for one in observations {
-            blocks.entry(one.shared.iter().map(|(error, _)| *error).collect()).or_default().push(one);
-        }
+fn by_errors<P: Pile>(observations: P) -> BTreeMap<Vec<usize>, P> {
+    let first = observations.each(Observation::errors).next().unwrap_or_default();
+    if observations.each(|one| one.shared.iter().map(|(error, _)| error).eq(&first)).all(|is_same| is_same) {
+        return BTreeMap::from_iter((observations.count() > 0).then_some((first, observations)));
     }
-    // Without errors of their own, the members of a block are one measurement, repeated.
-    let fold = |block: Vec<Observation>| match block.iter().any(|one| one.own == 0.0) {
-        true => vec![average(&block)],
-        false => block,
-    };
-    blocks.into_values().map(fold).collect()
+    let mut blocks = BTreeMap::new();
+    for one in observations.each(Observation::clone) {
+        blocks.entry(one.errors()).or_insert_with(|| observations.another()).push(one);
+    }
+    blocks
 }
 
-fn weighted(method: Method, blocks: &[Vec<Observation>], nothing: Consensus, rules: Rules) -> Consensus {
-    let freedom = blocks.iter().map(Vec::len).sum::<usize>() as f64 - 1.0;
+fn blocks<P: Pile>(observations: P) -> Vec<P> {
+    // Without errors of their own, the members of a block are one measurement, repeated.
+    let fold = |block: P| {
+        if !block.each(|one| one.own).any(|own| own == 0.0) {
+            return block;
+        }
+        let mut single = block.another();
+        single.push(average(&block));
+        single
+    };
+    by_errors(observations).into_values().map(fold).collect()
+}
+
+fn weighted(method: Method, blocks: &[impl Pile], nothing: Consensus, rules: Rules) -> Consensus {
+    let freedom = blocks.iter().map(Pile::count).sum::<usize>() as f64 - 1.0;
     let fixed = fit(blocks, 0.0, rules);
     let birge = if freedom > 0.0 { (fixed.chi_squared / freedom).sqrt() } else { f64::NAN };
     let excess = match method {
@@ -246,20 +322,23 @@ struct Fit {
     growth: f64,
 }
 
-fn fit(blocks: &[Vec<Observation>], excess: f64, rules: Rules) -> Fit {
+fn fit(blocks: &[impl Pile], excess: f64, rules: Rules) -> Fit {
     let (mut chi_squared, mut growth) = (Sum::default(), Sum::default());
     let mut means: Vec<(f64, Observation, f64)> = Vec::with_capacity(blocks.len());
     for block in blocks {
-        let weight =
-            |one: &Observation| if block.len() == 1 { 1.0 } else { 1.0 / (square(one.own) + excess) };
-        let mean = blend(block.iter().map(|one| (weight(one), one)), excess);
-        let total = sum(block.iter().map(weight));
-        let concentration = sum(block.iter().map(|one| square(weight(one) / total)));
-        chi_squared.add(sum(block.iter().map(|one| weight(one) * square(one.value - mean.value))));
+        let (is_single, mut total) = (block.count() == 1, Sum::default());
+        let weight = |one: &Observation| if is_single { 1.0 } else { 1.0 / (square(one.own) + excess) };
+        let weighed = block.members().map(|one| (weight(one.borrow()), one));
+        let (mean, total) = (blend(weighed.inspect(|(weight, _)| total.add(*weight)), excess), total.total());
+        let (mut concentration, mut squares) = (Sum::default(), Sum::default());
+        for (weight, value) in block.each(|one| (weight(one), one.value)) {
+            concentration.add(square(weight / total));
+            squares.add(weight * square(value - mean.value));
+        }
+        let concentration = concentration.total();
+        chi_squared.add(squares.total());
         growth.add(match concentration > DOMINANT && !rules.are_first() {
-            true => sum(block
-                .iter()
-                .map(|one| weight(one) * others(block.iter().map(weight), weight(one), total))),
+            true => sum(block.each(weight).map(|own| own * others(block.each(weight), own, total))),
             false => total * (1.0 - concentration),
         });
         means.push((1.0 / square(mean.total()), mean, concentration));
@@ -294,8 +373,8 @@ fn others(weights: impl Iterator<Item = f64>, own: f64, total: f64) -> f64 {
 
 /// Chi-squared falls as the excess grows, so bisection finds the root. Halving the gap between bit
 /// patterns reaches neighbouring doubles in at most 64 steps.
-fn excess_that_fits(blocks: &[Vec<Observation>], freedom: f64) -> f64 {
-    let too_much = sum(blocks.iter().flatten().map(|one| square(one.value))) / freedom * 2.0;
+fn excess_that_fits(blocks: &[impl Pile], freedom: f64) -> f64 {
+    let too_much = sum(blocks.iter().flat_map(|block| block.each(|one| square(one.value)))) / freedom * 2.0;
     let (mut low, mut high) = (0u64, too_much.to_bits());
     while high - low > 1 {
         let middle = low.midpoint(high);

@@ -23,10 +23,10 @@ mod sums;
 mod tests;
 
 pub(crate) use component::{Component, Distribution, Measured};
-pub(crate) use consensus::{Consensus, Method, Observation, consensus, weights};
+pub(crate) use consensus::{Consensus, Method, Observation, Pile, Shares, consensus};
 pub(crate) use correlation::Correlations;
 pub(crate) use coverage::{Coverage, welch_satterthwaite};
-pub(crate) use errors::{ErrorId, Errors, Loss, Maker, Reach, Running, Term, condense, triangular};
+pub(crate) use errors::{ErrorId, Errors, Loss, Maker, Reach, Running, Term, Total, condense, triangular};
 pub(crate) use formula::{
     Condition, Constant, Expression, Formula, Input, Moment, Naming, Nature, Plain, PlainKind, Scope,
     Surface, Symbol, Syntax, Tabulated,

@@ -2,6 +2,7 @@
 //! others looks for it.
 
 use std::collections::BTreeMap;
+use std::sync::LazyLock;
 
 use arrow_schema::{DataType, Field, Schema};
 use parquet::arrow::{ARROW_SCHEMA_META_KEY, encode_arrow_schema};
@@ -9,6 +10,7 @@ use parquet::file::metadata::KeyValue;
 use serde_json::{Map, json};
 
 use super::spark::{self, metadata_of};
+use crate::base::Memo;
 use crate::read::columnar::{ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY};
 
 /// Followed by a column's name. astropy sizes its arrays of text by it.
@@ -16,6 +18,17 @@ const TEXT_LENGTH_KEY: &str = "table::len::";
 
 /// The schema's own metadata is kept, but for keys that are derived from the fields.
 pub(super) fn for_footer(schema: &Schema, longest_texts: &[Option<usize>]) -> Vec<KeyValue> {
+    /// A wide table's keys are not worth keeping.
+    const MOST_FIELDS: usize = 24;
+    type Question = (Schema, Vec<Option<usize>>);
+    static KNOWN: LazyLock<Memo<Question, Vec<KeyValue>>> = LazyLock::new(Memo::default);
+    match schema.fields().len() {
+        ..=MOST_FIELDS => KNOWN.get_or((schema.clone(), longest_texts.to_vec()), || derived(schema, longest_texts)),
+        _ => derived(schema, longest_texts),
+    }
+}
+
+fn derived(schema: &Schema, longest_texts: &[Option<usize>]) -> Vec<KeyValue> {
     let mut keys: BTreeMap<String, String> = schema.metadata().clone().into();
     keys.retain(|key, _| {
         !key.starts_with(TEXT_LENGTH_KEY) && key != SPARK_KEY && key != ARROW_SCHEMA_META_KEY

@@ -57,11 +57,12 @@ impl Aggregate {
 }
 
 impl Aggregate {
-    /// Of the rows that `fill` adds, which are whole groups.
+    /// Of whole groups: the rows that `fill` adds, and those of a `large` hand.
     fn summarized(
         &self,
         Scene { table, .. }: Scene,
         workers: &Workers,
+        large: Option<&Spool>,
         fill: impl FnOnce(&mut Stored, &[(&String, &Target)]) -> Result<()>,
     ) -> Result<(RecordBatch, Counts)> {
         let Definition { by, values, method, .. } = &self.definition;
@@ -71,7 +72,17 @@ impl Aggregate {
             values.iter().filter_map(|name| Some((name, target(name)?))).collect();
         let mut stored = Stored::new(by.len(), targets.len());
         fill(&mut stored, &targets)?;
-        let (labels, groups) = stored.groups(by)?;
+        let (labels, groups, summaries) = match large {
+            Some(hand) => {
+                let (labels, groups, piles) = stored.piled(runs_in(hand), by, &targets)?;
+                (labels, groups, piles.into_iter().map(|it| it.summarize(*method, table.rules)).collect::<Result<Vec<_>>>()?)
+            }
+            None => {
+                let (labels, groups) = stored.groups(by)?;
+                let of = |samples| summarize(samples, (&groups, &stored.ends), (*method, table.rules), workers);
+                (labels, groups.len(), stored.samples.iter().map(of).collect())
+            }
+        };
         let key_field = |(GroupKey { column, .. }, labels): (&GroupKey, ArrayRef)| {
             let plain = || Field::new(column, labels.data_type().clone(), true);
             (
@@ -83,10 +94,8 @@ impl Aggregate {
         let mut columns: Vec<(Field, ArrayRef)> = by.iter().zip(labels).map(key_field).collect();
         let mut counts = Counts::default();
         counts.add("rows", stored.rows as u64);
-        counts.add("groups", groups.len() as u64);
-        for ((name, target), samples) in targets.into_iter().zip(&stored.samples) {
-            let Summarized { groups, left_out } =
-                summarize(samples, (&groups, &stored.ends), (*method, table.rules), workers);
+        counts.add("groups", groups as u64);
+        for ((name, target), Summarized { groups, left_out }) in targets.into_iter().zip(summaries) {
             columns.extend(results(&self.definition, name, target, &groups));
             let is_so: [fn(&Consensus) -> bool; 4] =
                 [|it| it.from_scatter, |it| it.are_equal, |it| it.is_beyond, |it| it.count == 0];
@@ -97,6 +106,10 @@ impl Aggregate {
         let (fields, arrays): (Vec<Field>, Vec<ArrayRef>) = columns.into_iter().unzip();
         Ok((RecordBatch::try_new(Arc::new(Schema::new(fields)), arrays)?, counts))
     }
+}
+
+fn runs_in(hand: &Spool) -> impl Iterator<Item = Result<Runs>> + Clone {
+    (0..hand.len()).step_by(2).map(|place| Ok(Runs { keys: hand.get_named(place)?, rows: hand.get_named(place + 1)? }))
 }
 
 impl Definition {
@@ -114,7 +127,7 @@ impl Op for Aggregate {
     }
 
     fn reduce(&self, scene: Scene, batches: Batches, workers: &Workers) -> Result<(RecordBatch, Counts)> {
-        self.summarized(scene, workers, |stored, targets| {
+        self.summarized(scene, workers, None, |stored, targets| {
             batches.map(|batch| stored.add(&batch?, &self.definition.by, targets)).collect()
         })
     }
@@ -146,13 +159,10 @@ impl Op for Aggregate {
             }
         }
         let reduce = |hand: &Spool| {
-            self.summarized(scene, workers, |stored, targets| {
-                (0..hand.len()).step_by(2).try_for_each(|place| {
-                    stored.add_runs(
-                        &Runs { keys: hand.get_named(place)?, rows: hand.get_named(place + 1)? },
-                        targets,
-                    )
-                })
+            // One group may be any part of the table, and no dealing parts it.
+            let large = Some(hand).filter(|hand| hand.rows as usize * row_bytes * workers.threads() > 4 * share);
+            self.summarized(scene, workers, large, |stored, targets| {
+                runs_in(hand).take(if large.is_none() { usize::MAX } else { 0 }).try_for_each(|runs| stored.add_runs(&runs?, targets))
             })
         };
         // Even a table without rows has columns.

@@ -1,8 +1,10 @@
 //! One column's measurements, and the consensus of each group of them.
 
+use crate::Result;
 use crate::base::{Rules, Workers};
 use crate::ops::consensus::LeftOut;
-use crate::uncertainty::{Consensus, Method, Observation, consensus};
+use crate::ops::spill::FiledPile;
+use crate::uncertainty::{Consensus, Method, Observation, Pile, consensus};
 
 /// Groups are handed to the threads in so many lots.
 const LOTS: usize = 256;
@@ -21,6 +23,18 @@ pub(crate) struct Samples {
 }
 
 impl Samples {
+    #[inline]
+    fn is_used(&self, row: &u32) -> bool {
+        !self.values[*row as usize].is_nan() && self.limits.binary_search(row).is_err()
+    }
+
+    /// Without the rows that a method leaves out, which are not known yet.
+    fn left_out(&self) -> LeftOut {
+        let empty = self.values.iter().filter(|value| value.is_nan()).count() as u64;
+        let limits = self.limits.iter().filter(|row| !self.values[**row as usize].is_nan()).count() as u64;
+        LeftOut { empty, limits, unweighted: self.values.len() as u64 - empty - limits }
+    }
+
     #[inline]
     fn observation(&self, row: u32) -> Observation {
         let (value, own) = (self.values[row as usize], self.own[row as usize]);
@@ -49,25 +63,49 @@ pub(crate) fn summarize(
     (method, rules): (Method, Rules),
     workers: &Workers,
 ) -> Summarized {
-    let is_used =
-        |row: &u32| !samples.values[*row as usize].is_nan() && samples.limits.binary_search(row).is_err();
     let of_group = |runs: &Vec<u32>| {
         let rows = || {
             runs.iter()
                 .map(|run| run.checked_sub(1).map_or(0, |before| ends[before as usize])..ends[*run as usize])
         };
         let mut observations = Vec::with_capacity(rows().map(|run| run.len()).sum());
-        rows().flatten().filter(is_used).for_each(|row| observations.push(samples.observation(row)));
+        rows().flatten().filter(|row| samples.is_used(row)).for_each(|row| observations.push(samples.observation(row)));
         consensus(method, observations, rules)
     };
     let lots: Vec<&[Vec<u32>]> = groups.chunks(groups.len().div_ceil(LOTS).max(1)).collect();
     let groups = workers.map(&lots, |lot| lot.iter().map(of_group).collect::<Vec<Consensus>>()).concat();
-    let empty = samples.values.iter().filter(|value| value.is_nan()).count();
-    let limits = samples.limits.iter().filter(|row| !samples.values[**row as usize].is_nan()).count();
-    let used: usize = groups.iter().map(|group| group.count).sum();
-    let unweighted = samples.values.len() - empty - limits - used;
-    Summarized {
-        groups,
-        left_out: LeftOut { empty: empty as u64, limits: limits as u64, unweighted: unweighted as u64 },
+    Summarized::new(groups, samples.left_out())
+}
+
+impl Summarized {
+    fn new(groups: Vec<Consensus>, mut left_out: LeftOut) -> Self {
+        left_out.unweighted -= groups.iter().map(|group| group.count as u64).sum::<u64>();
+        Self { groups, left_out }
+    }
+}
+
+/// One column's measurements by group, where they are too many to hold.
+pub(super) struct Piles {
+    groups: Vec<FiledPile>,
+    left_out: LeftOut,
+}
+
+impl Piles {
+    pub(super) fn new(groups: usize) -> Self {
+        Self { groups: vec![FiledPile::default(); groups], left_out: LeftOut { empty: 0, limits: 0, unweighted: 0 } }
+    }
+
+    /// `groups` has that of each row.
+    pub(super) fn add(&mut self, samples: &Samples, groups: impl Iterator<Item = usize>) {
+        let (all, more) = (&mut self.left_out, samples.left_out());
+        (all.empty, all.limits, all.unweighted) = (all.empty + more.empty, all.limits + more.limits, all.unweighted + more.unweighted);
+        let used = (0..).zip(groups).filter(|(row, _)| samples.is_used(row));
+        used.for_each(|(row, group)| self.groups[group].push(samples.observation(row)));
+    }
+
+    pub(super) fn summarize(self, method: Method, rules: Rules) -> Result<Summarized> {
+        let file = self.groups.first().map(Pile::another).unwrap_or_default();
+        let groups = self.groups.into_iter().map(|pile| consensus(method, pile, rules)).collect();
+        file.check().map(|()| Summarized::new(groups, self.left_out))
     }
 }

@@ -8,7 +8,7 @@ use arrow_array::{ArrayRef, RecordBatch, new_null_array};
 use arrow_schema::DataType;
 
 use super::hands::Runs;
-use super::samples::Samples;
+use super::samples::{Piles, Samples};
 use crate::mapping::{Target, names};
 use crate::ops::keys::{GroupKey, group};
 use crate::ops::rows::{check_unit, numbers, stack};
@@ -62,6 +62,36 @@ impl Stored {
         self.keys.iter_mut().zip(keys.columns()).for_each(|(pieces, key)| pieces.push(key.clone()));
         let lengths = keys.column(keys.num_columns() - 1).as_primitive::<UInt32Type>();
         self.add_rows(rows, lengths.values().iter().copied(), targets)
+    }
+
+    /// The same as [`Self::add_runs`] and [`Self::groups`], with no more rows in memory than one of `all` has.
+    pub(super) fn piled(
+        &mut self,
+        all: impl Iterator<Item = Result<Runs>> + Clone,
+        by: &[GroupKey],
+        targets: &[(&String, &Target)],
+    ) -> Result<(Vec<ArrayRef>, usize, Vec<Piles>)> {
+        for runs in all.clone() {
+            self.add_runs(&runs?, &[])?;
+        }
+        let (labels, groups) = self.groups(by)?;
+        let mut of_runs = vec![0; std::mem::take(&mut self.ends).len()];
+        groups.iter().enumerate().for_each(|(group, runs)| runs.iter().for_each(|run| of_runs[*run as usize] = group));
+        let (rows, mut of_runs) = (self.rows, of_runs.into_iter());
+        let mut piles = Vec::from_iter(targets.iter().map(|_| Piles::new(groups.len())));
+        for runs in all {
+            let Runs { keys, rows } = runs?;
+            self.rows = 0;
+            self.add_rows(&rows, std::iter::empty(), targets)?;
+            let lengths = keys.column(keys.num_columns() - 1).as_primitive::<UInt32Type>().values().iter();
+            let groups = lengths.zip(&mut of_runs).flat_map(|(length, group)| std::iter::repeat_n(group, *length as usize));
+            let groups = Vec::from_iter(groups);
+            for (piles, samples) in piles.iter_mut().zip(&mut self.samples) {
+                piles.add(&std::mem::take(samples), groups.iter().copied());
+            }
+        }
+        self.rows = rows;
+        Ok((labels, groups.len(), piles))
     }
 
     fn add_rows(

@@ -1,16 +1,18 @@
 //! Rows that wait in memory while there is room, and past that on disk. All keyed and ordered work stands on this.
 //!
-//! Where rows waited never shows in a result: every order is total, and a group is always worked on whole.
+//! Where rows waited never shows in a result: every order is total, and a large group is cut at fixed rows.
 
 mod batch;
 mod groups;
 mod key;
+mod pile;
 mod sort;
 mod spool;
 
 pub(crate) use self::batch::Batch;
-pub(crate) use self::groups::{Groups, groups};
+pub(crate) use self::groups::{Grouped, Groups, Large, groups};
 pub(crate) use self::key::{Place, encode, numbers_from};
+pub(crate) use self::pile::FiledPile;
 pub(crate) use self::sort::sorted;
 pub(crate) use self::spool::Spool;
 use crate::Result;

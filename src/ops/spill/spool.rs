@@ -10,7 +10,7 @@ use arrow_ipc::writer::StreamWriter;
 use arrow_schema::{Field, Schema};
 
 use super::Batch;
-use crate::base::{Memory, lock};
+use crate::base::{Memory, lock, phrase, setting};
 use crate::{Error, Result};
 
 pub(crate) struct Spool {
@@ -26,9 +26,10 @@ enum Slot {
     Written { offset: u64, length: usize },
 }
 
-fn failed(cause: io::Error) -> Error {
+pub(super) fn failed(cause: io::Error) -> Error {
     Error::io("keep rows that are past the memory limit in", &std::env::temp_dir(), cause)
-        .with_help("make room there, name another folder in TMPDIR, or allow more with --memory")
+        .with_help(phrase!("make room there, name another folder in TMPDIR, or allow more with {}", setting("memory")))
+        .of_the_output()
 }
 
 impl Spool {

@@ -13,6 +13,7 @@ use super::calls::{Call, Calls, Function};
 use super::derive::{Computed, at_most_so_many, interval};
 use super::draft::Draft;
 use super::frame::{Cells, Frame, batch_of};
+use super::large;
 use super::reducers::{Reduced, Reducer, Sample};
 use super::remarks::Remark;
 use super::work::{Step, Work};
@@ -21,9 +22,9 @@ use crate::ops::Definition;
 use crate::ops::calendar::Calendar;
 use crate::ops::formula::{Context, Derive, Names, coverage};
 use crate::ops::keys::{GroupKey, Rounding, binned};
-use crate::ops::spill::{Batch, Batches, Groups, Spool, encode};
+use crate::ops::spill::{Batch, Batches, Groups, Large, Spool, encode};
 use crate::ops::{Derivation, array, has_values, numbers};
-use crate::uncertainty::{Consensus, Errors, Method, Naming, Scope, condense};
+use crate::uncertainty::{Consensus, Errors, Maker, Method, Naming, Scope, condense};
 use crate::units::Dimension;
 use crate::yaml::{Node, Ordered, Short, Texts};
 use crate::{Error, Result};
@@ -280,7 +281,8 @@ impl Step for Aggregate {
             work.tally.add(Remark::Direction, &call.owner, usize::from(is_direction));
         }
         let sorted = work.sort(input, |first, batch| self.arguments(first, batch, work))?;
-        work.groups(sorted, |groups| self.of_groups(groups, work))
+        let one = |batch| work.spool([batch].into_iter());
+        work.any_groups(sorted, |groups| one(self.of_groups(groups, work)), |large| one(self.of_large(large, work)))
     }
 }
 
@@ -340,64 +342,77 @@ impl Aggregate {
         Ok(Cells::of_numbers(values.collect()).with_errors(errors))
     }
 
-    fn of_groups(&self, Groups { batch, first_row, ranges }: &Groups, work: &Work) -> Result<Batch> {
-        let maker = |group: usize| work.maker.in_row(first_row + ranges[group].start as u64);
-        let (mut next, mut reduced) = (self.keys.len().., Vec::<(Reducer, Vec<Reduced>)>::new());
-        for (number, call) in self.calls.iter().enumerate() {
-            use Function::{AtMax, AtMin, Integral, Max, Min};
-            let sample = |(place, column)| {
-                let is_ordered =
-                    matches!((call.function, place), (Min | Max, 0) | (AtMax | AtMin | Integral, 1));
-                Sample::new(Cells::in_batch(batch, column), is_ordered, work)
-            };
-            let samples = (0..call.arguments.len()).zip(&mut next).map(sample).collect::<Result<_>>()?;
-            let reducer = Reducer { call, samples, method: self.method, scatter: self.scatter, work };
-            let groups = ranges
-                .iter()
-                .enumerate()
-                .map(|(group, rows)| reducer.of(rows.clone(), maker(group), number + 1));
-            let groups = groups.collect();
-            reduced.push((reducer, groups));
+    fn reducer<'a>(&'a self, number: usize, batch: &Batch, work: &'a Work) -> Result<Reducer<'a>> {
+        use Function::{AtMax, AtMin, Integral, Max, Min};
+        let (call, before) = (&self.calls[number], self.calls[..number].iter().map(|call| call.arguments.len()));
+        let sample = |(place, column)| {
+            let is_ordered = matches!((call.function, place), (Min | Max, 0) | (AtMax | AtMin | Integral, 1));
+            Sample::new(Cells::in_batch(batch, column), is_ordered, work)
+        };
+        let samples = (0..call.arguments.len()).zip(self.keys.len() + before.sum::<usize>()..).map(sample);
+        Ok(Reducer { call, samples: samples.collect::<Result<_>>()?, method: self.method, scatter: self.scatter, work })
+    }
+
+    fn labels(&self, Groups { batch, ranges, .. }: &Groups, work: &Work) -> Result<(Vec<Cells>, Vec<Vec<Errors>>)> {
+        self.keys.iter().enumerate().map(|(place, (_, key))| label(key, &Cells::in_batch(batch, place), ranges, work)).collect()
+    }
+
+    fn of_groups(&self, groups: &Groups, work: &Work) -> Result<Batch> {
+        let makers = Vec::from_iter(groups.ranges.iter().map(|it| work.maker.in_row(groups.first_row + it.start as u64)));
+        let of_call = |number: usize| {
+            let reducer = self.reducer(number, &groups.batch, work)?;
+            let all = groups.ranges.iter().zip(&makers).map(|(rows, maker)| reducer.of(rows.clone(), *maker, number + 1));
+            Ok((reducer.samples.first().map(|x| x.cells.clone()), all.collect()))
+        };
+        self.results((0..self.calls.len()).map(of_call).collect::<Result<_>>()?, self.labels(groups, work)?, &makers, work)
+    }
+
+    fn of_large(&self, large: Large, work: &Work) -> Result<Batch> {
+        let binned = Vec::from_iter(self.keys.iter().map(|(_, key)| key.bin.is_some() || key.calendar.is_some()));
+        let (apart, first) = (work.aside(), large.piece(0)?);
+        let reducers = |number: usize, batch: &Batch| self.reducer(number, batch, &apart);
+        let Some((mut reduced, of_keys)) = large::reduce(&large, &binned, (self.calls.len(), &reducers), work)? else {
+            let help = "put a `sort` by the axis of the integral before the aggregate";
+            return self.of_groups(&work.whole(large).map_err(|error| error.with_help(help))?, work);
+        };
+        for (column, remarks) in apart.tally.take() {
+            remarks.into_iter().for_each(|(remark, count)| work.tally.add(remark, &column, count as usize));
         }
-        let (labels, mut of_keys): (Vec<Cells>, Vec<Vec<Errors>>) = self
-            .keys
-            .iter()
-            .enumerate()
-            .map(|(place, (_, key))| label(key, &Cells::in_batch(batch, place), ranges, work))
-            .collect::<Result<_>>()?;
-        for group in 0..ranges.len() {
+        for (number, (picked, _)) in reduced.iter_mut().enumerate().filter(|(_, it)| it.0.is_none()) {
+            *picked = reducers(number, &first.batch)?.samples.first().map(|x| x.cells.clone());
+        }
+        let labels = (self.labels(&first, work)?.0, of_keys.into_iter().map(|errors| vec![errors]).collect());
+        self.results(reduced, labels, &[work.maker.in_row(large.first_row)], work)
+    }
+
+    /// `reduced` has, for each call, the cells that it picks from and what each group comes to.
+    fn results(
+        &self,
+        mut reduced: Vec<(Option<Cells>, Vec<Reduced>)>,
+        (labels, mut of_keys): (Vec<Cells>, Vec<Vec<Errors>>),
+        makers: &[Maker],
+        work: &Work,
+    ) -> Result<Batch> {
+        let maker = |group: usize| makers[group];
+        for group in 0..makers.len() {
             let of_calls = reduced.iter_mut().map(|(_, groups)| &mut groups[group].errors);
-            condense(
-                &mut Vec::from_iter(of_keys.iter_mut().map(|errors| &mut errors[group]).chain(of_calls)),
-                maker(group),
-            );
+            condense(&mut Vec::from_iter(of_keys.iter_mut().map(|errors| &mut errors[group]).chain(of_calls)), maker(group));
         }
 
-        let mut frame = Frame { rows: ranges.len(), columns: Vec::new(), precision: work.precision };
-        for (Reducer { call, samples, .. }, groups) in &mut reduced {
-            let values = match (call.function, samples.first()) {
-                (Function::Count, _) | (_, None) => counts(groups).values,
-                (
-                    Function::First
-                    | Function::Last
-                    | Function::Min
-                    | Function::Max
-                    | Function::AtMax
-                    | Function::AtMin,
-                    Some(x),
-                ) => x.cells.take(&groups.iter().map(|group| group.row).collect())?.values,
+        let mut frame = Frame { rows: makers.len(), columns: Vec::new(), precision: work.precision };
+        for (call, (cells, groups)) in self.calls.iter().zip(&mut reduced) {
+            use Function::{AtMax, AtMin, Count, First, Last, Max, Min};
+            let values = match (call.function, cells) {
+                (Count, _) | (_, None) => counts(groups).values,
+                (First | Last | Min | Max | AtMax | AtMin, Some(x)) => x.take(&groups.iter().map(|group| group.row).collect())?.values,
                 _ => {
-                    let beyond = groups
-                        .iter_mut()
-                        .filter_map(|group| group.value.take_if(|value| value.is_infinite()));
+                    let beyond = groups.iter_mut().filter_map(|group| group.value.take_if(|value| value.is_infinite()));
                     work.tally.add(Remark::Beyond, &call.owner, beyond.count());
                     array(groups.iter().map(|group| group.value.unwrap_or(f64::NAN)).collect())
                 }
             };
             let errors = groups.iter_mut().map(|group| std::mem::take(&mut group.errors)).collect();
-            frame
-                .columns
-                .push((&call.column.name, work.with_errors(&call.owner, Cells::exact(values), errors)));
+            frame.columns.push((&call.column.name, work.with_errors(&call.owner, Cells::exact(values), errors)));
         }
         let mut names = self.names[1].iter().map(String::as_str);
         for ((cells, errors), name) in labels.into_iter().zip(of_keys).zip(&mut names) {
@@ -410,8 +425,8 @@ impl Aggregate {
                 &|group| maker(group).another(0).another(usize::MAX >> 32).another(number),
                 work,
             )?;
-            let own = reduced.iter().find(|(it, _)| formula.copies.as_ref() == Some(&it.call.column.name));
-            let columns = self.beside(formula, cells, own.map_or(&[], |(_, groups)| groups))?;
+            let own = self.calls.iter().position(|call| formula.copies.as_ref() == Some(&call.column.name));
+            let columns = self.beside(formula, cells, own.map_or(&[], |call| &reduced[call].1))?;
             frame.columns.extend(columns.into_iter().zip(&mut names).map(|(cells, name)| (name, cells)));
         }
         frame.columns.drain(..self.calls.len());

@@ -198,7 +198,7 @@ impl<'a> Loader<'a> {
             self.add_shared(&column.name, batch, &mut terms)?;
             self.add_own(place, first, batch, &mut terms)?;
         }
-        Ok(terms.into_iter().map(Errors::of).collect())
+        Ok(terms.into_iter().map(|terms| Errors::of(terms).weigh_trace()).collect())
     }
 
     fn add_shared(&self, name: &str, batch: &RecordBatch, terms: &mut [Vec<Term>]) -> Result<()> {

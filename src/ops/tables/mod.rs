@@ -12,6 +12,7 @@ mod fit;
 mod flag;
 mod frame;
 mod join;
+mod large;
 mod load;
 mod output;
 mod reducers;

@@ -13,15 +13,15 @@ use crate::base::Rules;
 use crate::ops::join::between::in_range;
 use crate::ops::spill::Place;
 use crate::uncertainty::{
-    Consensus, ErrorId, Errors, Loss, Maker, Method, Observation, Reach, consensus, quadrature, sum, weights,
+    Consensus, ErrorId, Errors, Loss, Maker, Method, Observation, Reach, consensus, Pile, Shares, quadrature, sum,
 };
 
 /// An argument's cells in all the groups at hand.
 pub(super) struct Sample {
     pub cells: Cells,
     /// NaN in a row without a value. Of a column that has no numbers, zero in the others.
-    values: Vec<f64>,
-    places: Vec<Option<Place>>,
+    pub values: Vec<f64>,
+    pub places: Vec<Option<Place>>,
 }
 
 impl Sample {
@@ -62,16 +62,23 @@ pub(super) fn trapezoid([first, second]: [f64; 2], width: f64, scale: f64) -> (f
 }
 
 impl Reducer<'_> {
-    fn count(&self, remark: Remark, count: usize) {
+    pub(super) fn count(&self, remark: Remark, count: usize) {
         self.work.tally.add(remark, &self.call.owner, count);
+    }
+
+    fn deciding(&self) -> &[Sample] {
+        &self.samples[usize::from(matches!(self.call.function, Function::AtMax | Function::AtMin))..]
+    }
+
+    /// Those that have what the call needs.
+    pub(super) fn rows(&self, group: Range<usize>) -> Vec<usize> {
+        group.filter(|row| self.deciding().iter().all(|it| !it.values[*row].is_nan())).collect()
     }
 
     /// `maker` is the group's, and the same for all its calls, so that they share the errors of its scatter.
     pub(super) fn of(&self, group: Range<usize>, maker: Maker, number: usize) -> Reduced {
         let function = self.call.function;
-        let deciding = &self.samples[usize::from(matches!(function, Function::AtMax | Function::AtMin))..];
-        let rows =
-            Vec::from_iter(group.clone().filter(|row| deciding.iter().all(|it| !it.values[*row].is_nan())));
+        let (deciding, rows) = (self.deciding(), self.rows(group.clone()));
         let none = Reduced { count: rows.len(), ..Reduced::default() };
         let Some(x) = self.samples.first() else { return none };
         let errors = || Vec::from_iter(rows.iter().map(|row| x.cells.errors_at(*row)));
@@ -153,23 +160,33 @@ impl Reducer<'_> {
         places: &[usize],
         maker: Maker,
     ) -> Errors {
-        let count = rows.len() as f64;
+        self.of_scatter(rows, (rows.len(), |factor| {
+            places.iter().copied().zip(distances.iter().map(|distance| distance * factor)).collect()
+        }), distances.iter().all(|distance| *distance == 0.0), maker)
+    }
+
+    /// The same for so many rows, whose `scatter` is given the factor for their distances.
+    pub(super) fn of_scatter(
+        &self,
+        rows: &[(f64, &Errors)],
+        (count, scatter): (usize, impl FnOnce(f64) -> Vec<(usize, f64)>),
+        are_equal: bool,
+        maker: Maker,
+    ) -> Errors {
+        let count = count as f64;
         let is_unknown = rows.iter().any(|(_, errors)| !errors.is_known() && !errors.is_lost());
         if !self.scatter && (!is_unknown || count < 2.0) {
             return Errors::sum(rows.iter().copied());
         }
-        let are_equal = distances.iter().all(|distance| *distance == 0.0);
         self.count(Remark::EqualRepeats, usize::from(are_equal && count > 1.0));
         self.count(Remark::Scattered, usize::from(!self.scatter && !are_equal));
         let factor = if are_equal { f64::NAN } else { 1.0 / (count * (count - 1.0)).sqrt() };
-        let scatter =
-            Vec::from_iter(places.iter().copied().zip(distances.iter().map(|distance| distance * factor)));
-        Errors::with_scatter(rows, &scatter, count - 1.0, maker)
+        Errors::with_scatter(rows, &scatter(factor), count - 1.0, maker)
     }
 
     fn mean(&self, values: &[f64], errors: &[Errors], places: &[usize], maker: Maker) -> Reduced {
         let exact = values.iter().map(|&value| Observation { value, own: 0.0, shared: Vec::new() });
-        let found = consensus(Method::Mean, exact.collect(), Rules::CURRENT);
+        let found = consensus(Method::Mean, Vec::from_iter(exact), Rules::CURRENT);
         self.count(Remark::Beyond, usize::from(found.is_beyond));
         let rows = Vec::from_iter(errors.iter().map(|errors| (1.0 / values.len() as f64, errors)));
         let errors = self.of_repeats(&rows, &from_their_mean(values), places, maker);
@@ -181,19 +198,23 @@ impl Reducer<'_> {
         let (values, errors): (Vec<f64>, Vec<Errors>) =
             values.into_iter().zip(errors).filter(|(_, it)| it.u() > 0.0).unzip();
         self.count(Remark::Unweighted, all - values.len());
-        let observation = |(&value, errors): (&f64, &Errors)| {
-            let shared = errors.terms().filter(|term| term.reach >= Reach::Key).map(|term| {
-                let next = numbers.len();
-                (*numbers.entry(term.id).or_insert(next), term.shift)
-            });
-            let mut shared: Vec<(usize, f64)> = shared.collect();
-            shared.sort_by_key(|(number, _)| *number);
-            Observation { value, own: errors.part(|term| term.reach < Reach::Key), shared }
+        let number = |id| {
+            let next = numbers.len();
+            *numbers.entry(id).or_insert(next)
         };
-        let observations: Vec<Observation> = values.iter().zip(&errors).map(observation).collect();
+        let observations = observations(values.iter().copied().zip(&errors), number).collect::<Vec<_>>();
+        let (found, shares) = self.weigh(observations.clone());
+        let errors = Errors::sum(observations.iter().map(|one| shares.of(one)).zip(&errors));
+        self.widened(found, shares.excess, errors, maker)
+    }
+
+    pub(super) fn weigh(&self, observations: impl Pile + Clone) -> (Consensus, Shares) {
         let found = consensus(self.method, observations.clone(), Rules::CURRENT);
-        let (shares, excess) = weights(&observations, found.tau);
-        let mut errors = Errors::sum(shares.into_iter().zip(&errors));
+        (found, Shares::new(observations, found.tau))
+    }
+
+    /// Adds what a weighted method makes of the scatter.
+    pub(super) fn widened(&self, found: Consensus, excess: f64, mut errors: Errors, maker: Maker) -> Reduced {
         let widening = if self.method == Method::Birge {
             (found.birge * found.birge - 1.0).max(0.0).sqrt()
         } else {
@@ -212,23 +233,24 @@ impl Reducer<'_> {
     }
 
     fn circular(&self, values: &[f64], errors: &[Errors], places: &[usize], maker: Maker) -> (f64, Errors) {
-        let radians = self.call.column.target().map_or(1.0, |target| target.coherent_scale());
+        let Some(direction) = self.direction(values.iter().copied()) else { return (f64::NAN, Errors::default()) };
+        let (weights, distances): (Vec<f64>, Vec<f64>) = values.iter().map(|value| direction.effect(*value)).unzip();
+        (direction.value, self.of_repeats(&Vec::from_iter(weights.into_iter().zip(errors)), &distances, places, maker))
+    }
+
+    /// `None` if the angles cancel.
+    pub(super) fn direction(&self, mut values: impl Iterator<Item = f64> + Clone) -> Option<Direction> {
+        let (radians, first) = (self.call.column.target().map_or(1.0, |target| target.coherent_scale()), values.clone().next()?);
         // Counted from the first, equal directions come out exactly.
-        let angles = Vec::from_iter(values.iter().map(|value| (value - values[0]) * radians));
-        let (sine, cosine) =
-            (sum(angles.iter().map(|it| libm::sin(*it))), sum(angles.iter().map(|it| libm::cos(*it))));
-        let (mean, length, count) =
-            (libm::atan2(sine, cosine), libm::hypot(sine, cosine), values.len() as f64);
+        let angles = values.clone().map(|value| (value - first) * radians);
+        let (sine, cosine) = (sum(angles.clone().map(libm::sin)), sum(angles.clone().map(libm::cos)));
+        let (mean, length, count) = (libm::atan2(sine, cosine), libm::hypot(sine, cosine), angles.count() as f64);
         if length < 1e-9 * count {
             self.count(Remark::NoDirection, 1);
-            return (f64::NAN, Errors::default());
+            return None;
         }
-        let rows = Vec::from_iter(angles.iter().map(|angle| libm::cos(angle - mean) / length).zip(errors));
-        let distances =
-            Vec::from_iter(angles.iter().map(|angle| libm::sin(angle - mean) * count / length / radians));
-        let value =
-            in_range(values[0] + mean / radians, values.iter().any(|value| *value < 0.0), TAU / radians);
-        (value, self.of_repeats(&rows, &distances, places, maker))
+        let value = in_range(first + mean / radians, values.any(|value| value < 0.0), TAU / radians);
+        Some(Direction { value, first, radians, mean, length, count })
     }
 
     fn integral(&self, rows: Vec<usize>) -> (f64, Errors) {
@@ -258,4 +280,36 @@ impl Reducer<'_> {
 fn from_their_mean(values: &[f64]) -> Vec<f64> {
     let mean = sum(values.iter().map(|value| (value - values[0]) / values.len() as f64));
     values.iter().map(|value| (value - values[0]) - mean).collect()
+}
+
+/// A mean of angles.
+pub(super) struct Direction {
+    pub value: f64,
+    first: f64,
+    radians: f64,
+    /// From the first, in radians.
+    mean: f64,
+    length: f64,
+    count: f64,
+}
+
+impl Direction {
+    /// The weight of an angle's errors, and its distance from the mean.
+    pub(super) fn effect(&self, value: f64) -> (f64, f64) {
+        let angle = (value - self.first) * self.radians - self.mean;
+        (libm::cos(angle) / self.length, libm::sin(angle) * self.count / self.length / self.radians)
+    }
+}
+
+/// `number` gives each shared error its own.
+pub(super) fn observations<'a>(
+    rows: impl IntoIterator<Item = (f64, &'a Errors)>,
+    mut number: impl FnMut(ErrorId) -> usize,
+) -> impl Iterator<Item = Observation> {
+    rows.into_iter().map(move |(value, errors)| {
+        let shared = errors.terms().filter(|term| term.reach >= Reach::Key).map(|term| (number(term.id), term.shift));
+        let mut shared: Vec<(usize, f64)> = shared.collect();
+        shared.sort_by_key(|(number, _)| *number);
+        Observation { value, own: errors.part(|term| term.reach < Reach::Key), shared }
+    })
 }

@@ -1,5 +1,6 @@
 //! Puts each measured column onto an even grid, by linear interpolation between its own values.
 
+use std::iter::Peekable;
 use std::ops::Range;
 use std::sync::Arc;
 
@@ -19,7 +20,7 @@ use crate::mapping::clock::{NANOSECONDS, tick, times};
 use crate::mapping::{Column, Role};
 use crate::numeric::stands_for;
 use crate::ops::join::between::{Between, in_range};
-use crate::ops::spill::{Batch, Batches, Groups, Place, Spool, each, groups};
+use crate::ops::spill::{Batch, Batches, Groups, Large, Place, Spool};
 use crate::ops::{array, has_values, shown};
 use crate::uncertainty::{Errors, condense, sum};
 use crate::yaml::{Node, Texts};
@@ -73,6 +74,8 @@ pub(super) fn check(spec: Spec, draft: &mut Draft, at: &Node) -> Option<Resample
 /// A place at which a column has a value. Rows that repeat it count with their mean.
 struct Point {
     place: Place,
+    /// Among the sorted ones.
+    row: u64,
     value: f64,
     errors: Errors,
     of_axis: Errors,
@@ -83,69 +86,138 @@ impl Step for Resample {
         let keyed = |_, batch: &Batch| {
             Ok(batch.clone().with([work.key(batch, &self.by)?, work.key(batch, &[self.along])?]))
         };
-        let mut all = Spool::new(&work.workers.memory);
-        for rows in
-            each(groups(work.sort(input, keyed)?), work.workers, |groups| self.of_groups(groups, work))
-        {
-            rows?.drain().try_for_each(|batch| all.push(batch?))?;
-        }
-        Ok(all)
+        work.any_groups(work.sort(input, keyed)?, |groups| self.of_groups(groups, work), |large| self.of_large(&large, work))
     }
 }
 
+/// Some sorted rows, as far as they are needed.
+struct Piece {
+    axis: Cells,
+    places: Vec<Option<Place>>,
+    /// For each column.
+    cells: Vec<(Cells, Vec<f64>)>,
+    first_row: u64,
+}
+
+impl Piece {
+    /// The rows where a column has a value, with their places.
+    fn valid(&self, column: usize, rows: Range<usize>) -> impl DoubleEndedIterator<Item = (usize, Place)> {
+        rows.filter(move |row| !self.cells[column].1[*row].is_nan()).filter_map(|row| Some((row, self.places[row]?)))
+    }
+
+    fn points(&self, column: usize, rows: Range<usize>) -> impl Iterator<Item = Result<Point>> {
+        let (cells, values) = &self.cells[column];
+        self.valid(column, rows).map(move |(row, place)| {
+            let (errors, of_axis) = (cells.errors_at(row), self.axis.errors_at(row));
+            Ok(Point { place, row: self.first_row + row as u64, value: values[row], errors, of_axis })
+        })
+    }
+
+    /// The first and the last place of each column.
+    fn ends(&self, rows: Range<usize>) -> impl Iterator<Item = Place> {
+        let of_column = move |column| [self.valid(column, rows.clone()).next(), self.valid(column, rows.clone()).next_back()];
+        (0..self.cells.len()).flat_map(of_column).flatten().map(|(_, place)| place)
+    }
+}
+
+type Points<'a> = Peekable<Box<dyn Iterator<Item = Result<Point>> + 'a>>;
+
 impl Resample {
-    fn of_groups(&self, Groups { batch, first_row, ranges }: &Groups, work: &Work) -> Result<Spool> {
+    fn piece(&self, Groups { batch, first_row, .. }: &Groups, work: &Work) -> Result<Piece> {
         let axis = Cells::in_batch(batch, self.along);
         let places = work.places(&axis)?;
         work.tally.add(Remark::OffTheAxis, "", places.iter().filter(|place| place.is_none()).count());
-        let cells = Vec::from_iter(self.values.iter().map(|(place, _)| Cells::in_batch(batch, *place)));
-        let values = cells.iter().map(Cells::numbers).collect::<Result<Vec<_>>>()?;
-        for ((_, column), cells) in self.values.iter().zip(&cells).filter(|(_, it)| has_values(&it.limits)) {
-            work.tally.add(Remark::Limits, &column.name, batch.rows - cells.limits.logical_null_count());
-        }
-        let (mut rows, mut waiting) = (Spool::new(&work.workers.memory), Vec::<Batch>::new());
-        for group in ranges {
-            let points = |(number, (_, column)): (usize, &(usize, Column))| {
-                let valid = group.clone().filter(|row| !values[number][*row].is_nan());
-                let valid = Vec::from_iter(valid.filter_map(|row| Some((places[row]?, row))));
-                let same = valid.chunk_by(|a, b| a.0 == b.0);
-                let points = Vec::from_iter(same.map(|same| {
-                    let maker = work.maker.another(number).in_row(first_row + same[0].1 as u64);
-                    let mut point = Point::of(same, &values[number], [&cells[number], &axis], column);
-                    if same.len() > 1 {
-                        condense(&mut [&mut point.errors, &mut point.of_axis], maker);
-                    }
-                    point
-                }));
-                work.tally.add(Remark::RepeatedPoints, &column.name, valid.len() - points.len());
-                points
-            };
-            let points: Vec<Vec<Point>> = self.values.iter().enumerate().map(points).collect();
-            let numbers = self.grid(&points, axis.values.data_type())?;
-            for start in numbers.clone().step_by(BATCH_POINTS) {
-                let grid = self
-                    .places(start..numbers.end.min(start + BATCH_POINTS as i64), axis.values.data_type())?;
-                let firsts = UInt32Array::from_value(group.start as u32, grid.len());
-                let keys = self.by.iter().map(|key| Ok(Cells::in_batch(batch, *key).take(&firsts)?.copied()));
-                let (mut columns, at) = (keys.collect::<Result<Vec<_>>>()?, Place::all(&grid)?);
-                columns.push(Cells::exact(grid));
-                for ((_, column), points) in self.values.iter().zip(&points) {
-                    let (values, errors) = at.iter().map(|place| self.at(*place, points, column)).unzip();
-                    columns.push(work.with_errors(&column.name, Cells::of_numbers(values), errors));
-                }
-                waiting.push(batch_of(at.len(), columns));
-                if waiting.len() == 512
-                    || at.len() > 16 && waiting.iter().map(|it| it.rows).sum::<usize>() >= BATCH_POINTS
-                {
-                    rows.push(Batch::concat(&std::mem::take(&mut waiting))?)?;
-                }
+        let of_column = |(place, column): &(usize, Column)| {
+            let cells = Cells::in_batch(batch, *place);
+            if has_values(&cells.limits) {
+                work.tally.add(Remark::Limits, &column.name, batch.rows - cells.limits.logical_null_count());
             }
+            cells.numbers().map(|values| (cells, values))
+        };
+        Ok(Piece { cells: self.values.iter().map(of_column).collect::<Result<_>>()?, axis, places, first_row: *first_row })
+    }
+
+    fn of_groups(&self, groups: &Groups, work: &Work) -> Result<Spool> {
+        let (piece, mut rows) = (self.piece(groups, work)?, Spool::new(&work.workers.memory));
+        for group in &groups.ranges {
+            let points = (0..self.values.len()).map(|column| Box::new(piece.points(column, group.clone())) as Box<dyn Iterator<Item = _>>);
+            let ends = Vec::from_iter(piece.ends(group.clone()));
+            self.of_group(&groups.batch.slice(group.clone()), &ends, points.map(Iterator::peekable).collect(), &mut rows, work)?;
         }
-        rows.push(Batch::concat(&waiting)?).map(|()| rows)
+        Ok(rows)
+    }
+
+    /// Each column goes through the group at its own pace, since its next value may be any way ahead.
+    fn of_large(&self, large: &Large, work: &Work) -> Result<Spool> {
+        let (mut ends, mut rows, aside) = (Vec::new(), Spool::new(&work.workers.memory), &work.aside());
+        for piece in large.pieces() {
+            let piece = self.piece(&piece?, work)?;
+            ends.extend(piece.ends(0..piece.places.len()));
+        }
+        let of_column = |column: usize| {
+            let points = large.pieces().flat_map(move |piece| match piece.and_then(|piece| self.piece(&piece, aside)) {
+                Ok(piece) => piece.points(column, 0..piece.places.len()).collect(),
+                Err(error) => vec![Err(error)],
+            });
+            (Box::new(points) as Box<dyn Iterator<Item = _>>).peekable()
+        };
+        self.of_group(&large.piece(0)?.batch, &ends, (0..self.values.len()).map(of_column).collect(), &mut rows, work)?;
+        Ok(rows)
+    }
+
+    /// `first` starts with the group's first row.
+    fn of_group(&self, first: &Batch, ends: &[Place], mut points: Vec<Points>, rows: &mut Spool, work: &Work) -> Result<()> {
+        let data_type = &Cells::in_batch(first, self.along).values.data_type().clone();
+        let numbers = self.grid(ends, data_type)?;
+        // For each column: the two points up to a place, and the one after it.
+        let mut around = Vec::from_iter(points.iter().map(|_| Vec::<Point>::new()));
+        for start in numbers.clone().step_by(BATCH_POINTS) {
+            let grid = self.places(start..numbers.end.min(start + BATCH_POINTS as i64), data_type)?;
+            let firsts = UInt32Array::from_value(0, grid.len());
+            let keys = self.by.iter().map(|key| Ok(Cells::in_batch(first, *key).take(&firsts)?.copied()));
+            let (mut columns, at) = (keys.collect::<Result<Vec<_>>>()?, Place::all(&grid)?);
+            columns.push(Cells::exact(grid));
+            for (number, ((_, column), around)) in self.values.iter().zip(&mut around).enumerate() {
+                let value = |place: &Option<Place>| {
+                    while place.is_some_and(|place| around.last().is_none_or(|last| last.place <= place))
+                        && let Some(point) = self.next_point(number, &mut points[number], work)?
+                    {
+                        around.drain(..around.len().saturating_sub(2));
+                        around.push(point);
+                    }
+                    Ok(self.at(*place, around, column))
+                };
+                let (values, errors) = at.iter().map(value).collect::<Result<_>>()?;
+                columns.push(work.with_errors(&column.name, Cells::of_numbers(values), errors));
+            }
+            rows.push(batch_of(at.len(), columns))?;
+        }
+        // Those past the grid's end may be repeated too.
+        for (number, points) in points.iter_mut().enumerate() {
+            while self.next_point(number, points, work)?.is_some() {}
+        }
+        Ok(())
+    }
+
+    fn next_point(&self, number: usize, points: &mut Points, work: &Work) -> Result<Option<Point>> {
+        let Some(first) = points.next().transpose()? else { return Ok(None) };
+        let (place, column) = (first.place, &self.values[number].1);
+        if !points.peek().is_some_and(|next| next.as_ref().is_ok_and(|next| next.place == place)) {
+            return Ok(Some(Point { of_axis: first.of_axis.or_exact(), ..first }));
+        }
+        let (maker, mut same) = (work.maker.another(number).in_row(first.row), vec![first]);
+        while let Some(next) = points.next_if(|next| next.as_ref().is_ok_and(|next| next.place == place)) {
+            same.push(next?);
+            work.workers.memory.afford(same.len() * 4 * size_of::<Point>(), "the rows at one place of an axis")?;
+        }
+        work.tally.add(Remark::RepeatedPoints, &column.name, same.len() - 1);
+        let mut point = Point::mean(&same, column);
+        condense(&mut [&mut point.errors, &mut point.of_axis], maker);
+        Ok(Some(point))
     }
 
     /// The multiples of `every` from the first value of any column to the last.
-    fn grid(&self, points: &[Vec<Point>], data_type: &DataType) -> Result<Range<i64>> {
+    fn grid(&self, ends: &[Place], data_type: &DataType) -> Result<Range<i64>> {
         let whole = |whole: i128| BigRational::from_integer(whole.into());
         if *data_type != DataType::Float64 {
             let ticks = if data_type.is_temporal() {
@@ -159,17 +231,15 @@ impl Resample {
                 ));
             }
         }
-        let multiple = |point: &Point| {
-            let exact = match point.place {
+        let multiple = |place: &Place| {
+            let exact = match *place {
                 Place::Number(value) => stands_for(value).unwrap_or_default(),
                 Place::Whole(value) => whole(value),
                 Place::Time(nanoseconds) => whole(nanoseconds) / whole(NANOSECONDS),
             };
             exact / &self.every
         };
-        let first = points.iter().filter_map(|points| points.first()).map(multiple).min();
-        let Some((first, last)) =
-            first.zip(points.iter().filter_map(|points| points.last()).map(multiple).max())
+        let Some((first, last)) = ends.iter().map(multiple).min().zip(ends.iter().map(multiple).max())
         else {
             return Ok(0..0);
         };
@@ -221,18 +291,12 @@ impl Resample {
 }
 
 impl Point {
-    fn of(rows: &[(Place, usize)], values: &[f64], [cells, axis]: [&Cells; 2], column: &Column) -> Self {
-        let ((place, first), share, turn) =
-            (rows[0], 1.0 / rows.len() as f64, column.target().and_then(|it| it.turn));
-        let errors = |cells: &Cells| {
-            let all = Vec::from_iter(rows.iter().map(|(_, row)| cells.errors_at(*row)));
-            Errors::sum(all.iter().map(|errors| (share, errors)))
-        };
-        let distances = rows.iter().map(|(_, row)| values[*row] - values[first]);
-        let value = values[first]
-            + share * sum(distances.map(|it| turn.map_or(it, |turn| libm::remainder(it, turn))));
-        let value =
-            turn.filter(|_| rows.len() > 1).map_or(value, |turn| in_range(value, values[first] < 0.0, turn));
-        Self { place, value, errors: errors(cells), of_axis: errors(axis).or_exact() }
+    fn mean(same: &[Self], column: &Column) -> Self {
+        let (first, share, turn) = (&same[0], 1.0 / same.len() as f64, column.target().and_then(|it| it.turn));
+        let errors = |of: fn(&Self) -> &Errors| Errors::sum(same.iter().map(|point| (share, of(point))));
+        let distances = same.iter().map(|point| point.value - first.value);
+        let value = first.value + share * sum(distances.map(|it| turn.map_or(it, |turn| libm::remainder(it, turn))));
+        let value = turn.map_or(value, |turn| in_range(value, first.value < 0.0, turn));
+        Self { value, errors: errors(|it| &it.errors), of_axis: errors(|it| &it.of_axis).or_exact(), ..*first }
     }
 }

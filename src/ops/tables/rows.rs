@@ -10,7 +10,7 @@ use super::work::{Step, Work};
 use crate::mapping::Column;
 use crate::mapping::names::is_companion;
 use crate::ops::formula::{Names, truth};
-use crate::ops::spill::{Batch, Batches, Spool, encode, numbers_from};
+use crate::ops::spill::{Batch, Batches, Groups, Large, Spool, encode, numbers_from};
 use crate::uncertainty::Condition;
 use crate::yaml::{Node, Short, Texts};
 use crate::{Error, Result};
@@ -87,14 +87,17 @@ impl Step for Unique {
         let keyed = |first, batch: &Batch| {
             Ok(with_numbers(first, batch).with([work.key(batch, &self.by)?, encode(&[], batch.rows)?]))
         };
-        let kept = work.groups(work.sort(input, keyed)?, |groups| {
+        let of_small = |groups: &Groups| {
             work.tally.add(Remark::Duplicates, "", groups.batch.rows - groups.ranges.len());
-            let rows = groups
-                .ranges
-                .iter()
-                .map(|group| if self.keep == Which::First { group.start } else { group.end - 1 });
-            groups.batch.clone().unkeyed().take(&rows.map(|row| row as u32).collect())
-        })?;
+            let rows = groups.ranges.iter().map(|group| if self.keep == Which::First { group.start } else { group.end - 1 });
+            work.spool([groups.batch.clone().unkeyed().take(&rows.map(|row| row as u32).collect())].into_iter())
+        };
+        let of_large = |large: Large| {
+            let piece = large.piece(if self.keep == Which::First { 0 } else { large.count() - 1 })?;
+            work.tally.add(Remark::Duplicates, "", large.rows() as usize - piece.batch.rows);
+            of_small(&piece)
+        };
+        let kept = work.any_groups(work.sort(input, keyed)?, of_small, of_large)?;
         in_first_order(kept, work)
     }
 }

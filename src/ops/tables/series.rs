@@ -11,10 +11,11 @@ use super::derive::{Computed, at_most_so_many};
 use super::draft::Draft;
 use super::frame::{Cells, Frame, WIDTH, batch_of};
 use super::reducers::trapezoid;
+use super::remarks::Remark;
 use super::work::{Step, Work};
 use crate::Result;
 use crate::ops::formula::{self, Derive, Names};
-use crate::ops::spill::{Batch, Batches, Groups, Place, Spool};
+use crate::ops::spill::{Batch, Batches, Groups, Large, Place, Spool};
 use crate::uncertainty::{Errors, Maker, Running, Sum};
 use crate::yaml::{Node, Texts};
 
@@ -72,28 +73,69 @@ impl Step for Series {
         let keyed = |_, batch: &Batch| {
             Ok(batch.clone().with([work.key(batch, &self.by)?, work.key(batch, &[self.along])?]))
         };
-        work.groups(work.sort(input, keyed)?, |groups| self.of_groups(groups, work))
+        let of_small = |groups: &Groups| work.spool([self.of_groups(groups, None, work)].into_iter());
+        work.any_groups(work.sort(input, keyed)?, of_small, |large| self.of_large(&large, work))
     }
 }
 
+/// What the pieces of a large group hand on to the next.
+struct Carried {
+    last_place: Option<Place>,
+    /// For each call: the one row that it looks back to, and its integral so far.
+    calls: Vec<(Option<Cells>, Integral)>,
+}
+
+#[derive(Default)]
+struct Integral {
+    sum: Sum,
+    running: Running,
+    last: Option<(f64, Place, Errors, Errors)>,
+}
+
 impl Series {
-    fn of_groups(&self, groups: &Groups, work: &Work) -> Result<Batch> {
+    fn of_large(&self, large: &Large, work: &Work) -> Result<Spool> {
+        let mut firsts = vec![None; self.calls.len()];
+        let start = |firsts: &[Option<Cells>]| Carried {
+            last_place: None,
+            calls: firsts.iter().map(|first| (first.clone(), Integral::default())).collect(),
+        };
+        // The first value holds for the rows before it too, so it is looked for beforehand.
+        for place in (0..self.calls.len()).filter(|place| self.calls[*place].function == Function::First) {
+            let (mut carried, mut pieces, aside) = (start(&firsts), large.pieces(), work.aside());
+            while carried.calls[place].0.is_none()
+                && let Some(piece) = pieces.next()
+            {
+                self.of_groups(&piece?, Some(&mut carried), &aside)?;
+            }
+            firsts[place] = carried.calls[place].0.take();
+        }
+        let mut carried = start(&firsts);
+        work.spool(large.pieces().map(|piece| self.of_groups(&piece?, Some(&mut carried), work)))
+    }
+
+    fn of_groups(&self, groups: &Groups, mut carried: Option<&mut Carried>, work: &Work) -> Result<Batch> {
         let mut batch = groups.batch.clone().unkeyed();
         let mut frame = Frame::new(&batch, &self.names[..batch.arrays.len() / WIDTH], work.precision);
         let axis = frame.columns[self.along].1.or_exact();
         let (places, mut done) = (work.places(&axis)?, 0);
         frame.columns[self.along].1 = axis.clone();
         work.look_along(&self.names[self.along], &places, groups);
+        if let Some(carried) = &mut carried {
+            let before = std::mem::replace(&mut carried.last_place, places[places.len() - 1]);
+            work.tally.add(Remark::RepeatedPoints, &self.names[self.along], usize::from(before.is_some() && before == places[0]));
+        }
         for (number, (calls, formula)) in self.formulas.iter().enumerate() {
             let maker = |purpose: Maker| move |row: usize| purpose.in_row(groups.first_row + row as u64);
             for (place, call) in self.calls.iter().enumerate().take(*calls).skip(done) {
                 let purpose = work.maker.another(number).another(place);
                 let cells = call.arguments[0].cells(&call.owner, &frame, &maker(purpose.another(0)), work)?;
-                let cells = match call.function {
-                    Function::Cumulative => {
-                        cumulative(call, [&cells, &axis], &places, groups, &maker(purpose), work)?
+                let (row, integral) = carried.as_mut().map(|it| &mut it.calls[place]).map(|(a, b)| (a, b)).unzip();
+                let cells = match (call.function, row) {
+                    (Function::Cumulative, _) => {
+                        cumulative(call, [&cells, &axis], (&places, groups), integral, &maker(purpose), work)?
                     }
-                    function => cells.take(&looked_back(function, &cells, &places, groups))?.copied(),
+                    (function, Some(row)) => looked_back_across(function, &cells, (&places, groups), row)?.copied(),
+                    (function, None) => cells.take(&looked_back(function, &cells, &places, groups))?.copied(),
                 };
                 frame.columns.push((&call.column.name, cells));
             }
@@ -125,32 +167,58 @@ fn looked_back(function: Function, cells: &Cells, places: &[Option<Place>], grou
     groups.ranges.iter().flat_map(of_group).collect()
 }
 
+/// The same in a piece of a group. `row` is the one of an earlier piece that it may look back to.
+fn looked_back_across(
+    function: Function,
+    cells: &Cells,
+    (places, groups): (&[Option<Place>], &Groups),
+    row: &mut Option<Cells>,
+) -> Result<Cells> {
+    let (own, count) = (looked_back(function, cells, places, groups), places.len());
+    let handed = if function == Function::First { own.iter().flatten().next() } else { Some(count as u32 - 1) };
+    let handed = handed.map(|place| cells.take(&UInt32Array::from(vec![place]))).transpose()?;
+    let Some(earlier) = row.clone() else {
+        *row = handed;
+        return cells.take(&own);
+    };
+    if function != Function::First {
+        *row = handed;
+    }
+    let is_earlier = |place: usize| places[place].is_some() && (function == Function::First || place == 0);
+    let rows = own.iter().enumerate().map(|(place, own)| if is_earlier(place) { Some(count as u32) } else { own });
+    let both = Batch::concat(&[batch_of(count, [cells.clone()]), batch_of(1, [earlier])])?;
+    Cells::in_batch(&both, 0).take(&rows.collect())
+}
+
 /// Rows without a value are null, and the integral goes straight across them.
 fn cumulative(
     call: &Call,
     [y, x]: [&Cells; 2],
-    places: &[Option<Place>],
-    groups: &Groups,
+    (places, groups): (&[Option<Place>], &Groups),
+    mut carried: Option<&mut Integral>,
     maker: &dyn Fn(usize) -> Maker,
     work: &Work,
 ) -> Result<Cells> {
-    let values = y.numbers()?;
+    let (values, is_large) = (y.numbers()?, carried.is_some());
     let (mut sums, mut errors) = (vec![f64::NAN; values.len()], vec![Errors::default(); values.len()]);
     for group in &groups.ranges {
-        let (mut sum, mut running, mut last) = (Sum::default(), Running::default(), None);
-        for (row, place) in
-            group.clone().filter(|row| !values[*row].is_nan()).filter_map(|row| Some((row, places[row]?)))
-        {
-            let (own, of_axis) = (y.errors_at(row), x.errors_at(row));
+        let mut fresh = Integral::default();
+        let Integral { sum, running, last } = carried.take().unwrap_or(&mut fresh);
+        for (row, place) in group.clone().filter(|row| !values[*row].is_nan()).filter_map(|row| Some((row, places[row]?))) {
+            let (own, of_axis, is_first) = (y.errors_at(row), x.errors_at(row), last.is_none());
             let (before, from, their_own, their_axis) =
-                last.take().unwrap_or((row, place, own.clone(), Errors::default()));
-            let (area, slopes) = trapezoid([values[before], values[row]], place.since(from), call.scale);
-            let axes = if before == row { [&their_axis; 2] } else { [&their_axis, &of_axis] };
+                last.take().unwrap_or_else(|| (values[row], place, own.clone(), Errors::default()));
+            let (area, slopes) = trapezoid([before, values[row]], place.since(from), call.scale);
+            let axes = if is_first { [&their_axis; 2] } else { [&their_axis, &of_axis] };
             running.add(Errors::sum(slopes.into_iter().zip([&their_own, &own].into_iter().chain(axes))));
             sum.add(area);
             (sums[row], errors[row]) = (sum.total(), running.errors(maker(row)));
-            last = Some((row, place, own, of_axis));
+            if is_large && !is_first {
+                running.close(their_own.terms().chain(their_axis.terms()));
+            }
+            *last = Some((values[row], place, own, of_axis));
         }
+        work.workers.memory.afford(running.bytes(), "the errors that the rows of one series have in common")?;
     }
     Ok(work.with_errors(&call.owner, Cells::of_numbers(sums), errors))
 }

@@ -8,9 +8,12 @@ use super::frame::Cells;
 use super::remarks::{Remark, Tally};
 use super::{Origin, Session};
 use crate::base::{Workers, lock};
-use crate::ops::spill::{Batch, Batches, Groups, Place, Spool, each, encode, groups, numbered, sorted};
+use crate::ops::spill::{Batch, Batches, Grouped, Groups, Large, Place, Spool, each, encode, groups, numbered, sorted};
 use crate::uncertainty::{Errors, Loss, Maker};
 use crate::{Notice, Precision, Result};
+
+/// Batches of fewer rows are joined.
+const FEW_ROWS: usize = 256;
 
 pub(super) trait Step: Send + Sync {
     fn run(&self, input: Batches, work: &Work) -> Result<Spool>;
@@ -71,12 +74,56 @@ impl Work<'_> {
         sorted(keyed.map(|batch| self.session.watcher.may_go_on().and(batch)), self.workers)
     }
 
-    pub(super) fn groups(
+    /// For a step that needs each group whole.
+    pub(super) fn groups(&self, sorted: Spool, work: impl Fn(&Groups) -> Result<Batch> + Sync + Send) -> Result<Spool> {
+        self.any_groups(sorted, |groups| self.spool([work(groups)].into_iter()), |large| self.spool([work(&self.whole(large)?)].into_iter()))
+    }
+
+    /// Small groups are worked on side by side, and a large one by itself.
+    pub(super) fn any_groups(
         &self,
         sorted: Spool,
-        work: impl Fn(&Groups) -> Result<Batch> + Sync + Send,
+        of_small: impl Fn(&Groups) -> Result<Spool> + Sync + Send,
+        of_large: impl Fn(Large) -> Result<Spool>,
     ) -> Result<Spool> {
-        self.spool(each(groups(sorted), self.workers, work))
+        let (mut all, mut waiting) = (Spool::new(&self.workers.memory), Vec::<Batch>::new());
+        let mut add = |rows: Spool| {
+            for batch in rows.drain() {
+                waiting.push(self.session.watcher.may_go_on().and(batch)?);
+                if waiting.len() == 64 || waiting.iter().map(|it| it.rows).sum::<usize>() >= FEW_ROWS {
+                    all.push(Batch::concat(&std::mem::take(&mut waiting))?)?;
+                }
+            }
+            Ok::<_, crate::Error>(())
+        };
+        let mut groups = groups(sorted, self.workers.memory.clone());
+        loop {
+            let mut large = None;
+            let small = std::iter::from_fn(|| match large.is_none().then(|| groups.next())?? {
+                Ok(Grouped::Small(groups)) => Some(Ok(groups)),
+                Ok(Grouped::Large(group)) => {
+                    large = Some(group);
+                    None
+                }
+                Err(error) => Some(Err(error)),
+            });
+            each(small, self.workers, &of_small).try_for_each(|rows| add(rows?))?;
+            let Some(large) = large else { break };
+            add(of_large(large)?)?;
+        }
+        all.push(Batch::concat(&waiting)?).map(|()| all)
+    }
+
+    pub(super) fn whole(&self, large: Large) -> Result<Groups> {
+        /// Its rows, their copy, and what is computed from them.
+        const COPIES: usize = 3;
+        self.workers.memory.afford(COPIES * large.bytes(), &format!("a group of {} rows", large.rows()))?;
+        large.whole()
+    }
+
+    /// The same, for work whose counts are to be thrown away.
+    pub(super) fn aside(&self) -> Self {
+        Self { tally: Tally::default(), notices: Mutex::default(), ..*self }
     }
 
     /// Of some columns, each rising.

@@ -92,15 +92,15 @@ impl Errors {
         Self::of(terms)
     }
 
+    /// Keeps those that contribute most, and of equals the first.
     pub(super) fn cut_traces(&mut self) {
-        let (mut count, more) = (0, Term::more_traces());
-        self.0.retain(|term| {
-            count += usize::from(term.is_trace());
-            !term.is_trace() || count <= MOST_TERMS
-        });
-        if count > MOST_TERMS {
-            self.0.insert(self.0.partition_point(|term| term.id < more.id), more);
+        if self.0.iter().filter(|term| term.is_trace()).nth(MOST_TERMS).is_none() {
+            return;
         }
+        let mut traces = Vec::from_iter(self.0.extract_if(.., |term| term.is_trace()));
+        traces.sort_by(|a, b| b.contribution().total_cmp(&a.contribution()));
+        self.0.extend(traces.into_iter().take(MOST_TERMS).chain([Term::more_traces()]));
+        self.0.sort_by_key(|term| term.id);
     }
 }
 

@@ -6,9 +6,11 @@
 mod bytes;
 mod condense;
 mod running;
+mod total;
 
 pub(crate) use self::condense::{Maker, condense, triangular};
 pub(crate) use self::running::Running;
+pub(crate) use self::total::Total;
 use super::first_order::moved;
 use super::sums::{quadrature, sum};
 
@@ -94,6 +96,11 @@ impl Term {
         Self { id, ..Self::new(0, 0, Reach::All, 1.0, f64::INFINITY) }
     }
 
+    /// Of a trace: how much its cell's uncertainty moves what is computed from it.
+    fn contribution(&self) -> f64 {
+        Some((self.shift * self.dof).abs()).filter(|it| it.is_finite()).unwrap_or(0.0)
+    }
+
     /// Says that a list of traces was cut short.
     fn more_traces() -> Self {
         Self::trace(u64::MAX, 0)
@@ -167,6 +174,14 @@ impl Errors {
 
     pub(crate) fn terms(&self) -> impl Iterator<Item = &Term> + Clone {
         self.0.iter().filter(|term| !term.is_trace())
+    }
+
+    /// Of a cell of the main table. A trace has no degrees of freedom, and keeps the cell's uncertainty in their place.
+    pub(crate) fn weigh_trace(mut self) -> Self {
+        if let Some(place) = self.0.iter().position(Term::is_trace) {
+            self.0[place].dof = self.u();
+        }
+        self
     }
 
     /// The rows and columns of the main table that the cell comes from, each with the sensitivity to it, and

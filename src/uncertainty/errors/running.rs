@@ -17,12 +17,17 @@ pub(crate) struct Running {
     absorbed: u128,
     least_dof: Option<f64>,
     is_unknown: bool,
+    /// The families that errors of several rows were seen in, and those of the errors that were closed.
+    wide: u128,
+    closed: u128,
+    is_long: bool,
 }
 
 impl Running {
     pub(crate) fn add(&mut self, Errors(mut terms): Errors) {
         for term in terms.extract_if(.., |term| term.reach != Reach::All) {
             self.absorbed |= term.families();
+            self.wide |= if term.reach == Reach::Row { 0 } else { term.families() };
             self.is_unknown |= term.shift.is_nan();
             self.least_dof = Some(self.least_dof.map_or(term.dof, |least| least.min(term.dof)));
             self.scale = self.scale.or(term.shift.is_normal().then(|| scale_of(term.shift.abs())));
@@ -37,9 +42,23 @@ impl Running {
         terms.append(&mut self.common.0);
         self.common = Errors::of(terms);
         self.common.cut_traces();
-        if !self.is_unknown && self.kinship.is_in_doubt() {
+        if !self.is_unknown && (self.kinship.is_in_doubt() || self.wide & self.closed != 0) {
             self.common.lose(Loss::Correlation);
         }
+    }
+
+    /// Forgets a row's own errors, to which nothing more will be added. Should a copy of one come even so, the sum
+    /// loses its uncertainty.
+    pub(crate) fn close<'a>(&mut self, terms: impl Iterator<Item = &'a Term>) {
+        self.is_long |= self.others.len() > MOST_TERMS;
+        for term in terms.filter(|term| self.is_long && term.reach == Reach::Row && term.families() & self.wide == 0) {
+            self.closed |= term.families();
+            self.others.remove(&term.id);
+        }
+    }
+
+    pub(crate) fn bytes(&self) -> usize {
+        self.others.len() * 2 * size_of::<Term>()
     }
 
     /// Of the sum so far. They are in the later sums too.
@@ -48,7 +67,7 @@ impl Running {
         let u = self.scale.unwrap_or(1.0) * self.squares.total().max(0.0).sqrt();
         match self.others.len() {
             _ if errors.is_lost() => {}
-            0..=MOST_TERMS => errors.0.extend(self.others.values()),
+            0..=MOST_TERMS if !self.is_long => errors.0.extend(self.others.values()),
             _ if !self.is_unknown && !self.squares.total().is_finite() => errors.lose(Loss::Undefined),
             _ => {
                 let (u, dof) =

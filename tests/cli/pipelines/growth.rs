@@ -77,3 +77,80 @@ fn an_unknown_unit_is_not_given_the_count_of_those_that_are_not_listed() {
         .stderr;
     assert!(said.contains("rows: further texts") && !said.contains("rows: `zq"), "{said}");
 }
+
+/// Row i of 40,000 has t = i s and x = (7919 i mod 40,000) m, with 2 m of its own and 3 m that all share.
+fn one_large_group(rest: &str) -> Scratch {
+    let rows = String::from_iter((0..40_000u64).map(|row| format!("k,{row},{}\n", row * 7919 % 40_000)));
+    let columns = "columns: {k: {type: text}, t: {unit: s}, x: {unit: m, uncertainty: [{absolute: 2 m}, {absolute: 3 m, shared: true}]}}";
+    let scratch = folder(&format!("{columns}\nsources: [{{name: a, path: a.csv}}]\n{rest}"), &[("a.csv", &format!("k,t (s),x (m)\n{rows}"))]);
+    scratch.ok(&["run", "p.yaml", "-o", "store", "--memory", "1MB"]);
+    scratch
+}
+
+#[test]
+fn a_large_group_is_aggregated_in_pieces_with_its_correlations() {
+    let scratch = one_large_group(
+        "aggregate:\n  plain: {values: [x], method: weighted}\n  scattered: {by: [k], values: [x], scatter: true}\n  \
+         weighted: {values: {x: mean(x)}, method: birge}\n  \
+         all: {values: {s: sum(x), mid: median(x), at: 'at_max(t, x)', area: 'integral(x, t)', sd: std(x), \
+         d: max(x) - min(x), none: sum(x) - 40000 * mean(x)}}",
+    );
+    let (n, cell) = (40_000f64, |table: &str, column: &str| made(&scratch, table).numbers(column)[0].unwrap());
+    let (deviation, last) = ((n * (n + 1.0) / 12.0).sqrt(), 39_999.0 * 7919.0 % n);
+    let (of_mean, at) = ((4.0 / n + 9.0).sqrt(), (0..40_000u64).position(|row| row * 7919 % 40_000 == 39_999).unwrap());
+    for (table, column, wanted) in [
+        ("plain", "x", 19_999.5),
+        ("plain", "x_u", of_mean),
+        ("scattered", "x_u", (deviation * deviation / n + 9.0).sqrt()),
+        ("weighted", "x_u", of_mean * deviation / 2.0),
+        ("all", "s", n * 19_999.5),
+        ("all", "s_u", n * of_mean),
+        ("all", "mid", 19_999.5),
+        ("all", "mid_u", 11f64.sqrt()),
+        ("all", "at", at as f64),
+        ("all", "area", n * 19_999.5 - last / 2.0),
+        ("all", "area_u", (4.0 * (n - 1.5) + 9.0 * (n - 1.0) * (n - 1.0)).sqrt()),
+        ("all", "sd", deviation),
+        ("all", "sd_u", 2.0 / (n - 1.0).sqrt()),
+        ("all", "d_u", 8f64.sqrt()),
+    ] {
+        assert!((cell(table, column) / wanted - 1.0).abs() < 1e-10, "{table} {column}: {} for {wanted}", cell(table, column));
+    }
+    assert!(cell("all", "none_u") < 1e-6);
+}
+
+#[test]
+fn a_large_group_keeps_its_order_from_piece_to_piece() {
+    let scratch = one_large_group(
+        "tables:\n  s: {steps: [{series: {along: t, derive: {c: cumulative(x), p: previous(t), f: x - first(x)}}}]}\n  \
+         r: {steps: [{resample: {along: t, every: 8191.5 s}}]}\n  u: {steps: [{unique: {by: k, keep: last}}]}",
+    );
+    let (x, series) = (|row: u64| (row * 7919 % 40_000) as f64, made(&scratch, "s"));
+    assert!(series.numbers("p").into_iter().eq((0..40_000u32).map(|row| row.checked_sub(1).map(f64::from))));
+    assert_near(series.numbers("f_u").split_off(39_999), &[8f64.sqrt()]);
+    assert_near(series.numbers("c").split_off(39_999), &[40_000.0 * 19_999.5 - x(39_999) / 2.0]);
+    assert_near(series.numbers("c_u").split_off(39_999), &[(4.0 * 39_998.5 + 9.0 * 39_999f64.powi(2)).sqrt()]);
+    let between = |row: u64| x(row).midpoint(x(row + 1));
+    assert_near(made(&scratch, "r").numbers("x"), &[0.0, between(8191), x(16_383), between(24_574), x(32_766)]);
+    assert_eq!(made(&scratch, "u").numbers("t"), [Some(39_999.0)]);
+}
+
+/// A limit on the size of files stands in for a full disk.
+#[cfg(unix)]
+#[test]
+fn a_full_spill_disk_is_an_error_that_leaves_nothing() {
+    let rows = String::from_iter((0..20_000).map(|row| format!("{}\n", row % 7)));
+    let pipeline = "columns: {x: {unit: m, uncertainty: {relative: 1 %}}}\nsources: [{name: a, path: '*.csv'}]\ntables: {t: {steps: [{sort: [x]}]}}";
+    let scratch = folder(pipeline, &[("a.csv", "x (m)\n1\n")]);
+    run(&scratch);
+    scratch.write("b.csv", format!("x (m)\n{rows}"));
+    std::fs::create_dir(scratch.path("spill")).unwrap();
+    let script = "trap '' XFSZ; ulimit -f 400; TMPDIR=spill exec \"$0\" run p.yaml -o store --memory 1MB";
+    let mut shell = std::process::Command::new("sh");
+    let done = shell.args(["-c", script, env!("CARGO_BIN_EXE_sicanon")]).current_dir(scratch.path("")).output().unwrap();
+    assert_eq!(done.status.code(), Some(2));
+    assert_says(&String::from_utf8_lossy(&done.stderr), &["past the memory limit in spill", "TMPDIR"]);
+    assert_eq!(std::fs::read_dir(scratch.path("spill")).unwrap().count(), 0);
+    scratch.ok(&["verify", "store"]);
+    assert_eq!(made(&scratch, "t").numbers("x"), [Some(1.0)]);
+}

@@ -30,12 +30,14 @@ impl Expression {
 
     pub(super) fn starts(&self, line: &str) -> bool {
         // Most patterns start with a plain letter or sign, which rules out nearly every line at no cost.
-        let plain = match self.text.as_bytes() {
-            _ if self.text.contains('|') => None,
-            [first, second, ..] if !b"\\.[(^".contains(first) && !b"?*{".contains(second) => Some(first),
+        let (text, start) = self.text.strip_prefix(" *").map_or((&*self.text, line), |rest| (rest, line.trim_start_matches(' ')));
+        let plain = match text.as_bytes() {
+            _ if text.contains('|') => None,
+            [b'\\', first, second, ..] if first.is_ascii_punctuation() && !b"<>".contains(first) && !b"?*{".contains(second) => Some(first),
+            [first, second, ..] if !b"\\.[(^ ?".contains(first) && !b"?*{".contains(second) => Some(first),
             _ => None,
         };
-        plain.is_none_or(|first| line.as_bytes().first().is_some_and(|own| own.eq_ignore_ascii_case(first)))
+        plain.is_none_or(|first| start.as_bytes().first().is_some_and(|own| own.eq_ignore_ascii_case(first)))
             && self.regex().is_ok_and(|regex| regex.is_match(&line[..line.floor_char_boundary(200)]))
     }
 }
