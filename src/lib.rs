@@ -6,6 +6,7 @@
 mod base;
 
 mod numeric;
+mod storage;
 mod yaml;
 
 mod units;

@@ -13,7 +13,7 @@ use crate::pipeline::{Method, Pipeline};
 use crate::read::{name_from, root_of};
 use crate::run::Summary;
 use crate::settings::{Options, Settings};
-use crate::store::{Outcome, Run, RunStarted, Signer, State, Writer, superseded_path};
+use crate::store::{Outcome, Run, RunStarted, Signer, State, Writer, superseded_path, sweep};
 use crate::units::Registry;
 use crate::{Digest, Error, Result};
 
@@ -122,5 +122,6 @@ pub(crate) fn prune(
     let (name, (events, files, retire, keep)) = (outcome.name(), Default::default());
     let committed =
         writer.commit(Run { started, events, files, retire, keep, prune, outcome }, signer.as_ref())?;
+    let bytes = sweep(store, committed.run, age)?.unwrap_or(bytes);
     Ok(Pruning { outcome: name, run: committed.run, head: committed.head, pruned, bytes })
 }

@@ -5,6 +5,7 @@ use std::path::Path;
 use crate::audit::verify_store;
 use crate::base::{phrase, setting};
 use crate::bundle::verify_bundle;
+use crate::read::InputFile;
 use crate::store::Inputs;
 use crate::store::{Verification, VerifyOptions};
 use crate::{Error, Result};
@@ -39,8 +40,10 @@ pub(crate) fn verify_and(
             setting("root")
         )));
     }
-    if path.is_file() {
-        return verify_bundle(path, options, more);
+    let file = InputFile::at("", path);
+    // A failure is left to the store's listing, which tells more of it.
+    if file.exists().unwrap_or(false) {
+        return verify_bundle(file.local()?, options, more);
     }
     let inputs = options.replay.then(|| Inputs::of_store(path, options.root.as_deref())).transpose()?;
     let mut report = verify_store(path, options, inputs)?;

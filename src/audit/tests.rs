@@ -104,7 +104,7 @@ fn problems(table: &str, deceit: Normalizer, edit: impl Fn(&mut Event)) -> Vec<S
     let writer = Writer::open(&path("forged"), &|| ()).unwrap();
     let copy = |file: &store::StoredFile| {
         let mut staged = writer.stage().unwrap();
-        staged.write_all(&std::fs::read(other.locate(file).path()).unwrap()).unwrap();
+        staged.write_all(&std::fs::read(other.locate(file).path().unwrap()).unwrap()).unwrap();
         let store::StoredFile { area, source, part, rows, size, sha256, columns, .. } = file.clone();
         let (staged, columns) = (staged.close().unwrap(), columns.to_vec());
         NewFile { staged, area, source, part, rows, size, sha256, columns }

@@ -86,12 +86,10 @@ impl Rows {
 
 /// Each run's hashes are checked before its rows are given out.
 fn ledger(store: Reader, runs: RangeInclusive<u64>) -> Result<(SchemaRef, Batches)> {
-    let schema = read_stored(&store.locate_run(*runs.start()))?.schema();
+    let schema = read_stored(store.locate_run(*runs.start()).local()?)?.schema();
     let of_run = move |run| -> Batches {
-        match store.run(run) {
-            Ok(_) => stored_batches(&store.locate_run(run)),
-            Err(error) => Box::new(std::iter::once(Err(error))),
-        }
+        let batches = store.run(run).and_then(|_| store.locate_run(run).local().map(stored_batches));
+        batches.unwrap_or_else(|error| Box::new(std::iter::once(Err(error))))
     };
     Ok((schema, Box::new(runs.flat_map(of_run))))
 }

@@ -68,6 +68,9 @@ impl Outcome {
 
 /// By an absolute path, since rows are read later and the working folder may change.
 fn open(store: &Path) -> Result<Reader> {
+    if crate::storage::is_url(store) {
+        return Reader::open(store);
+    }
     Reader::open(&std::path::absolute(store).map_err(|cause| Error::io("find", store, cause))?)
 }
 

@@ -132,7 +132,7 @@ impl Contents {
             let path = format!("{STORE}/{}", file.path);
             let body = match &file.record {
                 Some(record) => Body::Stored(store.locate(record), record.sha256),
-                None => Body::File(InputFile::at(&file.path, store.folder().join(&file.path)), None),
+                None => Body::File(InputFile::at(&file.path, &file.place), None),
             };
             let table =
                 file.record.filter(|record| file.is_current && !matches!(record.area, Area::Original(_)));

@@ -17,8 +17,9 @@ pub(super) const SCRIPT: &str = include_str!("../../tools/verify_ledger.py");
 
 /// A JSON list for each event, with its cells in the order in which they are hashed.
 pub(super) fn write_ledger(store: &Reader, sink: &mut dyn Write) -> Result<()> {
-    for path in (1..=store.runs()).map(|run| store.locate_run(run)) {
-        let file = std::fs::File::open(&path).map_err(|cause| Error::io("read", &path, cause))?;
+    for ledger in (1..=store.runs()).map(|run| store.locate_run(run)) {
+        let path = ledger.local()?;
+        let file = std::fs::File::open(path).map_err(|cause| Error::io("read", path, cause))?;
         for batch in ParquetRecordBatchReaderBuilder::try_new(file)?.build()? {
             let batch = batch?;
             let mut rows = vec![Vec::new(); batch.num_rows()];

@@ -2,10 +2,10 @@
 
 use super::Remote;
 use super::ranged::Ranged;
-use super::task::{LeftFile, Origin, Receipt, Task, Work, adopt, changed};
+use super::task::{Origin, Receipt, Task, Work, adopt, changed};
 use crate::base::lock;
 use crate::run::{Account, Engine, File, MOST_READINGS, Taken, unsettled};
-use crate::store::Writer;
+use crate::store::{Left, Writer};
 use crate::{Digest, Result};
 
 /// A file for the executors.
@@ -22,13 +22,12 @@ impl<'a> Errand<'a> {
     /// `None` if the file stays on the driver: it is in memory, as those are that a step needs whole, or it
     /// cannot be opened.
     fn new(place: usize, file: &'a File) -> Option<Self> {
-        let path = file.input.path()?;
-        let size = std::fs::File::open(path).and_then(|file| file.metadata()).ok()?.len();
-        let origin = Origin {
-            name: file.input.name.clone(),
-            path: std::path::absolute(path).ok()?,
-            source: file.source,
+        let object = file.input.object().cloned();
+        let (path, size) = match &object {
+            Some(object) => (Default::default(), object.size),
+            None => (std::path::absolute(file.input.path()?).ok()?, file.input.bytes().ok().map(|_| file.input.size())?),
         };
+        let origin = Origin { name: file.input.name.clone(), path, object, source: file.source };
         Some(Self { place, file, origin, size, ranged: None })
     }
 
@@ -41,7 +40,7 @@ impl<'a> Errand<'a> {
         &mut self,
         mut receipts: Vec<Receipt>,
         engine: &Engine,
-    ) -> Result<Option<(Vec<LeftFile>, Account)>> {
+    ) -> Result<Option<(Vec<Left>, Account)>> {
         if let Some(ranged) = &mut self.ranged {
             return ranged.settle(receipts, self.file, engine);
         }

@@ -6,7 +6,7 @@ use std::ops::Range;
 use serde::Serialize;
 use serde_json::value::{RawValue, to_raw_value};
 
-use super::task::{LeftFile, Origin, Proof, RangeReceipt, Receipt, Task, Work, changed};
+use super::task::{Origin, Proof, RangeReceipt, Receipt, Task, Work, changed};
 use super::{Answer, Brief, wire};
 use crate::base::{Portable, Rules, Terms, Unwatched, Workers, lock};
 use crate::convert::Pieces;
@@ -54,17 +54,18 @@ fn portable<T>(done: Result<T>) -> Result<Result<T, Portable>> {
 fn read(
     engine: &Engine,
     outpost: &Outpost,
-    Origin { name, path, source }: &Origin,
+    Origin { name, path, object, source }: &Origin,
     work: Work,
 ) -> Result<Box<RawValue>> {
-    let (file, input) = (File::new(InputFile::at(name, path), *source), Input::Path(path.clone()));
+    let file = object.clone().map_or_else(|| InputFile::at(name, path), |object| InputFile::of_object(name, object));
+    let (file, input) = (File::new(file, *source), Input::Path(path.clone()));
     let seen = || std::mem::take(&mut *lock(&file.seen));
     json(&match work {
         Work::Hash => return json(&file.input.digest()?),
         Work::Whole => {
             let staged = engine.stage(&file, outpost);
             Receipt::Whole(
-                Box::new(portable(staged.and_then(|(files, account)| Ok((LeftFile::all(files)?, account))))?),
+                Box::new(portable(staged.and_then(|(files, account)| Ok((outpost.leave(files)?, account))))?),
                 Box::new(seen()),
             )
         }
@@ -77,7 +78,7 @@ fn read(
                 (Pieces::of(&table)?, StoreSink::new(outpost, name, engine.settings(&file)));
             pieces.rows_before = rows_before;
             let (findings, units, end) = engine.execute_plan(&file, &plan, pieces, &mut sink)?;
-            let (files, (sha256, _)) = (LeftFile::all(sink.finish()?)?, was_read(end)?);
+            let (files, (sha256, _)) = (outpost.leave(sink.finish()?)?, was_read(end)?);
             Receipt::Range(Box::new(RangeReceipt { files, findings, units, seen: seen(), sha256 }))
         }
         Work::Prove(ranges) => prove(&input, name, &ranges)?,

@@ -1,4 +1,4 @@
-//! One run, spread over the processes of a cluster that share a file system.
+//! One run, spread over the processes of a cluster that share a file system or S3.
 //!
 //! The driver plans, and holds the store's lock. Executors write files into the run's staging folder under names
 //! of their own, and answer with receipts. Only a file that a receipt names is adopted, and the driver takes one
@@ -29,6 +29,7 @@ use crate::plan::Precedents;
 use crate::reading::Outline;
 use crate::run::{Engine, Executor, File, Taken};
 use crate::settings::Settings;
+use crate::storage::is_url;
 use crate::store::{Located, Writer};
 use crate::units::Extension;
 use crate::{Digest, Error, Result};
@@ -83,6 +84,10 @@ impl Executor for &dyn Cluster {
         step: usize,
         files: &[Located],
     ) -> Result<Option<Made>> {
+        // Dealt rows are read by place, which needs a shared folder.
+        if is_url(writer.staging_folder()) {
+            return Ok(None);
+        }
         reduce::reduce(engine, step, files, &Remote::new(*self, engine, writer)?)
     }
 }

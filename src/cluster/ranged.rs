@@ -4,16 +4,16 @@
 
 use std::ops::Range;
 
-use super::task::{LeftFile, Proof, RangeReceipt, Receipt, Work, changed};
+use super::task::{Proof, RangeReceipt, Receipt, Work, changed};
 use crate::Result;
 use crate::base::lock;
 use crate::convert::{Findings, Pieces};
 use crate::plan::Plan;
 use crate::read::columnar::{ParquetTable, needs_no_amendment};
-use crate::read::{Layout, Table};
+use crate::read::{Input, Layout, Table};
 use crate::reading::Glossary;
 use crate::run::{Account, Engine, File, Seen, Verdict};
-use crate::store::cut_into_parts;
+use crate::store::{Left, cut_into_parts};
 
 pub(super) struct Ranged {
     layout: Layout,
@@ -26,7 +26,7 @@ pub(super) struct Ranged {
 impl Ranged {
     /// `None` for any other file, and for one with a fault, which a single task will report as a local run does.
     pub(super) fn of(file: &File, engine: &Engine) -> Option<Self> {
-        let table = ParquetTable::open(file.input.stored()?, &file.input.name).ok();
+        let table = ParquetTable::open(&Input::Path(file.input.path()?.to_owned()), &file.input.name).ok();
         let table = table.filter(|table| needs_no_amendment(table, &file.input.name))?;
         let piece_rows = table.piece_rows();
         let ranges = Some(cut_into_parts(&piece_rows)).filter(|ranges| ranges.len() > 1)?;
@@ -63,7 +63,7 @@ impl Ranged {
         receipts: Vec<Receipt>,
         file: &File,
         engine: &Engine,
-    ) -> Result<Option<(Vec<LeftFile>, Account)>> {
+    ) -> Result<Option<(Vec<Left>, Account)>> {
         let mut ranges: Vec<RangeReceipt> = Vec::new();
         for receipt in receipts {
             match receipt {

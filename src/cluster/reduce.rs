@@ -21,7 +21,7 @@ pub(super) fn reduce(
     remote: &Remote,
 ) -> Result<Option<Made>> {
     let op = op(engine, step)?;
-    let checked = |file: &Located| file.open_checked().map(|_| file.path().to_owned());
+    let checked = |file: &Located| file.open_checked().and_then(|_| file.path().map(Path::to_owned));
     let (needs, files) =
         (op.needs(), engine.workers.map(located, checked).into_iter().collect::<Result<Vec<_>>>()?);
     let size = |file: &Path| file.metadata().map_or(0, |metadata| metadata.len());

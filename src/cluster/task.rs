@@ -12,7 +12,8 @@ use crate::plan::Plan;
 use crate::read::Layout;
 use crate::reading::Glossary;
 use crate::run::{Account, Seen};
-use crate::store::{Area, NewFile, StoredColumn, Writer};
+use crate::storage::Object;
+use crate::store::{Area, Left, NewFile, Writer};
 use crate::{Digest, Error, Result};
 
 #[derive(Serialize, Deserialize)]
@@ -27,6 +28,8 @@ pub(super) enum Task {
 pub(super) struct Origin {
     pub name: String,
     pub path: PathBuf,
+    /// In the place of the path.
+    pub object: Option<Object>,
     pub source: usize,
 }
 
@@ -48,14 +51,14 @@ pub(super) enum Work {
 #[derive(Serialize, Deserialize)]
 pub(super) enum Receipt {
     /// What was seen comes back even if the file fails.
-    Whole(Box<Result<(Vec<LeftFile>, Account), Portable>>, Box<Seen>),
+    Whole(Box<Result<(Vec<Left>, Account), Portable>>, Box<Seen>),
     Range(Box<RangeReceipt>),
     Proof(Box<Proof>),
 }
 
 #[derive(Serialize, Deserialize)]
 pub(super) struct RangeReceipt {
-    pub files: Vec<LeftFile>,
+    pub files: Vec<Left>,
     pub findings: Findings,
     pub units: Glossary,
     pub seen: Seen,
@@ -73,52 +76,14 @@ pub(super) struct Proof {
     pub ranges: Vec<Digest>,
 }
 
-/// A [`NewFile`] that an executor has left in the staging folder.
-#[derive(Serialize, Deserialize)]
-pub(super) struct LeftFile {
-    path: PathBuf,
-    area: Area,
-    rows: u64,
-    size: u64,
-    sha256: Digest,
-    columns: Vec<StoredColumn>,
-}
-
-impl LeftFile {
-    pub(super) fn all(files: Vec<NewFile>) -> Result<Vec<Self>> {
-        let left = |NewFile { staged, area, rows, size, sha256, columns, .. }| {
-            Ok(Self { path: staged.hand_over()?, area, rows, size, sha256, columns })
-        };
-        files.into_iter().map(left).collect()
-    }
-}
-
 /// Takes charge of one source's files, which come in row order, and numbers and orders them as one process would.
-pub(super) fn adopt(mut files: Vec<LeftFile>, source: &str, writer: &Writer) -> Result<Vec<NewFile>> {
-    let place =
-        |area: &Area| [Area::Data, Area::Rejects, Area::Values].iter().position(|known| known == area);
+pub(super) fn adopt(mut files: Vec<Left>, source: &str, writer: &Writer) -> Result<Vec<NewFile>> {
+    let place = |area: &Area| [Area::Data, Area::Rejects, Area::Values].iter().position(|known| known == area);
     files.sort_by_key(|file| place(&file.area));
     let mut adopted: Vec<NewFile> = Vec::new();
-    for LeftFile { path, area, rows, size, sha256, columns } in files {
-        let staged = writer.adopt(&path)?;
-        let found = path.metadata().map_err(|cause| Error::io("read", &path, cause))?.len();
-        if found != size {
-            let message =
-                format!("an executor wrote {size} bytes to {}, but {found} are there", path.display());
-            return Err(Error::store(message)
-                .with_help("the file system must show a closed file whole to every machine"));
-        }
-        let part = adopted.last().filter(|last| last.area == area).map_or(0, |last| last.part + 1);
-        adopted.push(NewFile {
-            staged,
-            area,
-            source: Some(source.to_owned()),
-            part,
-            rows,
-            size,
-            sha256,
-            columns,
-        });
+    for file in files {
+        let part = adopted.last().filter(|last| last.area == file.area).map_or(0, |last| last.part + 1);
+        adopted.push(writer.adopt(file, part, source)?);
     }
     Ok(adopted)
 }

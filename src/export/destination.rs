@@ -6,7 +6,8 @@ use std::path::{Path, PathBuf};
 
 use tempfile::NamedTempFile;
 
-use super::protected::refuse_to_destroy;
+use super::protected::{refuse_to_destroy, refuse_to_destroy_object};
+use crate::storage::Url;
 use crate::store::Reader;
 use crate::{Error, Result};
 
@@ -18,6 +19,8 @@ pub(crate) struct Destination {
 enum Sink {
     /// Takes the path's place when it is complete.
     Draft(NamedTempFile),
+    /// Is uploaded when it is complete.
+    Upload(NamedTempFile, Url),
     /// A pipe or a device.
     Stream(Box<dyn Write + Send>),
 }
@@ -28,6 +31,11 @@ impl Destination {
         let unwritable = |cause| Error::io("write", path, cause);
         if path == Path::new("-") {
             return Ok(Self { path: "standard output".into(), sink: Sink::Stream(Box::new(io::stdout())) });
+        }
+        if let Some(url) = Url::of(path)? {
+            refuse_to_destroy_object(&url, store)?;
+            let draft = NamedTempFile::new().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+            return Ok(Self { path: path.to_owned(), sink: Sink::Upload(draft, url) });
         }
         if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             let stream = File::options().write(true).open(path).map_err(unwritable)?;
@@ -45,7 +53,7 @@ impl Destination {
 
     /// The file that it is written to until it is complete.
     pub(crate) fn draft(&self) -> Option<&Path> {
-        if let Sink::Draft(draft) = &self.sink { Some(draft.path()) } else { None }
+        if let Sink::Draft(draft) | Sink::Upload(draft, _) = &self.sink { Some(draft.path()) } else { None }
     }
 
     /// Runs `write`, and gives the file its name if that succeeds. `None` if the reader closed the pipe.
@@ -55,7 +63,7 @@ impl Destination {
     ) -> Result<Option<T>> {
         let Self { path, mut sink } = self;
         let inner: &mut (dyn Write + Send) = match &mut sink {
-            Sink::Draft(draft) => draft.as_file_mut(),
+            Sink::Draft(draft) | Sink::Upload(draft, _) => draft.as_file_mut(),
             Sink::Stream(stream) => stream,
         };
         let mut watched = Watched { inner, failure: None };
@@ -66,6 +74,9 @@ impl Destination {
             Some(cause) => return Err(Error::io("write", &path, cause)),
             None => outcome?,
         };
+        if let Sink::Upload(draft, url) = &sink {
+            url.upload(draft.path())?;
+        }
         if let Sink::Draft(draft) = sink {
             let keep = || draft.as_file().sync_all().and_then(|()| Ok(draft.persist(&path)?));
             keep().map_err(|cause| Error::io("write", &path, cause))?;

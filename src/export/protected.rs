@@ -3,27 +3,42 @@
 use std::path::Path;
 
 use crate::read::{InputFile, name_from, root_of};
-use crate::store::{AUDITED, Reader, WORK};
-use crate::{Error, Result};
+use crate::storage::Url;
+use crate::store::{AUDITED, IN_S3, Reader, WORK};
+use crate::{Digest, Error, Result};
+
+fn among_a_stores_files(path: &Path) -> Error {
+    Error::usage(format!("{} is among the store's own files", path.display()))
+        .with_help("write it elsewhere, or the store would no longer verify")
+}
 
 /// `path` has no link in it.
-fn refuse_inside_a_store(path: &Path) -> Result<()> {
+pub(super) fn refuse_to_destroy(path: &Path, store: Option<&Reader>) -> Result<()> {
     let is_area = |folder: &Path| {
         folder.file_name().is_some_and(|name| name == WORK || AUDITED.iter().any(|area| name == *area))
             && folder.with_file_name("audit").join("000001.parquet").exists()
     };
-    match path.ancestors().any(is_area) {
-        true => Err(Error::usage(format!("{} is among the store's own files", path.display()))
-            .with_help("write it elsewhere, or the store would no longer verify")),
-        false => Ok(()),
+    if path.ancestors().any(is_area) {
+        return Err(among_a_stores_files(path));
     }
+    refuse_to_replace(path, store)
+}
+
+pub(super) fn refuse_to_destroy_object(url: &Url, store: Option<&Reader>) -> Result<()> {
+    let parts = Vec::from_iter(url.key().split('/'));
+    for place in (0..parts.len()).filter(|place| IN_S3.contains(&parts[*place]) || AUDITED.contains(&parts[*place])) {
+        if url.with_key(&parts[..place].join("/")).join("audit/000001.parquet").head()?.is_some() {
+            return Err(among_a_stores_files(&url.to_path()));
+        }
+    }
+    refuse_to_replace(&url.to_path(), store).map_err(|error| url.list().err().unwrap_or(error))
 }
 
 /// An input is known by its bytes wherever it lies, and by its path whatever it holds by now.
-pub(super) fn refuse_to_destroy(path: &Path, store: Option<&Reader>) -> Result<()> {
-    refuse_inside_a_store(path)?;
-    let Some(store) = store.filter(|_| path.exists()) else { return Ok(()) };
-    let (state, there) = (store.state(), InputFile::at("", path));
+fn refuse_to_replace(path: &Path, store: Option<&Reader>) -> Result<()> {
+    let there = InputFile::at("", path);
+    let (Some(store), true) = (store, there.exists()?) else { return Ok(()) };
+    let state = store.state();
     let name = name_from(path, &root_of(store.folder(), None)?).ok();
     let sources = state.sources().map(|(name, source)| (source.path(name), source.size, source.sha256));
     let inputs: Vec<_> =
@@ -35,7 +50,7 @@ pub(super) fn refuse_to_destroy(path: &Path, store: Option<&Reader>) -> Result<(
     let pipeline =
         state.table.pipeline_run.map(|run| store.run(run)).transpose()?.and_then(|run| run.started.pipeline);
     let is_pipeline = |text: &String| {
-        text.len() as u64 == size && std::fs::read(path).is_ok_and(|it| it == text.as_bytes())
+        text.len() as u64 == size && there.digest().is_ok_and(|it| it == Digest::of(text.as_bytes()))
     };
     let what = input
         .map(|(name, ..)| format!("input {name}"))

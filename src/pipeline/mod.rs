@@ -29,6 +29,7 @@ use crate::mapping::attachment::Attachments;
 use crate::mapping::{Checker, DeclaredTable, Source, check_settings, names, spec};
 use crate::ops::{Op, Product, StepKeys};
 use crate::settings::{Layer, Options, Settings};
+use crate::storage::within;
 use crate::store::SourceFacts;
 use crate::units::Registry;
 use crate::yaml::{self, Node, Ordered, Problems};
@@ -142,8 +143,8 @@ impl Draft {
     pub(crate) fn options_under(&self, given: &Options) -> Options {
         let (own, folder) = (&self.spec.options, &self.written.folder);
         let mut options = Options { run: own.run.clone(), ..given.clone() };
-        options.run.root = own.run.root.as_ref().map(|root| folder.join(root));
-        options.run.archive.iter_mut().for_each(|archive| *archive = folder.join(&archive));
+        options.run.root = own.run.root.as_ref().map(|root| within(folder, root));
+        options.run.archive.iter_mut().for_each(|archive| *archive = within(folder, &archive));
         options.run.key.retain(|_| given.run.key.is_empty());
         options.run.overlay(&given.run);
         options.files.registry.extend(own.files.registry.iter().map(|path| folder.join(path)));

@@ -4,11 +4,13 @@ use std::collections::BTreeSet;
 use std::io::Read;
 use std::path::{Component, Path, PathBuf};
 
+use super::find_objects::find_objects;
 use super::input_file::InputFile;
 use super::layout::formats;
-use super::likeness::{has_no_table_ending, has_table_ending, is_aside, is_like_a_table};
+use super::likeness::{OUTPUT_MARKS, has_no_table_ending, has_table_ending, is_aside, is_like_a_table};
 use super::{Input, ReadOptions};
 use crate::base::{counted, listed, phrase, setting};
+use crate::storage::{Url, is_url};
 use crate::units::{Extension, LONGEST_EXTENSION, Registry};
 use crate::{Error, ErrorKind, Notice, Result};
 
@@ -34,14 +36,19 @@ pub(crate) fn load_registry(files: &[PathBuf], more: &[Extension]) -> Result<Reg
     Registry::load(&extensions)
 }
 
-/// The way from the folder `root` to `path`, with `/` between its parts.
+/// The way from the folder `root` to `path`, with `/` between its parts. An object is named by its URL.
 pub(crate) fn name_from(path: &Path, root: &Path) -> Result<String> {
-    relative_name(&resolved(path)?, &resolved(root)?)
+    match Url::of(path)? {
+        Some(url) => Ok(url.to_string()),
+        None => relative_name(&resolved(path)?, &resolved(root)?),
+    }
 }
 
 /// The folder that sources are named from: the one that is `given`, or else the one that holds the store.
+/// For a store in S3 that is the working folder.
 pub(crate) fn root_of(store: &Path, given: Option<&Path>) -> Result<PathBuf> {
-    if let Some(root) = given {
+    let working = Url::of(store)?.map(|_| Path::new("."));
+    if let Some(root) = given.filter(|root| !is_url(root)).or(working) {
         return root.read_dir().map(|_| root.to_owned()).map_err(|cause| Error::io("open", root, cause));
     }
     let store = resolved(store)?;
@@ -81,6 +88,14 @@ pub(crate) fn find_files(
         let mut found = Vec::new();
         if path == Path::new("-") {
             found.push(InputFile::standard_input()?);
+        } else if let Some(url) = Url::of(path)? {
+            match find_objects(&url, options) {
+                Ok((tables, unread)) => {
+                    found.extend(tables.into_iter().map(|it| InputFile::of_object(it.url.to_string(), it)));
+                    walk.unread.extend(unread.iter().map(Url::to_path));
+                }
+                Err(error) => walk.failed.push((path.clone(), error)),
+            }
         } else if let Err(error) = walk.expand(path) {
             walk.failed.push((path.clone(), error));
         }
@@ -158,15 +173,20 @@ impl Walk<'_> {
 
     fn folder(&mut self, folder: &Path, seen: &mut BTreeSet<PathBuf>) -> Result<()> {
         let real = folder.canonicalize().map_err(|cause| Error::io("list", folder, cause))?;
-        let is_store = self.store == Some(&real) || folder.join("audit/000001.parquet").exists();
+        let [is_store, is_lake] = OUTPUT_MARKS.map(|mark| folder.join(mark).exists());
+        let is_store = is_store || self.store == Some(&real);
         // A link may lead back to a folder above it.
-        if (is_store && !seen.is_empty()) || !seen.insert(real) {
+        if ((is_store || is_lake) && !seen.is_empty()) || !seen.insert(real) {
             return Ok(());
         }
         if is_store {
             let help = format!("to read its table again, give {}", folder.join("data").display());
             return Err(Error::usage(format!("{} is a store, not a folder of tables", folder.display()))
                 .with_help(help));
+        }
+        if is_lake {
+            return Err(Error::usage(format!("{} is a Delta table, whose files hold earlier versions too", folder.display()))
+                .with_help("save the version that you want as Parquet, and give that"));
         }
         for entry in super::pattern::entries(folder)? {
             let name = entry.file_name().unwrap_or_default().to_string_lossy().into_owned();

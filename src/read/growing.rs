@@ -14,7 +14,8 @@ impl InputFile {
     /// Its bytes up to the end of its last complete line, if it has `size` in all. Only lines of text can be told
     /// from unfinished ones, so any other file is complete.
     pub(crate) fn complete_size(&self, size: u64) -> Result<u64> {
-        let Some(path) = self.path() else { return Ok(size) };
+        let path = if self.object().is_some() { Some(self.local()?) } else { self.path() };
+        let Some(path) = path else { return Ok(size) };
         File::open(path).and_then(|file| complete_size(file, size)).map_err(|cause| self.unreadable(cause))
     }
 }

@@ -1,9 +1,9 @@
-//! An input with its name in the ledger: a file, a stream or a frame.
+//! An input with its name in the ledger: a file, an object, a stream or a frame.
 
 use std::fs::File;
 use std::io::{self, Read};
 use std::path::{Path, PathBuf};
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use tempfile::TempPath;
 
@@ -16,6 +16,7 @@ use super::table::Table;
 use crate::base::Hasher;
 use crate::read::options::ReadOptions;
 use crate::reading::{Reshape, Structure};
+use crate::storage::{Object, Url, is_url};
 use crate::{Digest, Error, Result};
 
 /// A table to read, under the name that the ledger knows it by.
@@ -30,12 +31,81 @@ enum Contents {
     Stored(Input),
     /// A copy that lasts for as long as it is used.
     Copied(Input, #[expect(dead_code, reason = "it deletes the file")] Arc<TempPath>),
+    Remote(Arc<Remote>),
     Frame(Frame),
+}
+
+/// An object, which is downloaded once, and only if its bytes are needed.
+#[derive(Default)]
+struct Remote {
+    url: PathBuf,
+    object: OnceLock<Object>,
+    /// If the ledger has seen this version.
+    sha256: OnceLock<Digest>,
+    copy: OnceLock<(Input, TempPath)>,
+}
+
+impl Remote {
+    fn object(&self) -> Result<&Object> {
+        if let Some(object) = self.object.get() {
+            return Ok(object);
+        }
+        let object = Url::of(&self.url)?.ok_or_else(Source::changed)?.object()?;
+        Ok(self.object.get_or_init(|| object))
+    }
+
+    fn input(&self) -> Result<&Input> {
+        if let Some((input, _)) = self.copy.get() {
+            return Ok(input);
+        }
+        let copy = self.object()?.copy()?;
+        Ok(&self.copy.get_or_init(|| (Input::Path(copy.to_path_buf()), copy)).0)
+    }
 }
 
 impl InputFile {
     pub(crate) fn at(name: impl Into<String>, path: impl Into<PathBuf>) -> Self {
-        Self { name: name.into(), contents: Contents::Stored(Input::Path(path.into())) }
+        let contents = match path.into() {
+            url if is_url(&url) => Contents::Remote(Arc::new(Remote { url, ..Remote::default() })),
+            path => Contents::Stored(Input::Path(path)),
+        };
+        Self { name: name.into(), contents }
+    }
+
+    pub(crate) fn of_object(name: impl Into<String>, object: Object) -> Self {
+        let remote = Remote { url: object.url.to_path(), object: object.into(), ..Remote::default() };
+        Self { name: name.into(), contents: Contents::Remote(Arc::new(remote)) }
+    }
+
+    pub(crate) fn called(self, name: &str) -> Self {
+        Self { name: name.to_owned(), ..self }
+    }
+
+    /// The version that is read, if it is an object that has been found.
+    pub(crate) fn object(&self) -> Option<&Object> {
+        if let Contents::Remote(remote) = &self.contents { remote.object.get() } else { None }
+    }
+
+    /// Spares an object the download for its digest.
+    pub(crate) fn recall_digest(&self, sha256: Digest) {
+        if let Contents::Remote(remote) = &self.contents {
+            remote.sha256.get_or_init(|| sha256);
+        }
+    }
+
+    /// Whether there is a file or an object of its name.
+    pub(crate) fn exists(&self) -> Result<bool> {
+        let Contents::Remote(remote) = &self.contents else { return Ok(self.path().is_none_or(Path::is_file)) };
+        let found = Url::of(&remote.url)?.map(|url| url.head()).transpose()?.flatten();
+        Ok(found.map(|object| remote.object.get_or_init(|| object)).is_some())
+    }
+
+    /// A file with its bytes, which lasts as long as this does.
+    pub(crate) fn local(&self) -> Result<&Path> {
+        match self.stored()? {
+            Input::Path(path) => Ok(path),
+            Input::Bytes(_) => Err(Error::usage("a stream is no file").in_file(&self.name)),
+        }
     }
 
     pub(crate) fn of_frame(name: impl Into<String>, frame: Frame) -> Self {
@@ -98,25 +168,29 @@ impl InputFile {
     }
 
     pub(crate) fn size(&self) -> u64 {
-        match self.input() {
-            Ok(Input::Path(path)) => path.metadata().map_or(0, |metadata| metadata.len()),
-            Ok(Input::Bytes(bytes)) => bytes.len() as u64,
-            Err(frame) => frame.size,
+        match &self.contents {
+            Contents::Stored(input) | Contents::Copied(input, _) => match input {
+                Input::Path(path) => path.metadata().map_or(0, |metadata| metadata.len()),
+                Input::Bytes(bytes) => bytes.len() as u64,
+            },
+            Contents::Remote(remote) => remote.object().map_or(0, |object| object.size),
+            Contents::Frame(frame) => frame.size,
         }
     }
 
     /// As they are stored.
     pub(crate) fn bytes(&self) -> Result<Box<dyn Read + '_>> {
-        match self.input() {
-            Ok(Input::Path(path)) => Ok(Box::new(File::open(path).map_err(|cause| self.unreadable(cause))?)),
-            Ok(Input::Bytes(bytes)) => Ok(Box::new(&bytes[..])),
-            Err(_) => Err(Error::usage("a frame is no file").in_file(&self.name)),
+        match self.stored()? {
+            Input::Path(path) => Ok(Box::new(File::open(path).map_err(|cause| self.unreadable(cause))?)),
+            Input::Bytes(bytes) => Ok(Box::new(&bytes[..])),
         }
     }
 
     pub(crate) fn digest(&self) -> Result<Digest> {
-        if let Err(frame) = self.input() {
-            return Ok(frame.sha256);
+        match &self.contents {
+            Contents::Frame(frame) => return Ok(frame.sha256),
+            Contents::Remote(remote) if let Some(sha256) = remote.sha256.get() => return Ok(*sha256),
+            _ => {}
         }
         Digest::of_reader(self.bytes()?).map(|(digest, _)| digest).map_err(|cause| self.unreadable(cause))
     }
@@ -146,36 +220,29 @@ impl InputFile {
         Source::changed().in_file(&self.name)
     }
 
-    fn input(&self) -> Result<&Input, &Frame> {
+    /// Fails for a frame.
+    pub(crate) fn stored(&self) -> Result<&Input> {
         match &self.contents {
             Contents::Stored(input) | Contents::Copied(input, _) => Ok(input),
-            Contents::Frame(frame) => Err(frame),
+            Contents::Remote(remote) => remote.input(),
+            Contents::Frame(_) => Err(Error::usage("a frame is no file").in_file(&self.name)),
         }
-    }
-
-    /// `None` for a frame.
-    pub(crate) fn stored(&self) -> Option<&Input> {
-        self.input().ok()
     }
 
     /// Opens a file whose structure is known.
     pub(crate) fn open_as(&self, structure: &Structure) -> Result<Box<dyn Table>> {
-        match self.input() {
-            Ok(input) => {
-                let own = Structure { reshapes: Vec::new(), ..structure.clone() };
-                let again = |table, how: &Reshape| {
-                    reshaped(table, how.clone(), vec![Default::default(); how.added()])
-                };
-                structure.reshapes.iter().try_fold(super::open_as(input, &self.name, &own)?, again)
-            }
-            Err(frame) => Ok(Box::new(frame.clone())),
+        if let Contents::Frame(frame) = &self.contents {
+            return Ok(Box::new(frame.clone()));
         }
+        let own = Structure { reshapes: Vec::new(), ..structure.clone() };
+        let again = |table, how: &Reshape| reshaped(table, how.clone(), vec![Default::default(); how.added()]);
+        structure.reshapes.iter().try_fold(super::open_as(self.stored()?, &self.name, &own)?, again)
     }
 
     pub(crate) fn open(&self, settings: &ReadOptions) -> Result<Box<dyn Table>> {
-        match self.input() {
-            Ok(input) => super::open(input, &self.name, settings),
-            Err(frame) => Ok(Box::new(frame.clone())),
+        match &self.contents {
+            Contents::Frame(frame) => Ok(Box::new(frame.clone())),
+            _ => super::open(self.stored()?, &self.name, settings),
         }
     }
 }

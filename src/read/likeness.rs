@@ -38,6 +38,15 @@ pub(super) fn is_aside(file_name: &str) -> bool {
         || ["", "readme", "license", "licence", "__macosx", "_success", "thumbs"].contains(&stem)
 }
 
+/// A folder with one of these is a store or a Delta table, whose files are not each a table.
+pub(super) const OUTPUT_MARKS: [&str; 2] = ["audit/000001.parquet", "_delta_log/00000000000000000000.json"];
+
+/// The folder that a path with `/` marks so.
+pub(super) fn marks_an_output(path: &str) -> Option<&str> {
+    let folder = OUTPUT_MARKS.iter().find_map(|mark| path.strip_suffix(mark))?;
+    folder.strip_suffix('/').or(folder.is_empty().then_some(""))
+}
+
 /// Such a file is read whatever it holds, so that a damaged one is an error.
 pub(super) fn has_table_ending(name: &str) -> bool {
     ending(name)

@@ -10,6 +10,7 @@ pub(crate) mod columnar;
 mod decode;
 mod encoding;
 mod find;
+mod find_objects;
 mod growing;
 mod input;
 mod input_file;

@@ -145,8 +145,9 @@ impl Request<'_> {
             .filter(|(source, file)| known.insert(source) && file.stored().is_none_or(is_there));
         let firsts = Vec::from_iter(firsts.map(|(_, file)| file));
         let latest = firsts[firsts.len().saturating_sub(slips::MOST_REFERENCES)..].iter();
+        let latest = Vec::from_iter(latest.map(|file| file.locate(job.writer.reader())));
         let earlier: Vec<PathBuf> =
-            latest.map(|file| file.locate(job.writer.reader()).path().to_owned()).collect();
+            latest.iter().map(|file| file.path().map(PathBuf::from)).collect::<Result<_>>()?;
         let earlier = slips::sample(&self.pipeline.table, &engine.outline, &earlier)?;
         let all: Vec<Values> = earlier
             .iter()

@@ -52,6 +52,12 @@ pub(super) fn parse(bytes: &[u8], runs: u64, head: Digest) -> Option<State> {
 }
 
 pub(super) fn save(folder: &Folder, state: &State) {
+    if let Some(bytes) = bytes(state) {
+        let _ = folder.remove_file(layout::CACHE).and_then(|()| folder.write(layout::CACHE, &bytes));
+    }
+}
+
+pub(super) fn bytes(state: &State) -> Option<Vec<u8>> {
     let mut schemas = Vec::new();
     let mut indices = BTreeMap::new();
     let files = state.files().map(|file| {
@@ -65,8 +71,6 @@ pub(super) fn save(folder: &Folder, state: &State) {
     });
     let files = files.collect();
     let (sources, table) = (Cow::Borrowed(&state.sources), Cow::Borrowed(&state.table));
-    if let Ok(body) = serde_json::to_vec(&Cached { sources, table, schemas, files }) {
-        let bytes = [first_line(state.head, &body).as_bytes(), &body].concat();
-        let _ = folder.remove_file(layout::CACHE).and_then(|()| folder.write(layout::CACHE, &bytes));
-    }
+    let body = serde_json::to_vec(&Cached { sources, table, schemas, files }).ok()?;
+    Some([first_line(state.head, &body).as_bytes(), &body].concat())
 }

@@ -8,6 +8,8 @@ pub(crate) struct Evidence {
     pub path: String,
     /// `None` for a ledger file or a signature, which are checked with the chain and never move once they are there.
     pub record: Option<StoredFile>,
+    /// Where a file without a record is.
+    pub place: std::path::PathBuf,
     pub is_current: bool,
 }
 
@@ -19,11 +21,11 @@ impl Reader {
             let (is_current, file) = (current.is_some(), current.unwrap_or(file));
             let path =
                 if is_current { file.path.clone() } else { layout::superseded_path(file.run, &file.path) };
-            Evidence { path, record: Some(file.clone()), is_current }
+            Evidence { path, record: Some(file.clone()), place: Default::default(), is_current }
         };
-        let record = |path: String| Evidence { path, record: None, is_current: true };
-        let signature = run.signer.as_ref().map(|_| layout::signature_path(run.number));
-        let records = [layout::ledger_path(run.number)].into_iter().chain(signature).map(record);
+        let record = |(path, place): (String, String)| Evidence { path, record: None, place: self.folder.path(&place), is_current: true };
+        let signature = run.signer.as_ref().map(|_| (layout::signature_path(run.number), Self::signature_of(&self.folder, run)));
+        let records = [(layout::ledger_path(run.number), layout::ledger_path(run.number))].into_iter().chain(signature).map(record);
         run.files.iter().map(file).chain(records).collect()
     }
 }

@@ -1,6 +1,7 @@
 //! Every file operation of the store, behind one interface, so that tests can fail each in turn and
 //! lose whatever was not synced.
 
+use std::collections::BTreeSet;
 use std::fs::{self, File, OpenOptions};
 use std::io::{self, ErrorKind, Read, Write};
 use std::path::{Path, PathBuf};
@@ -8,6 +9,7 @@ use std::sync::Arc;
 
 use super::mounts;
 use super::writeback::EagerFile;
+use crate::storage::Url;
 use crate::{Error, Result};
 
 /// A lock that is held until it is dropped or its process dies.
@@ -122,11 +124,18 @@ fn open_regular(path: &Path) -> io::Result<File> {
 pub(super) struct Folder {
     pub disk: Arc<dyn Disk>,
     pub root: PathBuf,
+    /// A store in S3 is only listed and read through this type.
+    pub url: Option<Url>,
 }
 
 impl Folder {
     pub fn real(root: &Path) -> Self {
-        Self { disk: Arc::new(RealDisk), root: root.to_owned() }
+        Self { disk: Arc::new(RealDisk), root: root.to_owned(), url: None }
+    }
+
+    /// `root` may be a URL.
+    pub fn at(root: &Path) -> Result<Self> {
+        Ok(Self { url: Url::of(root)?, ..Self::real(root) })
     }
 
     pub fn path(&self, path: &str) -> PathBuf {
@@ -159,6 +168,9 @@ impl Folder {
     }
 
     pub fn size(&self, path: &str) -> Result<Option<u64>> {
+        if let Some(url) = &self.url {
+            return Ok(url.join(path).head()?.map(|object| object.size));
+        }
         self.if_present("read", path, |disk, path| disk.size(path))
     }
 
@@ -167,6 +179,9 @@ impl Folder {
     }
 
     pub fn read(&self, path: &str) -> Result<Option<Vec<u8>>> {
+        if let Some(url) = &self.url {
+            return Ok(url.join(path).read()?.map(Vec::from));
+        }
         self.if_present("read", path, |disk, path| {
             let mut bytes = Vec::new();
             disk.open(path)?.read_to_end(&mut bytes)?;
@@ -181,6 +196,9 @@ impl Folder {
 
     /// The names in a folder, sorted. A missing folder has none.
     pub fn entries(&self, folder: &str) -> Result<Vec<String>> {
+        if let Some(url) = &self.url {
+            return Ok(Vec::from_iter(BTreeSet::from_iter(url.join(folder).list()?.names().map(str::to_owned))));
+        }
         let mut names = self.if_present("list", folder, |disk, path| disk.list(path))?.unwrap_or_default();
         names.sort_unstable();
         Ok(names)
@@ -209,6 +227,14 @@ impl Folder {
     /// Keeps writers from moving files. Fails only if the folder cannot be opened: a copy without its
     /// lock file, or on a medium without locks, has no writer to wait for.
     pub fn hold_still(&self) -> Result<Option<Lock>> {
+        // Nothing moves in S3.
+        if self.url.is_some() {
+            return match self.list("")?.iter().any(|name| name == super::layout::DATA) && self.has(&super::layout::ledger_path(1))? {
+                true => Err(Error::usage(format!("{} is a copy of a store in a folder", self.root.display()))
+                    .with_help("a store in S3 has another layout; download this one to use it")),
+                false => Ok(None),
+            };
+        }
         self.try_to("open the store", "", |disk, path| disk.list(path))?;
         Ok(self.disk.lock_shared(&self.path(super::layout::COMMIT_LOCK)).ok())
     }

@@ -50,6 +50,9 @@ pub(crate) struct SourceFacts {
     /// Its rows in `shadowed/`.
     #[serde(skip_serializing_if = "is_unset")]
     pub left_out: BTreeMap<Shadow, u64>,
+    /// The objects that were seen to have its bytes, each with its ETag.
+    #[serde(skip_serializing_if = "is_unset")]
+    pub tags: BTreeMap<String, String>,
 }
 
 /// Why a row is not in the table.

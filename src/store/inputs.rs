@@ -8,6 +8,7 @@ use std::sync::OnceLock;
 use super::{Area, Located, NewFile, Reader, Stager};
 use crate::base::{Hashing, phrase, setting};
 use crate::read::{InputFile, root_of};
+use crate::storage::{Url, within};
 use crate::{Digest, Error, Result};
 
 /// An input, as the ledger knows it.
@@ -21,14 +22,14 @@ pub(crate) struct Wanted {
 /// Each is hashed once, however many inputs have its size.
 #[derive(Default)]
 struct OfOneSize {
-    paths: Vec<PathBuf>,
-    by_digest: OnceLock<BTreeMap<Digest, PathBuf>>,
+    files: Vec<InputFile>,
+    by_digest: OnceLock<BTreeMap<Digest, InputFile>>,
 }
 
 impl OfOneSize {
-    fn find(&self, sha256: Digest) -> Option<&PathBuf> {
-        let hashed = |path: &PathBuf| Some((InputFile::at("", path).digest().ok()?, path.clone()));
-        self.by_digest.get_or_init(|| self.paths.iter().filter_map(hashed).collect()).get(&sha256)
+    fn find(&self, sha256: Digest) -> Option<&InputFile> {
+        let hashed = |file: &InputFile| Some((file.digest().ok()?, file.clone()));
+        self.by_digest.get_or_init(|| self.files.iter().filter_map(hashed).collect()).get(&sha256)
     }
 }
 
@@ -97,10 +98,12 @@ impl Inputs {
         let names = [name].into_iter().chain(name.rmatch_indices('#').map(|(at, _)| &name[..at]));
         let names = moved.flatten().map(String::as_str).chain(names);
         let mut failure = None;
-        for path in
-            names.filter_map(|name| Some(self.named_from.as_ref()?.join(name))).filter(|path| path.is_file())
-        {
-            failure.get_or_insert(match fit(InputFile::at(name, path)) {
+        for file in names.filter_map(|own| Some(InputFile::at(name, within(self.named_from.as_ref()?, own)))) {
+            let found = match file.exists() {
+                Ok(false) => continue,
+                there => there.and_then(|_| fit(file)),
+            };
+            failure.get_or_insert(match found {
                 Ok(Ok(file)) => return Ok(file),
                 Ok(Err(found)) => Error::store(format!(
                     "the input has changed: its SHA-256 is {found}, and the ledger says {sha256}"
@@ -112,7 +115,7 @@ impl Inputs {
             [&sha256].into_iter().chain(later.into_iter().flatten()).filter_map(|one| self.originals.get(one))
         {
             let unpacked = zstd::Decoder::new(kept.open_checked()?)
-                .map_err(|cause| Error::io("read", kept.path(), cause))?;
+                .map_err(|cause| Error::io("read", Path::new(&kept.name), cause))?;
             if let Ok(file) = fit(InputFile::copied(name, unpacked.take(size))?)? {
                 return Ok(file);
             }
@@ -121,9 +124,9 @@ impl Inputs {
         let longer = by_size
             .range(size.saturating_add(1)..)
             .take_while(|_| later.is_some())
-            .flat_map(|(_, all)| &all.paths);
+            .flat_map(|(_, all)| &all.files);
         let mut alike = by_size.get(&size).and_then(|all| all.find(sha256)).into_iter().chain(longer);
-        alike.find_map(|path| fit(InputFile::at(name, path)).ok()?.ok()).ok_or_else(|| {
+        alike.find_map(|file| fit(file.clone().called(name)).ok()?.ok()).ok_or_else(|| {
             let root = setting("root").to("FOLDER");
             failure.unwrap_or_else(|| {
                 Error::store(phrase!("the input was not found ({} says where to look)", root))
@@ -136,11 +139,17 @@ impl Inputs {
         let mut files: BTreeMap<u64, OfOneSize> = BTreeMap::new();
         let mut folders = self.searched.clone();
         while let Some(folder) = folders.pop() {
+            if let Ok(Some(url)) = Url::of(&folder) {
+                for object in url.list_deep().unwrap_or_default() {
+                    files.entry(object.size).or_default().files.push(InputFile::of_object("", object));
+                }
+                continue;
+            }
             for entry in folder.read_dir().into_iter().flatten().flatten() {
                 if entry.file_type().is_ok_and(|kind| kind.is_dir()) {
                     folders.push(entry.path());
                 } else if let Some(file) = entry.path().metadata().ok().filter(|found| found.is_file()) {
-                    files.entry(file.len()).or_default().paths.push(entry.path());
+                    files.entry(file.len()).or_default().files.push(InputFile::at("", entry.path()));
                 }
             }
         }

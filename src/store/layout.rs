@@ -12,6 +12,12 @@ pub(super) const SUPERSEDED: &str = "superseded";
 pub(crate) const AUDITED: [&str; 9] =
     [DATA, "rejects", "values", "shadowed", "originals", "aggregates", LEDGER, SIGNATURES, SUPERSEDED];
 
+/// In S3, where all files lie under their digests.
+pub(super) const OBJECTS: &str = "objects";
+/// The folders of a store in S3.
+pub(crate) const IN_S3: [&str; 4] = [LEDGER, OBJECTS, SIGNATURES, WORK];
+pub(super) const PROBE: &str = ".sicanon/probe";
+
 /// Locks, the cache and runs in progress. Nothing in it is evidence.
 pub(crate) const WORK: &str = ".sicanon";
 /// Held by a writer from start to end.
@@ -113,6 +119,15 @@ pub(super) fn run_number(name: &str) -> Option<u64> {
 
 pub(super) fn signature_path(run: u64) -> String {
     format!("{SIGNATURES}/{run:06}.sig")
+}
+
+pub(super) fn object_path(area: &Area, sha256: Digest) -> String {
+    format!("{OBJECTS}/{sha256}.{}", if matches!(area, Area::Original(_)) { "zst" } else { "parquet" })
+}
+
+/// In S3 a signature is written before its run is sure of its number.
+pub(super) fn signature_object(head: Digest) -> String {
+    format!("{SIGNATURES}/{head}.sig")
 }
 
 /// Where a file that `run` wrote is kept once it is retired.

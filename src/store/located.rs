@@ -2,21 +2,27 @@
 //! seen to have the digest that the ledger records.
 
 use std::fs::File;
-use std::io::{self, Seek};
+use std::io::{self, Read, Seek};
 use std::path::{Path, PathBuf};
+use std::sync::{Arc, OnceLock};
 
 use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
+use tempfile::TempPath;
 
 use super::{NewFile, StoredFile};
 use crate::read::columnar::{guarded, reader_of_stored};
+use crate::storage::{Object, Url};
 use crate::{Digest, Error, Result};
 
 pub(super) const BATCH_ROWS: usize = 1 << 16;
 /// A wide table's batches have fewer rows.
 const BATCH_CELLS: usize = 1 << 22;
+
+/// An object up to this size is fetched whole for its footer, and kept for its rows.
+const SMALL_OBJECT: u64 = 256 << 10;
 
 #[derive(Debug, Clone)]
 pub(crate) struct Located {
@@ -29,18 +35,59 @@ pub(crate) struct Located {
     retired: Option<PathBuf>,
     /// `None` for a file that this process has just written.
     sha256: Option<Digest>,
+    remote: Option<Arc<Remote>>,
+}
+
+#[derive(Debug)]
+struct Remote {
+    object: Object,
+    copy: OnceLock<TempPath>,
+}
+
+impl Remote {
+    fn of(url: Url, size: u64) -> Arc<Self> {
+        Arc::new(Self { object: Object { url, size, tag: None, modified: 0 }, copy: OnceLock::new() })
+    }
+
+    fn copy(&self) -> Result<&Path> {
+        if let Some(copy) = self.copy.get() {
+            return Ok(copy);
+        }
+        self.object.copy().map(|copy| &**self.copy.get_or_init(|| copy))
+    }
+
+    /// The copy of a large one lasts only while it is open, so that a table need not fit on the disk.
+    fn open(&self, is_footer_enough: bool) -> Result<File> {
+        let (size, open) = (self.object.size, |path: &Path| File::open(path).map_err(|cause| Error::io("open", path, cause)));
+        if size <= SMALL_OBJECT || self.copy.get().is_some() {
+            return open(self.copy()?);
+        }
+        if is_footer_enough {
+            let (mut file, mut length) = (open(&self.object.download(size - SMALL_OBJECT..size)?)?, [0; 4]);
+            let read = file.seek(io::SeekFrom::End(-8)).and_then(|_| file.read_exact(&mut length));
+            if read.is_ok() && u64::from(u32::from_le_bytes(length)) + 8 <= SMALL_OBJECT {
+                return Ok(file);
+            }
+        }
+        open(&self.object.copy()?)
+    }
 }
 
 impl Located {
     pub(super) fn stored(file: &StoredFile, places: Vec<PathBuf>, retired: PathBuf) -> Self {
         let StoredFile { path: name, source, rows, sha256, .. } = file.clone();
-        Self { name, source, rows, places, retired: Some(retired), sha256: Some(sha256) }
+        Self { name, source, rows, places, retired: Some(retired), sha256: Some(sha256), remote: None }
+    }
+
+    pub(super) fn in_bucket(file: &StoredFile, url: Url) -> Self {
+        Self { retired: None, remote: Some(Remote::of(url, file.size)), ..Self::stored(file, Vec::new(), PathBuf::new()) }
     }
 
     pub(crate) fn staged(file: &NewFile) -> Self {
         let (source, places) = (file.source.clone(), vec![file.staged.path().to_owned()]);
         let name = source.clone().unwrap_or_default();
-        Self { name, source, rows: file.rows, places, retired: None, sha256: None }
+        let remote = file.staged.object().map(|url| Remote::of(url.clone(), file.size));
+        Self { name, source, rows: file.rows, places, retired: None, sha256: remote.as_ref().map(|_| file.sha256), remote }
     }
 
     /// One that this process has written outside any store.
@@ -52,12 +99,22 @@ impl Located {
             places: vec![path],
             retired: None,
             sha256: None,
+            remote: None,
         }
     }
 
     /// Where it is at this moment. Only a writer can rely on that.
-    pub(crate) fn path(&self) -> &Path {
-        self.first_place(Path::exists)
+    pub(crate) fn path(&self) -> Result<&Path> {
+        self.remote.as_ref().map_or_else(|| Ok(self.first_place(Path::exists)), |remote| remote.copy())
+    }
+
+    pub(crate) fn is_remote(&self) -> bool {
+        self.remote.is_some()
+    }
+
+    /// Whether it is still there.
+    pub(crate) fn exists(&self) -> Result<bool> {
+        self.remote.as_ref().map_or_else(|| Ok(self.first_place(Path::exists).exists()), |it| Ok(it.object.url.head()?.is_some()))
     }
 
     pub(super) fn first_place(&self, exists: impl Fn(&Path) -> bool) -> &Path {
@@ -67,6 +124,12 @@ impl Located {
 
     /// A file gets its name in `superseded/` before another takes its place. So that name is tried last, and wins.
     pub(crate) fn open(&self) -> Result<File> {
+        if let Some(remote) = &self.remote {
+            return remote.open(false).map_err(|error| match self.exists() {
+                Ok(false) => self.unsound("the file is missing".to_owned()),
+                _ => error,
+            });
+        }
         let open = |path: &PathBuf| match File::open(path) {
             Err(cause) if cause.kind() == io::ErrorKind::NotFound => None,
             opened => Some(opened.map_err(|cause| Error::io("open", path, cause))),
@@ -81,7 +144,7 @@ impl Located {
         let mut file = self.open()?;
         let Some(recorded) = self.sha256 else { return Ok(file) };
         let hashed = Digest::of_reader(&file).and_then(|(found, _)| file.rewind().map(|()| found));
-        match hashed.map_err(|cause| Error::io("read", self.path(), cause))? {
+        match hashed.map_err(|cause| Error::io("read", Path::new(&self.name), cause))? {
             found if found == recorded => Ok(file),
             found => Err(self.unsound(format!(
                 "the file was changed: its SHA-256 is {found}, and the ledger says {recorded}"
@@ -90,7 +153,7 @@ impl Located {
     }
 
     pub(crate) fn schema(&self) -> Result<SchemaRef> {
-        let file = self.open()?;
+        let file = self.remote.as_ref().and_then(|remote| remote.open(true).ok()).map_or_else(|| self.open(), Ok)?;
         guarded(|| Ok(reader_of_stored(file)?.schema().clone()))
             .map_err(|error| self.open_checked().err().unwrap_or_else(|| error.in_file(&self.name)))
     }

@@ -3,6 +3,7 @@
 //! A [`Writer`] adds one run, which is wholly there or wholly absent whatever happens to the process
 //! or the machine. A [`Reader`] and [`verify`] change nothing. `docs/ledger.md` specifies the format.
 
+mod bucket;
 mod cache;
 mod commit;
 mod contents;
@@ -32,20 +33,21 @@ mod whole;
 mod writeback;
 mod writer;
 
+pub(crate) use self::bucket::sweep;
 pub(crate) use self::event::{
     Area, Conversion, Detail, Event, Outcome, RecordedRun, RetiredFile, RunStarted, StepRecord, StoredColumn,
     StoredFile,
 };
 pub(crate) use self::facts::{KeyBound, KeyRange, KeyRule, Shadow, SourceFacts};
 pub(crate) use self::inputs::{Inputs, Wanted, keep_original};
-pub(crate) use self::layout::{AUDITED, DATA, WORK, superseded_path};
+pub(crate) use self::layout::{AUDITED, DATA, IN_S3, WORK, superseded_path};
 pub(crate) use self::ledger::unchained;
 pub(crate) use self::located::Located;
 pub(crate) use self::parts::{Parts, cut_into_parts};
 pub use self::problem::Problem;
 pub(crate) use self::reader::Reader;
 pub(crate) use self::signature::Signer;
-pub(crate) use self::staging::{NewFile, Outpost, Run, Staged, StagedFile, Stager};
+pub(crate) use self::staging::{Left, NewFile, Outpost, Run, Staged, StagedFile, Stager};
 pub(crate) use self::state::{SourceState, State};
 pub(crate) use self::stored_table::StoredTable;
 pub(crate) use self::summary::RunSummary;

@@ -2,13 +2,14 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::ops::RangeInclusive;
-use std::path::{Path, PathBuf};
+use std::path::Path;
 
 use chrono::{DateTime, Utc};
 
 use super::disk::Folder;
 use super::event::RetiredFile;
 use super::{Area, Located, RecordedRun, State, StoredFile, cache, layout, ledger};
+use crate::read::InputFile;
 use crate::{Digest, Error, Result};
 
 /// A view of a store that later runs do not disturb, and that holds none of them up.
@@ -28,17 +29,17 @@ impl Reader {
 
     /// Checks the last run, and takes the state from the cache if that is of this head.
     pub(crate) fn open(folder: &Path) -> Result<Self> {
-        Self::open_in(Folder::real(folder), true)
+        Self::open_in(Folder::at(folder)?, true)
     }
 
     /// Checks the whole chain and trusts no cache, for work that is itself a check.
     pub(crate) fn open_from_ledger(folder: &Path) -> Result<Self> {
-        Self::open_in(Folder::real(folder), false)
+        Self::open_in(Folder::at(folder)?, false)
     }
 
     /// The store as it was after a run, by its ledger alone.
     pub(crate) fn as_of(folder: &Path, last: u64) -> Result<Self> {
-        let (folder, mut state) = (Folder::real(folder), State::empty());
+        let (folder, mut state) = (Folder::at(folder)?, State::empty());
         for number in 1..=last {
             state.apply(&ledger::outline(&folder, number, Some(state.head))??)?;
         }
@@ -47,7 +48,7 @@ impl Reader {
 
     /// As [`Self::open`], with no runs where there is no store yet.
     pub(crate) fn open_or_empty(folder: &Path) -> Result<Self> {
-        let folder = Folder::real(folder);
+        let folder = Folder::at(folder)?;
         match ledger::list(&folder)?.is_empty() {
             true => Ok(Self::of(folder, State::empty())),
             false => Self::open_in(folder, true),
@@ -105,12 +106,20 @@ impl Reader {
         Ok(ledger::read(&self.folder, number, previous)??)
     }
 
-    pub(crate) fn locate_run(&self, number: u64) -> PathBuf {
-        self.folder.path(&layout::ledger_path(number))
+    pub(crate) fn locate_run(&self, number: u64) -> InputFile {
+        InputFile::at(layout::ledger_path(number), self.folder.path(&layout::ledger_path(number)))
+    }
+
+    /// Where the signature of a run is, if it has one.
+    pub(super) fn signature_of(folder: &Folder, run: &RecordedRun) -> String {
+        if folder.url.is_some() { layout::signature_object(run.head) } else { layout::signature_path(run.number) }
     }
 
     /// A file of any run.
     pub(crate) fn locate(&self, file: &StoredFile) -> Located {
+        if let Some(url) = &self.folder.url {
+            return Located::in_bucket(file, url.join(&layout::object_path(&file.area, file.sha256)));
+        }
         let pending = (file.run == self.runs()).then(|| layout::pending_path(self.head(), &file.path));
         let places = pending.iter().chain([&file.path]).map(|path| self.folder.path(path)).collect();
         Located::stored(file, places, self.folder.path(&layout::superseded_path(file.run, &file.path)))
@@ -118,6 +127,11 @@ impl Reader {
 
     /// The paths of the current files that are not there.
     pub(crate) fn lost_files(&self) -> Result<BTreeSet<String>> {
+        if self.folder.url.is_some() {
+            let there = BTreeSet::from_iter(self.folder.entries(layout::OBJECTS)?);
+            let is_lost = |file: &&StoredFile| !there.contains(&layout::object_path(&file.area, file.sha256)[layout::OBJECTS.len() + 1..]);
+            return Ok(self.state.files().filter(is_lost).map(|file| file.path.clone()).collect());
+        }
         let mut lost: BTreeSet<String> = self.state.files.keys().cloned().collect();
         for folder in BTreeSet::from_iter(self.state.files().map(|file| file.area.folder())) {
             self.folder.entries(folder)?.iter().for_each(|name| _ = lost.remove(&format!("{folder}/{name}")));

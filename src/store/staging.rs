@@ -9,8 +9,13 @@ use std::sync::atomic::{AtomicU64, Ordering};
 use std::thread::{self, JoinHandle};
 use std::time::SystemTime;
 
+use serde::{Deserialize, Serialize};
+use tempfile::TempDir;
+
 use super::disk::{Disk, Folder};
 use super::event::{Area, Event, Outcome, RetiredFile, RunStarted, StoredColumn};
+use super::layout;
+use crate::storage::Url;
 use crate::{Digest, Error, Result};
 
 /// A file of this size starts on its way to the disk when it is closed, while the run goes on.
@@ -24,18 +29,46 @@ pub(crate) trait Stager: Sync {
 /// A run's staging folder, as another process sees it. No two attempts at a task use the same names.
 pub(crate) struct Outpost {
     folder: Folder,
+    /// The store, if it is in S3, and the folder where files are made for it.
+    bucket: Option<(Url, TempDir)>,
     attempt: u64,
     staged: AtomicU64,
 }
 
 impl Outpost {
     pub(crate) fn open(staging: &Path) -> Result<Self> {
+        let scratch = || tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause));
+        let bucket = Url::of(staging)?.map(|url| scratch().map(|folder| (url, folder))).transpose()?;
+        let staging = bucket.as_ref().map_or(staging, |(_, folder)| folder.path());
         staging.metadata().map_err(|cause| {
             Error::io("find", staging, cause).with_help("every machine must see the store at the same path")
         })?;
         let attempt = RandomState::new().hash_one((std::process::id(), SystemTime::now()));
-        Ok(Self { folder: Folder::real(staging), attempt, staged: AtomicU64::new(0) })
+        Ok(Self { folder: Folder::real(staging), bucket, attempt, staged: AtomicU64::new(0) })
     }
+
+    /// Puts files where the run's writer can adopt them.
+    pub(crate) fn leave(&self, files: Vec<NewFile>) -> Result<Vec<Left>> {
+        let leave = |NewFile { staged, area, rows, size, sha256, columns, .. }| {
+            let path = match &self.bucket {
+                Some((url, _)) => url.join(&layout::object_path(&area, sha256)).upload(&staged.path).map(|()| PathBuf::new()),
+                None => staged.hand_over(),
+            };
+            Ok(Left { path: path?, area, rows, size, sha256, columns })
+        };
+        files.into_iter().map(leave).collect()
+    }
+}
+
+/// A [`NewFile`] that another process has made.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Left {
+    pub(super) path: PathBuf,
+    pub area: Area,
+    pub(super) rows: u64,
+    pub(super) size: u64,
+    pub(super) sha256: Digest,
+    pub(super) columns: Vec<StoredColumn>,
 }
 
 impl Stager for Outpost {
@@ -89,13 +122,23 @@ impl Write for StagedFile {
 pub(crate) struct Staged {
     disk: Arc<dyn Disk>,
     path: PathBuf,
+    /// Where it is instead, if another process has uploaded it.
+    object: Option<Url>,
     moved: bool,
     early_sync: Option<JoinHandle<io::Result<()>>>,
 }
 
 impl Staged {
     pub(super) fn new(disk: &Arc<dyn Disk>, path: PathBuf) -> Self {
-        Self { disk: disk.clone(), path, moved: false, early_sync: None }
+        Self { disk: disk.clone(), path, object: None, moved: false, early_sync: None }
+    }
+
+    pub(super) fn uploaded(disk: &Arc<dyn Disk>, object: Url) -> Self {
+        Self { disk: disk.clone(), path: PathBuf::new(), object: Some(object), moved: true, early_sync: None }
+    }
+
+    pub(super) fn object(&self) -> Option<&Url> {
+        self.object.as_ref()
     }
 
     pub(crate) fn path(&self) -> &Path {

@@ -43,6 +43,8 @@ pub(crate) struct Withdrawn {
     pub sha256: Digest,
     pub size: u64,
     pub run: u64,
+    #[serde(default)]
+    pub tags: BTreeMap<String, String>,
 }
 
 /// The version of a source whose rows are in the table.
@@ -146,7 +148,7 @@ impl State {
                     let SourceState { sha256, size, facts, .. } =
                         self.sources.remove(source).ok_or_else(|| unknown("removes", source))?;
                     let withdrawn =
-                        Withdrawn { source: source.clone(), of: facts.of, sha256, size, run: run.number };
+                        Withdrawn { source: source.clone(), of: facts.of, sha256, size, run: run.number, tags: facts.tags };
                     self.table.withdrawn.extend(is_withdrawn.then_some(withdrawn));
                 }
                 Event::SourceMoved { source, from } => {

@@ -9,6 +9,7 @@ use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
 use super::located::FileBatches;
 use crate::reading::key;
+use crate::storage::side_by_side;
 use crate::store::{Area, Located, Reader, StoredFile};
 use crate::{Digest, Error, Result};
 
@@ -52,8 +53,13 @@ impl StoredTable {
     /// Of no head, since the files may not be committed yet.
     pub(crate) fn of_located(files: Vec<Located>) -> Result<Self> {
         let mut columns = Columns::default();
+        let remote = Vec::from_iter(files.iter().filter(|file| file.is_remote()));
+        let mut fetched = remote.chunks(256).flat_map(|some| {
+            side_by_side(some, |file| file.schema()).map_or_else(|error| vec![Err(error)], |all| all.into_iter().map(Ok).collect())
+        });
         for file in &files {
-            file.schema()?.fields().iter().for_each(|field| columns.add(field));
+            let schema = file.is_remote().then(|| fetched.next()).flatten().unwrap_or_else(|| file.schema());
+            schema?.fields().iter().for_each(|field| columns.add(field));
         }
         Ok(Self {
             head: Digest::ZERO,

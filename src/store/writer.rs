@@ -7,8 +7,8 @@ use chrono::{DateTime, Utc};
 
 use super::disk::{Folder, Lock};
 use super::ledger;
-use super::staging::Run;
-use super::{Reader, Signer, Staged, StagedFile, Stager, State, cache, commit, layout, reader, record};
+use super::staging::{Left, NewFile, Run};
+use super::{Reader, Signer, Staged, StagedFile, Stager, State, bucket, cache, commit, layout, reader, record};
 use crate::{Digest, Error, ErrorKind, Result};
 
 /// Holds the store's lock. Dropping it uncommitted leaves the folder as it was.
@@ -19,7 +19,8 @@ pub(crate) struct Writer {
     staging: PathBuf,
     staged: AtomicU64,
     made_folder: bool,
-    _lock: Lock,
+    /// In S3, rivals do not wait, and all but one fail at their commits.
+    _lock: Option<Lock>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -32,7 +33,18 @@ impl Writer {
     /// Creates the store if need be, waits for any rival after calling `on_wait`, and recovers from
     /// a crash. Refuses a folder that holds something else, and a store whose head is not sound.
     pub(crate) fn open(folder: &Path, on_wait: &dyn Fn()) -> Result<Self> {
-        Self::open_in(Folder::real(folder), on_wait)
+        let folder = Folder::at(folder)?;
+        let Some(url) = &folder.url else { return Self::open_in(folder, on_wait) };
+        folder.hold_still()?;
+        let state = reader::load(&folder, true)?.map(|(state, _)| state);
+        if let Some(name) = folder.list("")?.iter().find(|name| state.is_none() && !layout::IN_S3.contains(&name.as_str())) {
+            return Err(Error::usage(format!("{url} is not a store, and is not empty: it holds `{name}`"))
+                .with_help("name a new prefix for the store"));
+        }
+        url.join(layout::PROBE).probe_conditional_put()?;
+        let staging = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?.keep();
+        let reader = Reader::of(folder.clone(), state.unwrap_or_else(State::empty));
+        Ok(Self { folder, reader, time: Utc::now(), staging, staged: AtomicU64::new(0), made_folder: false, _lock: None })
     }
 
     /// The same for a store that must be there already.
@@ -64,7 +76,7 @@ impl Writer {
         folder.make_folder(&name)?;
         let staging = folder.try_to("find", &name, |_, path| std::path::absolute(path))?;
         let reader = Reader::of(folder.clone(), state.unwrap_or_else(State::empty));
-        Ok(Self { folder, reader, time, staging, staged: AtomicU64::new(0), made_folder, _lock: lock })
+        Ok(Self { folder, reader, time, staging, staged: AtomicU64::new(0), made_folder, _lock: Some(lock) })
     }
 
     pub(crate) fn state(&self) -> &State {
@@ -81,18 +93,29 @@ impl Writer {
         StagedFile::create(&self.folder.disk, self.staging.join(format!("{number}.staged")))
     }
 
-    /// An absolute path, for other processes to write files into.
+    /// Where other processes leave their files: an absolute path, or the store's URL.
     pub(crate) fn staging_folder(&self) -> &Path {
-        &self.staging
+        if self.folder.url.is_some() { &self.folder.root } else { &self.staging }
     }
 
-    /// Takes charge of a file that another process wrote into the staging folder.
-    pub(crate) fn adopt(&self, path: &Path) -> Result<Staged> {
-        if path.parent() != Some(&self.staging) || path.file_name().is_none() {
-            return Err(Error::usage(format!("{} is not in this run's staging folder", path.display())));
-        }
-        self.folder.disk.open(path).map_err(|cause| Error::io("read", path, cause))?;
-        Ok(Staged::new(&self.folder.disk, path.to_owned()))
+    /// Takes charge of a file that another process has left.
+    pub(crate) fn adopt(&self, left: Left, part: u32, source: &str) -> Result<NewFile> {
+        let Left { path, area, rows, size, sha256, columns } = left;
+        let staged = match &self.folder.url {
+            Some(url) => Staged::uploaded(&self.folder.disk, url.join(&layout::object_path(&area, sha256))),
+            None if path.parent() != Some(&self.staging) || path.file_name().is_none() => {
+                return Err(Error::usage(format!("{} is not in this run's staging folder", path.display())));
+            }
+            None => {
+                let found = self.folder.disk.size(&path).map_err(|cause| Error::io("read", &path, cause))?;
+                if found != size {
+                    let message = format!("an executor wrote {size} bytes to {}, but {found} are there", path.display());
+                    return Err(Error::store(message).with_help("the file system must show a closed file whole to every machine"));
+                }
+                Staged::new(&self.folder.disk, path)
+            }
+        };
+        Ok(NewFile { staged, area, source: Some(source.to_owned()), part, rows, size, sha256, columns })
     }
 
     /// Adds the run. Once this returns `Ok`, the run survives a loss of power.
@@ -102,6 +125,11 @@ impl Writer {
         run.signer = signer.map(Signer::fingerprint);
         let ledger = ledger::seal(&mut run)?;
         let signature = signer.map(|signer| signer.sign(run.head)).transpose()?;
+        if let Some(url) = &folder.url {
+            self.reader.state.apply(&run)?;
+            bucket::commit(url, &run, &staged, (ledger, signature, cache::bytes(&self.reader.state)))?;
+            return Ok(Committed { run: run.number, head: run.head });
+        }
 
         let published = commit::prepare(folder, &run, staged, &ledger, signature.as_deref()).and_then(|()| {
             let moving = folder.try_to("lock", layout::COMMIT_LOCK, |disk, path| disk.lock(path, &|| ()))?;
@@ -136,10 +164,10 @@ impl Stager for Writer {
 impl Drop for Writer {
     fn drop(&mut self) {
         // Whatever cannot be removed now, the next writer removes.
-        let Folder { disk, root } = &self.folder;
+        let Folder { disk, root, url } = &self.folder;
         let _ = disk.remove_tree(&self.staging);
         // Only on Unix can a waiting rival tell that its lock file has gone.
-        if cfg!(unix) && self.state().runs == 0 {
+        if cfg!(unix) && url.is_none() && self.state().runs == 0 {
             let _ = self.folder.remove_file(layout::WRITER_LOCK);
             let _ = disk.remove_empty_folder(&self.folder.path(layout::WORK));
             if self.made_folder {

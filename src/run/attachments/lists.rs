@@ -93,7 +93,7 @@ pub(super) fn corrections(
         }
         Ok(Correction {
             line,
-            file: name_from(&folder.join(file), root)?,
+            file: name_from(&crate::storage::within(folder, file), root)?,
             row,
             column,
             was,

@@ -14,6 +14,7 @@ use crate::mapping::attachment::{AttachedFile, Attachment, Attachments, Content,
 use crate::pipeline::{Draft, Named};
 use crate::read::{InputFile, ReadOptions, find_files, name_from};
 use crate::settings::{Layer, Settings};
+use crate::storage::within;
 use crate::units::Registry;
 use crate::{Digest, Error, Result};
 
@@ -60,13 +61,14 @@ fn load(
 ) -> Result<(Vec<AttachedFile>, Vec<InputFile>, Vec<String>)> {
     let mut found = Vec::new();
     for text in named.paths {
-        let path = folder.join(text);
+        let path = within(folder, text);
+        let file = InputFile::at(name_from(&path, root)?, &path);
         if !path.exists() && text.contains(['*', '?', '[']) && matches!(named.purpose, Purpose::Lookup(_)) {
-            let pattern = Path::new(&glob::Pattern::escape(&folder.to_string_lossy())).join(text);
+            let pattern = within(Path::new(&*glob::Pattern::escape(&folder.to_string_lossy())), text);
             let options = ReadOptions::new(&Settings::default(), registry);
             found.extend(find_files(&[pattern], root, None, &options)?.complete()?.files);
-        } else if path.is_file() {
-            found.push(InputFile::at(name_from(&path, root)?, path));
+        } else if file.exists()? {
+            found.push(file);
         } else {
             return Err(Error::pipeline(format!("there is no file `{text}`"))
                 .with_help("paths are relative to the pipeline's own folder"));

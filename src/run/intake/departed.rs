@@ -42,7 +42,7 @@ impl Intake<'_> {
             Wanted { name: state.recorded_name(stored).to_owned(), size: state.size, sha256: state.sha256 };
         let found = self.inputs.find(&wanted).map(|mut input| {
             input.name = name.to_owned();
-            self.items.push(Item { file: File::new(input, source), fate, is_given: false });
+            self.items.push(Item { file: File::new(input, source), fate, is_given: false, version: None });
         });
         found.is_ok()
     }

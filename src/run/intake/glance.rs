@@ -52,13 +52,24 @@ impl Intake<'_> {
         hashers: Hashers,
     ) -> Result<Vec<Glance>> {
         let sizes: Vec<u64> = files.iter().map(|file| file.input.size()).collect();
+        let (stored, withdrawn) = (state.sources().map(|(_, it)| (&it.facts.tags, it.size, it.sha256)), &state.table.withdrawn);
+        let versions = stored.chain(withdrawn.iter().map(|it| (&it.tags, it.size, it.sha256)));
+        let versions: BTreeMap<_, _> =
+            versions.flat_map(|(tags, size, sha256)| tags.iter().map(move |tag| ((tag, size), sha256))).collect();
+        let recalled = |file: &File| {
+            let object = file.input.object()?;
+            let sha256 = *versions.get(&((&file.input.name, object.tag.as_ref()?), object.size))?;
+            file.input.recall_digest(sha256);
+            Some(sha256)
+        };
+        let recalled: Vec<Option<Digest>> = files.iter().map(recalled).collect();
         let mut counts: BTreeMap<u64, usize> = BTreeMap::new();
         let stored = state
             .sources()
             .map(|(_, source)| source.size)
             .chain(state.table.withdrawn.iter().map(|it| it.size));
         sizes.iter().copied().chain(stored).for_each(|size| *counts.entry(size).or_default() += 1);
-        let is_doubtful = |place: &usize| counts[&sizes[*place]] > 1 && !self.grows(&files[*place]);
+        let is_doubtful = |place: &usize| counts[&sizes[*place]] > 1 && recalled[*place].is_none() && !self.grows(&files[*place]);
         let doubtful: Vec<usize> = (0..files.len()).filter(is_doubtful).collect();
         let elsewhere = hashers(&Vec::from_iter(doubtful.iter().map(|place| &files[*place])))?;
         let elsewhere: BTreeMap<usize, Option<Digest>> = doubtful.into_iter().zip(elsewhere).collect();
@@ -70,6 +81,7 @@ impl Intake<'_> {
             let (file, size) = (&files[place], sizes[place]);
             let own = draft.sources.get(&file.input.name).map(|entry| &entry.state);
             let sha256 = elsewhere.get(&place).and_then(|known| known.or_else(|| file.input.digest().ok()));
+            let sha256 = recalled[place].or(sha256);
             let of_growing = self.grows(file).then(|| of_growing(file, size, own, &growing).ok());
             Ok(of_growing.flatten().unwrap_or(Glance { size, sha256, ..Glance::default() }))
         };

@@ -17,9 +17,10 @@ use super::file::File;
 use super::request::Request;
 use crate::pipeline::Identity;
 use crate::read::{Found, root_of};
+use crate::storage::Url;
 use crate::store::{Inputs, Reader};
 use crate::yaml::Problems;
-use crate::{Error, Notice, Result};
+use crate::{Digest, Error, Notice, Result};
 
 pub(super) struct Intake<'a> {
     request: &'a Request<'a>,
@@ -39,6 +40,8 @@ pub(super) struct Item {
     pub fate: Fate,
     /// False for one that had left.
     pub is_given: bool,
+    /// Of an object that is taken whole: its ETag, and its digest if that was needed.
+    pub version: Option<(String, Option<Digest>)>,
 }
 
 #[derive(Debug, Clone, PartialEq)]
@@ -128,7 +131,10 @@ impl<'a> Intake<'a> {
         let run = &request.options.run;
         let root = root_of(request.store, run.root.as_deref())?;
         for archive in &run.archive {
-            archive.read_dir().map_err(|cause| Error::io("open", archive, cause))?;
+            match Url::of(archive)? {
+                Some(url) => url.list().map(drop)?,
+                None => archive.read_dir().map(drop).map_err(|cause| Error::io("open", archive, cause))?,
+            }
         }
         if request.pipeline.written.is_some() {
             upgrade::describe_earlier_sources(store, draft)?;

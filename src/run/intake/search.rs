@@ -7,6 +7,7 @@ use super::Intake;
 use crate::read::{Found, ReadOptions, find_files};
 use crate::run::draft::Draft;
 use crate::run::file::File;
+use crate::storage::{is_url, within};
 use crate::yaml::Problems;
 use crate::{Error, ErrorKind, Notice};
 
@@ -20,10 +21,11 @@ impl Intake<'_> {
                 (BTreeSet::new(), ReadOptions::new(&source.settings, self.request.registry));
             for text in &source.paths {
                 let plain = folder.join(if text == "-" { "./-" } else { text });
-                let is_there = plain.exists();
-                let is_pattern = !is_there && text.contains(['*', '?', '[']);
+                let is_there = !is_url(text) && plain.exists();
+                // S3 has no empty folders, so any URL may match nothing.
+                let is_pattern = is_url(text) || !is_there && text.contains(['*', '?', '[']);
                 let escaped = glob::Pattern::escape(&folder.to_string_lossy());
-                let path = if is_pattern { Path::new(&escaped).join(text) } else { plain };
+                let path = if is_pattern { within(Path::new(&*escaped), text) } else { plain };
                 let search = find_files(&[path], &self.root, Some(self.request.store), &options);
                 let Some(Found { files, unread, mut failed }) = problems.keep(source.at.key("path"), search)
                 else {

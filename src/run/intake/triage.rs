@@ -8,6 +8,7 @@ use super::{Fate, Intake, Item, Why};
 use crate::read::InputFile;
 use crate::run::draft::{Draft, Entry};
 use crate::run::file::File;
+use crate::storage::within;
 use crate::store::State;
 use crate::{Digest, Notice, Result};
 
@@ -50,6 +51,8 @@ impl Intake<'_> {
         self.notices.extend(notices);
         for ((mut file, glance), fate) in files.into_iter().zip(glances).zip(fates) {
             let fate = fate.unwrap_or(Fate::Read(Why::New));
+            let tag = file.input.object().filter(|it| it.size == glance.size).and_then(|it| it.tag.clone());
+            let version = tag.map(|tag| (tag, glance.sha256));
             if glance.is_cut {
                 let note = Notice::note("its last line is unfinished, and waits for a later run");
                 self.notices.push(note.in_source(&file.input.name));
@@ -58,7 +61,7 @@ impl Intake<'_> {
             if self.grows(&file) && (fate.is_read() || glance.is_cut && fate.is_in_the_table()) {
                 glance.fix(&mut file)?;
             }
-            self.items.push(Item { file, fate, is_given: true });
+            self.items.push(Item { file, fate, is_given: true, version });
         }
         Ok(())
     }
@@ -125,7 +128,7 @@ impl Triage<'_, '_> {
 
     /// Whether an unclaimed source's bytes are no longer where it was read.
     fn has_left(&self, name: &str, entry: &Entry) -> bool {
-        let there = InputFile::at(name, self.intake.root.join(entry.state.path(name)));
+        let there = InputFile::at(name, within(&self.intake.root, entry.state.path(name)));
         let is_there =
             || there.digests_of_starts(&[entry.state.size]).is_ok_and(|found| found == [entry.state.sha256]);
         self.given.contains(name) || entry.state.facts.sealed || !is_there()

@@ -109,7 +109,7 @@ impl Job<'_> {
 
     fn admit(&mut self, item: &Item, intake: &Intake, (files, account): Taken) -> Result<UnknownNames> {
         let Account { sha256, size, reading, supply, dates, events, summary, names } = account;
-        let (Item { file, fate, is_given }, pipeline) = (item, self.request.pipeline);
+        let (Item { file, fate, is_given, .. }, pipeline) = (item, self.request.pipeline);
         if self.bearings.get(&file.input.name).is_some_and(|(_, gathered)| *gathered != sha256) {
             return Err(file.input.changed());
         }

@@ -13,7 +13,7 @@ mod table;
 use std::collections::BTreeMap;
 
 use super::draft::{Difference, Draft};
-use super::intake::Intake;
+use super::intake::{Fate, Intake, Item};
 use super::request::Request;
 use super::summary::{RunOutcome, SourceStatus, SourceSummary, Summary};
 use crate::store::{Event, Outcome, Run, RunStarted, Signer, State, Writer};
@@ -43,7 +43,19 @@ impl<'a> Job<'a> {
     pub(super) fn settle(&mut self, intake: &Intake) -> Result<()> {
         self.apply_key()?;
         self.point_out_copies(intake);
+        self.remember_versions(intake);
         self.keep_originals(intake)
+    }
+
+    /// Notes which objects have the bytes of each source, so that they are not downloaded again.
+    fn remember_versions(&mut self, intake: &Intake) {
+        for Item { file, fate, version, .. } in &intake.items {
+            let holder = if let Fate::Copy { of } = fate { of } else { &file.input.name };
+            let Some(((tag, sha256), entry)) = version.as_ref().zip(self.draft.sources.get_mut(holder)) else { continue };
+            if sha256.map_or(fate.is_read() && entry.fresh_from.is_some(), |it| it == entry.state.sha256) {
+                entry.state.facts.tags.insert(file.input.name.clone(), tag.clone());
+            }
+        }
     }
 
     /// If the work was not `done`, the ledger says so and no data changes.

@@ -18,7 +18,7 @@ fn a_changed_source_keeps_its_place_and_its_old_files_still_verify() {
     assert_eq!(contents(&folder, &["superseded"]), ["a1", "a2"]);
     assert_eq!(check(&folder).files, 5);
     assert_sound(&folder);
-    let read = |file| fs::read_to_string(early.locate(file).path()).unwrap();
+    let read = |file| fs::read_to_string(early.locate(file).path().unwrap()).unwrap();
     assert_eq!(early.state().files().map(read).collect::<Vec<_>>(), ["a1", "a2", "b1"]);
 }
 
@@ -186,9 +186,11 @@ fn a_file_from_another_process_is_adopted_only_from_the_staging_folder() {
     for path in [&inside, &outside] {
         fs::write(path, "a1").unwrap();
     }
-    assert!(writer.adopt(&outside).is_err());
     let mut run = reading(&writer, &[("a.csv", "a1")]).unwrap();
-    run.files[0].staged = writer.adopt(&inside).unwrap();
+    let crate::store::NewFile { area, rows, size, sha256, columns, .. } = run.files.remove(0);
+    let left = |path| crate::store::Left { path, area: area.clone(), rows, size, sha256, columns: columns.clone() };
+    assert!(writer.adopt(left(outside), 0, "a.csv").is_err());
+    run.files.push(writer.adopt(left(inside), 0, "a.csv").unwrap());
     writer.commit(run, None).unwrap();
     assert_sound(&folder);
 }

@@ -39,7 +39,7 @@ impl Simulated {
     }
 
     pub fn store(&self) -> Folder {
-        Folder { disk: Arc::new(self.clone()), root: store_path() }
+        Folder { url: None, disk: Arc::new(self.clone()), root: store_path() }
     }
 
     pub fn machine(&self) -> MutexGuard<'_, Machine> {

@@ -6,6 +6,8 @@ use std::io::Read;
 
 use rayon::prelude::*;
 
+use crate::read::InputFile;
+use crate::storage::{Url, side_by_side};
 use crate::store::disk::Folder;
 use crate::store::{Problem, RecordedRun, State, StoredFile, layout, litter};
 use crate::{Digest, Result};
@@ -75,6 +77,9 @@ impl Inventory {
                 file: file.clone(),
             }
         }));
+        if let Some(url) = &folder.url {
+            return in_bucket(url, &expected, folder.entries(layout::LEDGER)?);
+        }
         let findings: Vec<Finding> =
             expected.par_iter().map(|file| file.find(folder)).collect::<Result<_>>()?;
         let mut in_place = true;
@@ -115,6 +120,26 @@ impl Inventory {
         }
         Ok(Findings { files: expected.len() as u64, in_place, problems })
     }
+}
+
+/// An object that no run names is no fault: it is of a writer that lost or is under way, and nothing reads it.
+fn in_bucket(store: &Url, expected: &[Expected], ledger: Vec<String>) -> Result<Findings> {
+    let problem = |Expected { file, place, .. }: &Expected| {
+        let key = layout::object_path(&file.area, file.sha256);
+        let fault = match store.join(&key).head()? {
+            None => "is missing".to_owned(),
+            Some(object) if object.size != file.size => format!("was changed: it has {} bytes, and the ledger says {}", object.size, file.size),
+            Some(object) => match InputFile::of_object("", object).digest()? {
+                found if found == file.sha256 => return Ok(None),
+                found => format!("was changed: its SHA-256 is {found}"),
+            },
+        };
+        Ok(Some(Problem::of_file(Some(file.run), place, format!("its object {key} {fault}"))))
+    };
+    let strays = ledger.iter().filter(|name| layout::run_number(name).is_none());
+    let strays = strays.map(|name| Problem::of_file(None, &format!("{}/{name}", layout::LEDGER), "the ledger does not know this file"));
+    let problems = side_by_side(expected, problem)?.into_iter().flatten().chain(strays).collect();
+    Ok(Findings { files: expected.len() as u64, in_place: true, problems })
 }
 
 /// The Parquet files that pass for litter, or lie in a folder that does. Other programs would read them.

@@ -9,7 +9,7 @@ use serde::Serialize;
 
 use super::disk::Folder;
 use super::signers::AllowedSigners;
-use super::{Problem, RecordedRun, State, cache, commit, layout, ledger, signature};
+use super::{Problem, Reader, RecordedRun, State, cache, commit, layout, ledger, signature};
 use crate::base::counted;
 use crate::{Digest, Result};
 use files::Inventory;
@@ -83,7 +83,7 @@ impl Verification {
 
 /// All of [`crate::verify`] but the replay.
 pub(crate) fn verify(folder: &Path, options: &VerifyOptions) -> Result<Verification> {
-    verify_in(&Folder::real(folder), options)
+    verify_in(&Folder::at(folder)?, options)
 }
 
 pub(super) fn verify_in(folder: &Folder, options: &VerifyOptions) -> Result<Verification> {
@@ -176,7 +176,7 @@ impl Check<'_> {
                 Ok(applied) => applied,
                 Err(problem) => return Ok(Err(problem)),
             };
-            let unfinished = number == last && self.folder.has(&layout::pending_folder(run.head))?;
+            let unfinished = number == last && self.folder.url.is_none() && self.folder.has(&layout::pending_folder(run.head))?;
             if let Err(problem) = self.inventory.add(&run, retired, unfinished) {
                 return Ok(Err(problem));
             }
@@ -190,7 +190,7 @@ impl Check<'_> {
     fn signature(&mut self, run: &RecordedRun, unfinished: bool) -> Result<()> {
         self.report.signed_by = None;
         let Some(fingerprint) = &run.signer else { return Ok(()) };
-        let path = layout::signature_path(run.number);
+        let path = Reader::signature_of(self.folder, run);
         let mut pem = self.folder.read(&path)?;
         if pem.is_none() && unfinished {
             pem = self.folder.read(&layout::pending_path(run.head, &path))?;
