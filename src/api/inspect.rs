@@ -43,7 +43,10 @@ impl Normalizer {
             _ if path.is_dir() => {
                 return Err(Error::usage(format!("{} is a folder; inspect takes one file", path.display())));
             }
-            _ => InputFile::at(Url::of(path)?.map_or_else(|| path.display().to_string(), |url| url.to_string()), path),
+            _ => InputFile::at(
+                Url::of(path)?.map_or_else(|| path.display().to_string(), |url| url.to_string()),
+                path,
+            ),
         };
         watcher.expect(input.size());
         let (engine, file) = (session.engine(watcher), File::new(input, 0));
@@ -54,7 +57,8 @@ impl Normalizer {
                 Error::usage("a pipeline cannot read standard input").with_help("save the table as a file")
             };
             let folder = pipeline_file.parent().unwrap_or(Path::new("")).join(".");
-            let table = name_from(Some(path).filter(|path| *path != Path::new("-")).ok_or_else(piped)?, &folder)?;
+            let table =
+                name_from(Some(path).filter(|path| *path != Path::new("-")).ok_or_else(piped)?, &folder)?;
             let registry: Vec<_> = self
                 .options
                 .files

@@ -43,7 +43,11 @@ pub(crate) struct Memory {
 
 impl Memory {
     pub(crate) fn new(limit: Option<MemoryLimit>) -> Self {
-        Self { limit: limit.map_or(DEFAULT, |limit| limit.0), waiting: AtomicUsize::new(0), is_binding: false }
+        Self {
+            limit: limit.map_or(DEFAULT, |limit| limit.0),
+            waiting: AtomicUsize::new(0),
+            is_binding: false,
+        }
     }
 
     pub(crate) fn binding(self) -> Self {
@@ -58,7 +62,8 @@ impl Memory {
         }
         let message = format!("{what} must be held whole, and needs more memory than the limit allows");
         let more = setting("memory").to(format!("{}MB", (2 * bytes).div_ceil(100_000_000) * 100));
-        Err(Error::data(message).with_help(phrase!("split it with `by`, or allow more, with at least {}", more)))
+        Err(Error::data(message)
+            .with_help(phrase!("split it with `by`, or allow more, with at least {}", more)))
     }
 
     /// The most that one piece of work is to take at once.

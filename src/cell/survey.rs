@@ -127,7 +127,8 @@ impl Survey {
             }),
             _ => None,
         };
-        let help = || phrase!("give `{}` or `{}`", setting("decimal").to("point"), setting("decimal").to("comma"));
+        let help =
+            || phrase!("give `{}` or `{}`", setting("decimal").to("point"), setting("decimal").to("comma"));
         (mark, notice.map(|notice| notice.with_help(help())))
     }
 

@@ -25,7 +25,10 @@ impl<'a> Errand<'a> {
         let object = file.input.object().cloned();
         let (path, size) = match &object {
             Some(object) => (Default::default(), object.size),
-            None => (std::path::absolute(file.input.path()?).ok()?, file.input.bytes().ok().map(|_| file.input.size())?),
+            None => (
+                std::path::absolute(file.input.path()?).ok()?,
+                file.input.bytes().ok().map(|_| file.input.size())?,
+            ),
         };
         let origin = Origin { name: file.input.name.clone(), path, object, source: file.source };
         Some(Self { place, file, origin, size, ranged: None })

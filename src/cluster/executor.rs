@@ -57,7 +57,8 @@ fn read(
     Origin { name, path, object, source }: &Origin,
     work: Work,
 ) -> Result<Box<RawValue>> {
-    let file = object.clone().map_or_else(|| InputFile::at(name, path), |object| InputFile::of_object(name, object));
+    let file =
+        object.clone().map_or_else(|| InputFile::at(name, path), |object| InputFile::of_object(name, object));
     let (file, input) = (File::new(file, *source), Input::Path(path.clone()));
     let seen = || std::mem::take(&mut *lock(&file.seen));
     json(&match work {

@@ -78,7 +78,8 @@ pub(super) struct Proof {
 
 /// Takes charge of one source's files, which come in row order, and numbers and orders them as one process would.
 pub(super) fn adopt(mut files: Vec<Left>, source: &str, writer: &Writer) -> Result<Vec<NewFile>> {
-    let place = |area: &Area| [Area::Data, Area::Rejects, Area::Values].iter().position(|known| known == area);
+    let place =
+        |area: &Area| [Area::Data, Area::Rejects, Area::Values].iter().position(|known| known == area);
     files.sort_by_key(|file| place(&file.area));
     let mut adopted: Vec<NewFile> = Vec::new();
     for file in files {

@@ -34,7 +34,8 @@ impl Destination {
         }
         if let Some(url) = Url::of(path)? {
             refuse_to_destroy_object(&url, store)?;
-            let draft = NamedTempFile::new().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+            let draft =
+                NamedTempFile::new().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
             return Ok(Self { path: path.to_owned(), sink: Sink::Upload(draft, url) });
         }
         if fs::metadata(path).is_ok_and(|found| !found.is_file()) {

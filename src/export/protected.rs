@@ -26,7 +26,9 @@ pub(super) fn refuse_to_destroy(path: &Path, store: Option<&Reader>) -> Result<(
 
 pub(super) fn refuse_to_destroy_object(url: &Url, store: Option<&Reader>) -> Result<()> {
     let parts = Vec::from_iter(url.key().split('/'));
-    for place in (0..parts.len()).filter(|place| IN_S3.contains(&parts[*place]) || AUDITED.contains(&parts[*place])) {
+    for place in
+        (0..parts.len()).filter(|place| IN_S3.contains(&parts[*place]) || AUDITED.contains(&parts[*place]))
+    {
         if url.with_key(&parts[..place].join("/")).join("audit/000001.parquet").head()?.is_some() {
             return Err(among_a_stores_files(&url.to_path()));
         }

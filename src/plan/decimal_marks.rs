@@ -48,7 +48,7 @@ fn regrouped(column: &Column, inquiry: &Inquiry) -> Option<Notice> {
     let is_regrouped =
         column.facts.data_type.is_none() && inquiry.cells(column.index).are_millions_in_points(&column.cells);
     let message = "its numbers are all grouped as millions, which is what a spreadsheet makes of decimal points that it did not expect";
-    let help = ||
-        phrase!("export the table again; if they are millions, give `{}`", setting("decimal").to("comma"));
+    let help =
+        || phrase!("export the table again; if they are millions, give `{}`", setting("decimal").to("comma"));
     is_regrouped.then(|| Notice::warning(message).with_help(help()))
 }

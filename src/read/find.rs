@@ -185,8 +185,11 @@ impl Walk<'_> {
                 .with_help(help));
         }
         if is_lake {
-            return Err(Error::usage(format!("{} is a Delta table, whose files hold earlier versions too", folder.display()))
-                .with_help("save the version that you want as Parquet, and give that"));
+            return Err(Error::usage(format!(
+                "{} is a Delta table, whose files hold earlier versions too",
+                folder.display()
+            ))
+            .with_help("save the version that you want as Parquet, and give that"));
         }
         for entry in super::pattern::entries(folder)? {
             let name = entry.file_name().unwrap_or_default().to_string_lossy().into_owned();

@@ -95,7 +95,9 @@ impl InputFile {
 
     /// Whether there is a file or an object of its name.
     pub(crate) fn exists(&self) -> Result<bool> {
-        let Contents::Remote(remote) = &self.contents else { return Ok(self.path().is_none_or(Path::is_file)) };
+        let Contents::Remote(remote) = &self.contents else {
+            return Ok(self.path().is_none_or(Path::is_file));
+        };
         let found = Url::of(&remote.url)?.map(|url| url.head()).transpose()?.flatten();
         Ok(found.map(|object| remote.object.get_or_init(|| object)).is_some())
     }
@@ -235,7 +237,8 @@ impl InputFile {
             return Ok(Box::new(frame.clone()));
         }
         let own = Structure { reshapes: Vec::new(), ..structure.clone() };
-        let again = |table, how: &Reshape| reshaped(table, how.clone(), vec![Default::default(); how.added()]);
+        let again =
+            |table, how: &Reshape| reshaped(table, how.clone(), vec![Default::default(); how.added()]);
         structure.reshapes.iter().try_fold(super::open_as(self.stored()?, &self.name, &own)?, again)
     }
 

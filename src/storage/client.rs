@@ -44,12 +44,15 @@ fn is_secret(name: &str) -> bool {
 }
 
 fn connect(bucket: &str, settings: &Settings) -> Result<AmazonS3> {
-    let is_on = |name: &str| settings.get(name).is_some_and(|it| it == "1" || it.eq_ignore_ascii_case("true"));
+    let is_on =
+        |name: &str| settings.get(name).is_some_and(|it| it == "1" || it.eq_ignore_ascii_case("true"));
     let missing = KEYS.iter().find(|name| !settings.contains_key(**name));
     if let Some(missing) = missing.filter(|_| !is_on(USE_ROLE) && !is_on("AWS_SKIP_SIGNATURE")) {
-        return Err(Error::usage(format!("s3://{bucket} needs credentials, and {missing} is not set")).with_help(
-            format!("set {}, or {USE_ROLE}=true for this machine's role; profiles are not read", KEYS.join(" and ")),
-        ));
+        return Err(Error::usage(format!("s3://{bucket} needs credentials, and {missing} is not set"))
+            .with_help(format!(
+                "set {}, or {USE_ROLE}=true for this machine's role; profiles are not read",
+                KEYS.join(" and ")
+            )));
     }
     let retry = RetryConfig { max_retries: RETRIES, retry_timeout: RETRY_TIME, ..RetryConfig::default() };
     let mut builder = AmazonS3Builder::new().with_retry(retry);
@@ -61,7 +64,9 @@ fn connect(bucket: &str, settings: &Settings) -> Result<AmazonS3> {
         if name.starts_with("AWS_ENDPOINT") {
             let (scheme, host) = value.split_once("://").unwrap_or_default();
             if !["http", "https"].contains(&scheme) || host.is_empty() || host.contains(['@', ' ', '?']) {
-                return Err(Error::usage(format!("{name} must be http(s)://HOST[:PORT], without credentials")));
+                return Err(Error::usage(format!(
+                    "{name} must be http(s)://HOST[:PORT], without credentials"
+                )));
             }
             // Who names such a server means it, as other S3 clients take it.
             if scheme == "http" && !settings.contains_key("AWS_ALLOW_HTTP") {
@@ -73,7 +78,9 @@ fn connect(bucket: &str, settings: &Settings) -> Result<AmazonS3> {
         }
     }
     let built = builder.with_bucket_name(bucket).build();
-    built.map_err(|cause| Error::usage("an AWS_* setting is wrong").caused_by(without_secrets(cause.to_string())))
+    built.map_err(|cause| {
+        Error::usage("an AWS_* setting is wrong").caused_by(without_secrets(cause.to_string()))
+    })
 }
 
 /// A request that is under way.
@@ -81,7 +88,8 @@ pub(super) struct Pending<T>(mpsc::Receiver<Answer<T>>);
 
 impl<T> Pending<T> {
     pub(super) fn wait(self) -> Answer<T> {
-        let lost = |_| object_store::Error::Generic { store: "S3", source: "the request could not be made".into() };
+        let lost =
+            |_| object_store::Error::Generic { store: "S3", source: "the request could not be made".into() };
         self.0.recv().map_err(lost)?
     }
 }
@@ -97,10 +105,15 @@ impl Url {
         let connections = match &mut *known {
             Some(connections) => connections,
             none => {
-                let runtime = tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build();
                 let runtime =
-                    runtime.map_err(|cause| Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause))?;
-                none.insert(Connections { process, runtime: Box::leak(runtime.into()), clients: BTreeMap::new() })
+                    tokio::runtime::Builder::new_multi_thread().worker_threads(2).enable_all().build();
+                let runtime = runtime
+                    .map_err(|cause| Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause))?;
+                none.insert(Connections {
+                    process,
+                    runtime: Box::leak(runtime.into()),
+                    clients: BTreeMap::new(),
+                })
             }
         };
         let key = (self.bucket.clone(), settings());
@@ -117,15 +130,24 @@ impl Url {
         let (bucket, code) = (&self.bucket, code_of(&cause));
         let credentials = format!("check {}, AWS_SESSION_TOKEN and AWS_REGION", KEYS.join(", "));
         let (reason, help) = match (code.as_deref(), &cause) {
-            (Some("NoSuchBucket"), _) => {
-                (format!("there is no bucket `{bucket}`"), Some("create it, or check AWS_ENDPOINT_URL".to_owned()))
-            }
-            (Some(code @ ("InvalidAccessKeyId" | "SignatureDoesNotMatch" | "InvalidToken" | "InvalidTokenId" | "ExpiredToken")), _) => {
-                (format!("the server refused the credentials ({code})"), Some(credentials))
-            }
-            (_, PermissionDenied { .. } | Unauthenticated { .. }) => {
-                ("access is denied: the credentials are wrong, or do not allow it".to_owned(), Some(credentials))
-            }
+            (Some("NoSuchBucket"), _) => (
+                format!("there is no bucket `{bucket}`"),
+                Some("create it, or check AWS_ENDPOINT_URL".to_owned()),
+            ),
+            (
+                Some(
+                    code @ ("InvalidAccessKeyId"
+                    | "SignatureDoesNotMatch"
+                    | "InvalidToken"
+                    | "InvalidTokenId"
+                    | "ExpiredToken"),
+                ),
+                _,
+            ) => (format!("the server refused the credentials ({code})"), Some(credentials)),
+            (_, PermissionDenied { .. } | Unauthenticated { .. }) => (
+                "access is denied: the credentials are wrong, or do not allow it".to_owned(),
+                Some(credentials),
+            ),
             (_, NotFound { .. }) => ("there is no such object".to_owned(), None),
             (Some("NotImplemented"), _) | (_, NotImplemented { .. }) => (UNSUPPORTED.to_owned(), None),
             (Some(code), _) => (format!("the server answered {code}"), None),
@@ -133,10 +155,15 @@ impl Url {
                 let causes = std::iter::successors(Some(&cause as &dyn std::error::Error), |it| it.source());
                 let first = causes.last().map(ToString::to_string).unwrap_or_default();
                 let first = first.split(['<', '\n']).next().unwrap_or_default().trim_end_matches([':', ' ']);
-                (first.chars().take(200).collect(), Some("check the network, AWS_ENDPOINT_URL and AWS_REGION".to_owned()))
+                (
+                    first.chars().take(200).collect(),
+                    Some("check the network, AWS_ENDPOINT_URL and AWS_REGION".to_owned()),
+                )
             }
         };
-        Error::new(ErrorKind::Io, format!("cannot {verb} {self}")).caused_by(without_secrets(reason)).with_any_help(help)
+        Error::new(ErrorKind::Io, format!("cannot {verb} {self}"))
+            .caused_by(without_secrets(reason))
+            .with_any_help(help)
     }
 }
 

@@ -36,13 +36,18 @@ impl Listing {
 
 impl Url {
     fn described(&self, found: ObjectMeta) -> Object {
-        let (url, modified) = (self.with_key(found.location.as_ref()), found.last_modified.timestamp_millis());
+        let (url, modified) =
+            (self.with_key(found.location.as_ref()), found.last_modified.timestamp_millis());
         Object { url, size: found.size, tag: found.e_tag, modified }
     }
 
     fn if_there<T>(&self, verb: &str, answer: Answer<T>) -> Result<Option<T>> {
         match answer {
-            Err(cause @ object_store::Error::NotFound { .. }) if code_of(&cause).is_none_or(|it| it != "NoSuchBucket") => Ok(None),
+            Err(cause @ object_store::Error::NotFound { .. })
+                if code_of(&cause).is_none_or(|it| it != "NoSuchBucket") =>
+            {
+                Ok(None)
+            }
             answer => answer.map(Some).map_err(|cause| self.failure(verb, cause)),
         }
     }
@@ -61,8 +66,13 @@ impl Url {
         let (mut all, mut page_token) = (Listing::default(), None);
         loop {
             let prefix = (!self.key.is_empty()).then(|| format!("{}/", self.key));
-            let options = PaginatedListOptions { delimiter: delimiter.map(Into::into), page_token, ..Default::default() };
-            let page = self.request(|s3, _| async move { s3.list_paginated(prefix.as_deref(), options).await })?;
+            let options = PaginatedListOptions {
+                delimiter: delimiter.map(Into::into),
+                page_token,
+                ..Default::default()
+            };
+            let page =
+                self.request(|s3, _| async move { s3.list_paginated(prefix.as_deref(), options).await })?;
             let page = page.wait().map_err(|cause| self.failure("list", cause))?;
             // A console marks a folder by an empty object of its name.
             let objects = page.result.objects.into_iter().filter(|found| found.location.as_ref() != self.key);
@@ -91,7 +101,10 @@ impl Url {
     }
 
     pub(crate) fn read(&self) -> Result<Option<Bytes>> {
-        self.if_there("read", self.request(|s3, key| async move { s3.get(&key).await?.bytes().await })?.wait())
+        self.if_there(
+            "read",
+            self.request(|s3, key| async move { s3.get(&key).await?.bytes().await })?.wait(),
+        )
     }
 
     pub(crate) fn write(&self, bytes: Bytes) -> Result<()> {
@@ -100,11 +113,15 @@ impl Url {
     }
 
     pub(crate) fn delete(&self) -> Result<()> {
-        self.if_there("delete", self.request(|s3, key| async move { s3.delete(&key).await })?.wait()).map(drop)
+        self.if_there("delete", self.request(|s3, key| async move { s3.delete(&key).await })?.wait())
+            .map(drop)
     }
 
     fn put_if_absent(&self, bytes: Bytes) -> Result<bool> {
-        let put = self.request(|s3, key| async move { s3.put_opts(&key, bytes.into(), PutMode::Create.into()).await })?;
+        let put =
+            self.request(
+                |s3, key| async move { s3.put_opts(&key, bytes.into(), PutMode::Create.into()).await },
+            )?;
         match put.wait() {
             Err(object_store::Error::AlreadyExists { .. }) => Ok(false),
             answer => answer.map(|_| true).map_err(|cause| self.failure("write", cause).of_the_output()),
@@ -130,13 +147,17 @@ impl Url {
             }
         }
         let unknown = Error::new(ErrorKind::Io, format!("the server did not confirm the commit {self}"));
-        Err(failure.into_iter().fold(unknown, Error::caused_by).with_help("it took effect wholly or not at all; run again"))
+        Err(failure
+            .into_iter()
+            .fold(unknown, Error::caused_by)
+            .with_help("it took effect wholly or not at all; run again"))
     }
 
     /// Fails unless the server refuses to create this object twice. One that does not would let rivals overwrite
     /// each other's commits.
     pub(crate) fn probe_conditional_put(&self) -> Result<()> {
-        let put = || self.put_if_absent(Bytes::from_static(b"sicanon tests conditional puts with this object\n"));
+        let put =
+            || self.put_if_absent(Bytes::from_static(b"sicanon tests conditional puts with this object\n"));
         match put().and_then(|is_new| if is_new { put() } else { Ok(false) }) {
             Ok(false) => Ok(()),
             Err(error) if !error.to_string().ends_with(UNSUPPORTED) => Err(error),

@@ -26,12 +26,14 @@ impl Place {
         match self {
             Self::Bucket(url) => {
                 let found = url.join(folder).list()?;
-                let sizes = found.objects.iter().map(|object| Some(object.size)).chain(std::iter::repeat(None));
+                let sizes =
+                    found.objects.iter().map(|object| Some(object.size)).chain(std::iter::repeat(None));
                 Ok(found.names().map(str::to_owned).zip(sizes).collect())
             }
             Self::Disk(root) => {
                 let entry = |entry: io::Result<fs::DirEntry>| {
-                    let (entry, size) = entry.map(|it| (it.file_name(), it.metadata().ok().filter(|it| it.is_file())))?;
+                    let (entry, size) =
+                        entry.map(|it| (it.file_name(), it.metadata().ok().filter(|it| it.is_file())))?;
                     Ok((entry.to_string_lossy().into_owned(), size.map(|it| it.len())))
                 };
                 match root.join(folder).read_dir().and_then(|entries| entries.map(entry).collect()) {
@@ -48,16 +50,17 @@ impl Place {
                 let url = url.join(path);
                 url.read()?.ok_or_else(|| Error::io("read", &url.to_path(), ErrorKind::NotFound.into()))
             }
-            Self::Disk(root) => {
-                fs::read(root.join(path)).map(Bytes::from).map_err(|cause| Error::io("read", &root.join(path), cause))
-            }
+            Self::Disk(root) => fs::read(root.join(path))
+                .map(Bytes::from)
+                .map_err(|cause| Error::io("read", &root.join(path), cause)),
         }
     }
 
     /// Where files are made that [`Self::put`] then takes.
     pub(crate) fn scratch(&self) -> Result<TempDir> {
         let within = if let Self::Disk(root) = self { root.clone() } else { std::env::temp_dir() };
-        let made = fs::create_dir_all(&within).and_then(|()| tempfile::Builder::new().prefix(".sicanon-").tempdir_in(&within));
+        let made = fs::create_dir_all(&within)
+            .and_then(|()| tempfile::Builder::new().prefix(".sicanon-").tempdir_in(&within));
         made.map_err(|cause| Error::io("write to", &within, cause))
     }
 
@@ -68,7 +71,9 @@ impl Place {
             Self::Disk(root) => {
                 let synced = File::options().write(true).open(file).and_then(|file| file.sync_all());
                 let target = root.join(path);
-                synced.and_then(|()| fs::rename(file, &target)).map_err(|cause| Error::io("write", &target, cause))
+                synced
+                    .and_then(|()| fs::rename(file, &target))
+                    .map_err(|cause| Error::io("write", &target, cause))
             }
         }
     }
@@ -97,7 +102,10 @@ impl Place {
             sync_folder(root)?;
             match draft.persist_noclobber(&target) {
                 Err(failure) if failure.error.kind() == ErrorKind::AlreadyExists => Ok(false),
-                kept => kept.map_err(io::Error::from).and_then(|_| sync_folder(target.parent().unwrap_or(root))).map(|()| true),
+                kept => kept
+                    .map_err(io::Error::from)
+                    .and_then(|_| sync_folder(target.parent().unwrap_or(root)))
+                    .map(|()| true),
             }
         };
         create().map_err(|cause| Error::io("write", &target, cause))
@@ -115,7 +123,11 @@ fn draft(target: &Path, bytes: &[u8]) -> io::Result<NamedTempFile> {
 /// Some file systems, and Windows, cannot sync a folder.
 fn sync_folder(folder: &Path) -> io::Result<()> {
     match File::open(folder).and_then(|folder| folder.sync_all()) {
-        Err(cause) if cfg!(windows) || matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) => Ok(()),
+        Err(cause)
+            if cfg!(windows) || matches!(cause.kind(), ErrorKind::InvalidInput | ErrorKind::Unsupported) =>
+        {
+            Ok(())
+        }
         synced => synced,
     }
 }

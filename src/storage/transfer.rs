@@ -24,16 +24,21 @@ const PARTS_UNDER_WAY: usize = 3;
 const LANES: usize = 12;
 
 /// The results in the order of the items. After an error no more are begun.
-pub(crate) fn side_by_side<T: Sync, R: Send>(items: &[T], work: impl Fn(&T) -> Result<R> + Sync) -> Result<Vec<R>> {
+pub(crate) fn side_by_side<T: Sync, R: Send>(
+    items: &[T],
+    work: impl Fn(&T) -> Result<R> + Sync,
+) -> Result<Vec<R>> {
     let (next, has_failed) = (AtomicUsize::new(0), AtomicBool::new(false));
     let lane = || {
         let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         let places = places.take_while(|place| *place < items.len() && !has_failed.load(Ordering::Relaxed));
-        let work = |place: usize| work(&items[place]).inspect_err(|_| has_failed.store(true, Ordering::Relaxed));
+        let work =
+            |place: usize| work(&items[place]).inspect_err(|_| has_failed.store(true, Ordering::Relaxed));
         Vec::from_iter(places.map(|place| (place, work(place))))
     };
     let mut done = std::thread::scope(|scope| {
-        let others = (1..LANES.min(items.len())).filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, lane).ok());
+        let others = (1..LANES.min(items.len()))
+            .filter_map(|_| std::thread::Builder::new().spawn_scoped(scope, lane).ok());
         let (others, mut done) = (Vec::from_iter(others), lane());
         for other in others {
             done.extend(other.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic)));
@@ -68,7 +73,10 @@ impl Object {
     pub(crate) fn download(&self, range: Range<u64>) -> Result<TempPath> {
         let unwritable = |cause| Error::io("make a copy in", &std::env::temp_dir(), cause);
         let mut file = NamedTempFile::new().map_err(unwritable)?;
-        file.as_file().set_len(self.size).and_then(|()| file.seek(SeekFrom::Start(range.start))).map_err(unwritable)?;
+        file.as_file()
+            .set_len(self.size)
+            .and_then(|()| file.seek(SeekFrom::Start(range.start)))
+            .map_err(unwritable)?;
         let get = |part: Range<u64>| {
             let options = GetOptions::new().with_range(Some(part)).with_if_match(self.tag.clone());
             self.url.request(|s3, key| async move { s3.get_opts(&key, options).await?.bytes().await })
@@ -76,7 +84,8 @@ impl Object {
         in_turn(parts(range, PART_BYTES).map(get), |answer| match answer {
             Ok(bytes) => file.write_all(&bytes).map_err(unwritable),
             Err(object_store::Error::Precondition { .. }) => {
-                Err(Error::data(format!("{} changed while it was being read", self.url)).with_help("run again"))
+                Err(Error::data(format!("{} changed while it was being read", self.url))
+                    .with_help("run again"))
             }
             Err(cause) => Err(self.url.failure("read", cause)),
         })?;
@@ -102,18 +111,23 @@ impl Url {
             return self.write(read(size)?);
         }
         let failed = |cause| self.failure("write", cause).of_the_output();
-        let id = self.request(|s3, key| async move { s3.create_multipart(&key).await })?.wait().map_err(failed)?;
+        let id =
+            self.request(|s3, key| async move { s3.create_multipart(&key).await })?.wait().map_err(failed)?;
         let put = |(number, part): (usize, Range<u64>)| {
             let (id, bytes) = (id.clone(), read(part.end - part.start)?);
             self.request(|s3, key| async move { s3.put_part(&key, &id, number, bytes.into()).await })
         };
         let (all, mut sent) = (parts(0..size, PART_BYTES.max(size.div_ceil(MOST_PARTS))), Vec::new());
-        let done = in_turn(all.enumerate().map(put), |part| part.map(|part| sent.push(part)).map_err(failed)).and_then(|()| {
-            let id = id.clone();
-            self.request(|s3, key| async move { s3.complete_multipart(&key, &id, sent).await })?.wait().map_err(failed)
-        });
+        let done = in_turn(all.enumerate().map(put), |part| part.map(|part| sent.push(part)).map_err(failed))
+            .and_then(|()| {
+                let id = id.clone();
+                self.request(|s3, key| async move { s3.complete_multipart(&key, &id, sent).await })?
+                    .wait()
+                    .map_err(failed)
+            });
         if done.is_err() {
-            let _ = self.request(|s3, key| async move { s3.abort_multipart(&key, &id).await }).map(Pending::wait);
+            let _ =
+                self.request(|s3, key| async move { s3.abort_multipart(&key, &id).await }).map(Pending::wait);
         }
         done.map(drop)
     }

@@ -55,7 +55,9 @@ impl Url {
 
     pub(super) fn location(&self) -> Result<object_store::path::Path> {
         let location = object_store::path::Path::parse(&self.key).ok().filter(|it| it.as_ref() == self.key);
-        location.ok_or_else(|| Error::usage(format!("{self} has an empty part, `.`, `..` or a control character")))
+        location.ok_or_else(|| {
+            Error::usage(format!("{self} has an empty part, `.`, `..` or a control character"))
+        })
     }
 
     pub(crate) fn key(&self) -> &str {
@@ -108,7 +110,8 @@ mod tests {
 
     #[test]
     fn a_wrong_url_is_refused_without_its_secret() {
-        for text in ["https://me:hunter2@host/a", "s3://me:hunter2@b/a", "s3://", "s3://b/../a", "s3://b//a"] {
+        for text in ["https://me:hunter2@host/a", "s3://me:hunter2@b/a", "s3://", "s3://b/../a", "s3://b//a"]
+        {
             assert!(!Url::of(text).unwrap_err().to_string().contains("hunter2"), "{text}");
         }
     }

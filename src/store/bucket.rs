@@ -16,9 +16,14 @@ pub(super) fn commit(
     staged: &[Staged],
     (ledger, signature, cache): (Vec<u8>, Option<String>, Option<Vec<u8>>),
 ) -> Result<()> {
-    let files = run.files.iter().zip(staged).map(|(file, staged)| (layout::object_path(&file.area, file.sha256), staged));
+    let files = run
+        .files
+        .iter()
+        .zip(staged)
+        .map(|(file, staged)| (layout::object_path(&file.area, file.sha256), staged));
     let mut seen = BTreeSet::new();
-    let files = Vec::from_iter(files.filter(|(key, staged)| staged.object().is_none() && seen.insert(key.clone())));
+    let files =
+        Vec::from_iter(files.filter(|(key, staged)| staged.object().is_none() && seen.insert(key.clone())));
     // One that is there already is written again, so that it is too young for `sweep`.
     side_by_side(&files, |(key, staged)| store.join(key).upload(staged.path()))?;
     if let Some(signature) = signature {
@@ -29,8 +34,10 @@ pub(super) fn commit(
     }
     match store.join(&layout::ledger_path(run.number)).create(ledger.into())? {
         true => Ok(()),
-        false => Err(Error::store(format!("another writer has committed run {} to {store} first", run.number))
-            .with_help("this run has changed nothing; run it again")),
+        false => {
+            Err(Error::store(format!("another writer has committed run {} to {store} first", run.number))
+                .with_help("this run has changed nothing; run it again"))
+        }
     }
 }
 
@@ -41,12 +48,16 @@ pub(crate) fn sweep(store: &Path, run: u64, age: Duration) -> Result<Option<u64>
     let all = url.list_deep()?;
     let own = url.join(&layout::ledger_path(run));
     let Some(committed) = all.iter().find(|object| object.url == own) else { return Ok(Some(0)) };
-    let is_old = |modified: i64| u128::try_from(committed.modified - modified).is_ok_and(|it| it > age.as_millis());
+    let is_old =
+        |modified: i64| u128::try_from(committed.modified - modified).is_ok_and(|it| it > age.as_millis());
     let needed = needed(&Reader::open_from_ledger(store)?)?;
     let is_orphan = |key: &str| {
-        [layout::OBJECTS, layout::SIGNATURES].contains(&key.split('/').next().unwrap_or_default()) && !needed.contains(key)
+        [layout::OBJECTS, layout::SIGNATURES].contains(&key.split('/').next().unwrap_or_default())
+            && !needed.contains(key)
     };
-    let orphans = Vec::from_iter(all.iter().filter(|it| is_old(it.modified) && it.url.below(&url).is_some_and(is_orphan)));
+    let orphans = Vec::from_iter(
+        all.iter().filter(|it| is_old(it.modified) && it.url.below(&url).is_some_and(is_orphan)),
+    );
     let freed = side_by_side(&orphans, |orphan| match orphan.url.head()? {
         // A listing's times may be finer than those of an object's own answer.
         Some(now) if now.modified <= orphan.modified => orphan.url.delete().map(|()| orphan.size),
@@ -56,11 +67,16 @@ pub(crate) fn sweep(store: &Path, run: u64, age: Duration) -> Result<Option<u64>
 }
 
 fn needed(store: &Reader) -> Result<BTreeSet<String>> {
-    let (mut state, mut kept, mut signatures) = (State::empty(), std::collections::BTreeMap::new(), Vec::new());
+    let (mut state, mut kept, mut signatures) =
+        (State::empty(), std::collections::BTreeMap::new(), Vec::new());
     for number in 1..=store.runs() {
         let run = ledger::outline(&store.folder, number, Some(state.head))??;
         state.apply(&run)?;
-        kept.extend(run.files.iter().map(|file| ((number, file.path.clone()), layout::object_path(&file.area, file.sha256))));
+        kept.extend(
+            run.files
+                .iter()
+                .map(|file| ((number, file.path.clone()), layout::object_path(&file.area, file.sha256))),
+        );
         run.pruned.iter().for_each(|file| _ = kept.remove(&(file.written_in, file.path.clone())));
         signatures.push(layout::signature_object(run.head));
     }

@@ -23,9 +23,20 @@ impl Reader {
                 if is_current { file.path.clone() } else { layout::superseded_path(file.run, &file.path) };
             Evidence { path, record: Some(file.clone()), place: Default::default(), is_current }
         };
-        let record = |(path, place): (String, String)| Evidence { path, record: None, place: self.folder.path(&place), is_current: true };
-        let signature = run.signer.as_ref().map(|_| (layout::signature_path(run.number), Self::signature_of(&self.folder, run)));
-        let records = [(layout::ledger_path(run.number), layout::ledger_path(run.number))].into_iter().chain(signature).map(record);
+        let record = |(path, place): (String, String)| Evidence {
+            path,
+            record: None,
+            place: self.folder.path(&place),
+            is_current: true,
+        };
+        let signature = run
+            .signer
+            .as_ref()
+            .map(|_| (layout::signature_path(run.number), Self::signature_of(&self.folder, run)));
+        let records = [(layout::ledger_path(run.number), layout::ledger_path(run.number))]
+            .into_iter()
+            .chain(signature)
+            .map(record);
         run.files.iter().map(file).chain(records).collect()
     }
 }

@@ -197,7 +197,9 @@ impl Folder {
     /// The names in a folder, sorted. A missing folder has none.
     pub fn entries(&self, folder: &str) -> Result<Vec<String>> {
         if let Some(url) = &self.url {
-            return Ok(Vec::from_iter(BTreeSet::from_iter(url.join(folder).list()?.names().map(str::to_owned))));
+            return Ok(Vec::from_iter(BTreeSet::from_iter(
+                url.join(folder).list()?.names().map(str::to_owned),
+            )));
         }
         let mut names = self.if_present("list", folder, |disk, path| disk.list(path))?.unwrap_or_default();
         names.sort_unstable();
@@ -229,9 +231,13 @@ impl Folder {
     pub fn hold_still(&self) -> Result<Option<Lock>> {
         // Nothing moves in S3.
         if self.url.is_some() {
-            return match self.list("")?.iter().any(|name| name == super::layout::DATA) && self.has(&super::layout::ledger_path(1))? {
-                true => Err(Error::usage(format!("{} is a copy of a store in a folder", self.root.display()))
-                    .with_help("a store in S3 has another layout; download this one to use it")),
+            return match self.list("")?.iter().any(|name| name == super::layout::DATA)
+                && self.has(&super::layout::ledger_path(1))?
+            {
+                true => {
+                    Err(Error::usage(format!("{} is a copy of a store in a folder", self.root.display()))
+                        .with_help("a store in S3 has another layout; download this one to use it"))
+                }
                 false => Ok(None),
             };
         }

@@ -98,7 +98,8 @@ impl Inputs {
         let names = [name].into_iter().chain(name.rmatch_indices('#').map(|(at, _)| &name[..at]));
         let names = moved.flatten().map(String::as_str).chain(names);
         let mut failure = None;
-        for file in names.filter_map(|own| Some(InputFile::at(name, within(self.named_from.as_ref()?, own)))) {
+        for file in names.filter_map(|own| Some(InputFile::at(name, within(self.named_from.as_ref()?, own))))
+        {
             let found = match file.exists() {
                 Ok(false) => continue,
                 there => there.and_then(|_| fit(file)),

@@ -58,7 +58,9 @@ impl Remote {
 
     /// The copy of a large one lasts only while it is open, so that a table need not fit on the disk.
     fn open(&self, is_footer_enough: bool) -> Result<File> {
-        let (size, open) = (self.object.size, |path: &Path| File::open(path).map_err(|cause| Error::io("open", path, cause)));
+        let (size, open) = (self.object.size, |path: &Path| {
+            File::open(path).map_err(|cause| Error::io("open", path, cause))
+        });
         if size <= SMALL_OBJECT || self.copy.get().is_some() {
             return open(self.copy()?);
         }
@@ -80,14 +82,26 @@ impl Located {
     }
 
     pub(super) fn in_bucket(file: &StoredFile, url: Url) -> Self {
-        Self { retired: None, remote: Some(Remote::of(url, file.size)), ..Self::stored(file, Vec::new(), PathBuf::new()) }
+        Self {
+            retired: None,
+            remote: Some(Remote::of(url, file.size)),
+            ..Self::stored(file, Vec::new(), PathBuf::new())
+        }
     }
 
     pub(crate) fn staged(file: &NewFile) -> Self {
         let (source, places) = (file.source.clone(), vec![file.staged.path().to_owned()]);
         let name = source.clone().unwrap_or_default();
         let remote = file.staged.object().map(|url| Remote::of(url.clone(), file.size));
-        Self { name, source, rows: file.rows, places, retired: None, sha256: remote.as_ref().map(|_| file.sha256), remote }
+        Self {
+            name,
+            source,
+            rows: file.rows,
+            places,
+            retired: None,
+            sha256: remote.as_ref().map(|_| file.sha256),
+            remote,
+        }
     }
 
     /// One that this process has written outside any store.
@@ -114,7 +128,10 @@ impl Located {
 
     /// Whether it is still there.
     pub(crate) fn exists(&self) -> Result<bool> {
-        self.remote.as_ref().map_or_else(|| Ok(self.first_place(Path::exists).exists()), |it| Ok(it.object.url.head()?.is_some()))
+        self.remote.as_ref().map_or_else(
+            || Ok(self.first_place(Path::exists).exists()),
+            |it| Ok(it.object.url.head()?.is_some()),
+        )
     }
 
     pub(super) fn first_place(&self, exists: impl Fn(&Path) -> bool) -> &Path {
@@ -153,7 +170,8 @@ impl Located {
     }
 
     pub(crate) fn schema(&self) -> Result<SchemaRef> {
-        let file = self.remote.as_ref().and_then(|remote| remote.open(true).ok()).map_or_else(|| self.open(), Ok)?;
+        let file =
+            self.remote.as_ref().and_then(|remote| remote.open(true).ok()).map_or_else(|| self.open(), Ok)?;
         guarded(|| Ok(reader_of_stored(file)?.schema().clone()))
             .map_err(|error| self.open_checked().err().unwrap_or_else(|| error.in_file(&self.name)))
     }

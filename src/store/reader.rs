@@ -112,7 +112,11 @@ impl Reader {
 
     /// Where the signature of a run is, if it has one.
     pub(super) fn signature_of(folder: &Folder, run: &RecordedRun) -> String {
-        if folder.url.is_some() { layout::signature_object(run.head) } else { layout::signature_path(run.number) }
+        if folder.url.is_some() {
+            layout::signature_object(run.head)
+        } else {
+            layout::signature_path(run.number)
+        }
     }
 
     /// A file of any run.
@@ -129,7 +133,9 @@ impl Reader {
     pub(crate) fn lost_files(&self) -> Result<BTreeSet<String>> {
         if self.folder.url.is_some() {
             let there = BTreeSet::from_iter(self.folder.entries(layout::OBJECTS)?);
-            let is_lost = |file: &&StoredFile| !there.contains(&layout::object_path(&file.area, file.sha256)[layout::OBJECTS.len() + 1..]);
+            let is_lost = |file: &&StoredFile| {
+                !there.contains(&layout::object_path(&file.area, file.sha256)[layout::OBJECTS.len() + 1..])
+            };
             return Ok(self.state.files().filter(is_lost).map(|file| file.path.clone()).collect());
         }
         let mut lost: BTreeSet<String> = self.state.files.keys().cloned().collect();

@@ -37,7 +37,8 @@ pub(crate) struct Outpost {
 
 impl Outpost {
     pub(crate) fn open(staging: &Path) -> Result<Self> {
-        let scratch = || tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause));
+        let scratch =
+            || tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause));
         let bucket = Url::of(staging)?.map(|url| scratch().map(|folder| (url, folder))).transpose()?;
         let staging = bucket.as_ref().map_or(staging, |(_, folder)| folder.path());
         staging.metadata().map_err(|cause| {
@@ -51,7 +52,10 @@ impl Outpost {
     pub(crate) fn leave(&self, files: Vec<NewFile>) -> Result<Vec<Left>> {
         let leave = |NewFile { staged, area, rows, size, sha256, columns, .. }| {
             let path = match &self.bucket {
-                Some((url, _)) => url.join(&layout::object_path(&area, sha256)).upload(&staged.path).map(|()| PathBuf::new()),
+                Some((url, _)) => url
+                    .join(&layout::object_path(&area, sha256))
+                    .upload(&staged.path)
+                    .map(|()| PathBuf::new()),
                 None => staged.hand_over(),
             };
             Ok(Left { path: path?, area, rows, size, sha256, columns })

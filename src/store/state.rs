@@ -147,8 +147,14 @@ impl State {
                 Event::SourceRemoved { source, is_withdrawn, .. } => {
                     let SourceState { sha256, size, facts, .. } =
                         self.sources.remove(source).ok_or_else(|| unknown("removes", source))?;
-                    let withdrawn =
-                        Withdrawn { source: source.clone(), of: facts.of, sha256, size, run: run.number, tags: facts.tags };
+                    let withdrawn = Withdrawn {
+                        source: source.clone(),
+                        of: facts.of,
+                        sha256,
+                        size,
+                        run: run.number,
+                        tags: facts.tags,
+                    };
                     self.table.withdrawn.extend(is_withdrawn.then_some(withdrawn));
                 }
                 Event::SourceMoved { source, from } => {

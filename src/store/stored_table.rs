@@ -55,7 +55,8 @@ impl StoredTable {
         let mut columns = Columns::default();
         let remote = Vec::from_iter(files.iter().filter(|file| file.is_remote()));
         let mut fetched = remote.chunks(256).flat_map(|some| {
-            side_by_side(some, |file| file.schema()).map_or_else(|error| vec![Err(error)], |all| all.into_iter().map(Ok).collect())
+            side_by_side(some, |file| file.schema())
+                .map_or_else(|error| vec![Err(error)], |all| all.into_iter().map(Ok).collect())
         });
         for file in &files {
             let schema = file.is_remote().then(|| fetched.next()).flatten().unwrap_or_else(|| file.schema());

@@ -8,7 +8,9 @@ use chrono::{DateTime, Utc};
 use super::disk::{Folder, Lock};
 use super::ledger;
 use super::staging::{Left, NewFile, Run};
-use super::{Reader, Signer, Staged, StagedFile, Stager, State, bucket, cache, commit, layout, reader, record};
+use super::{
+    Reader, Signer, Staged, StagedFile, Stager, State, bucket, cache, commit, layout, reader, record,
+};
 use crate::{Digest, Error, ErrorKind, Result};
 
 /// Holds the store's lock. Dropping it uncommitted leaves the folder as it was.
@@ -37,14 +39,25 @@ impl Writer {
         let Some(url) = &folder.url else { return Self::open_in(folder, on_wait) };
         folder.hold_still()?;
         let state = reader::load(&folder, true)?.map(|(state, _)| state);
-        if let Some(name) = folder.list("")?.iter().find(|name| state.is_none() && !layout::IN_S3.contains(&name.as_str())) {
+        if let Some(name) =
+            folder.list("")?.iter().find(|name| state.is_none() && !layout::IN_S3.contains(&name.as_str()))
+        {
             return Err(Error::usage(format!("{url} is not a store, and is not empty: it holds `{name}`"))
                 .with_help("name a new prefix for the store"));
         }
         url.join(layout::PROBE).probe_conditional_put()?;
-        let staging = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?.keep();
+        let staging =
+            tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?.keep();
         let reader = Reader::of(folder.clone(), state.unwrap_or_else(State::empty));
-        Ok(Self { folder, reader, time: Utc::now(), staging, staged: AtomicU64::new(0), made_folder: false, _lock: None })
+        Ok(Self {
+            folder,
+            reader,
+            time: Utc::now(),
+            staging,
+            staged: AtomicU64::new(0),
+            made_folder: false,
+            _lock: None,
+        })
     }
 
     /// The same for a store that must be there already.
@@ -109,8 +122,12 @@ impl Writer {
             None => {
                 let found = self.folder.disk.size(&path).map_err(|cause| Error::io("read", &path, cause))?;
                 if found != size {
-                    let message = format!("an executor wrote {size} bytes to {}, but {found} are there", path.display());
-                    return Err(Error::store(message).with_help("the file system must show a closed file whole to every machine"));
+                    let message = format!(
+                        "an executor wrote {size} bytes to {}, but {found} are there",
+                        path.display()
+                    );
+                    return Err(Error::store(message)
+                        .with_help("the file system must show a closed file whole to every machine"));
                 }
                 Staged::new(&self.folder.disk, path)
             }

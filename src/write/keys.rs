@@ -23,7 +23,9 @@ pub(super) fn for_footer(schema: &Schema, longest_texts: &[Option<usize>]) -> Ve
     type Question = (Schema, Vec<Option<usize>>);
     static KNOWN: LazyLock<Memo<Question, Vec<KeyValue>>> = LazyLock::new(Memo::default);
     match schema.fields().len() {
-        ..=MOST_FIELDS => KNOWN.get_or((schema.clone(), longest_texts.to_vec()), || derived(schema, longest_texts)),
+        ..=MOST_FIELDS => {
+            KNOWN.get_or((schema.clone(), longest_texts.to_vec()), || derived(schema, longest_texts))
+        }
         _ => derived(schema, longest_texts),
     }
 }

@@ -75,11 +75,19 @@ impl Aggregate {
         let (labels, groups, summaries) = match large {
             Some(hand) => {
                 let (labels, groups, piles) = stored.piled(runs_in(hand), by, &targets)?;
-                (labels, groups, piles.into_iter().map(|it| it.summarize(*method, table.rules)).collect::<Result<Vec<_>>>()?)
+                (
+                    labels,
+                    groups,
+                    piles
+                        .into_iter()
+                        .map(|it| it.summarize(*method, table.rules))
+                        .collect::<Result<Vec<_>>>()?,
+                )
             }
             None => {
                 let (labels, groups) = stored.groups(by)?;
-                let of = |samples| summarize(samples, (&groups, &stored.ends), (*method, table.rules), workers);
+                let of =
+                    |samples| summarize(samples, (&groups, &stored.ends), (*method, table.rules), workers);
                 (labels, groups.len(), stored.samples.iter().map(of).collect())
             }
         };
@@ -109,7 +117,9 @@ impl Aggregate {
 }
 
 fn runs_in(hand: &Spool) -> impl Iterator<Item = Result<Runs>> + Clone {
-    (0..hand.len()).step_by(2).map(|place| Ok(Runs { keys: hand.get_named(place)?, rows: hand.get_named(place + 1)? }))
+    (0..hand.len())
+        .step_by(2)
+        .map(|place| Ok(Runs { keys: hand.get_named(place)?, rows: hand.get_named(place + 1)? }))
 }
 
 impl Definition {
@@ -160,9 +170,12 @@ impl Op for Aggregate {
         }
         let reduce = |hand: &Spool| {
             // One group may be any part of the table, and no dealing parts it.
-            let large = Some(hand).filter(|hand| hand.rows as usize * row_bytes * workers.threads() > 4 * share);
+            let large =
+                Some(hand).filter(|hand| hand.rows as usize * row_bytes * workers.threads() > 4 * share);
             self.summarized(scene, workers, large, |stored, targets| {
-                runs_in(hand).take(if large.is_none() { usize::MAX } else { 0 }).try_for_each(|runs| stored.add_runs(&runs?, targets))
+                runs_in(hand)
+                    .take(if large.is_none() { usize::MAX } else { 0 })
+                    .try_for_each(|runs| stored.add_runs(&runs?, targets))
             })
         };
         // Even a table without rows has columns.

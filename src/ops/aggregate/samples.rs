@@ -69,7 +69,10 @@ pub(crate) fn summarize(
                 .map(|run| run.checked_sub(1).map_or(0, |before| ends[before as usize])..ends[*run as usize])
         };
         let mut observations = Vec::with_capacity(rows().map(|run| run.len()).sum());
-        rows().flatten().filter(|row| samples.is_used(row)).for_each(|row| observations.push(samples.observation(row)));
+        rows()
+            .flatten()
+            .filter(|row| samples.is_used(row))
+            .for_each(|row| observations.push(samples.observation(row)));
         consensus(method, observations, rules)
     };
     let lots: Vec<&[Vec<u32>]> = groups.chunks(groups.len().div_ceil(LOTS).max(1)).collect();
@@ -92,13 +95,17 @@ pub(super) struct Piles {
 
 impl Piles {
     pub(super) fn new(groups: usize) -> Self {
-        Self { groups: vec![FiledPile::default(); groups], left_out: LeftOut { empty: 0, limits: 0, unweighted: 0 } }
+        Self {
+            groups: vec![FiledPile::default(); groups],
+            left_out: LeftOut { empty: 0, limits: 0, unweighted: 0 },
+        }
     }
 
     /// `groups` has that of each row.
     pub(super) fn add(&mut self, samples: &Samples, groups: impl Iterator<Item = usize>) {
         let (all, more) = (&mut self.left_out, samples.left_out());
-        (all.empty, all.limits, all.unweighted) = (all.empty + more.empty, all.limits + more.limits, all.unweighted + more.unweighted);
+        (all.empty, all.limits, all.unweighted) =
+            (all.empty + more.empty, all.limits + more.limits, all.unweighted + more.unweighted);
         let used = (0..).zip(groups).filter(|(row, _)| samples.is_used(row));
         used.for_each(|(row, group)| self.groups[group].push(samples.observation(row)));
     }

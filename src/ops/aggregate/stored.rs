@@ -76,7 +76,10 @@ impl Stored {
         }
         let (labels, groups) = self.groups(by)?;
         let mut of_runs = vec![0; std::mem::take(&mut self.ends).len()];
-        groups.iter().enumerate().for_each(|(group, runs)| runs.iter().for_each(|run| of_runs[*run as usize] = group));
+        groups
+            .iter()
+            .enumerate()
+            .for_each(|(group, runs)| runs.iter().for_each(|run| of_runs[*run as usize] = group));
         let (rows, mut of_runs) = (self.rows, of_runs.into_iter());
         let mut piles = Vec::from_iter(targets.iter().map(|_| Piles::new(groups.len())));
         for runs in all {
@@ -84,7 +87,9 @@ impl Stored {
             self.rows = 0;
             self.add_rows(&rows, std::iter::empty(), targets)?;
             let lengths = keys.column(keys.num_columns() - 1).as_primitive::<UInt32Type>().values().iter();
-            let groups = lengths.zip(&mut of_runs).flat_map(|(length, group)| std::iter::repeat_n(group, *length as usize));
+            let groups = lengths
+                .zip(&mut of_runs)
+                .flat_map(|(length, group)| std::iter::repeat_n(group, *length as usize));
             let groups = Vec::from_iter(groups);
             for (piles, samples) in piles.iter_mut().zip(&mut self.samples) {
                 piles.add(&std::mem::take(samples), groups.iter().copied());

@@ -74,7 +74,9 @@ impl Large {
 pub(crate) fn groups(sorted: Spool, memory: Arc<Memory>) -> impl Iterator<Item = Result<Grouped>> {
     let (mut batches, mut rest, mut rows) = (sorted.drain(), None::<Batch>, 0);
     let mut next = move || {
-        let Some(first) = rest.take().map(Ok).or_else(|| batches.next()).transpose()? else { return Ok(None) };
+        let Some(first) = rest.take().map(Ok).or_else(|| batches.next()).transpose()? else {
+            return Ok(None);
+        };
         let (key, first_row) = (first.keys()[0].value(first.rows - 1).to_vec(), rows);
         // The rows of the last group so far, and what comes before them.
         let start = (0..first.rows).rfind(|row| first.keys()[0].value(*row) != key).map_or(0, |row| row + 1);
@@ -93,7 +95,9 @@ pub(crate) fn groups(sorted: Spool, memory: Arc<Memory>) -> impl Iterator<Item =
             if count > LARGE_GROUP && count - pieces.rows as usize >= PIECE_ROWS {
                 let all = Batch::concat(&open)?;
                 let full = all.rows - all.rows % PIECE_ROWS;
-                (0..full).step_by(PIECE_ROWS).try_for_each(|at| pieces.push(all.slice(at..at + PIECE_ROWS)))?;
+                (0..full)
+                    .step_by(PIECE_ROWS)
+                    .try_for_each(|at| pieces.push(all.slice(at..at + PIECE_ROWS)))?;
                 open = vec![all.slice(full..all.rows)];
             }
         }

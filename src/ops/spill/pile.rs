@@ -40,7 +40,8 @@ impl FiledPile {
 
     fn read(&self, (offset, length): (u64, usize)) -> Vec<u8> {
         let mut bytes = vec![0; length];
-        let read = self.with_file(|file| file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes)));
+        let read = self
+            .with_file(|file| file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes)));
         read.map_or_else(Vec::new, |()| bytes)
     }
 }
@@ -53,7 +54,11 @@ fn decoded(bytes: Vec<u8>) -> impl Iterator<Item = Observation> + Clone {
         let count = words.first().map(|_| word(0) as usize)?;
         place += 8 * (3 + 2 * count);
         let shared = (0..count).map(|at| (word(3 + 2 * at) as usize, f64::from_bits(word(4 + 2 * at))));
-        Some(Observation { value: f64::from_bits(word(1)), own: f64::from_bits(word(2)), shared: shared.collect() })
+        Some(Observation {
+            value: f64::from_bits(word(1)),
+            own: f64::from_bits(word(2)),
+            shared: shared.collect(),
+        })
     })
 }
 
@@ -64,11 +69,14 @@ impl Pile for FiledPile {
 
     fn push(&mut self, Observation { value, own, shared }: Observation) {
         let words = [shared.len() as u64, value.to_bits(), own.to_bits()].into_iter();
-        let words = words.chain(shared.into_iter().flat_map(|(error, shift)| [error as u64, shift.to_bits()]));
+        let words =
+            words.chain(shared.into_iter().flat_map(|(error, shift)| [error as u64, shift.to_bits()]));
         words.for_each(|word| self.last.extend_from_slice(&word.to_le_bytes()));
         self.count += 1;
         if self.last.len() >= STRETCH_BYTES {
-            let offset = self.with_file(|file| file.seek(SeekFrom::End(0)).and_then(|end| file.write_all(&self.last).map(|()| end)));
+            let offset = self.with_file(|file| {
+                file.seek(SeekFrom::End(0)).and_then(|end| file.write_all(&self.last).map(|()| end))
+            });
             self.stretches.extend(offset.map(|offset| (offset, self.last.len())));
             self.last.clear();
         }
@@ -84,7 +92,9 @@ impl Pile for FiledPile {
 
     fn changed(self, mut change: impl FnMut(&mut Observation) -> bool) -> Self {
         let mut kept = self.another();
-        self.each(Observation::clone).filter_map(|mut one| change(&mut one).then_some(one)).for_each(|one| kept.push(one));
+        self.each(Observation::clone)
+            .filter_map(|mut one| change(&mut one).then_some(one))
+            .for_each(|one| kept.push(one));
         kept
     }
 }
@@ -106,7 +116,10 @@ mod tests {
         held.iter().for_each(|one| filed.push(one.clone()));
         assert!(filed.stretches.len() > 2);
         for method in [Method::Mean, Method::Birge, Method::DersimonianLaird, Method::PauleMandel] {
-            let found = [consensus(method, held.clone(), Rules::CURRENT), consensus(method, filed.clone(), Rules::CURRENT)];
+            let found = [
+                consensus(method, held.clone(), Rules::CURRENT),
+                consensus(method, filed.clone(), Rules::CURRENT),
+            ];
             assert_eq!(format!("{:?}", found[0]), format!("{:?}", found[1]));
         }
         filed.check().unwrap();

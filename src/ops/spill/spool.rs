@@ -28,7 +28,10 @@ enum Slot {
 
 pub(super) fn failed(cause: io::Error) -> Error {
     Error::io("keep rows that are past the memory limit in", &std::env::temp_dir(), cause)
-        .with_help(phrase!("make room there, name another folder in TMPDIR, or allow more with {}", setting("memory")))
+        .with_help(phrase!(
+            "make room there, name another folder in TMPDIR, or allow more with {}",
+            setting("memory")
+        ))
         .of_the_output()
 }
 

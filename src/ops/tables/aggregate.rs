@@ -282,7 +282,11 @@ impl Step for Aggregate {
         }
         let sorted = work.sort(input, |first, batch| self.arguments(first, batch, work))?;
         let one = |batch| work.spool([batch].into_iter());
-        work.any_groups(sorted, |groups| one(self.of_groups(groups, work)), |large| one(self.of_large(large, work)))
+        work.any_groups(
+            sorted,
+            |groups| one(self.of_groups(groups, work)),
+            |large| one(self.of_large(large, work)),
+        )
     }
 }
 
@@ -344,34 +348,63 @@ impl Aggregate {
 
     fn reducer<'a>(&'a self, number: usize, batch: &Batch, work: &'a Work) -> Result<Reducer<'a>> {
         use Function::{AtMax, AtMin, Integral, Max, Min};
-        let (call, before) = (&self.calls[number], self.calls[..number].iter().map(|call| call.arguments.len()));
+        let (call, before) =
+            (&self.calls[number], self.calls[..number].iter().map(|call| call.arguments.len()));
         let sample = |(place, column)| {
             let is_ordered = matches!((call.function, place), (Min | Max, 0) | (AtMax | AtMin | Integral, 1));
             Sample::new(Cells::in_batch(batch, column), is_ordered, work)
         };
         let samples = (0..call.arguments.len()).zip(self.keys.len() + before.sum::<usize>()..).map(sample);
-        Ok(Reducer { call, samples: samples.collect::<Result<_>>()?, method: self.method, scatter: self.scatter, work })
+        Ok(Reducer {
+            call,
+            samples: samples.collect::<Result<_>>()?,
+            method: self.method,
+            scatter: self.scatter,
+            work,
+        })
     }
 
-    fn labels(&self, Groups { batch, ranges, .. }: &Groups, work: &Work) -> Result<(Vec<Cells>, Vec<Vec<Errors>>)> {
-        self.keys.iter().enumerate().map(|(place, (_, key))| label(key, &Cells::in_batch(batch, place), ranges, work)).collect()
+    fn labels(
+        &self,
+        Groups { batch, ranges, .. }: &Groups,
+        work: &Work,
+    ) -> Result<(Vec<Cells>, Vec<Vec<Errors>>)> {
+        self.keys
+            .iter()
+            .enumerate()
+            .map(|(place, (_, key))| label(key, &Cells::in_batch(batch, place), ranges, work))
+            .collect()
     }
 
     fn of_groups(&self, groups: &Groups, work: &Work) -> Result<Batch> {
-        let makers = Vec::from_iter(groups.ranges.iter().map(|it| work.maker.in_row(groups.first_row + it.start as u64)));
+        let makers = Vec::from_iter(
+            groups.ranges.iter().map(|it| work.maker.in_row(groups.first_row + it.start as u64)),
+        );
         let of_call = |number: usize| {
             let reducer = self.reducer(number, &groups.batch, work)?;
-            let all = groups.ranges.iter().zip(&makers).map(|(rows, maker)| reducer.of(rows.clone(), *maker, number + 1));
+            let all = groups
+                .ranges
+                .iter()
+                .zip(&makers)
+                .map(|(rows, maker)| reducer.of(rows.clone(), *maker, number + 1));
             Ok((reducer.samples.first().map(|x| x.cells.clone()), all.collect()))
         };
-        self.results((0..self.calls.len()).map(of_call).collect::<Result<_>>()?, self.labels(groups, work)?, &makers, work)
+        self.results(
+            (0..self.calls.len()).map(of_call).collect::<Result<_>>()?,
+            self.labels(groups, work)?,
+            &makers,
+            work,
+        )
     }
 
     fn of_large(&self, large: Large, work: &Work) -> Result<Batch> {
-        let binned = Vec::from_iter(self.keys.iter().map(|(_, key)| key.bin.is_some() || key.calendar.is_some()));
+        let binned =
+            Vec::from_iter(self.keys.iter().map(|(_, key)| key.bin.is_some() || key.calendar.is_some()));
         let (apart, first) = (work.aside(), large.piece(0)?);
         let reducers = |number: usize, batch: &Batch| self.reducer(number, batch, &apart);
-        let Some((mut reduced, of_keys)) = large::reduce(&large, &binned, (self.calls.len(), &reducers), work)? else {
+        let Some((mut reduced, of_keys)) =
+            large::reduce(&large, &binned, (self.calls.len(), &reducers), work)?
+        else {
             let help = "put a `sort` by the axis of the integral before the aggregate";
             return self.of_groups(&work.whole(large).map_err(|error| error.with_help(help))?, work);
         };
@@ -396,7 +429,10 @@ impl Aggregate {
         let maker = |group: usize| makers[group];
         for group in 0..makers.len() {
             let of_calls = reduced.iter_mut().map(|(_, groups)| &mut groups[group].errors);
-            condense(&mut Vec::from_iter(of_keys.iter_mut().map(|errors| &mut errors[group]).chain(of_calls)), maker(group));
+            condense(
+                &mut Vec::from_iter(of_keys.iter_mut().map(|errors| &mut errors[group]).chain(of_calls)),
+                maker(group),
+            );
         }
 
         let mut frame = Frame { rows: makers.len(), columns: Vec::new(), precision: work.precision };
@@ -404,15 +440,21 @@ impl Aggregate {
             use Function::{AtMax, AtMin, Count, First, Last, Max, Min};
             let values = match (call.function, cells) {
                 (Count, _) | (_, None) => counts(groups).values,
-                (First | Last | Min | Max | AtMax | AtMin, Some(x)) => x.take(&groups.iter().map(|group| group.row).collect())?.values,
+                (First | Last | Min | Max | AtMax | AtMin, Some(x)) => {
+                    x.take(&groups.iter().map(|group| group.row).collect())?.values
+                }
                 _ => {
-                    let beyond = groups.iter_mut().filter_map(|group| group.value.take_if(|value| value.is_infinite()));
+                    let beyond = groups
+                        .iter_mut()
+                        .filter_map(|group| group.value.take_if(|value| value.is_infinite()));
                     work.tally.add(Remark::Beyond, &call.owner, beyond.count());
                     array(groups.iter().map(|group| group.value.unwrap_or(f64::NAN)).collect())
                 }
             };
             let errors = groups.iter_mut().map(|group| std::mem::take(&mut group.errors)).collect();
-            frame.columns.push((&call.column.name, work.with_errors(&call.owner, Cells::exact(values), errors)));
+            frame
+                .columns
+                .push((&call.column.name, work.with_errors(&call.owner, Cells::exact(values), errors)));
         }
         let mut names = self.names[1].iter().map(String::as_str);
         for ((cells, errors), name) in labels.into_iter().zip(of_keys).zip(&mut names) {

@@ -15,7 +15,9 @@ use super::work::Work;
 use crate::Result;
 use crate::base::Rules;
 use crate::ops::spill::{Batch, FiledPile, Groups, Large, Place, each};
-use crate::uncertainty::{ErrorId, Errors, Maker, Method, Observation, Pile, Shares, Sum, Total, consensus, quadrature, sum};
+use crate::uncertainty::{
+    ErrorId, Errors, Maker, Method, Observation, Pile, Shares, Sum, Total, consensus, quadrature, sum,
+};
 
 /// Gives the reducer of the call with this number, over some rows.
 pub(super) type Reducers<'a> = &'a (dyn Fn(usize, &Batch) -> Result<Reducer<'a>> + Sync);
@@ -50,18 +52,33 @@ struct Surveyed {
 pub(super) type Reduction = (Vec<(Option<Cells>, Vec<Reduced>)>, Vec<Errors>);
 
 /// `keys` says of each whether it is binned. `None` if an integral's rows are not in the order of its axis.
-pub(super) fn reduce(large: &Large, keys: &[bool], (calls, reducers): (usize, Reducers), work: &Work) -> Result<Option<Reduction>> {
-    let surveyed = (0..calls).map(|call| survey(large, call, reducers, work)).collect::<Result<Option<Vec<_>>>>()?;
+pub(super) fn reduce(
+    large: &Large,
+    keys: &[bool],
+    (calls, reducers): (usize, Reducers),
+    work: &Work,
+) -> Result<Option<Reduction>> {
+    let surveyed =
+        (0..calls).map(|call| survey(large, call, reducers, work)).collect::<Result<Option<Vec<_>>>>()?;
     let Some(surveyed) = surveyed else { return Ok(None) };
-    let maker = |purpose: usize, row: u64| work.maker.another(0).another(usize::MAX >> 33).another(purpose).in_row(row);
+    let maker = |purpose: usize, row: u64| {
+        work.maker.another(0).another(usize::MAX >> 33).another(purpose).in_row(row)
+    };
     let of_piece = |place: &usize| {
         let piece = large.piece(*place)?;
         let of_key = |(key, is_binned): (usize, &bool)| {
             let errors = Cells::in_batch(&piece.batch, key);
-            let errors = Vec::from_iter(errors.all_errors().map(|it| if *is_binned { it.traces_alone() } else { it }));
-            Ok(Total::new(&Vec::from_iter(errors.iter().map(|it| (1.0 / large.rows() as f64, it))), Vec::new()))
+            let errors =
+                Vec::from_iter(errors.all_errors().map(|it| if *is_binned { it.traces_alone() } else { it }));
+            Ok(Total::new(
+                &Vec::from_iter(errors.iter().map(|it| (1.0 / large.rows() as f64, it))),
+                Vec::new(),
+            ))
         };
-        let of_calls = surveyed.iter().enumerate().map(|(call, it)| Ok(it.rule.total(&reducers(call, &piece.batch)?, &piece, *place)));
+        let of_calls = surveyed
+            .iter()
+            .enumerate()
+            .map(|(call, it)| Ok(it.rule.total(&reducers(call, &piece.batch)?, &piece, *place)));
         let mut totals = of_calls.chain(keys.iter().enumerate().map(of_key)).collect::<Result<Vec<_>>>()?;
         Total::condense(&mut totals, maker(0, piece.first_row));
         Ok((piece.first_row, totals))
@@ -75,10 +92,20 @@ pub(super) fn reduce(large: &Large, keys: &[bool], (calls, reducers): (usize, Re
     }
     let (mut totals, first) = (totals.into_iter(), large.piece(0)?);
     let finish = |((call, Surveyed { reduced, picked, rule }), total): ((usize, Surveyed), Total)| {
-        let reduced = rule.finish(&reducers(call, &first.batch)?, reduced, total, (work.maker.in_row(large.first_row), call));
+        let reduced = rule.finish(
+            &reducers(call, &first.batch)?,
+            reduced,
+            total,
+            (work.maker.in_row(large.first_row), call),
+        );
         Ok((picked, vec![reduced]))
     };
-    let reduced = surveyed.into_iter().enumerate().zip(totals.by_ref().take(calls)).map(finish).collect::<Result<_>>()?;
+    let reduced = surveyed
+        .into_iter()
+        .enumerate()
+        .zip(totals.by_ref().take(calls))
+        .map(finish)
+        .collect::<Result<_>>()?;
     Ok(Some((reduced, totals.map(|total| total.finish().0).collect())))
 }
 
@@ -87,10 +114,12 @@ const COMMON_ERRORS: &str = "the errors that the rows of one group have in commo
 fn survey(large: &Large, call: usize, reducers: Reducers, work: &Work) -> Result<Option<Surveyed>> {
     use Function::*;
     let first = reducers(call, &large.piece(0)?.batch)?;
-    let (function, is_weighted) = (first.call.function, first.call.function == Mean && first.method.is_weighted());
+    let (function, is_weighted) =
+        (first.call.function, first.call.function == Mean && first.method.is_weighted());
     let is_picked = matches!(function, First | Previous | Last | Min | AtMin | Max | AtMax);
     let (mut count, mut pile, mut numbers) = (0, FiledPile::default(), BTreeMap::new());
-    let (mut winners, mut ends, mut area) = (Vec::new(), Vec::<[Option<Point>; 2]>::new(), crate::uncertainty::Sum::default());
+    let (mut winners, mut ends, mut area) =
+        (Vec::new(), Vec::<[Option<Point>; 2]>::new(), crate::uncertainty::Sum::default());
     for piece in large.pieces() {
         let piece = work.session.watcher.may_go_on().and(piece)?;
         let reducer = reducers(call, &piece.batch)?;
@@ -99,10 +128,14 @@ fn survey(large: &Large, call: usize, reducers: Reducers, work: &Work) -> Result
         match reducer.samples.first() {
             Some(_) if is_picked && !rows.is_empty() => {
                 let row = reducer.of(0..piece.batch.rows, work.maker, 0).row.unwrap_or_default();
-                winners.push((piece.first_row + u64::from(row), piece.batch.take(&UInt32Array::from(vec![row]))?));
+                winners.push((
+                    piece.first_row + u64::from(row),
+                    piece.batch.take(&UInt32Array::from(vec![row]))?,
+                ));
             }
             Some(_) if matches!(function, Integral | Cumulative) => {
-                let (points, before) = (points(&reducer, &rows), ends.iter().rev().find_map(|[_, last]| *last));
+                let (points, before) =
+                    (points(&reducer, &rows), ends.iter().rev().find_map(|[_, last]| *last));
                 let all = Vec::from_iter(before.into_iter().chain(points.iter().map(|(_, point)| *point)));
                 if !all.is_sorted_by(|a, b| a.0 <= b.0) {
                     return Ok(None);
@@ -116,13 +149,20 @@ fn survey(large: &Large, call: usize, reducers: Reducers, work: &Work) -> Result
                     let next = numbers.len();
                     *numbers.entry(id).or_insert(next)
                 };
-                let weighed = errors.iter().filter(|(_, errors)| errors.u() > 0.0).map(|(value, errors)| (*value, errors));
+                let weighed = errors
+                    .iter()
+                    .filter(|(_, errors)| errors.u() > 0.0)
+                    .map(|(value, errors)| (*value, errors));
                 observations(weighed, number).for_each(|one| pile.push(one));
                 work.workers.memory.afford(numbers.len() * 512, COMMON_ERRORS)?;
             }
             // The place of the uncertainty is free for the row's number.
             Some(x) if !is_picked && function != Count => rows.iter().for_each(|row| {
-                pile.push(Observation { value: x.values[*row], own: (piece.first_row + *row as u64) as f64, shared: Vec::new() });
+                pile.push(Observation {
+                    value: x.values[*row],
+                    own: (piece.first_row + *row as u64) as f64,
+                    shared: Vec::new(),
+                });
             }),
             _ => {}
         }
@@ -152,14 +192,22 @@ fn survey(large: &Large, call: usize, reducers: Reducers, work: &Work) -> Result
         Std if count < 2 => (None, Rule::Nothing),
         Std => {
             let centre = centre();
-            let deviation = quadrature(values.clone().map(|value| (value - origin) - centre)) / (rows - 1.0).sqrt();
+            let deviation =
+                quadrature(values.clone().map(|value| (value - origin) - centre)) / (rows - 1.0).sqrt();
             (Some(deviation), Rule::Deviation(origin, centre, [deviation, rows - 1.0]))
         }
         Integral | Cumulative => {
-            let around = |place: usize| [ends[..place].iter().rev().find_map(|it| it[1]), ends[place + 1..].iter().find_map(|it| it[0])];
+            let around = |place: usize| {
+                [
+                    ends[..place].iter().rev().find_map(|it| it[1]),
+                    ends[place + 1..].iter().find_map(|it| it[0]),
+                ]
+            };
             (Some(area.total()), Rule::Integral((0..ends.len()).map(around).collect()))
         }
-        CircularMean => first.direction(values.clone()).map_or((Some(f64::NAN), Rule::Nothing), |it| (Some(it.value), Rule::Circular(it))),
+        CircularMean => first
+            .direction(values.clone())
+            .map_or((Some(f64::NAN), Rule::Nothing), |it| (Some(it.value), Rule::Circular(it))),
         Mean if is_weighted => {
             first.count(Remark::Unweighted, count - pile.count());
             let (found, shares) = first.weigh(pile.clone());
@@ -178,7 +226,9 @@ fn survey(large: &Large, call: usize, reducers: Reducers, work: &Work) -> Result
 }
 
 fn points(reducer: &Reducer, rows: &[usize]) -> Vec<(usize, Point)> {
-    rows.iter().filter_map(|row| Some((*row, (reducer.samples[1].places[*row]?, reducer.samples[0].values[*row])))).collect()
+    rows.iter()
+        .filter_map(|row| Some((*row, (reducer.samples[1].places[*row]?, reducer.samples[0].values[*row]))))
+        .collect()
 }
 
 fn between(reducer: &Reducer, first: Point, second: Point) -> (f64, [f64; 4]) {
@@ -192,13 +242,16 @@ fn add_areas(reducer: &Reducer, points: &[Point], area: &mut Sum) {
 
 /// The value with so many before it in their order, and its row. Each pass settles 16 of its bits.
 fn ranked(pile: &FiledPile, mut rank: usize) -> (f64, u64) {
-    let order = |one: &Observation| one.value.to_bits() ^ if one.value.is_sign_negative() { u64::MAX } else { 1 << 63 };
+    let order = |one: &Observation| {
+        one.value.to_bits() ^ if one.value.is_sign_negative() { u64::MAX } else { 1 << 63 }
+    };
     let mut known = 0;
     for shift in [48, 32, 16, 0] {
         let mut counts = vec![0; 1 << 16];
         let starts = pile.each(order).map(|bits| bits >> shift).filter(|start| start >> 16 == known);
         starts.for_each(|start| counts[start as usize & 0xffff] += 1);
-        let digit = counts.iter().position(|count| rank.checked_sub(*count).map(|left| rank = left).is_none());
+        let digit =
+            counts.iter().position(|count| rank.checked_sub(*count).map(|left| rank = left).is_none());
         known = known << 16 | digit.unwrap_or_default() as u64;
     }
     let equals = pile.each(|one| (order(one), one.value, one.own)).filter(|(bits, ..)| *bits == known);
@@ -210,7 +263,8 @@ impl Rule {
     fn total(&self, reducer: &Reducer, piece: &Groups, place: usize) -> Total {
         let Some(x) = reducer.samples.first() else { return Total::default() };
         let has_scatter = matches!(self, Self::Mean(..) | Self::Circular(_));
-        let (mut parts, mut scatter) = (Vec::new(), vec![0.0; if has_scatter { piece.batch.rows } else { 0 }]);
+        let (mut parts, mut scatter) =
+            (Vec::new(), vec![0.0; if has_scatter { piece.batch.rows } else { 0 }]);
         let rows = reducer.rows(0..piece.batch.rows);
         if let Self::Integral(around) = self {
             let points = points(reducer, &rows);
@@ -230,7 +284,11 @@ impl Rule {
                 Self::Count => parts.push((f64::NAN, errors().traces_alone())),
                 Self::Each(weight) => parts.push((*weight, errors())),
                 Self::Rows(rows, weight) => {
-                    parts.extend(rows.iter().filter(|it| **it == piece.first_row + row as u64).map(|_| (*weight, errors())));
+                    parts.extend(
+                        rows.iter()
+                            .filter(|it| **it == piece.first_row + row as u64)
+                            .map(|_| (*weight, errors())),
+                    );
                 }
                 Self::Mean(origin, centre, count) => {
                     scatter[row] = (value - origin) - centre;
@@ -254,14 +312,27 @@ impl Rule {
         Total::new(&Vec::from_iter(parts.iter().map(|(weight, errors)| (*weight, errors))), scatter)
     }
 
-    fn finish(self, reducer: &Reducer, reduced: Reduced, total: Total, (maker, call): (Maker, usize)) -> Reduced {
+    fn finish(
+        self,
+        reducer: &Reducer,
+        reduced: Reduced,
+        total: Total,
+        (maker, call): (Maker, usize),
+    ) -> Reduced {
         let (errors, again, scatter) = total.finish();
         match (self, reduced.consensus) {
-            (Self::Weighted(shares, _), Some(found)) => reducer.widened(found, shares.excess, errors, maker.another(call + 1)),
+            (Self::Weighted(shares, _), Some(found)) => {
+                reducer.widened(found, shares.excess, errors, maker.another(call + 1))
+            }
             (Self::Mean(..) | Self::Circular(_), _) => {
-                let scaled = |factor: f64| scatter.iter().map(|distance| distance * factor).enumerate().collect();
-                let (rows, are_equal) = ([(1.0, &errors), (0.0, &again)], scatter.iter().all(|it| *it == 0.0));
-                Reduced { errors: reducer.of_scatter(&rows, (reduced.count, scaled), are_equal, maker), ..reduced }
+                let scaled =
+                    |factor: f64| scatter.iter().map(|distance| distance * factor).enumerate().collect();
+                let (rows, are_equal) =
+                    ([(1.0, &errors), (0.0, &again)], scatter.iter().all(|it| *it == 0.0));
+                Reduced {
+                    errors: reducer.of_scatter(&rows, (reduced.count, scaled), are_equal, maker),
+                    ..reduced
+                }
             }
             _ => Reduced { errors, ..reduced },
         }

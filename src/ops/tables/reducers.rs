@@ -13,7 +13,8 @@ use crate::base::Rules;
 use crate::ops::join::between::in_range;
 use crate::ops::spill::Place;
 use crate::uncertainty::{
-    Consensus, ErrorId, Errors, Loss, Maker, Method, Observation, Reach, consensus, Pile, Shares, quadrature, sum,
+    Consensus, ErrorId, Errors, Loss, Maker, Method, Observation, Pile, Reach, Shares, consensus, quadrature,
+    sum,
 };
 
 /// An argument's cells in all the groups at hand.
@@ -160,9 +161,14 @@ impl Reducer<'_> {
         places: &[usize],
         maker: Maker,
     ) -> Errors {
-        self.of_scatter(rows, (rows.len(), |factor| {
-            places.iter().copied().zip(distances.iter().map(|distance| distance * factor)).collect()
-        }), distances.iter().all(|distance| *distance == 0.0), maker)
+        self.of_scatter(
+            rows,
+            (rows.len(), |factor| {
+                places.iter().copied().zip(distances.iter().map(|distance| distance * factor)).collect()
+            }),
+            distances.iter().all(|distance| *distance == 0.0),
+            maker,
+        )
     }
 
     /// The same for so many rows, whose `scatter` is given the factor for their distances.
@@ -233,18 +239,26 @@ impl Reducer<'_> {
     }
 
     fn circular(&self, values: &[f64], errors: &[Errors], places: &[usize], maker: Maker) -> (f64, Errors) {
-        let Some(direction) = self.direction(values.iter().copied()) else { return (f64::NAN, Errors::default()) };
-        let (weights, distances): (Vec<f64>, Vec<f64>) = values.iter().map(|value| direction.effect(*value)).unzip();
-        (direction.value, self.of_repeats(&Vec::from_iter(weights.into_iter().zip(errors)), &distances, places, maker))
+        let Some(direction) = self.direction(values.iter().copied()) else {
+            return (f64::NAN, Errors::default());
+        };
+        let (weights, distances): (Vec<f64>, Vec<f64>) =
+            values.iter().map(|value| direction.effect(*value)).unzip();
+        (
+            direction.value,
+            self.of_repeats(&Vec::from_iter(weights.into_iter().zip(errors)), &distances, places, maker),
+        )
     }
 
     /// `None` if the angles cancel.
     pub(super) fn direction(&self, mut values: impl Iterator<Item = f64> + Clone) -> Option<Direction> {
-        let (radians, first) = (self.call.column.target().map_or(1.0, |target| target.coherent_scale()), values.clone().next()?);
+        let (radians, first) =
+            (self.call.column.target().map_or(1.0, |target| target.coherent_scale()), values.clone().next()?);
         // Counted from the first, equal directions come out exactly.
         let angles = values.clone().map(|value| (value - first) * radians);
         let (sine, cosine) = (sum(angles.clone().map(libm::sin)), sum(angles.clone().map(libm::cos)));
-        let (mean, length, count) = (libm::atan2(sine, cosine), libm::hypot(sine, cosine), angles.count() as f64);
+        let (mean, length, count) =
+            (libm::atan2(sine, cosine), libm::hypot(sine, cosine), angles.count() as f64);
         if length < 1e-9 * count {
             self.count(Remark::NoDirection, 1);
             return None;
@@ -307,7 +321,8 @@ pub(super) fn observations<'a>(
     mut number: impl FnMut(ErrorId) -> usize,
 ) -> impl Iterator<Item = Observation> {
     rows.into_iter().map(move |(value, errors)| {
-        let shared = errors.terms().filter(|term| term.reach >= Reach::Key).map(|term| (number(term.id), term.shift));
+        let shared =
+            errors.terms().filter(|term| term.reach >= Reach::Key).map(|term| (number(term.id), term.shift));
         let mut shared: Vec<(usize, f64)> = shared.collect();
         shared.sort_by_key(|(number, _)| *number);
         Observation { value, own: errors.part(|term| term.reach < Reach::Key), shared }

@@ -86,7 +86,11 @@ impl Step for Resample {
         let keyed = |_, batch: &Batch| {
             Ok(batch.clone().with([work.key(batch, &self.by)?, work.key(batch, &[self.along])?]))
         };
-        work.any_groups(work.sort(input, keyed)?, |groups| self.of_groups(groups, work), |large| self.of_large(&large, work))
+        work.any_groups(
+            work.sort(input, keyed)?,
+            |groups| self.of_groups(groups, work),
+            |large| self.of_large(&large, work),
+        )
     }
 }
 
@@ -102,7 +106,8 @@ struct Piece {
 impl Piece {
     /// The rows where a column has a value, with their places.
     fn valid(&self, column: usize, rows: Range<usize>) -> impl DoubleEndedIterator<Item = (usize, Place)> {
-        rows.filter(move |row| !self.cells[column].1[*row].is_nan()).filter_map(|row| Some((row, self.places[row]?)))
+        rows.filter(move |row| !self.cells[column].1[*row].is_nan())
+            .filter_map(|row| Some((row, self.places[row]?)))
     }
 
     fn points(&self, column: usize, rows: Range<usize>) -> impl Iterator<Item = Result<Point>> {
@@ -115,7 +120,9 @@ impl Piece {
 
     /// The first and the last place of each column.
     fn ends(&self, rows: Range<usize>) -> impl Iterator<Item = Place> {
-        let of_column = move |column| [self.valid(column, rows.clone()).next(), self.valid(column, rows.clone()).next_back()];
+        let of_column = move |column| {
+            [self.valid(column, rows.clone()).next(), self.valid(column, rows.clone()).next_back()]
+        };
         (0..self.cells.len()).flat_map(of_column).flatten().map(|(_, place)| place)
     }
 }
@@ -134,15 +141,27 @@ impl Resample {
             }
             cells.numbers().map(|values| (cells, values))
         };
-        Ok(Piece { cells: self.values.iter().map(of_column).collect::<Result<_>>()?, axis, places, first_row: *first_row })
+        Ok(Piece {
+            cells: self.values.iter().map(of_column).collect::<Result<_>>()?,
+            axis,
+            places,
+            first_row: *first_row,
+        })
     }
 
     fn of_groups(&self, groups: &Groups, work: &Work) -> Result<Spool> {
         let (piece, mut rows) = (self.piece(groups, work)?, Spool::new(&work.workers.memory));
         for group in &groups.ranges {
-            let points = (0..self.values.len()).map(|column| Box::new(piece.points(column, group.clone())) as Box<dyn Iterator<Item = _>>);
+            let points = (0..self.values.len())
+                .map(|column| Box::new(piece.points(column, group.clone())) as Box<dyn Iterator<Item = _>>);
             let ends = Vec::from_iter(piece.ends(group.clone()));
-            self.of_group(&groups.batch.slice(group.clone()), &ends, points.map(Iterator::peekable).collect(), &mut rows, work)?;
+            self.of_group(
+                &groups.batch.slice(group.clone()),
+                &ends,
+                points.map(Iterator::peekable).collect(),
+                &mut rows,
+                work,
+            )?;
         }
         Ok(rows)
     }
@@ -155,18 +174,33 @@ impl Resample {
             ends.extend(piece.ends(0..piece.places.len()));
         }
         let of_column = |column: usize| {
-            let points = large.pieces().flat_map(move |piece| match piece.and_then(|piece| self.piece(&piece, aside)) {
-                Ok(piece) => piece.points(column, 0..piece.places.len()).collect(),
-                Err(error) => vec![Err(error)],
+            let points = large.pieces().flat_map(move |piece| {
+                match piece.and_then(|piece| self.piece(&piece, aside)) {
+                    Ok(piece) => piece.points(column, 0..piece.places.len()).collect(),
+                    Err(error) => vec![Err(error)],
+                }
             });
             (Box::new(points) as Box<dyn Iterator<Item = _>>).peekable()
         };
-        self.of_group(&large.piece(0)?.batch, &ends, (0..self.values.len()).map(of_column).collect(), &mut rows, work)?;
+        self.of_group(
+            &large.piece(0)?.batch,
+            &ends,
+            (0..self.values.len()).map(of_column).collect(),
+            &mut rows,
+            work,
+        )?;
         Ok(rows)
     }
 
     /// `first` starts with the group's first row.
-    fn of_group(&self, first: &Batch, ends: &[Place], mut points: Vec<Points>, rows: &mut Spool, work: &Work) -> Result<()> {
+    fn of_group(
+        &self,
+        first: &Batch,
+        ends: &[Place],
+        mut points: Vec<Points>,
+        rows: &mut Spool,
+        work: &Work,
+    ) -> Result<()> {
         let data_type = &Cells::in_batch(first, self.along).values.data_type().clone();
         let numbers = self.grid(ends, data_type)?;
         // For each column: the two points up to a place, and the one after it.
@@ -208,7 +242,9 @@ impl Resample {
         let (maker, mut same) = (work.maker.another(number).in_row(first.row), vec![first]);
         while let Some(next) = points.next_if(|next| next.as_ref().is_ok_and(|next| next.place == place)) {
             same.push(next?);
-            work.workers.memory.afford(same.len() * 4 * size_of::<Point>(), "the rows at one place of an axis")?;
+            work.workers
+                .memory
+                .afford(same.len() * 4 * size_of::<Point>(), "the rows at one place of an axis")?;
         }
         work.tally.add(Remark::RepeatedPoints, &column.name, same.len() - 1);
         let mut point = Point::mean(&same, column);
@@ -239,8 +275,7 @@ impl Resample {
             };
             exact / &self.every
         };
-        let Some((first, last)) = ends.iter().map(multiple).min().zip(ends.iter().map(multiple).max())
-        else {
+        let Some((first, last)) = ends.iter().map(multiple).min().zip(ends.iter().map(multiple).max()) else {
             return Ok(0..0);
         };
         let ends = first
@@ -292,11 +327,18 @@ impl Resample {
 
 impl Point {
     fn mean(same: &[Self], column: &Column) -> Self {
-        let (first, share, turn) = (&same[0], 1.0 / same.len() as f64, column.target().and_then(|it| it.turn));
+        let (first, share, turn) =
+            (&same[0], 1.0 / same.len() as f64, column.target().and_then(|it| it.turn));
         let errors = |of: fn(&Self) -> &Errors| Errors::sum(same.iter().map(|point| (share, of(point))));
         let distances = same.iter().map(|point| point.value - first.value);
-        let value = first.value + share * sum(distances.map(|it| turn.map_or(it, |turn| libm::remainder(it, turn))));
+        let value =
+            first.value + share * sum(distances.map(|it| turn.map_or(it, |turn| libm::remainder(it, turn))));
         let value = turn.map_or(value, |turn| in_range(value, first.value < 0.0, turn));
-        Self { value, errors: errors(|it| &it.errors), of_axis: errors(|it| &it.of_axis).or_exact(), ..*first }
+        Self {
+            value,
+            errors: errors(|it| &it.errors),
+            of_axis: errors(|it| &it.of_axis).or_exact(),
+            ..*first
+        }
     }
 }

@@ -89,8 +89,13 @@ impl Step for Unique {
         };
         let of_small = |groups: &Groups| {
             work.tally.add(Remark::Duplicates, "", groups.batch.rows - groups.ranges.len());
-            let rows = groups.ranges.iter().map(|group| if self.keep == Which::First { group.start } else { group.end - 1 });
-            work.spool([groups.batch.clone().unkeyed().take(&rows.map(|row| row as u32).collect())].into_iter())
+            let rows = groups
+                .ranges
+                .iter()
+                .map(|group| if self.keep == Which::First { group.start } else { group.end - 1 });
+            work.spool(
+                [groups.batch.clone().unkeyed().take(&rows.map(|row| row as u32).collect())].into_iter(),
+            )
         };
         let of_large = |large: Large| {
             let piece = large.piece(if self.keep == Which::First { 0 } else { large.count() - 1 })?;

@@ -122,19 +122,26 @@ impl Series {
         work.look_along(&self.names[self.along], &places, groups);
         if let Some(carried) = &mut carried {
             let before = std::mem::replace(&mut carried.last_place, places[places.len() - 1]);
-            work.tally.add(Remark::RepeatedPoints, &self.names[self.along], usize::from(before.is_some() && before == places[0]));
+            work.tally.add(
+                Remark::RepeatedPoints,
+                &self.names[self.along],
+                usize::from(before.is_some() && before == places[0]),
+            );
         }
         for (number, (calls, formula)) in self.formulas.iter().enumerate() {
             let maker = |purpose: Maker| move |row: usize| purpose.in_row(groups.first_row + row as u64);
             for (place, call) in self.calls.iter().enumerate().take(*calls).skip(done) {
                 let purpose = work.maker.another(number).another(place);
                 let cells = call.arguments[0].cells(&call.owner, &frame, &maker(purpose.another(0)), work)?;
-                let (row, integral) = carried.as_mut().map(|it| &mut it.calls[place]).map(|(a, b)| (a, b)).unzip();
+                let (row, integral) =
+                    carried.as_mut().map(|it| &mut it.calls[place]).map(|(a, b)| (a, b)).unzip();
                 let cells = match (call.function, row) {
                     (Function::Cumulative, _) => {
                         cumulative(call, [&cells, &axis], (&places, groups), integral, &maker(purpose), work)?
                     }
-                    (function, Some(row)) => looked_back_across(function, &cells, (&places, groups), row)?.copied(),
+                    (function, Some(row)) => {
+                        looked_back_across(function, &cells, (&places, groups), row)?.copied()
+                    }
                     (function, None) => cells.take(&looked_back(function, &cells, &places, groups))?.copied(),
                 };
                 frame.columns.push((&call.column.name, cells));
@@ -175,7 +182,8 @@ fn looked_back_across(
     row: &mut Option<Cells>,
 ) -> Result<Cells> {
     let (own, count) = (looked_back(function, cells, places, groups), places.len());
-    let handed = if function == Function::First { own.iter().flatten().next() } else { Some(count as u32 - 1) };
+    let handed =
+        if function == Function::First { own.iter().flatten().next() } else { Some(count as u32 - 1) };
     let handed = handed.map(|place| cells.take(&UInt32Array::from(vec![place]))).transpose()?;
     let Some(earlier) = row.clone() else {
         *row = handed;
@@ -185,7 +193,8 @@ fn looked_back_across(
         *row = handed;
     }
     let is_earlier = |place: usize| places[place].is_some() && (function == Function::First || place == 0);
-    let rows = own.iter().enumerate().map(|(place, own)| if is_earlier(place) { Some(count as u32) } else { own });
+    let rows =
+        own.iter().enumerate().map(|(place, own)| if is_earlier(place) { Some(count as u32) } else { own });
     let both = Batch::concat(&[batch_of(count, [cells.clone()]), batch_of(1, [earlier])])?;
     Cells::in_batch(&both, 0).take(&rows.collect())
 }
@@ -204,7 +213,9 @@ fn cumulative(
     for group in &groups.ranges {
         let mut fresh = Integral::default();
         let Integral { sum, running, last } = carried.take().unwrap_or(&mut fresh);
-        for (row, place) in group.clone().filter(|row| !values[*row].is_nan()).filter_map(|row| Some((row, places[row]?))) {
+        for (row, place) in
+            group.clone().filter(|row| !values[*row].is_nan()).filter_map(|row| Some((row, places[row]?)))
+        {
             let (own, of_axis, is_first) = (y.errors_at(row), x.errors_at(row), last.is_none());
             let (before, from, their_own, their_axis) =
                 last.take().unwrap_or_else(|| (values[row], place, own.clone(), Errors::default()));
@@ -218,7 +229,9 @@ fn cumulative(
             }
             *last = Some((values[row], place, own, of_axis));
         }
-        work.workers.memory.afford(running.bytes(), "the errors that the rows of one series have in common")?;
+        work.workers
+            .memory
+            .afford(running.bytes(), "the errors that the rows of one series have in common")?;
     }
     Ok(work.with_errors(&call.owner, Cells::of_numbers(sums), errors))
 }

@@ -8,7 +8,9 @@ use super::frame::Cells;
 use super::remarks::{Remark, Tally};
 use super::{Origin, Session};
 use crate::base::{Workers, lock};
-use crate::ops::spill::{Batch, Batches, Grouped, Groups, Large, Place, Spool, each, encode, groups, numbered, sorted};
+use crate::ops::spill::{
+    Batch, Batches, Grouped, Groups, Large, Place, Spool, each, encode, groups, numbered, sorted,
+};
 use crate::uncertainty::{Errors, Loss, Maker};
 use crate::{Notice, Precision, Result};
 
@@ -75,8 +77,16 @@ impl Work<'_> {
     }
 
     /// For a step that needs each group whole.
-    pub(super) fn groups(&self, sorted: Spool, work: impl Fn(&Groups) -> Result<Batch> + Sync + Send) -> Result<Spool> {
-        self.any_groups(sorted, |groups| self.spool([work(groups)].into_iter()), |large| self.spool([work(&self.whole(large)?)].into_iter()))
+    pub(super) fn groups(
+        &self,
+        sorted: Spool,
+        work: impl Fn(&Groups) -> Result<Batch> + Sync + Send,
+    ) -> Result<Spool> {
+        self.any_groups(
+            sorted,
+            |groups| self.spool([work(groups)].into_iter()),
+            |large| self.spool([work(&self.whole(large)?)].into_iter()),
+        )
     }
 
     /// Small groups are worked on side by side, and a large one by itself.

@@ -52,10 +52,12 @@ impl Intake<'_> {
         hashers: Hashers,
     ) -> Result<Vec<Glance>> {
         let sizes: Vec<u64> = files.iter().map(|file| file.input.size()).collect();
-        let (stored, withdrawn) = (state.sources().map(|(_, it)| (&it.facts.tags, it.size, it.sha256)), &state.table.withdrawn);
+        let (stored, withdrawn) =
+            (state.sources().map(|(_, it)| (&it.facts.tags, it.size, it.sha256)), &state.table.withdrawn);
         let versions = stored.chain(withdrawn.iter().map(|it| (&it.tags, it.size, it.sha256)));
-        let versions: BTreeMap<_, _> =
-            versions.flat_map(|(tags, size, sha256)| tags.iter().map(move |tag| ((tag, size), sha256))).collect();
+        let versions: BTreeMap<_, _> = versions
+            .flat_map(|(tags, size, sha256)| tags.iter().map(move |tag| ((tag, size), sha256)))
+            .collect();
         let recalled = |file: &File| {
             let object = file.input.object()?;
             let sha256 = *versions.get(&((&file.input.name, object.tag.as_ref()?), object.size))?;
@@ -69,7 +71,9 @@ impl Intake<'_> {
             .map(|(_, source)| source.size)
             .chain(state.table.withdrawn.iter().map(|it| it.size));
         sizes.iter().copied().chain(stored).for_each(|size| *counts.entry(size).or_default() += 1);
-        let is_doubtful = |place: &usize| counts[&sizes[*place]] > 1 && recalled[*place].is_none() && !self.grows(&files[*place]);
+        let is_doubtful = |place: &usize| {
+            counts[&sizes[*place]] > 1 && recalled[*place].is_none() && !self.grows(&files[*place])
+        };
         let doubtful: Vec<usize> = (0..files.len()).filter(is_doubtful).collect();
         let elsewhere = hashers(&Vec::from_iter(doubtful.iter().map(|place| &files[*place])))?;
         let elsewhere: BTreeMap<usize, Option<Digest>> = doubtful.into_iter().zip(elsewhere).collect();

@@ -51,7 +51,10 @@ impl<'a> Job<'a> {
     fn remember_versions(&mut self, intake: &Intake) {
         for Item { file, fate, version, .. } in &intake.items {
             let holder = if let Fate::Copy { of } = fate { of } else { &file.input.name };
-            let Some(((tag, sha256), entry)) = version.as_ref().zip(self.draft.sources.get_mut(holder)) else { continue };
+            let Some(((tag, sha256), entry)) = version.as_ref().zip(self.draft.sources.get_mut(holder))
+            else {
+                continue;
+            };
             if sha256.map_or(fate.is_read() && entry.fresh_from.is_some(), |it| it == entry.state.sha256) {
                 entry.state.facts.tags.insert(file.input.name.clone(), tag.clone());
             }

@@ -188,7 +188,8 @@ fn a_file_from_another_process_is_adopted_only_from_the_staging_folder() {
     }
     let mut run = reading(&writer, &[("a.csv", "a1")]).unwrap();
     let crate::store::NewFile { area, rows, size, sha256, columns, .. } = run.files.remove(0);
-    let left = |path| crate::store::Left { path, area: area.clone(), rows, size, sha256, columns: columns.clone() };
+    let left =
+        |path| crate::store::Left { path, area: area.clone(), rows, size, sha256, columns: columns.clone() };
     assert!(writer.adopt(left(outside), 0, "a.csv").is_err());
     run.files.push(writer.adopt(left(inside), 0, "a.csv").unwrap());
     writer.commit(run, None).unwrap();

@@ -128,7 +128,9 @@ fn in_bucket(store: &Url, expected: &[Expected], ledger: Vec<String>) -> Result<
         let key = layout::object_path(&file.area, file.sha256);
         let fault = match store.join(&key).head()? {
             None => "is missing".to_owned(),
-            Some(object) if object.size != file.size => format!("was changed: it has {} bytes, and the ledger says {}", object.size, file.size),
+            Some(object) if object.size != file.size => {
+                format!("was changed: it has {} bytes, and the ledger says {}", object.size, file.size)
+            }
             Some(object) => match InputFile::of_object("", object).digest()? {
                 found if found == file.sha256 => return Ok(None),
                 found => format!("was changed: its SHA-256 is {found}"),
@@ -137,7 +139,9 @@ fn in_bucket(store: &Url, expected: &[Expected], ledger: Vec<String>) -> Result<
         Ok(Some(Problem::of_file(Some(file.run), place, format!("its object {key} {fault}"))))
     };
     let strays = ledger.iter().filter(|name| layout::run_number(name).is_none());
-    let strays = strays.map(|name| Problem::of_file(None, &format!("{}/{name}", layout::LEDGER), "the ledger does not know this file"));
+    let strays = strays.map(|name| {
+        Problem::of_file(None, &format!("{}/{name}", layout::LEDGER), "the ledger does not know this file")
+    });
     let problems = side_by_side(expected, problem)?.into_iter().flatten().chain(strays).collect();
     Ok(Findings { files: expected.len() as u64, in_place: true, problems })
 }

@@ -176,7 +176,9 @@ impl Check<'_> {
                 Ok(applied) => applied,
                 Err(problem) => return Ok(Err(problem)),
             };
-            let unfinished = number == last && self.folder.url.is_none() && self.folder.has(&layout::pending_folder(run.head))?;
+            let unfinished = number == last
+                && self.folder.url.is_none()
+                && self.folder.has(&layout::pending_folder(run.head))?;
             if let Err(problem) = self.inventory.add(&run, retired, unfinished) {
                 return Ok(Err(problem));
             }

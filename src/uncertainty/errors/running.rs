@@ -51,7 +51,9 @@ impl Running {
     /// loses its uncertainty.
     pub(crate) fn close<'a>(&mut self, terms: impl Iterator<Item = &'a Term>) {
         self.is_long |= self.others.len() > MOST_TERMS;
-        for term in terms.filter(|term| self.is_long && term.reach == Reach::Row && term.families() & self.wide == 0) {
+        for term in
+            terms.filter(|term| self.is_long && term.reach == Reach::Row && term.families() & self.wide == 0)
+        {
             self.closed |= term.families();
             self.others.remove(&term.id);
         }

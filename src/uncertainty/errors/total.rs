@@ -55,8 +55,10 @@ impl Total {
     pub(crate) fn condense(totals: &mut [Self], maker: Maker) {
         totals.iter_mut().for_each(|total| total.marks.cut_traces());
         condense(&mut Vec::from_iter(totals.iter_mut().map(|total| &mut total.own)), maker);
-        let mut scatters = Vec::from_iter(totals.iter_mut().map(|total| &mut total.scatter).filter(|it| !it.is_empty()));
-        let (count, short) = (scatters.len(), triangular(scatters.iter_mut().map(|it| std::mem::take(*it)).collect()));
+        let mut scatters =
+            Vec::from_iter(totals.iter_mut().map(|total| &mut total.scatter).filter(|it| !it.is_empty()));
+        let (count, short) =
+            (scatters.len(), triangular(scatters.iter_mut().map(|it| std::mem::take(*it)).collect()));
         for (scatter, mut short) in scatters.into_iter().zip(short) {
             short.resize(count, 0.0);
             *scatter = short;
@@ -70,7 +72,8 @@ impl Total {
     /// The errors of the sum; those among them that several rows have; and its scatter.
     pub(crate) fn finish(self) -> (Errors, Errors, Vec<f64>) {
         let again = self.wider.values().filter(|(_, again)| *again).map(|(term, _)| *term).collect();
-        let all = self.marks.0.into_iter().chain(self.own.0).chain(self.wider.into_values().map(|(term, _)| term));
+        let all =
+            self.marks.0.into_iter().chain(self.own.0).chain(self.wider.into_values().map(|(term, _)| term));
         (Errors::of(all.collect()), Errors(again), self.scatter)
     }
 }

@@ -82,7 +82,10 @@ fn an_unknown_unit_is_not_given_the_count_of_those_that_are_not_listed() {
 fn one_large_group(rest: &str) -> Scratch {
     let rows = String::from_iter((0..40_000u64).map(|row| format!("k,{row},{}\n", row * 7919 % 40_000)));
     let columns = "columns: {k: {type: text}, t: {unit: s}, x: {unit: m, uncertainty: [{absolute: 2 m}, {absolute: 3 m, shared: true}]}}";
-    let scratch = folder(&format!("{columns}\nsources: [{{name: a, path: a.csv}}]\n{rest}"), &[("a.csv", &format!("k,t (s),x (m)\n{rows}"))]);
+    let scratch = folder(
+        &format!("{columns}\nsources: [{{name: a, path: a.csv}}]\n{rest}"),
+        &[("a.csv", &format!("k,t (s),x (m)\n{rows}"))],
+    );
     scratch.ok(&["run", "p.yaml", "-o", "store", "--memory", "1MB"]);
     scratch
 }
@@ -95,9 +98,11 @@ fn a_large_group_is_aggregated_in_pieces_with_its_correlations() {
          all: {values: {s: sum(x), mid: median(x), at: 'at_max(t, x)', area: 'integral(x, t)', sd: std(x), \
          d: max(x) - min(x), none: sum(x) - 40000 * mean(x)}}",
     );
-    let (n, cell) = (40_000f64, |table: &str, column: &str| made(&scratch, table).numbers(column)[0].unwrap());
+    let (n, cell) =
+        (40_000f64, |table: &str, column: &str| made(&scratch, table).numbers(column)[0].unwrap());
     let (deviation, last) = ((n * (n + 1.0) / 12.0).sqrt(), 39_999.0 * 7919.0 % n);
-    let (of_mean, at) = ((4.0 / n + 9.0).sqrt(), (0..40_000u64).position(|row| row * 7919 % 40_000 == 39_999).unwrap());
+    let (of_mean, at) =
+        ((4.0 / n + 9.0).sqrt(), (0..40_000u64).position(|row| row * 7919 % 40_000 == 39_999).unwrap());
     for (table, column, wanted) in [
         ("plain", "x", 19_999.5),
         ("plain", "x_u", of_mean),
@@ -114,7 +119,11 @@ fn a_large_group_is_aggregated_in_pieces_with_its_correlations() {
         ("all", "sd_u", 2.0 / (n - 1.0).sqrt()),
         ("all", "d_u", 8f64.sqrt()),
     ] {
-        assert!((cell(table, column) / wanted - 1.0).abs() < 1e-10, "{table} {column}: {} for {wanted}", cell(table, column));
+        assert!(
+            (cell(table, column) / wanted - 1.0).abs() < 1e-10,
+            "{table} {column}: {} for {wanted}",
+            cell(table, column)
+        );
     }
     assert!(cell("all", "none_u") < 1e-6);
 }
@@ -129,9 +138,15 @@ fn a_large_group_keeps_its_order_from_piece_to_piece() {
     assert!(series.numbers("p").into_iter().eq((0..40_000u32).map(|row| row.checked_sub(1).map(f64::from))));
     assert_near(series.numbers("f_u").split_off(39_999), &[8f64.sqrt()]);
     assert_near(series.numbers("c").split_off(39_999), &[40_000.0 * 19_999.5 - x(39_999) / 2.0]);
-    assert_near(series.numbers("c_u").split_off(39_999), &[(4.0 * 39_998.5 + 9.0 * 39_999f64.powi(2)).sqrt()]);
+    assert_near(
+        series.numbers("c_u").split_off(39_999),
+        &[(4.0 * 39_998.5 + 9.0 * 39_999f64.powi(2)).sqrt()],
+    );
     let between = |row: u64| x(row).midpoint(x(row + 1));
-    assert_near(made(&scratch, "r").numbers("x"), &[0.0, between(8191), x(16_383), between(24_574), x(32_766)]);
+    assert_near(
+        made(&scratch, "r").numbers("x"),
+        &[0.0, between(8191), x(16_383), between(24_574), x(32_766)],
+    );
     assert_eq!(made(&scratch, "u").numbers("t"), [Some(39_999.0)]);
 }
 
@@ -147,7 +162,11 @@ fn a_full_spill_disk_is_an_error_that_leaves_nothing() {
     std::fs::create_dir(scratch.path("spill")).unwrap();
     let script = "trap '' XFSZ; ulimit -f 400; TMPDIR=spill exec \"$0\" run p.yaml -o store --memory 1MB";
     let mut shell = std::process::Command::new("sh");
-    let done = shell.args(["-c", script, env!("CARGO_BIN_EXE_sicanon")]).current_dir(scratch.path("")).output().unwrap();
+    let done = shell
+        .args(["-c", script, env!("CARGO_BIN_EXE_sicanon")])
+        .current_dir(scratch.path(""))
+        .output()
+        .unwrap();
     assert_eq!(done.status.code(), Some(2));
     assert_says(&String::from_utf8_lossy(&done.stderr), &["past the memory limit in spill", "TMPDIR"]);
     assert_eq!(std::fs::read_dir(scratch.path("spill")).unwrap().count(), 0);

@@ -30,10 +30,17 @@ impl Expression {
 
     pub(super) fn starts(&self, line: &str) -> bool {
         // Most patterns start with a plain letter or sign, which rules out nearly every line at no cost.
-        let (text, start) = self.text.strip_prefix(" *").map_or((&*self.text, line), |rest| (rest, line.trim_start_matches(' ')));
+        let (text, start) = self
+            .text
+            .strip_prefix(" *")
+            .map_or((&*self.text, line), |rest| (rest, line.trim_start_matches(' ')));
         let plain = match text.as_bytes() {
             _ if text.contains('|') => None,
-            [b'\\', first, second, ..] if first.is_ascii_punctuation() && !b"<>".contains(first) && !b"?*{".contains(second) => Some(first),
+            [b'\\', first, second, ..]
+                if first.is_ascii_punctuation() && !b"<>".contains(first) && !b"?*{".contains(second) =>
+            {
+                Some(first)
+            }
             [first, second, ..] if !b"\\.[(^ ?".contains(first) && !b"?*{".contains(second) => Some(first),
             _ => None,
         };
