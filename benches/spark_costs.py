@@ -45,7 +45,7 @@ def stages(pipeline: Path) -> dict[str, float]:
         return receipts
 
     store = pipeline.parent / "store"
-    result = sicanon.Result(_native.run(pipeline, store, "{}", [], (1, dispatch)))
+    result = sicanon.Result(_native.run((pipeline, "", []), store, "{}", [], (1, dispatch)))
     began, sent, received, ended = *moments, time.perf_counter()
     totals = {
         "plan": sent - began,

@@ -59,17 +59,31 @@ pub mod probes;
 pub use polars_core;
 pub use {arrow_array, arrow_schema};
 
-pub use api::{Normalized, NormalizedStream, Normalizer, PipelineRun, verify};
+pub use api::{
+    Figure, Inspection, LastRun, Normalized, NormalizedStream, Normalizer, PipelineRun, Pruning, Report,
+    SourceStanding, Status, Table, Units, Upkeep, diff, explain, export, log, openlineage, plot, read,
+    report, status, verify, verify_export,
+};
 pub use audit::{
     BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, SourceCell, TableStep,
-    TableTrail, explain,
+    TableTrail,
 };
 #[doc(hidden)]
 pub use base::silence_decoder_panics;
 pub use base::{Digest, Error, ErrorKind, Notice, Result, Severity};
+pub use export::{CellDifference, ColumnDifference, Difference, Moment, TableDifference};
 pub use numeric::Precision;
 pub use quantity::{ConvertOptions, Converter, Measurement, convert};
-pub use run::{ColumnSummary, RunOutcome, SourceStatus, SourceSummary, Summary};
-pub use settings::Compression;
-pub use store::{Integrity, Problem, Verification, VerifyOptions};
-pub use units::Dialect;
+pub use reading::{Lines, Role};
+pub use run::{
+    ColumnSummary, Exported, Forecast, Foreseen, RunOutcome, SourceStatus, SourceSummary, Summary,
+};
+pub use settings::{
+    Compression, Conflicts, DiffOptions, ErrorStyle, ExportOptions, Format, PlotOptions, ProfileOptions,
+    ViewOptions,
+};
+pub use store::{
+    FailedSource, Integrity, MovedSource, Problem, ReadSource, RemovedSource, RunSummary, Shadow,
+    Verification, VerifyOptions,
+};
+pub use units::{Dialect, QuantityRecord, Review, UnitRecord};

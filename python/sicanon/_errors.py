@@ -103,20 +103,29 @@ class Notice:
         return _with_help(f"{place}: {self.message}" if place else self.message, self.help)
 
 
+def told(notices: list[Notice], most: int = 20) -> list[str]:
+    """Lines for a result to show, with the warnings first."""
+    shown = [f"{it.severity}: {it}" for it in sorted(notices, key=lambda it: it.severity == "note")[:most]]
+    return [*shown, f"and {len(notices) - most} more in .notices"] if len(notices) > most else shown
+
+
 @contextmanager
-def notices_told() -> Iterator[list[str]]:
-    """Gives a list for the engine's notices, and tells them to a public function's caller even if it fails."""
+def notices_told(depth: int = 0) -> Iterator[list[str]]:
+    """Gives a list for the engine's notices, and tells them even if the call fails.
+
+    They go to the caller of the public function, which is `depth` calls above the one that asks for the list.
+    """
     gathered: list[str] = []
     try:
         yield gathered
     finally:
-        told: Counter[tuple[str | None, str]] = Counter()
+        given: Counter[tuple[str | None, str]] = Counter()
         for notice in (Notice(**json.loads(text)) for text in gathered):
-            told[notice.column, notice.message] += 1
+            given[notice.column, notice.message] += 1
             if notice.severity == "note":
                 _log.info("%s", notice)
-            elif told[notice.column, notice.message] <= _MOST_REPEATS:
-                warnings.warn(str(notice), SicanonWarning, stacklevel=4)
+            elif given[notice.column, notice.message] <= _MOST_REPEATS:
+                warnings.warn(str(notice), SicanonWarning, stacklevel=4 + depth)
 
 
 def _with_help(text: str, remedy: str | None) -> str:

@@ -3,9 +3,11 @@
 import json
 import os
 from collections.abc import Iterable, Mapping
-from typing import Any
+from datetime import date
+from typing import Any, Literal
 
 from . import _keywords
+from ._errors import UsageError
 
 
 class UnitOptions(_keywords.DigitSettings, _keywords.UnitSettings, _keywords.RegistrySettings, total=False):
@@ -33,14 +35,33 @@ class NormalizeOptions(RunOptions, _keywords.ColumnSettings, _keywords.FileSetti
     """The keyword arguments of `normalize`."""
 
 
-def encode(options: Mapping[str, Any], allowed: type, units: Mapping[str, str] | None = None) -> str:
+class InspectOptions(ColumnOptions, _keywords.FileSettings, total=False):
+    """The keyword arguments of `inspect`."""
+
+    threads: int
+
+
+class UpkeepOptions(_keywords.MachineSettings, total=False):
+    """The keyword arguments of `withdraw`."""
+
+    root: _keywords.Path
+    archive: _keywords.Path | Iterable[_keywords.Path]
+
+
+class LookupOptions(_keywords.RegistrySettings, total=False):
+    """The keyword arguments of the functions that look units up."""
+
+    dialect: Literal["everyday", "ucum", "udunits"]
+
+
+def encode(options: Mapping[str, Any], allowed: type, units: Mapping[str, str] | None = None, **own: Any) -> str:
     """`allowed` is the `TypedDict` that names the keys which the function takes. `None` is as good as absent."""
     for key in options:
         if key not in allowed.__annotations__:
             known = ", ".join(sorted(allowed.__annotations__))
             raise TypeError(f"unexpected keyword argument {key!r}; the options are {known}")
-    request: dict[str, Any] = {}
-    for key, value in {**options, "units": units}.items():
+    request = {key: value for key, value in own.items() if value is not None}
+    for key, value in {"units": units, **options}.items():
         if value is None:
             continue
         if key == "units" or allowed.__annotations__[key] == Mapping[str, str]:
@@ -53,7 +74,14 @@ def encode(options: Mapping[str, Any], allowed: type, units: Mapping[str, str] |
             request[key] = _texts(value)
         else:
             request[key] = value
-    return json.dumps(request, default=_plain)
+    return "{" + ",".join(f"{json.dumps(key)}:{as_json(key, value)}" for key, value in request.items()) + "}"
+
+
+def as_json(argument: str, value: Any, indent: int | None = None) -> str:
+    try:
+        return json.dumps(value, default=_plain, allow_nan=False, ensure_ascii=False, indent=indent)
+    except (TypeError, ValueError) as cause:
+        raise UsageError(f"the argument `{argument}` is wrong: {cause}") from None
 
 
 def listed(value: Any) -> list[Any]:
@@ -66,7 +94,15 @@ def _texts(value: Any) -> list[str]:
 
 
 def _plain(value: Any) -> Any:
-    """Paths, iterators and numpy's integers, which JSON does not know."""
+    """Paths, times, iterators and numpy's numbers, which JSON does not know."""
     if isinstance(value, os.PathLike):
         return os.fspath(value)
-    return value.__index__() if hasattr(value, "__index__") else list(value)
+    if isinstance(value, date):
+        return value.isoformat()
+    if isinstance(value, Mapping):
+        return dict(value)
+    if isinstance(value, Iterable):
+        return list(value)
+    if hasattr(value, "__index__") or hasattr(value, "__float__"):
+        return value.__index__() if hasattr(value, "__index__") else float(value)
+    raise TypeError(f"it holds a {type(value).__name__}, where text or a number is needed")

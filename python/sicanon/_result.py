@@ -5,8 +5,10 @@ from dataclasses import dataclass
 from typing import Any, Literal
 
 from . import _native
-from ._errors import Notice
-from ._table import Table, counted
+from ._errors import Notice, told
+from ._outputs import Exported
+from ._records import counted, record
+from ._table import Table
 
 _SHOWN_NOTICES = 5
 
@@ -36,6 +38,8 @@ class Result(Table):
     """What the call did with each source."""
     notices: list[Notice]
     """The call's notes and warnings."""
+    exports: list[Exported]
+    """The pipeline's exports and plots, which were brought up to date after the run."""
     run: int | None
     """The number of the store's run, if there is a store."""
     head: str | None
@@ -49,6 +53,7 @@ class Result(Table):
         self.aggregates = {name: Table(rows) for name, rows in outcome.aggregates}
         self.sources = [Source(**source) for source in summary["sources"]]
         self.notices = [Notice(**notice) for notice in summary["notices"]]
+        self.exports = record(list[Exported], summary.get("exports", []))
         self.run = summary.get("run")
         self.head = summary.get("head")
 
@@ -57,6 +62,5 @@ class Result(Table):
         return super()._title() + rejected + (f", as of run {self.run}" if self.run else "")
 
     def _remarks(self) -> list[str]:
-        shown = [f"{notice.severity}: {notice}" for notice in self.notices[:_SHOWN_NOTICES]]
-        hidden = len(self.notices) - len(shown)
-        return [*shown, f"and {hidden} more in .notices"] if hidden else shown
+        tables = [f"tables in .aggregates: {', '.join(self.aggregates)}"] if self.aggregates else []
+        return [*tables, *(f"wrote {exported.path}" for exported in self.exports), *told(self.notices, _SHOWN_NOTICES)]

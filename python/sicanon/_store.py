@@ -1,12 +1,12 @@
 """Checking a store, and tracing a number in it."""
 
-import json
 from dataclasses import dataclass
-from typing import Any, Literal
+from typing import Any, Literal, Unpack
 
-from . import _native
 from ._errors import StoreError, UsageError
-from ._keywords import Path
+from ._keywords import Path, ProfileOptions
+from ._options import encode
+from ._records import call, record
 
 _SHOWN_PROBLEMS = 20
 
@@ -51,18 +51,24 @@ def verify(
     head: str | None = None,
     signers: Path | None = None,
     root: Path | None = None,
+    max_size: int | None = None,
+    export: Path | None = None,
+    precision: int | Literal["full"] | None = None,
     check: bool = True,
+    **options: Unpack[ProfileOptions],
 ) -> Verification:
     """Checks a store's ledger, and every file against it. Changes nothing.
 
     `replay` also recomputes the numbers from the inputs, which it looks for in `root` or beside the store.
     `head` is a hash kept elsewhere, in which some run must end. `signers` is an OpenSSH allowed-signers file.
+    `max_size` is the bytes that a bundle may expand to. `export` is a CSV file or a workbook that must be what the
+    store gives, under the `profile` and the `precision` that it was exported with.
 
     Raises `StoreError` unless the store is sound, or `check` is false.
     """
-    found = json.loads(_native.verify(store, head, signers, replay, root))
-    found["problems"] = [Problem(**problem) for problem in found["problems"]]
-    verification = Verification(**{name: found[name] for name in Verification.__annotations__})
+    own = {"replay": replay, "head": head, "signers": signers, "root": root, "max_size": max_size}
+    request = encode(options, ProfileOptions, precision=precision, **own)
+    verification = record(Verification, call("verify", [store, export], request))
     if check and not verification:
         reasons = [*map(str, verification.problems[:_SHOWN_PROBLEMS]), *verification.notes]
         raise StoreError("\n  ".join([f"the store is not sound ({verification.status})", *reasons]))
@@ -86,15 +92,19 @@ def explain(
     source: str | None = None,
     root: Path | None = None,
     aggregate: str | None = None,
+    **options: Unpack[ProfileOptions],
 ) -> Explanation:
     """Traces one cell of a store's table to its source text, factors, rounding and uncertainty budget.
 
     Rows count from 1, through the table or through one `source`. Inputs are looked for in `root` or beside the store.
     A cell of the table that `aggregate` names is traced through its steps, to the cells that it is computed from.
     """
+    if not hasattr(row, "__index__"):
+        raise TypeError(f"row is a whole number, not {type(row).__name__}")
     if row < 1:
         raise UsageError(f"rows count from 1, so there is no row {row}")
-    facts, text = _native.explain(store, column, row, source, root, aggregate)
-    explanation = Explanation(json.loads(facts))
+    request = encode(options, ProfileOptions, name=column, number=row, source=source, root=root, aggregate=aggregate)
+    facts, text = call("explain", [store], request)
+    explanation = Explanation(facts)
     explanation.text = text
     return explanation

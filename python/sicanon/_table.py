@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-import html
 from collections.abc import Iterator
 from typing import TYPE_CHECKING, Any
 
 from . import _native
+from ._records import Grid, Shown, counted
 
 if TYPE_CHECKING:
     import pandas
@@ -18,7 +18,7 @@ _SHOWN_COLUMNS = 12
 _SHOWN_CHARACTERS = 40
 
 
-class Table:
+class Table(Shown):
     """A table that offers the Arrow stream. One that is in a store is read, and checked, each time it is asked for."""
 
     def __init__(self, rows: _native.Rows) -> None:
@@ -70,21 +70,8 @@ class Table:
         frame.attrs["units"] = self.units
         return frame
 
-    def __repr__(self) -> str:
-        grid = self._preview()
-        widths = [max(map(len, column)) for column in zip(*grid, strict=True)]
-        lines = ("  ".join(map(str.ljust, row, widths)).rstrip() for row in grid)
-        return "\n".join([self._title(), *lines, *self._remarks()])
-
-    def _repr_html_(self) -> str:
-        def line(tag: str, cells: list[str]) -> str:
-            return "<tr>" + "".join(f"<{tag}>{html.escape(cell)}</{tag}>" for cell in cells) + "</tr>"
-
-        head, *rows = self._preview()
-        body = "".join(line("td", row) for row in rows)
-        remarks = "".join(f"<p>{html.escape(remark)}</p>" for remark in self._remarks())
-        table = f"<table><thead>{line('th', head)}</thead><tbody>{body}</tbody></table>"
-        return f"<div><p>{html.escape(self._title())}</p>{table}{remarks}</div>"
+    def _layout(self) -> tuple[str, Grid, list[str]]:
+        return self._title(), self._preview(), self._remarks()
 
     def _title(self) -> str:
         return f"{counted(len(self), 'row')}, {counted(len(self.columns), 'column')}"
@@ -114,10 +101,5 @@ class _Stream:
         return self._rows.stream()
 
 
-def counted(count: int, thing: str) -> str:
-    return f"{count} {thing}{'' if count == 1 else 's'}"
-
-
 def _clipped(text: str) -> str:
-    shown = text if len(text) <= _SHOWN_CHARACTERS else text[: _SHOWN_CHARACTERS - 1] + "…"
-    return "".join(character if character.isprintable() else " " for character in shown)
+    return text if len(text) <= _SHOWN_CHARACTERS else text[: _SHOWN_CHARACTERS - 1] + "…"

@@ -22,6 +22,7 @@ from ._errors import UsageError, notices_told
 from ._keywords import Path
 from ._options import ColumnOptions, RunOptions, encode
 from ._result import Result
+from ._runs import Pipeline, given
 from ._table import Table
 
 __all__ = ["normalize", "run", "units_of"]
@@ -31,11 +32,11 @@ _SCHEMA_KEY = "org.apache.spark.sql.parquet.row.metadata"
 _REJECT_FIELDS = ["column", "text", "reason"]
 
 
-def run(spark: SparkSession, pipeline: Path, store: Path, **options: Unpack[RunOptions]) -> Result:
+def run(spark: SparkSession, pipeline: Pipeline, store: Path, **options: Unpack[RunOptions]) -> Result:
     """As `sicanon.run`, with files converted and groups summarized on the executors.
 
-    Every machine must see the inputs and the store at the same paths. The store's files are byte for byte those
-    of a local run. If Spark gives up on a task, its exception is raised and no data is committed.
+    Every machine must see the inputs and the store at the same paths or URLs. The store's files are byte for byte
+    those of a local run. If Spark gives up on a task, its exception is raised and no data is committed.
     """
     context = spark.sparkContext
 
@@ -45,7 +46,7 @@ def run(spark: SparkSession, pipeline: Path, store: Path, **options: Unpack[RunO
     # The engine calls from a thread of its own, which needs the caller's job group and scheduler pool.
     cluster = (context.defaultParallelism, inheritable_thread_target(spark)(dispatch))
     with notices_told() as notices:
-        return Result(_native.run(pipeline, store, encode(options, RunOptions), notices, cluster))
+        return Result(_native.run(given(pipeline, None), store, encode(options, RunOptions), notices, cluster))
 
 
 def _perform(brief: bytes, batch: bytes) -> bytes:
@@ -72,9 +73,9 @@ def normalize(
     numbered = dataframe.toDF(*(f"_{place}" for place in range(len(dataframe.columns))))
     first = numbered.limit(sample).toArrow().rename_columns(dataframe.columns)
     fields = [pyarrow.field(field.name, field.type) for field in first.schema]
-    given = pyarrow.schema(fields, metadata={_SCHEMA_KEY: dataframe.schema.json()})
+    described = pyarrow.schema(fields, metadata={_SCHEMA_KEY: dataframe.schema.json()})
     with notices_told() as notices:
-        plan, converted = _native.fix_plan(_as_stream(first, given), request, notices)
+        plan, converted = _native.fix_plan(_as_stream(first, described), request, notices)
 
     wanted = Table(converted).to_arrow().schema
     if rejects in wanted.names:
@@ -82,7 +83,7 @@ def normalize(
     if rejects is not None:
         cell = pyarrow.struct([(name, pyarrow.string()) for name in _REJECT_FIELDS])
         wanted = wanted.append(pyarrow.field(rejects, pyarrow.list_(cell)))
-    return numbered.mapInArrow(partial(_convert, plan, given, wanted), StructType(list(map(_spark_field, wanted))))
+    return numbered.mapInArrow(partial(_convert, plan, described, wanted), StructType(list(map(_spark_field, wanted))))
 
 
 def units_of(dataframe: DataFrame) -> dict[str, str]:
@@ -99,10 +100,10 @@ def _as_stream(rows: Any, schema: Any) -> object:
     return pyarrow.Table.from_arrays(rows.columns, schema=schema).__arrow_c_stream__()
 
 
-def _convert(packed: bytes, given: Any, wanted: Any, batches: Iterable[Any]) -> Iterator[Any]:
+def _convert(packed: bytes, described: Any, wanted: Any, batches: Iterable[Any]) -> Iterator[Any]:
     plan = _native.FixedPlan(packed)
     for batch in batches:
-        rows, rejected = (pyarrow.table(Table(part)) for part in plan.apply(_as_stream(batch, given)))
+        rows, rejected = (pyarrow.table(Table(part)) for part in plan.apply(_as_stream(batch, described)))
         columns = rows.columns
         if len(columns) < len(wanted):
             columns.append(_by_row(rejected, len(rows)))

@@ -27,7 +27,10 @@ pub(crate) fn attend<T: Send + 'static>(
     let control = Arc::new(Control::default());
     let (done, outcome) = mpsc::channel();
     let watched = control.clone();
-    std::thread::Builder::new().stack_size(STACK).spawn(move || drop(done.send(work(&watched))))?;
+    std::thread::Builder::new().stack_size(STACK).spawn(move || {
+        watched.heed();
+        drop(done.send(work(&watched)));
+    })?;
 
     let stopper = &*control;
     let outcome = py.detach(move || {

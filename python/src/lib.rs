@@ -27,7 +27,7 @@ mod _native {
     #[pymodule_export]
     use crate::rows::Rows;
     #[pymodule_export]
-    use crate::runs::{Outcome, explain, normalize_files, normalize_frame, read, run, verify};
+    use crate::runs::{Outcome, call, forecast, normalize_files, normalize_frame, read, run, view};
 
     #[pymodule_init]
     fn init(module: &Bound<'_, PyModule>) -> PyResult<()> {

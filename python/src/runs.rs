@@ -61,21 +61,29 @@ pub(crate) fn normalize_frame(
     })
 }
 
+/// A file or else a text, and the frames of its sources.
+type Pipeline<'py> = (Option<PathBuf>, String, Vec<(String, Bound<'py, PyCapsule>)>);
+
+fn given((file, text, streams): Pipeline<'_>) -> PyResult<binding::Given> {
+    let frames = streams.into_iter().map(|(source, stream)| Ok((source, import(&stream)?)));
+    Ok(binding::Given { file, text, frames: frames.collect::<PyResult<_>>()? })
+}
+
 /// `cluster` is a number of slots, and a function that has batches done on them.
 #[pyfunction]
 #[pyo3(signature = (pipeline, store, request, notices, cluster = None))]
 pub(crate) fn run(
-    pipeline: PathBuf,
+    pipeline: Pipeline<'_>,
     store: PathBuf,
     request: String,
     notices: &Bound<'_, PyList>,
     cluster: Option<(usize, Py<PyAny>)>,
 ) -> PyResult<Outcome> {
     let dispatcher = cluster.map(|(slots, dispatch)| Arc::new(Dispatcher::new(slots, dispatch)));
-    let used = dispatcher.clone();
+    let (used, pipeline) = (dispatcher.clone(), given(pipeline)?);
     let outcome = attend(notices.py(), Some(notices), move |control| {
         let cluster = used.as_deref().map(|dispatcher| dispatcher as &dyn binding::Cluster);
-        Ok(binding::run(&pipeline, &store, &request, cluster, control))
+        Ok(binding::run(pipeline, &store, &request, cluster, control))
     })?;
     // The cluster's own exception says more than the ledger's record of it.
     outcome
@@ -89,26 +97,27 @@ pub(crate) fn read(py: Python<'_>, store: PathBuf) -> PyResult<Outcome> {
 }
 
 #[pyfunction]
-pub(crate) fn verify(
-    py: Python<'_>,
+pub(crate) fn forecast(
+    pipeline: Pipeline<'_>,
     store: PathBuf,
-    head: Option<String>,
-    signers: Option<PathBuf>,
-    replay: bool,
-    root: Option<PathBuf>,
+    request: String,
+    notices: &Bound<'_, PyList>,
 ) -> PyResult<String> {
-    attend(py, None, move |_| binding::verify(&store, head.as_deref(), signers, replay, root))
+    let pipeline = given(pipeline)?;
+    attend(notices.py(), Some(notices), move |control| binding::forecast(pipeline, &store, &request, control))
 }
 
 #[pyfunction]
-pub(crate) fn explain(
-    py: Python<'_>,
-    store: PathBuf,
-    column: String,
-    row: u64,
-    source: Option<String>,
-    root: Option<PathBuf>,
-    aggregate: Option<String>,
-) -> PyResult<(String, String)> {
-    attend(py, None, move |_| binding::explain(&store, &column, row, source, root, aggregate))
+pub(crate) fn view(store: PathBuf, request: String, notices: &Bound<'_, PyList>) -> PyResult<Rows> {
+    attend(notices.py(), Some(notices), move |control| binding::view(&store, &request, control).map(Rows))
+}
+
+#[pyfunction]
+pub(crate) fn call(
+    name: String,
+    paths: Vec<PathBuf>,
+    request: String,
+    notices: &Bound<'_, PyList>,
+) -> PyResult<String> {
+    attend(notices.py(), Some(notices), move |control| binding::call(&name, &paths, &request, control))
 }

@@ -7,7 +7,7 @@ use std::path::Path;
 use serde::Serialize;
 
 use super::normalizer::Normalizer;
-use crate::base::Watcher;
+use crate::base::{Unwatched, Watcher};
 use crate::convert::Discard;
 use crate::plan::{Paths, pipeline_text};
 use crate::read::{InputFile, name_from};
@@ -16,22 +16,50 @@ use crate::run::{ColumnSummary, File, SourceSummary};
 use crate::storage::Url;
 use crate::{Error, Notice, Result};
 
-#[derive(Serialize)]
-pub(crate) struct Inspection {
+/// How a file would be read.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Inspection {
+    /// The file.
     pub source: String,
+    /// Such as `csv` or `toa5`.
     pub format: String,
+    /// Its encoding, its delimiter and the like.
     pub layout: BTreeMap<String, String>,
     /// The lines that are no rows.
     pub lines: Vec<Lines>,
+    /// Its rows.
     pub rows: u64,
+    /// The cells that would become null.
     pub rejected: u64,
+    /// How each column would be read, and on what evidence.
     pub columns: Vec<ColumnSummary>,
+    /// The notes and warnings.
     pub notices: Vec<Notice>,
 }
 
 impl Normalizer {
-    /// `-` is standard input. Writes a pipeline that does the same to `pipeline_file`, which must not exist.
-    pub(crate) fn inspect(
+    /// Reads a file as [`Self::files`] would, and stores nothing.
+    ///
+    /// ```
+    /// # let folder = tempfile::tempdir()?;
+    /// # let log = folder.path().join("log.csv");
+    /// std::fs::write(&log, "Pump test\nflow;head\nL/min;ft\n1,5;10\n")?;
+    /// let found = sicanon::Normalizer::new().header_line(2).units_line(3).inspect(&log)?;
+    /// assert_eq!(found.columns[1].source_unit.as_deref(), Some("ft"));
+    /// # Ok::<(), Box<dyn std::error::Error>>(())
+    /// ```
+    pub fn inspect(&self, path: impl AsRef<Path>) -> Result<Inspection> {
+        self.inspect_watched(path.as_ref(), None, &Unwatched)
+    }
+
+    /// As [`Self::inspect`], and writes a commented pipeline that reads the file so. `pipeline` must not exist.
+    pub fn write_pipeline(&self, path: impl AsRef<Path>, pipeline: impl AsRef<Path>) -> Result<Inspection> {
+        self.inspect_watched(path.as_ref(), Some(pipeline.as_ref()), &Unwatched)
+    }
+
+    /// `-` is standard input.
+    pub(crate) fn inspect_watched(
         &self,
         path: &Path,
         pipeline_file: Option<&Path>,

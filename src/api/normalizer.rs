@@ -1,6 +1,5 @@
 //! The library's way to normalize tables.
 
-use std::num::NonZeroUsize;
 use std::path::{Path, PathBuf};
 
 use arrow_array::{RecordBatch, RecordBatchReader};
@@ -16,7 +15,7 @@ use crate::run::{Forecast, Summary};
 use crate::settings::Options;
 use crate::units::Extension;
 use crate::yaml::Problems;
-use crate::{Compression, Dialect, Error, Precision, Result};
+use crate::{Error, Result};
 
 /// What a table in memory is called in messages and among its rejects.
 pub(super) const IN_MEMORY: &str = "table";
@@ -85,81 +84,9 @@ impl Normalizer {
         self
     }
 
-    /// Adds a code for a missing value: `"-9999"` in all columns, `"flow=-9999"` in one.
-    pub fn missing(mut self, code: &str) -> Self {
-        self.options.settings.add_missing(code);
-        self
-    }
-
-    /// Sets the digits that a converted value keeps.
-    pub fn precision(mut self, precision: Precision) -> Self {
-        self.options.settings.digits.precision = Some(precision);
-        self
-    }
-
-    /// Makes a column that is not converted, or a rejected cell, an error.
-    pub fn strict(mut self, strict: bool) -> Self {
-        self.options.settings.output.strict = Some(strict);
-        self
-    }
-
-    /// Reads units by the rules of one notation alone.
-    pub fn dialect(mut self, dialect: Dialect) -> Self {
-        self.options.settings.units.dialect = Some(dialect);
-        self
-    }
-
-    /// Makes gauge pressures absolute, with an ambient pressure such as `"101325 Pa"`.
-    pub fn ambient(mut self, pressure: &str) -> Self {
-        self.options.settings.units.ambient = Some(pressure.to_owned());
-        self
-    }
-
-    /// Gives bare decibels a reference, such as `"20 uPa"`.
-    pub fn reference(mut self, quantity: &str) -> Self {
-        self.options.settings.units.reference = Some(quantity.to_owned());
-        self
-    }
-
-    /// Sets the zone of times that a text file gives without one.
-    pub fn timezone(mut self, zone: &str) -> Self {
-        self.options.settings.cells.timezone = Some(zone.to_owned());
-        self
-    }
-
-    /// Sets the `strftime` pattern of a text file's dates.
-    pub fn date_format(mut self, pattern: &str) -> Self {
-        self.options.settings.cells.date_format = Some(pattern.to_owned());
-        self
-    }
-
     /// Adds units of your own, from the YAML of a registry file. `name` is for messages and the ledger.
     pub fn registry(mut self, name: &str, yaml: &str) -> Self {
         self.extensions.push(Extension { name: name.to_owned(), text: yaml.to_owned() });
-        self
-    }
-
-    /// Sets the codec of a store's files.
-    pub fn compression(mut self, compression: Compression) -> Self {
-        self.options.settings.output.compression = Some(compression);
-        self
-    }
-
-    /// Limits the threads. The result is the same with any number.
-    pub fn threads(mut self, threads: NonZeroUsize) -> Self {
-        self.options.machine.threads = Some(threads);
-        self
-    }
-
-    /// Commits the files that can be read, and reports the others as failed.
-    pub fn keep_going(mut self, keep_going: bool) -> Self {
-        self.options.run.keep_going = keep_going;
-        self
-    }
-
-    /// Keeps one row for each value of these columns in the store. Of rows that differ, the last to arrive stands.
-    pub fn key(mut self, columns: impl IntoIterator<Item = impl Into<String>>) -> Self {
-        self.options.run.key = columns.into_iter().map(Into::into).collect();
         self
     }
 
@@ -194,7 +121,26 @@ impl Normalizer {
         session.request(&self.options, store, watcher).run(files, Problems::default())
     }
 
-    /// What [`Self::files`] would do.
+    /// What [`Self::files`] would read, replace and remove. Nothing is written.
+    pub fn dry_run(
+        &self,
+        paths: impl IntoIterator<Item = impl Into<PathBuf>>,
+        store: impl AsRef<Path>,
+    ) -> Result<Forecast> {
+        self.forecast(&Vec::from_iter(paths.into_iter().map(Into::into)), store.as_ref(), &Unwatched)
+    }
+
+    /// Adds a table in memory to a store, which records it by a digest. A later table of that `name` supersedes it.
+    pub fn table_into(
+        &self,
+        reader: impl RecordBatchReader,
+        name: &str,
+        store: impl AsRef<Path>,
+    ) -> Result<Summary> {
+        let table = (reader.schema(), reader.collect::<Result<_, _>>()?);
+        self.frame_into(table, Some(name.to_owned()), store.as_ref(), &Unwatched)
+    }
+
     pub(crate) fn forecast(
         &self,
         paths: &[PathBuf],

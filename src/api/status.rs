@@ -2,9 +2,10 @@
 
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
+use std::time::SystemTime;
 
 use arrow_schema::{DataType, TimeUnit};
-use chrono::{DateTime, SecondsFormat, Utc};
+use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, SecondsFormat, Utc};
 use serde::Serialize;
 
 use crate::base::Workers;
@@ -15,10 +16,15 @@ use crate::store::{
 };
 use crate::{Digest, Notice, Result, Severity};
 
-#[derive(Debug, Serialize)]
-pub(crate) struct Status {
+/// How a store stands.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Status {
+    /// The time that it was judged by.
     pub now: String,
+    /// The number of its last run.
     pub run: u64,
+    /// The hash that the ledger ends in.
     pub head: Digest,
     /// Of the last run that looked for files.
     pub last_run: LastRun,
@@ -26,31 +32,71 @@ pub(crate) struct Status {
     pub sources: Vec<SourceStanding>,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct LastRun {
+/// How a run ended.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct LastRun {
+    /// Its number.
     pub run: u64,
+    /// In UTC, by RFC 3339.
     pub ended: String,
+    /// `committed`, `empty` or `failed`.
     pub outcome: &'static str,
+    /// Why it, or some of its sources, failed.
     pub errors: Vec<String>,
     /// Those that are about no one stored file.
     pub warnings: Vec<Notice>,
 }
 
-#[derive(Debug, Default, Serialize)]
-pub(crate) struct SourceStanding {
+/// How one source of a store stands.
+#[derive(Debug, Clone, Default, Serialize)]
+#[non_exhaustive]
+pub struct SourceStanding {
+    /// The name of the source.
     pub name: String,
+    /// How many files it has.
     pub files: u64,
     /// The last to arrive.
     pub last_file: Option<String>,
     /// The latest of its times, with those that have no zone taken as UTC.
     pub last_time: Option<String>,
+    /// Its rows in the table.
     pub rows: u64,
+    /// Its rows that the key leaves out.
     pub left_out: u64,
     /// What was warned of when its files were read.
     pub doubts: Vec<Notice>,
     /// The greatest age that `expect` allows.
     pub within: Option<String>,
+    /// Whether its last time is older than that.
     pub overdue: bool,
+}
+
+impl Status {
+    /// A warning for each source that is overdue.
+    pub fn silent_sources(&self) -> Vec<Notice> {
+        let warning = |SourceStanding { name, last_time, within, .. }: &SourceStanding| {
+            let found = last_time
+                .as_ref()
+                .map_or("it has no time".to_owned(), |time| format!("its last time is {time}"));
+            let within = within.as_deref().unwrap_or_default();
+            Notice {
+                source: Some(name.clone()),
+                ..Notice::warning(format!("{found}, and one within {within} of {} is expected", self.now))
+            }
+        };
+        self.sources.iter().filter(|source| source.overdue).map(warning).collect()
+    }
+}
+
+/// In UTC, unless it has an offset.
+pub(crate) fn moment(text: &str) -> Result<SystemTime, &'static str> {
+    let date = || text.parse::<NaiveDate>().map(|date| date.and_time(NaiveTime::MIN));
+    let plain =
+        |pattern| NaiveDateTime::parse_from_str(text.replace(' ', "T").trim_end_matches('Z'), pattern);
+    let plain = plain("%Y-%m-%dT%H:%M:%S%.f").or_else(|_| plain("%Y-%m-%dT%H:%M")).or_else(|_| date());
+    let time = text.parse::<DateTime<Utc>>().or(plain.map(|time| time.and_utc()));
+    time.map(Into::into).map_err(|_| "write it as in 2026-01-31T06:00:00Z")
 }
 
 /// A stored source with its files of rows.
@@ -60,8 +106,20 @@ fn spelled(time: DateTime<Utc>) -> String {
     time.to_rfc3339_opts(SecondsFormat::Secs, true)
 }
 
-pub(crate) fn status(folder: &Path, now: DateTime<Utc>) -> Result<Status> {
-    let (store, workers) = (Reader::open(folder)?, Workers::new(None)?);
+/// Each source's last file, last time, rows and open doubts, judged at the time `now`.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let (log, store) = (folder.path().join("log.csv"), folder.path().join("store"));
+/// # std::fs::write(&log, "time,depth [ft]\n2026-03-01T12:00:00Z,10\n")?;
+/// # sicanon::Normalizer::new().files([log], &store)?;
+/// let status = sicanon::status(&store, std::time::SystemTime::now())?;
+/// assert_eq!(status.sources[0].last_time.as_deref(), Some("2026-03-01T12:00:00Z"));
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+pub fn status(store: &Path, now: SystemTime) -> Result<Status> {
+    let now = DateTime::<Utc>::from(now);
+    let (store, workers) = (Reader::open(store)?, Workers::new(None)?);
     let state = store.state();
     let method = state.table.pipeline_run.map(|run| Method::of(&store, &store.run(run)?)).transpose()?;
     let declared = method.iter().flat_map(|method| &method.pipeline.table.sources);

@@ -8,7 +8,7 @@ use chrono::Utc;
 use serde::Serialize;
 
 use super::session::Session;
-use crate::base::{Watcher, listed};
+use crate::base::{Unwatched, Watcher, listed};
 use crate::pipeline::{Method, Pipeline};
 use crate::read::{name_from, root_of};
 use crate::run::Summary;
@@ -16,6 +16,46 @@ use crate::settings::{Options, Settings};
 use crate::store::{Outcome, Run, RunStarted, Signer, State, Writer, superseded_path, sweep};
 use crate::units::Registry;
 use crate::{Digest, Error, Result};
+
+/// Takes things out of a store, each time as one run of its ledger.
+///
+/// ```
+/// # let folder = tempfile::tempdir()?;
+/// # let (log, store) = (folder.path().join("log.csv"), folder.path().join("store"));
+/// # std::fs::write(&log, "depth [ft]\n10\n")?;
+/// # sicanon::Normalizer::new().files([log], &store)?;
+/// sicanon::Upkeep::new().withdraw(&store, ["log.csv"], "the gauge was on the bench")?;
+/// assert_eq!(sicanon::Upkeep::new().prune(&store, std::time::Duration::ZERO)?.pruned.len(), 1);
+/// # Ok::<(), Box<dyn std::error::Error>>(())
+/// ```
+#[derive(Debug, Clone, Default)]
+#[must_use]
+pub struct Upkeep {
+    pub(crate) options: Options,
+}
+
+impl Upkeep {
+    /// Unsigned, on all cores.
+    pub fn new() -> Self {
+        Self::default()
+    }
+
+    /// Takes the rows of files out, until their names bring new bytes. Rows that they had replaced return.
+    pub fn withdraw(
+        &self,
+        store: impl AsRef<Path>,
+        files: impl IntoIterator<Item = impl Into<String>>,
+        reason: &str,
+    ) -> Result<Summary> {
+        let files = Vec::from_iter(files.into_iter().map(Into::into));
+        Ok(withdraw(store.as_ref(), &files, reason, &self.options, &Unwatched)?.0)
+    }
+
+    /// Deletes the files that were superseded at least `age` ago. Their digests stay in the ledger.
+    pub fn prune(&self, store: impl AsRef<Path>, age: Duration) -> Result<Pruning> {
+        prune(store.as_ref(), age, &self.options, &Unwatched)
+    }
+}
 
 /// Gives the run, and the names of the sources that it took out.
 pub(crate) fn withdraw(
@@ -86,17 +126,22 @@ fn sources_called(file: &str, state: &State, root: &Path) -> Result<Vec<String>>
     }
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct Pruning {
+/// What [`Upkeep::prune`] did.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Pruning {
+    /// `committed`, or `empty` if there was nothing to delete.
     pub outcome: &'static str,
+    /// The number of its run.
     pub run: u64,
+    /// The hash that the ledger ends in.
     pub head: Digest,
     /// The paths of the files that were deleted.
     pub pruned: Vec<String>,
+    /// Their size.
     pub bytes: u64,
 }
 
-/// Deletes the files that were superseded at least `age` ago.
 pub(crate) fn prune(
     store: &Path,
     age: Duration,

@@ -5,10 +5,11 @@ use std::path::Path;
 use crate::audit::verify_store;
 use crate::base::{phrase, setting};
 use crate::bundle::verify_bundle;
+use crate::export::{Handed, registry_of};
 use crate::read::InputFile;
-use crate::store::Inputs;
-use crate::store::{Verification, VerifyOptions};
-use crate::{Error, Result};
+use crate::settings::ProfileOptions;
+use crate::store::{Inputs, Reader, Verification, VerifyOptions};
+use crate::{Error, Precision, Result};
 
 /// Checks the ledger of the store or bundle at `path`, and every file against it.
 ///
@@ -27,8 +28,29 @@ pub fn verify(path: &Path, options: &VerifyOptions) -> Result<Verification> {
     verify_and(path, options, &|_, _| Ok(()))
 }
 
+/// As [`verify`], and demands that a CSV file or a workbook is what the store gives, cell by cell.
+///
+/// `display` and `precision` are those that it was exported with. Without a profile, each built-in one is tried.
+pub fn verify_export(
+    path: &Path,
+    options: &VerifyOptions,
+    export: &Path,
+    display: &ProfileOptions,
+    precision: Option<Precision>,
+) -> Result<Verification> {
+    verify_and(path, options, &|store, report| {
+        let store = Reader::open_from_ledger(store)?;
+        let registry = registry_of(&store)?;
+        Handed { path: export, profile: display.load(&registry)?, registry, precision }.check(
+            &store,
+            options.root.as_deref(),
+            report,
+        )
+    })
+}
+
 /// `more` is given the folder of a store that is sound so far.
-pub(crate) fn verify_and(
+fn verify_and(
     path: &Path,
     options: &VerifyOptions,
     more: &dyn Fn(&Path, &mut Verification) -> Result<()>,

@@ -15,9 +15,9 @@ mod winners;
 pub(crate) use self::execution::gathered_inputs;
 pub use self::explain::{
     BudgetShare, CellOrigin, ExplainOptions, Explanation, Factors, FormulaBudget, SourceCell, TableStep,
-    TableTrail, explain,
+    TableTrail,
 };
-pub(crate) use self::explain::{Cells, ShownCell, budget_of};
+pub(crate) use self::explain::{Cells, ShownCell, budget_of, explain};
 pub(crate) use self::rebuild::Past;
 pub(crate) use self::recorded::{by_replayed_run, sources_read};
 pub(crate) use self::replay::verify_store;

@@ -105,7 +105,10 @@ impl Rebuilding<'_> {
                 let unmade = |error: Error| {
                     let message =
                         format!("the rows of {name} were pruned, and cannot be made again: {error}");
-                    Error::store(message).with_help("--root FOLDER says where its input is")
+                    Error::store(message).with_help(crate::base::phrase!(
+                        "{} says where its input is",
+                        crate::base::setting("root").to("FOLDER")
+                    ))
                 };
                 self.made.insert(name.to_string(), files.map_err(unmade)?);
             }

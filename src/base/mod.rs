@@ -9,6 +9,7 @@ mod notice;
 mod panics;
 mod phrase;
 mod rules;
+mod stop;
 mod watcher;
 mod workers;
 
@@ -24,6 +25,7 @@ pub(crate) use self::phrase::{
     Phrase, Setting, Terms, counted, is_unprintable, listed, phrase, setting, spelled, yaml_scalar,
 };
 pub(crate) use self::rules::Rules;
+pub(crate) use self::stop::{Stop, may_go_on};
 pub(crate) use self::watcher::{Unwatched, Watcher};
 pub(crate) use self::workers::{Workers, lock};
 

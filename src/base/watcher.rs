@@ -1,6 +1,6 @@
 //! How a run reports to its caller while it works.
 
-use crate::{Error, ErrorKind, Notice, Result};
+use crate::{Error, Notice, Result};
 
 pub(crate) trait Watcher: Sync {
     /// Another run has the store.
@@ -16,17 +16,12 @@ pub(crate) trait Watcher: Sync {
     /// A source was left out, and the run goes on.
     fn failure(&self, _error: Error) {}
 
-    /// Asked between pieces.
-    fn wants_to_stop(&self) -> bool {
-        false
-    }
+    /// A file is begun that will take its name when it is complete.
+    fn drafting(&self, _draft: &std::path::Path) {}
 
+    /// Asked between pieces.
     fn may_go_on(&self) -> Result<()> {
-        if self.wants_to_stop() {
-            Err(Error::new(ErrorKind::Interrupted, "the run was stopped"))
-        } else {
-            Ok(())
-        }
+        super::stop::may_go_on()
     }
 }
 

@@ -5,6 +5,7 @@ use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
 
 use rayon::prelude::*;
 
+use super::stop::Stop;
 use super::{Memory, MemoryLimit};
 use crate::{Error, ErrorKind, Result};
 
@@ -29,8 +30,9 @@ impl Workers {
                 "{threads} threads were asked for, and the limit is {MOST_THREADS}"
             )));
         }
-        let pool =
-            (threads > 1).then(|| rayon::ThreadPoolBuilder::new().num_threads(threads).build()).transpose();
+        let stop = Stop::current();
+        let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(move |_| stop.heed());
+        let pool = (threads > 1).then(|| pool.build()).transpose();
         let pool =
             pool.map_err(|cause| Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause))?;
         Ok(Self { pool, memory: Arc::new(Memory::new(None)) })

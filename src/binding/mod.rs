@@ -2,36 +2,42 @@
 //!
 //! Options come in as JSON and reports go out as JSON, so that a new setting needs no new glue.
 
+mod calls;
 mod convert;
 mod fixed;
 mod rows;
 mod runs;
 
-use std::sync::atomic::{AtomicBool, Ordering};
 use std::sync::{Mutex, PoisonError};
 
-use serde::Deserialize;
+use serde::de::DeserializeOwned;
 use serde_json::{Value, json};
 
+pub use self::calls::call;
 pub use self::convert::{convert_arrays, convert_double, convert_exact, converter, in_base_units};
 pub use self::fixed::FixedPlan;
 pub use self::rows::{Batches, Cell, Rows, cells};
-pub use self::runs::{Outcome, explain, normalize_files, normalize_frame, read, run, verify};
+pub use self::runs::{Given, Outcome, forecast, normalize_files, normalize_frame, read, run, view};
 pub use crate::api::{Cluster, perform};
-use crate::base::{Portable, Terms, Watcher};
+use crate::base::{Portable, Stop, Terms, Watcher};
 use crate::settings::{ColumnSettings, Options};
 use crate::{Error, ErrorKind, Notice, Result};
 
 /// Lets another thread stop a run, and keeps what the run has to tell.
 #[derive(Default)]
 pub struct Control {
-    is_stopped: AtomicBool,
+    stop: Stop,
     notices: Mutex<Vec<String>>,
 }
 
 impl Control {
     pub fn stop(&self) {
-        self.is_stopped.store(true, Ordering::Relaxed);
+        self.stop.ask();
+    }
+
+    /// From now on, the work of this thread ends when it is told to.
+    pub fn heed(&self) {
+        self.stop.heed();
     }
 
     /// Each as JSON.
@@ -49,10 +55,10 @@ impl Watcher for Control {
         let error = error.in_terms(Terms::Arguments);
         self.notice(&Notice::warning(format!("a source is left out: {error}")).with_any_help(error.remedy()));
     }
+}
 
-    fn wants_to_stop(&self) -> bool {
-        self.is_stopped.load(Ordering::Relaxed)
-    }
+fn in_arguments(notices: &[Notice]) -> Vec<Notice> {
+    notices.iter().map(|notice| notice.clone().in_terms(Terms::Arguments)).collect()
 }
 
 pub fn notice_json(notice: &Notice) -> String {
@@ -67,14 +73,29 @@ pub fn facts(error: Error) -> (String, String) {
 
 /// The keyword arguments of one call.
 fn options(request: &str) -> Result<Options> {
-    // By way of a value, so that a message names no line of a text that the user never saw.
-    let parse =
-        |request: Value| Ok((Options::deserialize(&request)?, ColumnSettings::deserialize(&request)?));
-    let (mut options, columns) = serde_json::from_str(request)
-        .and_then(parse)
-        .map_err(|cause| Error::usage("an option is wrong").caused_by(cause))?;
-    columns.declare(&mut options.settings);
+    let mut options: Options = arguments(request)?;
+    arguments::<ColumnSettings>(request)?.declare(&mut options.settings);
     Ok(options)
+}
+
+/// All of `T`'s fields are optional, so the argument that is wrong is one that is wrong alone.
+fn arguments<T: DeserializeOwned>(request: &str) -> Result<T> {
+    // By way of a value, so that a message names no line of a text that the user never saw.
+    let request: Value = serde_json::from_str(request)
+        .map_err(|cause| Error::usage("an argument has no JSON form").caused_by(cause))?;
+    T::deserialize(&request).map_err(|cause| {
+        let wrong = request
+            .as_object()
+            .into_iter()
+            .flatten()
+            .find(|(name, value)| T::deserialize(json!({*name: value})).is_err());
+        Error::usage(
+            wrong.map_or("an argument is wrong".to_owned(), |(name, _)| {
+                format!("the argument `{name}` is wrong")
+            }),
+        )
+        .caused_by(cause)
+    })
 }
 
 /// What the ledger says of a run whose [`Cluster`] gave up.

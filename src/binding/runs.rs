@@ -1,4 +1,4 @@
-//! The calls that give a table, and those that check a store.
+//! The calls that give a table.
 
 use std::collections::BTreeSet;
 use std::path::{Path, PathBuf};
@@ -7,12 +7,12 @@ use arrow_array::RecordBatch;
 use arrow_schema::SchemaRef;
 use serde_json::json;
 
-use super::{Control, Rows, options};
+use super::{Control, Rows, arguments, in_arguments, options};
 use crate::api::{Cluster, Normalized, Normalizer, PipelineRun, frame_input, rejects_schema};
-use crate::base::{Terms, Watcher};
+use crate::base::Watcher;
 use crate::settings::Options;
 use crate::store::{self, Area, Reader, StoredFile, StoredTable};
-use crate::{Compression, Error, ExplainOptions, Notice, Result, RunOutcome, Summary, VerifyOptions};
+use crate::{Compression, Error, Forecast, Result, RunOutcome, Summary};
 
 /// What a frame without a name or a store is called in messages and among its rejects.
 pub(super) const FRAME: &str = "frame";
@@ -132,10 +132,6 @@ pub fn normalize_frame(
     })
 }
 
-fn in_arguments(notices: &[Notice]) -> Vec<Notice> {
-    notices.iter().map(|notice| notice.clone().in_terms(Terms::Arguments)).collect()
-}
-
 fn refuse_without_store(options: &Options) -> Result<()> {
     if options.settings.audits_values() || options.machine.sign.is_some() {
         return Err(Error::usage("only a store can be signed, or keep a record of each value")
@@ -144,16 +140,41 @@ fn refuse_without_store(options: &Options) -> Result<()> {
     Ok(())
 }
 
+/// A pipeline, as Python gives it.
+pub struct Given {
+    pub file: Option<PathBuf>,
+    /// If there is no file.
+    pub text: String,
+    /// Each with the source that it is for.
+    pub frames: Vec<(String, (SchemaRef, Vec<RecordBatch>))>,
+}
+
+impl Given {
+    fn ready(self, request: &str) -> Result<PipelineRun> {
+        let mut run = self.file.map_or_else(|| PipelineRun::from_text(self.text), PipelineRun::new);
+        run.options = options(request)?;
+        Ok(self
+            .frames
+            .into_iter()
+            .fold(run, |run, (source, (schema, batches))| run.table(&source, schema, batches)))
+    }
+}
+
 pub fn run(
-    pipeline: &Path,
+    pipeline: Given,
     store: &Path,
     request: &str,
     cluster: Option<&dyn Cluster>,
     control: &Control,
 ) -> Result<Outcome> {
-    let (summary, _) =
-        PipelineRun::of(pipeline.to_owned(), options(request)?).run_watched(store, cluster, control)?;
+    let (summary, _) = pipeline.ready(request)?.run_watched(store, cluster, control)?;
     Ok(Outcome::of(&open(store)?, &summary, summary.run, |_| true))
+}
+
+/// What [`run`] would do, as JSON.
+pub fn forecast(pipeline: Given, store: &Path, request: &str, control: &Control) -> Result<String> {
+    let forecast = pipeline.ready(request)?.forecast(store, control)?;
+    Ok(json!(Forecast { notices: in_arguments(&forecast.notices), ..forecast }).to_string())
 }
 
 pub fn read(store: &Path) -> Result<Outcome> {
@@ -164,32 +185,15 @@ pub fn read(store: &Path) -> Result<Outcome> {
         head: store.head(),
         sources: Vec::new(),
         notices: Vec::new(),
+        exports: Vec::new(),
     };
     Ok(Outcome::of(&store, &summary, 1, |_| true))
 }
 
-/// The verification as JSON.
-pub fn verify(
-    store: &Path,
-    head: Option<&str>,
-    signers: Option<PathBuf>,
-    replay: bool,
-    root: Option<PathBuf>,
-) -> Result<String> {
-    let options =
-        VerifyOptions { head: head.map(str::parse).transpose()?, signers, replay, root, max_size: None };
-    Ok(json!(crate::verify(store, &options)?).to_string())
-}
-
-/// The explanation as JSON, and as text.
-pub fn explain(
-    store: &Path,
-    column: &str,
-    row: u64,
-    source: Option<String>,
-    root: Option<PathBuf>,
-    aggregate: Option<String>,
-) -> Result<(String, String)> {
-    let explanation = crate::explain(store, column, row, &ExplainOptions { source, root, aggregate })?;
-    Ok((json!(explanation).to_string(), explanation.to_string()))
+/// A table as the arguments choose and show it, in memory.
+pub fn view(store: &Path, request: &str, control: &Control) -> Result<Rows> {
+    let table = crate::read(store, &arguments(request)?)?;
+    let batches = table.batches().map(|batch| control.may_go_on().and(batch)).collect::<Result<_>>()?;
+    table.notices().iter().for_each(|notice| control.notice(notice));
+    Ok(Rows::in_memory(table.schema(), batches))
 }

@@ -6,6 +6,7 @@ use std::path::Path;
 use super::methods::Methods;
 use super::{INPUTS, STORE};
 use crate::audit::{by_replayed_run, gathered_inputs, sources_read};
+use crate::base::{phrase, setting};
 use crate::mapping::attachment::AttachedFile;
 use crate::pipeline::{Draft, Method, Pipeline, attachments_of, extensions};
 use crate::read::InputFile;
@@ -112,6 +113,13 @@ impl Contents {
         Ok(contents)
     }
 
+    /// Where the bundle has an input.
+    pub(super) fn path_of(&self, name: &str, sha256: Digest) -> Option<&str> {
+        let same_bytes =
+            || self.inputs.iter().find(|((_, own), _)| *own == sha256.to_string()).map(|(_, path)| path);
+        self.inputs.get(&(name.to_owned(), sha256.to_string())).or_else(same_bytes).map(String::as_str)
+    }
+
     fn add_text(&mut self, path: String, text: String) {
         if self.taken.insert(path.to_ascii_lowercase()) {
             self.items.push(Item { path, body: Body::Text(text), table: None, source: None });
@@ -197,7 +205,10 @@ impl Contents {
     }
 
     fn add_found(&mut self, wanted: &Wanted, inputs: &Inputs) -> Result<String> {
-        let help = "--no-inputs leaves all inputs out, and the bundle then cannot be replayed alone";
+        let help = phrase!(
+            "{} leaves all inputs out, and the bundle then cannot be replayed alone",
+            setting("no_inputs")
+        );
         self.add_input(wanted, || {
             inputs.find(wanted).map_err(|error| error.in_file(&wanted.name).with_help(help))
         })

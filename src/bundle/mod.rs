@@ -8,6 +8,7 @@ mod contents;
 mod descriptions;
 mod dictionary;
 mod methods;
+mod project;
 mod readme;
 mod verifier;
 mod verify;
@@ -19,7 +20,7 @@ use chrono::{DateTime, Utc};
 
 use self::archive::Archive;
 use self::contents::Contents;
-pub(crate) use self::verify::verify_bundle;
+pub(crate) use self::verify::{unpacked_store, verify_bundle};
 use crate::export::{View, write_csv};
 use crate::store::{self, Area, Inputs, Reader, VerifyOptions};
 use crate::{Error, Notice, Result};
@@ -58,6 +59,14 @@ impl Bundle {
         let mut archive = Archive::new(sink, time);
         archive.add_text(README, &readme::readme(&contents, self))?;
         contents.items.iter().try_for_each(|item| archive.add(item))?;
+        let mut notices = Vec::new();
+        if self.has_inputs
+            && let Some([pipeline, lock]) = project::project(store, &contents, &mut notices)?
+        {
+            archive.add_text(project::PIPELINE, &pipeline)?;
+            archive.add_text(&format!("pipeline.{}", crate::pipeline::Lock::ENDING), &lock)?;
+        }
+        contents.notices.append(&mut notices);
         let pipeline = contents.pipeline.as_ref();
         archive.add_text("dictionary.csv", &dictionary::dictionary(store, pipeline)?)?;
         if let Some((dataset, pipeline)) = pipeline.and_then(|it| it.dataset.as_ref()).zip(pipeline) {

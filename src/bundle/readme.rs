@@ -61,6 +61,21 @@ pub(super) fn readme(contents: &Contents, bundle: &Bundle) -> String {
             one_line(&profile.to_owned())
         )
     });
+    let again = match contents.pipeline.is_some() && bundle.has_inputs {
+        true => {
+            "
+RUNNING IT AGAIN
+
+Once unpacked, pipeline.yaml runs on the files in inputs/, as pipeline.lock.json lists them:
+
+sicanon run pipeline.yaml -o mine
+sicanon diff store mine
+
+Change a line of it, and do the same, to see what that changes.
+"
+        }
+        false => "",
+    };
     let (about, tables) = (about.unwrap_or_default(), tables.unwrap_or_default());
     format!(
         "{about}METHODS
@@ -90,6 +105,6 @@ Every file, once unpacked:  sha256sum -c SHA256SUMS
 The ledger too, in Python:  python3 verify.py
 Every number:               sicanon verify BUNDLE.zip --replay{root}
 A CSV file or a workbook:   sicanon verify BUNDLE.zip --export FILE
-"
+{again}"
     )
 }

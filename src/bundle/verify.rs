@@ -11,7 +11,7 @@ use zip::ZipArchive;
 use super::contents::{is_plain_path, recorded_texts};
 use super::{CHECKSUMS, INPUTS, STORE};
 use crate::audit::verify_store;
-use crate::base::Hashing;
+use crate::base::{Hashing, phrase, setting};
 use crate::store::Inputs;
 use crate::store::{Problem, Reader, Verification, VerifyOptions};
 use crate::{Digest, Error, Result};
@@ -40,14 +40,37 @@ pub(crate) fn verify_bundle(
     if report.is_sound() {
         problems.extend(against_ledger(&store, &files)?);
     }
+    let pipeline = fs::read(folder.join(super::project::PIPELINE)).ok().filter(|_| report.is_sound());
+    if let Some(text) = pipeline {
+        let store = Reader::open_from_ledger(&store)?;
+        let recorded = store
+            .state()
+            .table
+            .pipeline_run
+            .map(|run| store.run(run))
+            .transpose()?
+            .and_then(|run| run.started.pipeline);
+        let differs = recorded.is_none_or(|recorded| recorded.as_bytes() != text);
+        problems.extend(differs.then(|| {
+            Problem::of_file(None, super::project::PIPELINE, "it is not the ledger's last pipeline")
+        }));
+    }
     problems.into_iter().for_each(|problem| report.fail(problem));
     if report.is_sound() {
         more(&store, &mut report)?;
     }
     report.not_checked.push(
-        "the bundle's descriptions, CSV files and built-in registry, beyond their unsigned checksums".into(),
+        "the bundle's descriptions, lock file, CSV files and built-in registry, beyond their unsigned checksums".into(),
     );
     Ok(report)
+}
+
+/// A temporary folder, and the store in it.
+pub(crate) fn unpacked_store(bundle: &Path) -> Result<(tempfile::TempDir, std::path::PathBuf)> {
+    let scratch = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+    unpack(bundle, scratch.path(), None).map_err(|error| error.in_file(bundle.display().to_string()))?;
+    let store = scratch.path().join(STORE);
+    Ok((scratch, store))
 }
 
 fn unpack(bundle: &Path, folder: &Path, max_size: Option<u64>) -> Result<Unpacked> {
@@ -82,7 +105,10 @@ fn unpack(bundle: &Path, folder: &Path, max_size: Option<u64>) -> Result<Unpacke
     let limit = max_size.unwrap_or(packed.saturating_mul(MOST_EXPANSION).max(ALWAYS_ALLOWED));
     if total > limit {
         return Err(Error::store(format!("it expands to {total} bytes, and the limit is {limit}"))
-            .with_help("if you trust it and have the room, raise the limit with --max-size"));
+            .with_help(phrase!(
+                "if you trust it and have the room, raise the limit with {}",
+                setting("max_size")
+            )));
     }
     let has = |start: &str| paths.iter().any(|(_, path)| path.starts_with(start));
     if !has(CHECKSUMS) || !has(&format!("{STORE}/")) {

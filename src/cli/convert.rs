@@ -5,7 +5,6 @@ use num_traits::Signed;
 use serde::Serialize;
 
 use super::flags::UnitFlags;
-use super::profile_flags::ProfileFlags;
 use super::{Verdict, output};
 use crate::cell::read_number;
 use crate::export::{Displayed, Profiled};
@@ -45,7 +44,7 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    profile: ProfileFlags,
+    profile: crate::ProfileOptions,
     #[command(flatten)]
     units: UnitFlags,
 }

@@ -2,10 +2,8 @@
 
 use std::path::PathBuf;
 
-use super::profile_flags::ProfileFlags;
 use super::{Verdict, output};
-use crate::store::{Area, Reader};
-use crate::{ExplainOptions, Result};
+use crate::{ExplainOptions, ProfileOptions, Result};
 
 /// Says where one cell comes from: its source text, unit, factors, rounding and uncertainty budget.
 #[derive(clap::Args)]
@@ -26,7 +24,7 @@ pub(super) struct Args {
     #[arg(long, value_name = "NAME")]
     source: Option<String>,
     /// Explain a cell of this aggregate or table, by its steps and the cells that it is computed from
-    #[arg(long, value_name = "NAME", conflicts_with = "source")]
+    #[arg(long, value_name = "NAME", conflicts_with = "source", visible_alias = "table")]
     aggregate: Option<String>,
     /// Look for inputs in this folder [default: the one that holds the store]
     #[arg(long, value_name = "FOLDER")]
@@ -35,23 +33,18 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    profile: ProfileFlags,
+    profile: ProfileOptions,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let options = ExplainOptions { source: self.source, root: self.root, aggregate: self.aggregate };
-        let mut explanation = crate::explain(&self.store, &self.column, self.row, &options)?;
-        if self.profile.is_given() {
-            let view = self
-                .profile
-                .view(&Reader::open(&self.store)?, &options.aggregate.map_or(Area::Data, Area::Aggregate))?;
-            let inputs = explanation.formula.iter().flat_map(|it| &it.inputs).map(|input| &*input.column);
-            explanation.shown = view.shown_cells(
-                explanation.row,
-                &Vec::from_iter([&*explanation.column].into_iter().chain(inputs)),
-            )?;
-        }
+        let options = ExplainOptions {
+            source: self.source,
+            root: self.root,
+            aggregate: self.aggregate,
+            display: self.profile,
+        };
+        let explanation = crate::explain(&self.store, &self.column, self.row, &options)?;
         if self.json { output::json(&explanation) } else { output::result(&explanation.to_string()) }?;
         Ok(Verdict::Done)
     }

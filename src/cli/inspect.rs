@@ -37,8 +37,11 @@ impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let mut options = self.table.options();
         options.machine.threads = self.threads;
-        let found =
-            Normalizer::of(options).inspect(&self.file, self.write_pipeline.as_deref(), &Progress::new())?;
+        let found = Normalizer::of(options).inspect_watched(
+            &self.file,
+            self.write_pipeline.as_deref(),
+            &Progress::new(),
+        )?;
         if self.json {
             return output::json(&found).map(|()| Verdict::Done);
         }

@@ -1,11 +1,10 @@
 //! `sicanon log`.
 
-use std::path::{Path, PathBuf};
+use std::path::PathBuf;
 
 use super::{Verdict, output};
-use crate::export::{Moment, openlineage};
-use crate::store::{Reader, RunSummary};
-use crate::{Error, Result, Severity};
+use crate::api::{chosen_runs, openlineage};
+use crate::{Moment, Result, RunSummary, Severity};
 
 const HEAD_DIGITS: usize = 12;
 
@@ -38,17 +37,12 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let reader = Reader::open(&self.store)?;
-        let newest = reader.runs();
         if let Some(moment) = self.openlineage {
-            let run = reader.run(self.run.unwrap_or(newest))?;
-            output::json(&openlineage(&run, moment, &self.namespace, &folder_name(&self.store)?))?;
-            return Ok(Verdict::Done);
+            let event = openlineage(&self.store, self.run, moment, &self.namespace)?;
+            return output::json(&event.parse::<serde_json::Value>().unwrap_or_default())
+                .map(|()| Verdict::Done);
         }
-        let oldest = self.last.map_or(1, |count| newest.saturating_sub(count) + 1);
-        let numbers = self.run.map_or(oldest..=newest, |number| number..=number);
-        let runs: Vec<RunSummary> =
-            reader.history(numbers).map(|run| Ok(run?.into())).collect::<Result<_>>()?;
+        let runs = chosen_runs(&self.store, self.run, self.last)?;
         if self.json {
             output::json(&runs)?;
         } else if self.run.is_some() {
@@ -58,15 +52,6 @@ impl Args {
         }
         Ok(Verdict::Done)
     }
-}
-
-fn folder_name(store: &Path) -> Result<String> {
-    // `.` and `..` have no name of their own.
-    let path = match store.file_name() {
-        Some(_) => store.to_owned(),
-        None => store.canonicalize().map_err(|cause| Error::io("find", store, cause))?,
-    };
-    Ok(path.file_name().unwrap_or_default().to_string_lossy().into_owned())
 }
 
 fn table(runs: &[RunSummary]) -> String {

@@ -2,6 +2,7 @@
 
 mod completions;
 mod convert;
+mod diff;
 mod explain;
 mod export;
 mod flags;
@@ -10,7 +11,7 @@ mod inspect;
 mod log;
 mod normalize;
 mod output;
-mod profile_flags;
+mod plot;
 mod progress;
 mod prune;
 mod report;
@@ -21,7 +22,6 @@ mod status;
 mod summary;
 mod units;
 mod verify;
-mod view_flags;
 mod withdraw;
 
 use std::ffi::OsString;
@@ -52,7 +52,9 @@ enum Command {
     Show(show::Args),
     Log(log::Args),
     Export(export::Args),
+    Plot(plot::Args),
     Report(report::Args),
+    Diff(diff::Args),
     Units(units::Args),
     Completions(completions::Args),
     Man(completions::ManArgs),
@@ -81,6 +83,8 @@ impl Command {
             Self::Show(args) => args.run(),
             Self::Log(args) => args.run(),
             Self::Export(args) => args.run(),
+            Self::Plot(args) => args.run(),
+            Self::Diff(args) => args.run(),
             Self::Report(args) => args.run(),
             Self::Units(args) => args.run(),
             Self::Completions(args) => args.run(),

@@ -2,13 +2,11 @@
 
 use std::path::{Path, PathBuf};
 
-use super::profile_flags::{ProfileFlags, registry_of};
-use super::{Verdict, output, signals};
-use crate::export::{Destination, report};
-use crate::store::Reader;
-use crate::{Error, Integrity, Notice, Result, VerifyOptions, verify};
+use super::progress::Progress;
+use super::{Verdict, output};
+use crate::{Integrity, Notice, ProfileOptions, Result, report};
 
-/// Writes one self-contained page about a store: its checks, units, distributions and runs
+/// Writes one self-contained page about a store: what needs attention, plots, tables and how each column was read
 #[derive(clap::Args)]
 #[command(after_help = "Examples:\n  sicanon report store -o report.html")]
 pub(super) struct Args {
@@ -21,21 +19,14 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    profile: ProfileFlags,
+    profile: ProfileOptions,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let verification = verify(&self.store, &VerifyOptions::default())?;
-        let store = Reader::open(&self.store).ok();
-        let registry = store.as_ref().filter(|_| self.profile.is_given()).map(registry_of).transpose()?;
-        let profile = registry.as_ref().map(|registry| self.profile.load(registry)).transpose()?.flatten();
-        let destination = Destination::open(&self.output, store.as_ref())?;
-        signals::delete_on_signal(destination.draft());
-        let page = report::page(&self.store, &verification, profile.zip(registry));
-        destination.fill(|sink| {
-            sink.write_all(page.as_bytes()).map_err(|cause| Error::io("write", &self.output, cause))
-        })?;
+        let report = report(&self.store, &self.profile)?;
+        report.save_watched(&self.output, &Progress::new())?;
+        let verification = report.verification;
         match (self.output == Path::new("-"), self.json) {
             (true, _) => {}
             (false, true) => output::json(

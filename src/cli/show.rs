@@ -5,13 +5,12 @@ use std::path::PathBuf;
 use serde_json::{Map, Value, json};
 use unicode_width::UnicodeWidthStr;
 
-use super::view_flags::ViewFlags;
 use super::{Verdict, output};
-use crate::Result;
 use crate::base::counted;
 use crate::export::{Cell, Column, View};
 use crate::reading::key;
 use crate::store::{Area, Reader, StoredTable};
+use crate::{Result, Table, ViewOptions};
 
 const GAP: usize = 2;
 /// When the output is no terminal.
@@ -40,17 +39,16 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    view: ViewFlags,
+    view: ViewOptions,
 }
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let store = Reader::open(&self.store)?;
-        let view = self.view.open(&store)?;
+        let Table { view, snapshot } = crate::read(&self.store, &self.view)?;
         if self.json {
             output::json(&as_json(&view, self.rows)?)?;
         } else {
-            output::result(&self.preview(&view, &store)?)?;
+            output::result(&self.preview(&view, snapshot.store())?)?;
         }
         view.notices().for_each(|notice| output::notice(&notice));
         Ok(Verdict::Done)

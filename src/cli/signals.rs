@@ -4,10 +4,10 @@ use std::path::Path;
 
 /// Deletes `draft` if a signal ends the program. It is no harm if the file has its final name by then.
 #[cfg(unix)]
-pub(super) fn delete_on_signal(draft: Option<&Path>) {
+pub(super) fn delete_on_signal(draft: &Path) {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-    let Some(draft) = draft.map(Path::to_owned) else { return };
+    let draft = draft.to_owned();
     // Under `nohup`, or in the background of a script, some of them are to be ignored.
     let heeded = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| !is_ignored(*signal));
     let Ok(mut signals) = signal_hook::iterator::Signals::new(heeded) else { return };
@@ -29,4 +29,4 @@ fn is_ignored(signal: i32) -> bool {
 }
 
 #[cfg(not(unix))]
-pub(super) fn delete_on_signal(_: Option<&Path>) {}
+pub(super) fn delete_on_signal(_: &Path) {}

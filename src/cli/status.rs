@@ -1,11 +1,10 @@
 //! `sicanon status`.
 
 use std::path::PathBuf;
-
-use chrono::{DateTime, NaiveDate, NaiveDateTime, NaiveTime, Utc};
+use std::time::SystemTime;
 
 use super::{Verdict, output};
-use crate::api::{SourceStanding, Status, status};
+use crate::api::{SourceStanding, Status, moment, status};
 use crate::{Error, Result};
 
 /// Of each source's doubts, the latest so many are shown.
@@ -21,41 +20,23 @@ pub(super) struct Args {
     /// The store's folder
     store: PathBuf,
     /// The time to judge by, such as 2026-01-31T06:00:00Z [default: the clock's]
-    #[arg(long, value_name = "TIME", value_parser = time)]
-    now: Option<DateTime<Utc>>,
+    #[arg(long, value_name = "TIME", value_parser = moment)]
+    now: Option<SystemTime>,
     /// Print the result as JSON
     #[arg(long)]
     json: bool,
 }
 
-/// In UTC, unless it has an offset.
-fn time(text: &str) -> Result<DateTime<Utc>, &'static str> {
-    let date = || text.parse::<NaiveDate>().map(|date| date.and_time(NaiveTime::MIN));
-    let plain =
-        |pattern| NaiveDateTime::parse_from_str(text.replace(' ', "T").trim_end_matches('Z'), pattern);
-    let plain = plain("%Y-%m-%dT%H:%M:%S").or_else(|_| plain("%Y-%m-%dT%H:%M")).or_else(|_| date());
-    text.parse().or(plain.map(|time| time.and_utc())).map_err(|_| "write it as in 2026-01-31T06:00:00Z")
-}
-
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        let status = status(&self.store, self.now.unwrap_or_else(Utc::now))?;
+        let status = status(&self.store, self.now.unwrap_or_else(SystemTime::now))?;
         if self.json {
             output::json(&status)?;
         } else {
             output::result(&text(&status))?;
         }
-        let overdue: Vec<_> = status.sources.iter().filter(|source| source.overdue).collect();
-        for SourceStanding { name, last_time, within, .. } in &overdue {
-            let found = last_time
-                .as_ref()
-                .map_or("it has no time".to_owned(), |time| format!("its last time is {time}"));
-            let within = within.as_deref().unwrap_or_default();
-            output::error(
-                &Error::data(format!("{found}, and one within {within} of {} is expected", status.now))
-                    .in_file(name),
-            );
-        }
+        let overdue = status.silent_sources();
+        overdue.iter().for_each(|notice| output::error(&Error::data(notice.to_string())));
         Ok(if overdue.is_empty() { Verdict::Done } else { Verdict::Failed })
     }
 }

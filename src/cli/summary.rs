@@ -69,6 +69,7 @@ fn text(summary: &Summary, store: &Path) -> String {
         (others > 0).then(|| format!("{} skipped as moved, copied or withdrawn", counted(others, "source"))),
     );
     totals.extend((failed > 0).then(|| format!("{} failed", counted(failed, "source"))));
+    text.extend(summary.exports.iter().map(|exported| super::export::account(exported) + "\n"));
     format!("{text}run {} in {}: {}\nhead {}", summary.run, store.display(), totals.join(", "), summary.head)
 }
 

@@ -4,8 +4,8 @@ use serde_json::json;
 
 use super::flags::UnitFlags;
 use super::{Verdict, output};
-use crate::units::{Dialect, Evidence, QuantityRecord, Registry, Review, UnitRecord};
-use crate::{Error, Result};
+use crate::units::{Dialect, QuantityRecord, Registry, Review, UnitRecord};
+use crate::{Error, Result, Units};
 
 /// Lists, explains, checks and exports the units that are known
 ///
@@ -102,14 +102,12 @@ impl Args {
 }
 
 impl Shared {
+    fn open(&self) -> Result<Units> {
+        Units::load(&self.units.files.registry, self.units.units.dialect.unwrap_or_default())
+    }
+
     fn list_units(&self, search: Option<&str>) -> Result<()> {
-        let mut units = self.units.load()?.unit_records()?;
-        units.retain(|unit| {
-            matches(
-                search,
-                [&unit.name].into_iter().chain(&unit.quantity).chain(&unit.symbols).chain(&unit.names),
-            )
-        });
+        let units = self.open()?.list(search.unwrap_or_default())?;
         let row = |unit: &UnitRecord| {
             let symbol = unit.symbols.first().cloned().unwrap_or_default();
             vec![
@@ -123,10 +121,7 @@ impl Shared {
     }
 
     fn list_quantities(&self, search: Option<&str>) -> Result<()> {
-        let mut all = self.units.load()?.quantity_records();
-        all.retain(|q| {
-            matches(search, [&q.name, &q.si_unit].into_iter().chain(&q.of).chain(&q.names).chain(&q.words))
-        });
+        let all = self.open()?.quantities(search.unwrap_or_default());
         let row =
             |q: &QuantityRecord| vec![q.name.clone(), q.si_unit.clone(), q.of.clone().unwrap_or_default()];
         self.print_list(&all, &["quantity", "stored in", "a case of"], row)
@@ -197,15 +192,7 @@ impl Shared {
     }
 
     fn check(&self, spelling: &str, quantity: Option<&str>) -> Result<Verdict> {
-        let registry = self.units.load()?;
-        let declared = quantity.map(|name| registry.quantity(name)).transpose()?;
-        let review = match self.units.units.dialect.unwrap_or_default() {
-            Dialect::Everyday => registry.review(spelling, declared),
-            dialect => registry
-                .validate(spelling, dialect, &Evidence { declared, ..Evidence::default() })
-                .map(|()| Review { right: spelling.to_owned(), breaches: Vec::new(), advice: Vec::new() }),
-        };
-        let review = match review {
+        let review = match self.open()?.review(spelling, quantity)? {
             Err(error) if self.json => {
                 output::json(
                     &json!({"valid": false, "error": error.message, "candidates": error.candidates}),
@@ -230,10 +217,6 @@ impl Shared {
         }
         Ok(if valid { Verdict::Done } else { Verdict::Failed })
     }
-}
-
-fn matches<'a>(search: Option<&str>, mut texts: impl Iterator<Item = &'a String>) -> bool {
-    search.map(str::to_lowercase).is_none_or(|search| texts.any(|text| text.to_lowercase().contains(&search)))
 }
 
 /// Prints the fields that have a value.

@@ -2,13 +2,11 @@
 
 use std::path::PathBuf;
 
-use super::profile_flags::{ProfileFlags, registry_of};
 use super::{Verdict, output};
-use crate::api::verify_and;
+use crate::api::{verify, verify_export};
 use crate::base::counted;
-use crate::export::Handed;
-use crate::store::{Integrity, Reader, Verification, VerifyOptions};
-use crate::{Digest, Error, Notice, Precision, Result};
+use crate::store::{Integrity, Verification, VerifyOptions};
+use crate::{Digest, Error, Notice, Precision, ProfileOptions, Result};
 
 const MOST_PROBLEMS_SHOWN: usize = 20;
 
@@ -50,7 +48,7 @@ pub(super) struct Args {
     #[arg(long)]
     json: bool,
     #[command(flatten)]
-    profile: ProfileFlags,
+    profile: ProfileOptions,
 }
 
 impl Args {
@@ -62,18 +60,14 @@ impl Args {
             root: self.root,
             max_size: self.max_size,
         };
-        if self.profile.is_given() && self.export.is_none() {
+        if self.profile.profile.is_some() && self.export.is_none() {
             return Err(Error::usage("--profile says how a file was exported")
                 .with_help("name the file with --export"));
         }
-        let verification = verify_and(&self.store, &options, &|store, report| {
-            let Some(path) = &self.export else { return Ok(()) };
-            let store = Reader::open_from_ledger(store)?;
-            let registry = registry_of(&store)?;
-            let handed =
-                Handed { path, profile: self.profile.load(&registry)?, registry, precision: self.precision };
-            handed.check(&store, options.root.as_deref(), report)
-        })?;
+        let verification = match &self.export {
+            Some(export) => verify_export(&self.store, &options, export, &self.profile, self.precision)?,
+            None => verify(&self.store, &options)?,
+        };
         for problem in verification.problems.iter().take(MOST_PROBLEMS_SHOWN) {
             output::error(&Error::store(problem.to_string()));
         }

@@ -78,6 +78,17 @@ impl Column {
         metadata
     }
 
+    /// Its unit as people write it, unless it is a pure number or its cells hold their units.
+    pub(super) fn printed_unit(&self) -> Option<String> {
+        match &self.unit {
+            Some(unit) if unit.target.text == "1" || self.notation.is_some() => None,
+            // Aviation writes the knot `kt`, and a profile or a user who does means it to be printed so.
+            Some(unit) if unit.target.text == "kt" => Some("kt".to_owned()),
+            Some(unit) => Some(unit.target.unit.spelling().to_owned()),
+            None => self.foreign_unit().map(str::to_owned),
+        }
+    }
+
     /// The unit or scale of a column that is not in SI, unless its name already shows it.
     pub(crate) fn foreign_unit(&self) -> Option<&str> {
         let unconverted = || self.metadata(key::UNCONVERTED).and(self.metadata(key::SOURCE_UNIT));

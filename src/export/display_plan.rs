@@ -5,7 +5,7 @@ use arrow_schema::Schema;
 use super::change::Change;
 use super::column::{Column, Converter, ShownUnit};
 use super::profile::{Profile, Rule, Target};
-
+use crate::base::{phrase, setting};
 use crate::numeric::{Kernel, Transform};
 use crate::reading::key;
 use crate::units::{Context, Dialect, Evidence, Quantity, Registry, Unit};
@@ -28,7 +28,7 @@ pub(crate) struct Wishes {
 pub(super) fn plan(schema: &Schema, wishes: &Wishes, registry: &Registry) -> Result<Vec<Column>> {
     let mut asked = vec![None; schema.fields().len()];
     for (name, unit) in &wishes.units {
-        asked[find(schema, name, "--unit")?] = Some(unit.as_str());
+        asked[find(schema, name, "unit")?] = Some(unit.as_str());
     }
     let mut columns: Vec<Column> = schema.fields().iter().map(|field| Column::plain(field, schema)).collect();
     let (uncertainties, values): (Vec<usize>, Vec<usize>) =
@@ -44,14 +44,18 @@ pub(super) fn plan(schema: &Schema, wishes: &Wishes, registry: &Registry) -> Res
 }
 
 /// The column with this name, or else the only one that has it in another case.
-pub(super) fn find(schema: &Schema, name: &str, flag: &str) -> Result<usize> {
+pub(super) fn find(schema: &Schema, name: &str, flag: &'static str) -> Result<usize> {
     let names: Vec<&str> = schema.fields().iter().map(|field| field.name().as_str()).collect();
     let alike: Vec<usize> =
         (0..names.len()).filter(|&at| names[at].to_lowercase() == name.to_lowercase()).collect();
     match (names.iter().position(|known| *known == name), &alike[..]) {
         (Some(place), _) | (None, &[place]) => Ok(place),
         _ => {
-            let error = Error::usage(format!("{flag} names {name:?}, which is no column of this table"));
+            let error = Error::usage(phrase!(
+                "{} names {}, which is no column of this table",
+                setting(flag),
+                format!("{name:?}")
+            ));
             let nearest = names.iter().min_by_key(|known| strsim::damerau_levenshtein(known, name));
             Err(nearest
                 .into_iter()
@@ -148,7 +152,9 @@ impl Planner<'_> {
 
     fn quantity(&self, name: Option<&str>) -> Result<Option<&Quantity>> {
         let known = name.map(|name| self.registry.quantity(name)).transpose();
-        known.map_err(|error| error.with_help("give the --registry file that the store was made with"))
+        known.map_err(|error| {
+            error.with_help(phrase!("give the {} file that the store was made with", setting("registry")))
+        })
     }
 
     fn rule(&self, column: &Column, stored: &Unit) -> Result<Option<&Rule>> {

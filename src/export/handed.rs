@@ -12,7 +12,7 @@ use calamine::{Data, Reader as _, Xlsx};
 use super::formats::{csv_headers, write_csv, write_xlsx};
 use super::{Profile, View, Wishes};
 use crate::audit::Past;
-use crate::base::{catch_panic, counted};
+use crate::base::{catch_panic, counted, phrase, setting};
 use crate::store::{Area, Problem, Reader, StoredTable, Verification};
 use crate::units::Registry;
 use crate::{Error, Precision, Result};
@@ -49,7 +49,7 @@ impl Sheet {
                 .map_err(|reason| Error::data(format!("it is no workbook that can be read: {reason}")));
         }
         if start.starts_with(b"PAR1") || start.starts_with(b"# %ECSV") {
-            return Err(Error::usage("--export takes a CSV file or a workbook"));
+            return Err(Error::usage(phrase!("{} takes a CSV file or a workbook", setting("export"))));
         }
         let (mark, mut provenance) =
             (if start.starts_with("\u{feff}".as_bytes()) { 3 } else { 0 }, String::new());
@@ -80,8 +80,8 @@ impl Sheet {
                 cells.extend((!text.is_empty()).then(|| ((u64::from(row), column as usize), text)));
             }
         }
-        let [cells, mut about] = sheets;
-        let provenance = about.pop().map(|(_, text)| text).unwrap_or_default();
+        let [cells, about] = sheets;
+        let provenance = about.into_iter().next().map(|(_, text)| text).unwrap_or_default();
         Ok(Self { is_workbook: true, provenance, cells: Box::new(cells.into_iter().map(Ok)) })
     }
 }

@@ -5,14 +5,18 @@
 
 mod cells;
 mod change;
+mod choice;
 mod column;
 mod decimal;
+pub(crate) mod delta;
 mod destination;
+mod diff;
 mod display_plan;
 mod formats;
 mod handed;
 mod lineage;
 mod notation;
+pub(crate) mod plot;
 mod profile;
 mod protected;
 pub(crate) mod report;
@@ -21,12 +25,19 @@ mod single;
 mod view;
 
 pub(crate) use self::cells::Cell;
+pub(crate) use self::choice::{pipeline_folder, registry_of};
 pub(crate) use self::column::Column;
 pub(crate) use self::destination::{Destination, unwritten};
+pub(crate) use self::diff::compare;
+pub use self::diff::{CellDifference, ColumnDifference, Difference, TableDifference};
 pub(crate) use self::display_plan::Wishes;
-pub(crate) use self::formats::{csv_text, write_csv, write_ecsv, write_latex, write_parquet, write_xlsx};
+pub(crate) use self::formats::{
+    Paper, csv_text, shown_batch, write_csv, write_ecsv, write_latex, write_markdown, write_parquet,
+    write_xlsx,
+};
 pub(crate) use self::handed::Handed;
-pub(crate) use self::lineage::{Moment, openlineage};
+pub use self::lineage::Moment;
+pub(crate) use self::lineage::openlineage;
 pub(crate) use self::profile::Profile;
 pub(crate) use self::single::{Displayed, Profiled};
 pub(crate) use self::view::View;

@@ -36,6 +36,21 @@ pub(super) fn refuse_to_destroy_object(url: &Url, store: Option<&Reader>) -> Res
     refuse_to_replace(&url.to_path(), store).map_err(|error| url.list().err().unwrap_or(error))
 }
 
+/// For a folder that is to be filled, and need not be there yet.
+pub(super) fn refuse_folder(path: &Path) -> Result<()> {
+    if let Some(url) = Url::of(path)? {
+        return refuse_to_destroy_object(&url, None);
+    }
+    if path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_dir()) {
+        return Err(Error::usage(format!("a Delta table is a folder, and {} is none", path.display())));
+    }
+    let path = std::path::absolute(path).map_err(|cause| Error::io("find", path, cause))?;
+    let real = path
+        .ancestors()
+        .find_map(|above| Some(above.canonicalize().ok()?.join(path.strip_prefix(above).ok()?)));
+    refuse_to_destroy(&real.unwrap_or(path), None)
+}
+
 /// An input is known by its bytes wherever it lies, and by its path whatever it holds by now.
 fn refuse_to_replace(path: &Path, store: Option<&Reader>) -> Result<()> {
     let there = InputFile::at("", path);

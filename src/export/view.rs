@@ -11,6 +11,7 @@ use rayon::prelude::*;
 use super::change::along_values;
 use super::column::{Column, Converter};
 use super::display_plan::{self, Wishes};
+use crate::base::{phrase, setting};
 use crate::numeric::Widened;
 use crate::store::StoredTable;
 use crate::units::Registry;
@@ -41,7 +42,7 @@ impl View {
         let mut columns = display_plan::plan(table.schema(), wishes, &registry)?;
         let mut shown = Vec::new();
         for name in &wishes.columns {
-            let place = display_plan::find(table.schema(), name, "--column")?;
+            let place = display_plan::find(table.schema(), name, "column")?;
             let uncertainties = (0..columns.len()).filter(|&other| columns[other].value == Some(place));
             for place in [place].into_iter().chain(uncertainties) {
                 if !shown.contains(&place) {
@@ -109,13 +110,20 @@ impl View {
                 "the profile `{profile}` has no rule for these columns, which stay in SI: `{}`",
                 uncovered.join("`, `")
             ))
-            .with_help("declare the column's `quantity`, or choose its unit with --unit")
+            .with_help(phrase!(
+                "declare the column's `quantity`, or choose its unit with {}",
+                setting("unit")
+            ))
         });
         let zeros =
             self.columns().filter(|column| column.lost_a_number.load(Ordering::Relaxed)).map(|column| {
                 Notice::warning("the profile's digits round some of its numbers to zero")
                     .in_column(column.name())
-                    .with_help("choose a smaller unit with --unit, or add --unrounded")
+                    .with_help(phrase!(
+                        "choose a smaller unit with {}, or add {}",
+                        setting("unit"),
+                        setting("unrounded")
+                    ))
             });
         zeros.chain(uncovered)
     }

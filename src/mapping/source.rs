@@ -153,7 +153,7 @@ impl Checker<'_> {
                 cite: spec.cite,
                 license: spec.license,
                 expect,
-                paths: spec.path.list().to_vec(),
+                paths: spec.path.iter().flat_map(|path| path.list()).cloned().collect(),
                 name: spec.name,
                 settings,
                 mappings,

@@ -78,8 +78,8 @@ pub(crate) enum ColumnType {
 pub(crate) struct Source {
     /// What the table's `source` column says of these rows.
     pub name: String,
-    /// Files, folders or globs, relative to the pipeline.
-    pub path: Texts,
+    /// Files, folders, globs or `s3://` URLs, relative to the pipeline. A source that is given as a frame needs none.
+    pub path: Option<Texts>,
     /// How to cite it: a reference or a DOI.
     pub cite: Option<String>,
     /// The terms of its files, such as `CC-BY-4.0`. They keep those in a bundle.

@@ -13,6 +13,7 @@ mod groups;
 mod join;
 mod keys;
 mod rows;
+mod selection;
 mod spelled;
 mod spill;
 mod tables;
@@ -43,6 +44,7 @@ use self::rows::check_unit;
 pub(crate) use self::rows::{
     Columns, Held, Rows, array, cast, has_values, implausible, numbers, rounded, shown,
 };
+pub(crate) use self::selection::meeting;
 use self::spill::{Batch, Spool};
 pub(crate) use self::tables::{Table, TableRecord, Trace};
 use crate::base::{Hasher, Watcher, Workers};

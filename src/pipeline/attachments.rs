@@ -71,7 +71,7 @@ impl Draft {
 
     pub(crate) fn has_absolute_path(&self) -> bool {
         let (options, named) = (&self.spec.options, self.named_files());
-        let sources = self.spec.sources.iter().flat_map(|source| source.path.list());
+        let sources = self.spec.sources.iter().flat_map(|source| &source.path).flat_map(|path| path.list());
         let others = options.files.registry.iter().chain(&options.run.root).chain(&options.run.archive);
         let texts = sources.chain(named.iter().flat_map(|it| it.paths)).map(Path::new);
         texts.chain(others.map(|path| &**path)).any(Path::has_root)

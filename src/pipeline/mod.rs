@@ -6,6 +6,8 @@
 mod attachments;
 mod dataset;
 mod identity;
+mod lock;
+mod outputs;
 mod recorded;
 #[cfg(test)]
 mod tests;
@@ -23,6 +25,8 @@ use serde_json::Value;
 pub(crate) use self::attachments::{ATTACHMENTS, Named, attachments_of, to_record};
 pub(crate) use self::dataset::{Author, Dataset};
 pub(crate) use self::identity::Identity;
+pub(crate) use self::lock::Lock;
+pub(crate) use self::outputs::{Export, Plot};
 pub(crate) use self::recorded::{Method, extensions};
 use crate::base::{Rules, Terms};
 use crate::mapping::attachment::Attachments;
@@ -58,6 +62,12 @@ struct Spec {
     correlation: Vec<(String, String, f64)>,
     #[serde(flatten)]
     steps: StepKeys,
+    /// Figures for the report, and for `sicanon plot`.
+    #[serde(default)]
+    plots: Ordered<Plot>,
+    /// Files and Delta tables to bring up to date after each run.
+    #[serde(default)]
+    exports: Vec<Export>,
 }
 
 /// The JSON Schema of a pipeline, for editors.
@@ -81,6 +91,8 @@ pub(crate) struct Draft {
     pub written: Written,
     /// The files that it names, once they are read.
     pub attachments: Attachments,
+    /// If it is a bundle's.
+    pub lock: Option<Lock>,
     tree: Node,
     spec: Spec,
     rules: Rules,
@@ -94,6 +106,8 @@ pub(crate) struct Pipeline {
     pub settings: Settings,
     pub table: DeclaredTable,
     pub dataset: Option<Dataset>,
+    pub plots: Vec<(String, Plot)>,
+    pub exports: Vec<Export>,
     /// In the order in which they run, each with the key that declares it.
     steps: Vec<(&'static str, Arc<dyn Op>)>,
 }
@@ -111,7 +125,10 @@ impl Draft {
         let encoding =
             encoding_rs::Encoding::for_bom(&bytes).map_or(encoding_rs::UTF_8, |(encoding, _)| encoding);
         match encoding.decode_with_bom_removal(&bytes) {
-            (text, false) => Self::parse(&text, &file, path.parent().unwrap_or(Path::new(""))),
+            (text, false) => Ok(Self {
+                lock: Lock::beside(path)?,
+                ..Self::parse(&text, &file, path.parent().unwrap_or(Path::new("")))?
+            }),
             (_, true) => {
                 Err(Error::pipeline("this is not UTF-8 text").in_file(file).with_help("save it as UTF-8"))
             }
@@ -133,6 +150,7 @@ impl Draft {
                 json,
             },
             attachments: Attachments::new(),
+            lock: None,
             tree,
             spec,
             rules: Rules::CURRENT,
@@ -147,7 +165,18 @@ impl Draft {
         options.run.archive.iter_mut().for_each(|archive| *archive = within(folder, &archive));
         options.run.key.retain(|_| given.run.key.is_empty());
         options.run.overlay(&given.run);
-        options.files.registry.extend(own.files.registry.iter().map(|path| folder.join(path)));
+        let Some(lock) = &self.lock else {
+            options.files.registry.extend(own.files.registry.iter().map(|path| folder.join(path)));
+            return options;
+        };
+        options.files.registry.extend(lock.registry.iter().map(|path| folder.join(path)));
+        options.settings = lock.settings.clone();
+        options.settings.overlay(&given.settings);
+        // Its files are just those that the store had, each as it was read.
+        (options.run.root, options.run.archive, options.run.keep_copies) =
+            (given.run.root.clone(), given.run.archive.clone(), true);
+        options.run.key = Some(options.run.key).filter(|key| !key.is_empty()).unwrap_or(lock.key.clone());
+        options.run.conflicts = options.run.conflicts.or(lock.conflicts);
         options
     }
 
@@ -161,7 +190,7 @@ impl Draft {
         adjust: impl FnOnce(&mut Settings),
         problems: &mut Problems,
     ) -> Pipeline {
-        let Self { written, attachments, tree, spec, rules } = self;
+        let Self { written, attachments, tree, spec, rules, .. } = self;
         let mut settings = spec.options.settings;
         check_settings(&settings, &tree, registry, problems);
         settings.output.strict.get_or_insert(true);
@@ -188,7 +217,13 @@ impl Draft {
         for name in spec.options.run.key.iter().filter(|name| *name != names::SOURCE) {
             checker.find(name, table.all_columns(), tree.key("key"));
         }
-        Pipeline { written: Some(written), settings, table, dataset: spec.dataset, steps }
+        let (dataset, plots, exports) = (spec.dataset, spec.plots.0, spec.exports);
+        let pipeline = Pipeline { written: Some(written), settings, table, dataset, plots, exports, steps };
+        // A column that is wrong itself is missing here, and has been told of.
+        if problems.count() == 0 {
+            pipeline.check_outputs(&tree, problems);
+        }
+        pipeline
     }
 }
 
@@ -197,7 +232,15 @@ impl Pipeline {
     pub(crate) fn inferred(settings: Settings) -> Self {
         let table =
             DeclaredTable { sources: vec![Source::inferred(settings.clone())], ..DeclaredTable::default() };
-        Self { written: None, settings, table, dataset: None, steps: Vec::new() }
+        Self {
+            written: None,
+            settings,
+            table,
+            dataset: None,
+            plots: Vec::new(),
+            exports: Vec::new(),
+            steps: Vec::new(),
+        }
     }
 
     /// A written pipeline as another process, or an earlier run, had it.

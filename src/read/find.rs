@@ -63,6 +63,10 @@ pub(crate) struct Found {
     pub unread: Option<Notice>,
     /// The paths that could not be opened, listed or named, each by its name as far as it has one.
     pub failed: Vec<(String, Error)>,
+    /// For a written pipeline: the source that each of the files belongs to, in the place of those at its path.
+    pub sources: Vec<String>,
+    /// Their order holds across the sources too.
+    pub is_ordered: bool,
 }
 
 impl Found {
@@ -122,7 +126,7 @@ pub(crate) fn find_files(
     );
     let note =
         Notice::note(message).with_help("a file that is named by itself, or by a pattern, is read even so");
-    Ok(Found { files, unread: (!unread.is_empty()).then_some(note), failed })
+    Ok(Found { files, unread: (!unread.is_empty()).then_some(note), failed, ..Found::default() })
 }
 
 fn source(file: PathBuf, root: &Path) -> Result<InputFile> {

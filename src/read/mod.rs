@@ -40,3 +40,4 @@ pub(crate) use self::input_file::InputFile;
 pub(crate) use self::open::{open, open_as};
 pub(crate) use self::options::{Format1, ReadOptions};
 pub(crate) use self::table::*;
+pub(crate) use self::workbook::TEXT_COLUMN;

@@ -22,7 +22,9 @@ pub(crate) use self::column::{
 pub(crate) use self::grid::{Epoch, Grid, GridColumn};
 pub(crate) use self::outline::{ColumnOutline, Outline, Placement, Supplied, Supply};
 pub(crate) use self::reshape::{CorrectedCell, Reshape, TimePart};
-pub(crate) use self::structure::{Amendment, Container, Form, Lines, Part, Role, Structure, TextForm};
+pub use self::structure::Lines;
+pub use self::structure::Role;
+pub(crate) use self::structure::{Amendment, Container, Form, Part, Structure, TextForm};
 pub(crate) use self::unit::{Choice, Glossary, Meaning, Meanings, Term, Treatment};
 use crate::{Error, Result};
 

@@ -103,21 +103,30 @@ pub(crate) struct TextForm {
 
 /// Consecutive lines, from 1. A record of several lines is known by its first.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
-pub(crate) struct Lines {
+#[non_exhaustive]
+pub struct Lines {
+    /// The first.
     pub first: u64,
+    /// The last.
     pub last: u64,
+    /// What they are.
     pub role: Role,
 }
 
+/// What a line is that is no row.
 #[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Role {
+#[non_exhaustive]
+pub enum Role {
+    /// It names the columns.
     Names,
+    /// It gives their units.
     Units,
     /// A title or a comment.
     Remark,
     /// A line drawn with signs.
     Rule,
+    /// The names or the units, once more.
     RepeatedHeader,
     /// The types or widths of the columns.
     Types,
@@ -125,7 +134,9 @@ pub(crate) enum Role {
     Legend,
     /// A total or a mean of the rows above.
     Summary,
+    /// It follows the table.
     Footer,
+    /// It belongs to another table of the file.
     OtherTable,
     /// A row that has lost cells. All its columns are null, and its text is rejected.
     Damaged,

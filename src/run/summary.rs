@@ -18,6 +18,39 @@ pub struct Summary {
     pub sources: Vec<SourceSummary>,
     /// The notes and warnings.
     pub notices: Vec<Notice>,
+    /// The pipeline's exports and plots, which were brought up to date after the run.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub exports: Vec<Exported>,
+}
+
+/// What an export or a plot wrote.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Exported {
+    /// The file, the folder or the URL.
+    pub path: String,
+    /// Such as `csv`, `delta` or `svg`.
+    pub format: String,
+    /// The rows that it has.
+    pub rows: u64,
+    /// The head of the ledger that it was made from.
+    pub head: Digest,
+    /// The version of a Delta table.
+    #[serde(skip_serializing_if = "Option::is_none")]
+    pub version: Option<u64>,
+    /// A Delta table had all of this already, so nothing was written.
+    #[serde(skip_serializing_if = "std::ops::Not::not")]
+    pub is_unchanged: bool,
+    /// The notes and warnings.
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    pub notices: Vec<Notice>,
+}
+
+impl Exported {
+    pub(crate) fn of(path: &std::path::Path, format: &str, head: Digest) -> Self {
+        let (path, format) = (path.display().to_string(), format.to_owned());
+        Self { path, format, rows: 0, head, version: None, is_unchanged: false, notices: Vec::new() }
+    }
 }
 
 /// How a run ended that did not fail.

@@ -184,7 +184,7 @@ settings! {
     }
 }
 
-fn digits_or_full(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
+pub(super) fn digits_or_full(_: &mut schemars::SchemaGenerator) -> schemars::Schema {
     schemars::json_schema!({"anyOf": [{"type": "integer", "minimum": 1, "maximum": 17}, {"type": "string", "const": "full"}]})
 }
 

@@ -97,3 +97,14 @@ pub(crate) fn assignment(text: &str) -> Result<(String, String), String> {
     let sides = sides.filter(|(column, value)| !column.is_empty() && !value.is_empty());
     sides.ok_or_else(|| "a column and a value are needed, as in `depth=ft`".to_owned())
 }
+
+/// A map, or a list of its pairs.
+pub(super) fn from_pairs<'de, D: Deserializer<'de>>(input: D) -> Result<Vec<(String, String)>, D::Error> {
+    let pairs = match Value::deserialize(input)? {
+        Value::Object(map) => {
+            map.into_iter().map(|(key, value)| Value::from(vec![key.into(), value])).collect()
+        }
+        other => other,
+    };
+    Vec::deserialize(pairs).map_err(serde::de::Error::custom)
+}

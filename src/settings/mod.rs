@@ -2,6 +2,7 @@
 
 mod declarations;
 mod group;
+mod requests;
 #[cfg(test)]
 mod tests;
 mod values;
@@ -16,10 +17,13 @@ pub(crate) use self::declarations::{
     CellSettings, ColumnSettings, Declared, DigitSettings, FileSettings, MachineSettings, OutputSettings,
     RegistrySettings, RunSettings, UnitSettings,
 };
-pub(crate) use self::group::{Layer, assignment, is_unset};
-use self::values::Audit;
+pub(crate) use self::group::{Layer, is_unset};
+pub use self::requests::{
+    DiffOptions, ErrorStyle, ExportOptions, Format, PlotOptions, ProfileOptions, ViewOptions,
+};
+pub(crate) use self::values::Audit;
 pub use self::values::Compression;
-pub(crate) use self::values::Conflicts;
+pub use self::values::Conflicts;
 use crate::quantity::ConvertOptions;
 use crate::reading::CellOptions;
 use crate::units::{Evidence, Registry};

@@ -42,9 +42,14 @@ fn literal<T: ValueEnum>() -> String {
 
 fn python_type(name: &str, rust_type: &str) -> String {
     match rust_type.replace(' ', "").trim_start_matches("Option<").trim_end_matches('>') {
+        "String" if name == "row" => "str | int".into(),
+        "String" if name == "profile" => "Path".into(),
         "String" => "str".into(),
         "bool" => "bool".into(),
-        "u32" | "NonZeroUsize" => "int".into(),
+        "u32" | "u64" | "NonZeroUsize" => "int".into(),
+        "f64" => "float".into(),
+        "Format" => literal::<super::Format>(),
+        "ErrorStyle" => literal::<super::ErrorStyle>(),
         "NameOrNumber" => "str | int".into(),
         "Precision" => r#"int | Literal["full"]"#.into(),
         "PathBuf" => "Path".into(),
@@ -76,6 +81,13 @@ fn the_python_keywords_are_fresh() {
         for (name, rust_type) in settings.iter().filter(|(name, _)| *name != "unit") {
             writeln!(text, "    {}: {}", crate::base::argument_name(name), python_type(name, rust_type))
                 .unwrap();
+        }
+    }
+    for (group, inner, fields) in super::requests::REQUESTS {
+        writeln!(text, "\n\nclass {group}({}, total=False):", inner.first().unwrap_or(&"TypedDict")).unwrap();
+        for (name, rust_type) in *fields {
+            let name = crate::base::argument_name(name.trim_start_matches("r#"));
+            writeln!(text, "    {name}: {}", python_type(name, rust_type)).unwrap();
         }
     }
     if std::env::var_os("UPDATE_DOCS").is_some() {

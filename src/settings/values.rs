@@ -36,7 +36,8 @@ pub(crate) enum Audit {
     Debug, Clone, Copy, Default, PartialEq, Eq, Serialize, Deserialize, schemars::JsonSchema, clap::ValueEnum,
 )]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Conflicts {
+#[non_exhaustive]
+pub enum Conflicts {
     /// The last to arrive
     #[default]
     Last,

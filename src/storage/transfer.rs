@@ -15,6 +15,7 @@ use tempfile::{NamedTempFile, TempPath};
 use super::client::{Answer, Pending};
 use super::objects::Object;
 use super::url::Url;
+use crate::base::{Stop, may_go_on};
 use crate::{Error, Result};
 
 const PART_BYTES: u64 = 8 << 20;
@@ -29,11 +30,15 @@ pub(crate) fn side_by_side<T: Sync, R: Send>(
     work: impl Fn(&T) -> Result<R> + Sync,
 ) -> Result<Vec<R>> {
     let (next, has_failed) = (AtomicUsize::new(0), AtomicBool::new(false));
+    let stop = Stop::current();
     let lane = || {
         let places = std::iter::repeat_with(|| next.fetch_add(1, Ordering::Relaxed));
         let places = places.take_while(|place| *place < items.len() && !has_failed.load(Ordering::Relaxed));
-        let work =
-            |place: usize| work(&items[place]).inspect_err(|_| has_failed.store(true, Ordering::Relaxed));
+        let work = |place: usize| {
+            stop.check()
+                .and_then(|()| work(&items[place]))
+                .inspect_err(|_| has_failed.store(true, Ordering::Relaxed))
+        };
         Vec::from_iter(places.map(|place| (place, work(place))))
     };
     let mut done = std::thread::scope(|scope| {
@@ -56,7 +61,7 @@ fn in_turn<T>(
 ) -> Result<()> {
     let mut under_way = VecDeque::new();
     for request in requests {
-        under_way.push_back(request?);
+        under_way.push_back(may_go_on().and(request)?);
         if under_way.len() == PARTS_UNDER_WAY {
             under_way.pop_front().into_iter().try_for_each(|first| take(first.wait()))?;
         }

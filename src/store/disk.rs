@@ -101,13 +101,13 @@ impl Disk for RealDisk {
         if mounts::identity(&file.metadata()?) != mounts::identity(&fs::metadata(path)?) {
             return Err(ErrorKind::NotFound.into());
         }
-        Ok(Box::new((file, turn)))
+        Ok(Box::new((mounts::Locked(file), turn)))
     }
 
     fn lock_shared(&self, path: &Path) -> io::Result<Lock> {
         let file = open_regular(path)?;
-        mounts::wait_for(|| file.lock_shared())?;
-        Ok(Box::new(file))
+        mounts::wait_for(|| Ok(file.try_lock_shared()?))?;
+        Ok(Box::new(mounts::Locked(file)))
     }
 }
 

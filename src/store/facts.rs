@@ -58,13 +58,15 @@ pub(crate) struct SourceFacts {
 /// Why a row is not in the table.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, PartialOrd, Ord, Serialize, Deserialize)]
 #[serde(rename_all = "snake_case")]
-pub(crate) enum Shadow {
+#[non_exhaustive]
+pub enum Shadow {
     /// Another file's row stands, with the same values.
     Equal,
     /// Another file's row stands, with other values.
     Differing,
     /// Its own file has the key in another row too.
     Repeated,
+    /// A part of its key is null.
     NoKey,
 }
 

@@ -215,6 +215,7 @@ impl Iterator for FileBatches {
 
     fn next(&mut self) -> Option<Self::Item> {
         let next = self.reader.take()?.and_then(|mut reader| {
+            crate::base::may_go_on()?;
             let batch = guarded(|| Ok(reader.next().transpose()?))?;
             self.reader = Some(Ok(reader));
             Ok(batch)

@@ -38,7 +38,8 @@ pub(crate) use self::event::{
     Area, Conversion, Detail, Event, Outcome, RecordedRun, RetiredFile, RunStarted, StepRecord, StoredColumn,
     StoredFile,
 };
-pub(crate) use self::facts::{KeyBound, KeyRange, KeyRule, Shadow, SourceFacts};
+pub use self::facts::Shadow;
+pub(crate) use self::facts::{KeyBound, KeyRange, KeyRule, SourceFacts};
 pub(crate) use self::inputs::{Inputs, Wanted, keep_original};
 pub(crate) use self::layout::{AUDITED, DATA, IN_S3, WORK, superseded_path};
 pub(crate) use self::ledger::unchained;
@@ -50,7 +51,7 @@ pub(crate) use self::signature::Signer;
 pub(crate) use self::staging::{Left, NewFile, Outpost, Run, Staged, StagedFile, Stager};
 pub(crate) use self::state::{SourceState, State};
 pub(crate) use self::stored_table::StoredTable;
-pub(crate) use self::summary::RunSummary;
+pub use self::summary::{FailedSource, MovedSource, ReadSource, RemovedSource, RunSummary};
 pub(crate) use self::verify::verify;
 pub use self::verify::{Integrity, Verification, VerifyOptions};
 pub(crate) use self::whole::{SHADOW_COLUMNS, WholeSource, shadow_columns, shadowed_schema};

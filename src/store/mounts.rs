@@ -82,7 +82,7 @@ pub(super) fn lock(file: &File, on_wait: &dyn Fn()) -> io::Result<()> {
         Ok(()) => Ok(()),
         Err(TryLockError::WouldBlock) => {
             on_wait();
-            wait_for(|| file.lock())
+            wait_for(|| Ok(file.try_lock()?))
         }
         Err(TryLockError::Error(cause)) if has_no_locks(&cause) => Err(io::Error::other(format!(
             "its file system gives no locks ({cause}); mount it with locking, as NFS 4 and SMB have it"
@@ -99,26 +99,39 @@ fn has_no_locks(cause: &io::Error) -> bool {
     is_unsupported(cause)
 }
 
-/// The SMB client of macOS does not wait for a lock, even when it is asked to.
+/// Asks again and again, since the SMB client of macOS does not wait for a lock, and a wait could not be stopped.
 pub(super) fn wait_for(lock: impl Fn() -> io::Result<()>) -> io::Result<()> {
     loop {
         match lock() {
             Err(cause) if cause.kind() == ErrorKind::WouldBlock => {
-                std::thread::sleep(Duration::from_millis(100))
+                crate::base::may_go_on().map_err(io::Error::other)?;
+                std::thread::sleep(Duration::from_millis(20))
             }
             locked => return locked,
         }
     }
 }
 
-/// A thread's turn at a lock file. On some shares a process's second lock on a file is granted like its first.
-pub(super) struct Turn(Option<Identity>);
+/// A locked file. Closing it would not be enough, since a forked child has it open too.
+pub(super) struct Locked(pub File);
 
-static TAKEN: (Mutex<BTreeSet<Identity>>, Condvar) = (Mutex::new(BTreeSet::new()), Condvar::new());
+impl Drop for Locked {
+    fn drop(&mut self) {
+        let _ = self.0.unlock();
+    }
+}
+
+/// A thread's turn at a lock file. On some shares a process's second lock on a file is granted like its first.
+pub(super) struct Turn(Option<(u32, Identity)>);
+
+/// By process, since a forked child has a copy of this and none of the threads that would give their turns up.
+static TAKEN: (Mutex<BTreeSet<(u32, Identity)>>, Condvar) = (Mutex::new(BTreeSet::new()), Condvar::new());
 
 impl Turn {
     pub(super) fn take(file: &File, on_wait: &dyn Fn()) -> io::Result<Self> {
-        let Some(file) = identity(&file.metadata()?) else { return Ok(Self(None)) };
+        let Some(file) = identity(&file.metadata()?).map(|file| (std::process::id(), file)) else {
+            return Ok(Self(None));
+        };
         let is_taken = crate::base::lock(&TAKEN.0).contains(&file);
         is_taken.then(on_wait);
         let free = TAKEN.1.wait_while(crate::base::lock(&TAKEN.0), |taken| taken.contains(&file));

@@ -85,6 +85,10 @@ impl Reader {
         self.state.runs
     }
 
+    pub(crate) fn head_after(&self, run: u64) -> Result<Digest> {
+        if run == self.runs() { Ok(self.head()) } else { Ok(ledger::outline(&self.folder, run, None)??.head) }
+    }
+
     /// Reads one run, and checks the hashes within it.
     pub(crate) fn run(&self, number: u64) -> Result<RecordedRun> {
         self.run_after(number, None)

@@ -5,6 +5,7 @@ use std::collections::BTreeMap;
 use std::sync::Arc;
 
 use arrow_array::{RecordBatch, RecordBatchOptions, StringArray, new_null_array};
+use arrow_buffer::BooleanBuffer;
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
 use super::located::FileBatches;
@@ -25,6 +26,8 @@ pub(crate) struct StoredTable {
     schema: SchemaRef,
     files: Vec<Located>,
     names_sources: bool,
+    /// A bit for each row, if only some are wanted.
+    kept: Option<BooleanBuffer>,
 }
 
 impl StoredTable {
@@ -36,7 +39,7 @@ impl StoredTable {
         let records: Vec<_> = store.state().files().filter(|file| file.area == *area).cloned().collect();
         if let (Area::Aggregate(name), []) = (area, &records[..]) {
             let help = match &Self::aggregates(store)[..] {
-                [] => "aggregates come from the `aggregate` section of a pipeline".to_owned(),
+                [] => "those come from the `aggregate` and `tables` sections of a pipeline".to_owned(),
                 names => format!("it has {}", names.join(", ")),
             };
             return Err(Error::usage(format!("the store has no aggregate {name:?}")).with_help(help));
@@ -67,6 +70,7 @@ impl StoredTable {
             schema: Arc::new(Schema::new(columns.fields)),
             files,
             names_sources: false,
+            kept: None,
         })
     }
 
@@ -89,14 +93,31 @@ impl StoredTable {
     }
 
     pub(crate) fn rows(&self) -> u64 {
-        self.files.iter().map(|file| file.rows).sum()
+        let all = || self.files.iter().map(|file| file.rows).sum();
+        self.kept.as_ref().map_or_else(all, |kept| kept.count_set_bits() as u64)
+    }
+
+    pub(crate) fn keeping(self, kept: BooleanBuffer) -> Self {
+        Self { kept: Some(kept), ..self }
+    }
+
+    /// All rows of some other files, in the columns of this table.
+    pub(crate) fn with_files(&self, files: Vec<Located>) -> Self {
+        Self { schema: self.schema.clone(), files, kept: None, ..*self }
+    }
+
+    /// The columns of some files, from one footer for each list of columns that the ledger records. It has no rows.
+    pub(crate) fn outline(store: &Reader, records: &[&StoredFile]) -> Result<Self> {
+        let mut seen = std::collections::BTreeSet::new();
+        let some = Vec::from_iter(
+            records.iter().filter(|file| seen.insert(&file.columns)).map(|file| (*file).clone()),
+        );
+        Ok(Self::of_files(store, &some)?.with_files(Vec::new()))
     }
 
     /// One table for each source, in row order.
     pub(crate) fn by_source(&self) -> Vec<(Option<String>, Self)> {
-        let part = |files: &[Located]| {
-            (files[0].source.clone(), Self { schema: self.schema.clone(), files: files.to_vec(), ..*self })
-        };
+        let part = |files: &[Located]| (files[0].source.clone(), self.with_files(files.to_vec()));
         self.files.chunk_by(|one, other| one.source == other.source).map(part).collect()
     }
 
@@ -118,7 +139,7 @@ impl StoredTable {
     /// All rows in order, each batch with the table's schema. The first error ends them.
     pub(crate) fn batches(&self) -> Batches {
         let (schema, waiting) = (self.schema.clone(), self.files.clone().into_iter());
-        Batches { schema, names_sources: self.names_sources, waiting, open: None }
+        Batches { schema, names_sources: self.names_sources, waiting, open: None, kept: self.kept.clone() }
     }
 }
 
@@ -169,6 +190,8 @@ pub(crate) struct Batches {
     names_sources: bool,
     waiting: std::vec::IntoIter<Located>,
     open: Option<(Located, FileBatches)>,
+    /// For the rows that are still to come.
+    kept: Option<BooleanBuffer>,
 }
 
 impl Batches {
@@ -178,7 +201,16 @@ impl Batches {
                 && let Some(batch) = batches.next()
             {
                 let source = file.source.as_deref().filter(|_| self.names_sources);
-                return fill(&batch?, &self.schema, source)
+                let mut batch = batch?;
+                if let Some(kept) = &mut self.kept {
+                    let (own, rows) = (kept.clone(), batch.num_rows().min(kept.len()));
+                    *kept = own.slice(rows, own.len() - rows);
+                    batch = arrow_select::filter::filter_record_batch(&batch, &own.slice(0, rows).into())?;
+                    if batch.num_rows() == 0 {
+                        continue;
+                    }
+                }
+                return fill(&batch, &self.schema, source)
                     .map(Some)
                     .map_err(|error| error.in_file(&file.name));
             }

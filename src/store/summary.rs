@@ -8,21 +8,35 @@ use serde::Serialize;
 use super::{Area, Event, RecordedRun, Shadow};
 use crate::{Digest, Notice};
 
-#[derive(Debug, Serialize)]
-pub(crate) struct RunSummary {
+/// One run, as the ledger has it.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct RunSummary {
+    /// Its number, from 1.
     pub run: u64,
+    /// In UTC, by RFC 3339.
     pub started: String,
+    /// Likewise.
     pub ended: String,
+    /// Such as `run` or `withdraw`.
     pub command: String,
+    /// Of sicanon.
     pub program_version: String,
+    /// Of the built-in units.
     pub registry_version: String,
+    /// `committed`, `empty` or `failed`.
     pub outcome: &'static str,
     /// Why the whole run failed.
     pub error: Option<String>,
+    /// The sources that it read.
     pub read: Vec<ReadSource>,
+    /// How many it skipped.
     pub skipped: u64,
+    /// Those that it could not read.
     pub failed: Vec<FailedSource>,
+    /// Those that it renamed.
     pub moved: Vec<MovedSource>,
+    /// Those that it took out.
     pub removed: Vec<RemovedSource>,
     /// For each source whose record the run changed, the rows that the key now leaves out.
     pub left_out: BTreeMap<String, BTreeMap<Shadow, u64>>,
@@ -30,38 +44,61 @@ pub(crate) struct RunSummary {
     pub rows: u64,
     /// The cells of those sources that went to `rejects/`.
     pub rejected: u64,
+    /// The notes and warnings.
     pub notices: Vec<Notice>,
+    /// The files that it added.
     pub written: Vec<String>,
+    /// The files that it superseded.
     pub retired: Vec<String>,
+    /// The files that it deleted.
     pub pruned: Vec<String>,
     /// The fingerprint of the key that signed the run.
     pub signer: Option<String>,
+    /// The hash that it ends in.
     pub head: Digest,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct ReadSource {
+/// A source that a run read.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct ReadSource {
+    /// The name of the source.
     pub source: String,
+    /// Its rows.
     pub rows: u64,
+    /// The digest of its bytes.
     pub sha256: Digest,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct FailedSource {
+/// A source that a run could not read.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct FailedSource {
+    /// The name of the source.
     pub source: String,
+    /// Why not.
     pub error: String,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct MovedSource {
+/// A source that a run renamed.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct MovedSource {
+    /// Its new name.
     pub source: String,
+    /// Its former name.
     pub from: String,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct RemovedSource {
+/// A source that a run took out.
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct RemovedSource {
+    /// The name of the source.
     pub source: String,
+    /// Why.
     pub reason: String,
+    /// Whether a person asked for it.
     pub withdrawn: bool,
 }
 

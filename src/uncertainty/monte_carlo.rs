@@ -32,7 +32,7 @@ pub(super) fn uncertainties(
     let mut draws = vec![[0.0; LANES]; causes.len()];
     let mut moments = vec![Moments::default(); rows.len()];
     let mut tape = Tape::new(formula);
-    for done in (0..trials as usize).step_by(LANES) {
+    for done in (0..trials as usize).step_by(LANES).take_while(|_| crate::base::may_go_on().is_ok()) {
         let used = LANES.min(trials as usize - done);
         for ((cause, stream), draws) in causes.iter().zip(&mut streams).zip(&mut draws) {
             draws[..used].fill_with(|| draw(cause.distribution, stream));

@@ -68,6 +68,8 @@ pub(crate) fn derive(
     let mut derived = problem.first_order(rows, |row| propagation == Propagation::FirstOrder && !near[row]);
     if propagation != Propagation::FirstOrder {
         problem.refine(&mut derived, propagation);
+        // Trials end early when the caller stops.
+        crate::base::may_go_on()?;
     }
     for (row, is_near) in near.into_iter().enumerate() {
         if is_near || !derived.u[row].is_finite() {

@@ -13,42 +13,62 @@ use crate::numeric::decimal_text;
 
 /// A registry unit, or any unit that was read. A value in it is `scale·v + offset` in `si_unit`.
 #[derive(Debug, Clone, Default, Serialize)]
-pub(crate) struct UnitRecord {
+#[non_exhaustive]
+pub struct UnitRecord {
+    /// Its name.
     pub name: String,
+    /// Its symbol.
     pub symbol: String,
+    /// The system or the field that it belongs to.
     pub group: Option<String>,
     /// What it most likely measures.
     pub quantity: Option<String>,
+    /// In other units.
     pub definition: Option<String>,
     /// None for a unit that does not convert to SI.
     pub si_unit: Option<String>,
     /// The exponents of kg, m, s, A, K, mol and cd.
-    pub dimension: Dimension,
+    pub(crate) dimension: Dimension,
     /// For a level, its reference.
     pub scale: Option<f64>,
+    /// What is added after scaling.
     pub offset: Option<f64>,
+    /// As a fraction.
     pub exact_scale: Option<String>,
+    /// As a fraction.
     pub exact_offset: Option<String>,
     /// For a level, its steps in a factor of ten.
     pub per_decade: Option<String>,
+    /// All its symbols.
     pub symbols: Vec<String>,
+    /// Its other names.
     pub names: Vec<String>,
+    /// Those that it usually takes.
     pub prefixes: Vec<String>,
+    /// Where its definition comes from.
     pub source: Option<String>,
     /// For a unit that is measured and not defined.
     pub uncertainty: Option<String>,
+    /// What else there is to know.
     pub note: Option<String>,
 }
 
+/// Something that is measured.
 #[derive(Debug, Clone, Serialize)]
-pub(crate) struct QuantityRecord {
+#[non_exhaustive]
+pub struct QuantityRecord {
+    /// Its name.
     pub name: String,
+    /// The unit that it is stored in.
     pub si_unit: String,
-    pub dimension: Dimension,
+    pub(crate) dimension: Dimension,
     /// The broader quantity that it is a case of.
     pub of: Option<String>,
+    /// Its other names.
     pub names: Vec<String>,
+    /// The words that stand for it in headers.
     pub words: Vec<String>,
+    /// The symbols that do.
     pub symbols: Vec<String>,
 }
 

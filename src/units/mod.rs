@@ -35,7 +35,7 @@ mod unit;
 mod word_lists;
 
 pub(crate) use self::basis::is_mass_or_amount;
-pub(crate) use self::catalog::{QuantityRecord, UnitRecord};
+pub use self::catalog::{QuantityRecord, UnitRecord};
 pub(crate) use self::conversion::{Context, Conversion};
 pub(crate) use self::dimension::Dimension;
 pub(crate) use self::error::{UnitError, UnitErrorKind};
@@ -43,7 +43,7 @@ pub use self::notation::Dialect;
 pub(crate) use self::quantity::Quantity;
 pub(crate) use self::reading::{Evidence, Reading};
 pub(crate) use self::registry::{Extension, LONGEST_EXTENSION, Registry};
-pub(crate) use self::style::Review;
+pub use self::style::Review;
 pub(crate) use self::unit::Unit;
 pub(crate) use self::word_lists::WordList;
 

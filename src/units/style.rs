@@ -15,7 +15,9 @@ use super::{Evidence, Quantity, UnitError};
 
 /// What is wrong with a spelling, and how to write it.
 #[derive(Debug, Clone, PartialEq, Serialize)]
-pub(crate) struct Review {
+#[non_exhaustive]
+pub struct Review {
+    /// How to write it.
     pub right: String,
     /// Each rule that is broken, explained.
     pub breaches: Vec<String>,

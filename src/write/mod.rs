@@ -31,6 +31,7 @@ pub(crate) use self::chunk::Chunk;
 pub(crate) use self::dictionary::Key;
 pub(crate) use self::file::FileWriter;
 pub(crate) use self::keys::{numpy_type, yaml_string};
+pub(crate) use self::spark::schema as spark_schema;
 use crate::read::columnar::{RowGroup, guarded};
 use crate::settings::Compression;
 use crate::{Error, Result};

@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 const MAX_DECIMAL_DIGITS: u8 = 38;
 
 /// `None` if Spark has no type for one of the fields.
-pub(super) fn schema(fields: &Fields) -> Option<Value> {
+pub(crate) fn schema(fields: &Fields) -> Option<Value> {
     let fields = fields.iter().map(|field| {
         let spark_type = type_of(field.data_type())?;
         let metadata = metadata_of(field);

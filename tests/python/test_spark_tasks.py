@@ -20,7 +20,7 @@ def assert_as_local(pipeline, folder):
     def dispatch(brief, batches):
         return [_native.perform(brief, batch, 1) for batch in reversed(batches)][::-1]
 
-    there = sicanon.Result(_native.run(pipeline, folder / "there", "{}", [], (3, dispatch)))
+    there = sicanon.Result(_native.run((pipeline, "", []), folder / "there", "{}", [], (3, dispatch)))
     here = sicanon.run(pipeline, folder / "here")
     # The events hold the SHA-256 of every file.
     events = [result.audit.to_arrow().drop_columns(["time", "previous_hash", "hash"]) for result in (there, here)]

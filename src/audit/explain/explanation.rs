@@ -145,7 +145,7 @@ pub struct TableTrail {
     pub table: String,
     /// In the order in which they ran, with those of the tables that it is made from.
     pub steps: Vec<TableStep>,
-    /// The cells of the main table that it is computed from, in the order of their rows.
+    /// The cells of the main table that it is computed from: those that contribute most, and else by their rows.
     pub cells: Vec<SourceCell>,
     /// Whether there are more of those than are listed.
     pub has_more_cells: bool,
@@ -173,6 +173,8 @@ pub struct TableStep {
 pub struct SourceCell {
     /// The other's derivative with respect to it, where both are numbers.
     pub sensitivity: Option<f64>,
+    /// That times its standard uncertainty: how far its error moves the other, in the other's unit.
+    pub contribution: Option<f64>,
     /// Where it comes from itself.
     pub cell: Explanation,
 }
@@ -182,18 +184,21 @@ impl TableTrail {
         let step = |TableStep { table, step, definition, rows_in, rows_out }: &TableStep| {
             ("step", format!("{table}: {step} {definition}, from {} to {rows_out}", counted(*rows_in, "row")))
         };
-        let cell = |SourceCell { sensitivity, cell }: &SourceCell| {
+        let cell = |SourceCell { sensitivity, contribution, cell }: &SourceCell| {
             let value = amount(cell.stored.clone(), cell.u, cell.unit.as_deref());
             let text = cell.origin.text.as_ref().map(|text| format!(": {text:?}")).unwrap_or_default();
-            let slope = sensitivity
-                .map(|it| format!(" (sensitivity {})", number(format!("{it:.3e}").parse().unwrap_or(it))));
+            let short = |it: f64| number(format!("{it:.3e}").parse().unwrap_or(it));
+            let moves = contribution.map(|it| format!(", contributes {}", short(it))).unwrap_or_default();
+            let slope = sensitivity.map(|it| format!(" (sensitivity {}{moves})", short(it)));
             let (column, row, place) = (&cell.column, cell.row, cell.origin.place());
             (
                 "cell",
                 format!("{column} = {value} in row {row}{}, from {place}{text}", slope.unwrap_or_default()),
             )
         };
-        let more = self.has_more_cells.then(|| ("cell", "and more, which are not listed".to_owned()));
+        let more = self
+            .has_more_cells
+            .then(|| ("cell", "and more, which contribute less and are not listed".to_owned()));
         self.steps.iter().map(step).chain(self.cells.iter().map(cell)).chain(more).collect()
     }
 }

@@ -30,7 +30,7 @@ use crate::store::Inputs;
 use crate::store::{Area, Reader, RecordedRun};
 use crate::{Error, Result};
 
-/// Which rows [`explain`] counts, and where it looks for inputs.
+/// Which rows [`explain`](crate::explain) counts, and where it looks for inputs.
 #[derive(Debug, Clone, Default)]
 #[non_exhaustive]
 pub struct ExplainOptions {
@@ -40,27 +40,11 @@ pub struct ExplainOptions {
     pub root: Option<PathBuf>,
     /// The aggregate or the table that the cell is in, if not the main one.
     pub aggregate: Option<String>,
+    /// The profile under which to show the cell and its inputs as well.
+    pub display: crate::settings::ProfileOptions,
 }
 
-/// Explains one cell of the table in `store`. Rows count from 1.
-///
-/// Fails if there is no such cell, or if a file that is needed differs from the ledger's record. An input
-/// that is gone or has changed is no failure: [`Explanation::notes`] says so.
-///
-/// ```
-/// let folder = tempfile::tempdir()?;
-/// let path = |name: &str| folder.path().join(name);
-/// std::fs::write(path("log.csv"), "side [ft]\n10\n")?;
-/// std::fs::write(path("p.yaml"), "{columns: {side: {unit: m}}, sources: [{name: log, path: log.csv}]}")?;
-/// sicanon::PipelineRun::new(path("p.yaml")).run(path("store"))?;
-///
-/// let cell = sicanon::explain(&path("store"), "side", 1, &Default::default())?;
-///
-/// assert_eq!((cell.value, cell.origin.line), (Some(3.048), Some(2)));
-/// assert_eq!(cell.conversion.unwrap().k_s, "0.3048");
-/// # Ok::<(), Box<dyn std::error::Error>>(())
-/// ```
-pub fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -> Result<Explanation> {
+pub(crate) fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -> Result<Explanation> {
     let inputs = Inputs::of_store(store, options.root.as_deref())?;
     let store = Reader::open_from_ledger(store)?;
     let inputs = inputs.knowing(&store);

@@ -49,12 +49,15 @@ pub(super) fn explain(
             .ok_or_else(|| Error::store(format!("the steps of `{name}` give fewer rows than it has")))?;
     let source_cell = |(row, column, slope): &(u64, String, f64)| {
         let cell = in_main_table(store, inputs, column, row + 1, None)?;
+        let sensitivity = Some(*slope).filter(|slope| slope.is_finite() && cell.value.is_some());
         Ok(SourceCell {
-            sensitivity: Some(*slope).filter(|slope| slope.is_finite() && cell.value.is_some()),
+            sensitivity,
+            contribution: sensitivity.zip(cell.u).map(|(slope, u)| (slope * u).abs()),
             cell,
         })
     };
-    let cells: Vec<SourceCell> = cells.iter().map(source_cell).collect::<Result<_>>()?;
+    let mut cells: Vec<SourceCell> = cells.iter().map(source_cell).collect::<Result<_>>()?;
+    cells.sort_by(|a, b| b.contribution.unwrap_or(0.0).total_cmp(&a.contribution.unwrap_or(0.0)));
     let steps = tables.into_iter().flat_map(|(table, TableRecord { steps, .. })| {
         steps.into_iter().map(move |it| TableStep {
             table: table.clone(),

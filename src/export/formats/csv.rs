@@ -1,11 +1,11 @@
 //! CSV as in RFC 4180, in UTF-8, with units in the headers. No cell is a formula to a spreadsheet.
 
 use std::io::Write;
-use std::sync::atomic::{AtomicU64, Ordering};
+use std::sync::atomic::{AtomicBool, AtomicU64, Ordering};
 
 use rayon::prelude::*;
 
-use super::spelling::Reader;
+use super::spelling::{Reader, unreadable};
 use super::{headers, provenance};
 use crate::export::destination::unwritten;
 use crate::export::view::Rows;
@@ -29,7 +29,24 @@ pub(crate) fn write_csv(view: &View, comment: bool, sink: &mut dyn Write) -> Res
     let mut top = if comment { format!("# {}\n", provenance(view)) } else { String::new() };
     push_line(&mut top, headers.into_iter().map(inert));
     sink.write_all(top.as_bytes()).map_err(unwritten)?;
-    write_rows(view, sink, &inert)?;
+    // For each column: whether it has text at all, and whether some of that is no number.
+    let seen = Vec::from_iter(view.columns().map(|_| [false, false].map(AtomicBool::new)));
+    write_rows(view, sink, &|place, text| {
+        let [has_text, has_words] = &seen[place];
+        if !has_words.load(Ordering::Relaxed) && !text.is_empty() {
+            has_text.store(true, Ordering::Relaxed);
+            has_words.fetch_or(text.trim().parse::<f64>().is_err(), Ordering::Relaxed);
+        }
+        inert(text)
+    })?;
+    for (column, seen) in view.columns().zip(seen) {
+        notices.extend((seen.map(AtomicBool::into_inner) == [true, false] && column.foreign_unit().is_none()).then(|| {
+            Notice::warning("it is text that looks like numbers, and CSV cannot say so: `1.10` may be read back as 1.1")
+                .in_column(column.name())
+                .with_help("Excel, ECSV and Parquet exports mark it as text")
+        }));
+    }
+    notices.extend(unreadable(view, Reader::Pint));
     let count = disarmed.into_inner();
     notices.extend((count > 0).then(|| {
         Notice::note(format!(
@@ -52,18 +69,18 @@ pub(crate) fn csv_text<const N: usize>(rows: impl IntoIterator<Item = [String; N
     lines
 }
 
-/// Writes every row, with each text cell as `text` makes it.
+/// Writes every row, with each text cell as `text` makes it, which is given the place of its column.
 pub(super) fn write_rows(
     view: &View,
     sink: &mut dyn Write,
-    text: &(dyn Fn(String) -> String + Sync),
+    text: &(dyn Fn(usize, String) -> String + Sync),
 ) -> Result<()> {
     let lines = |rows: &Rows| -> Result<String> {
         let (columns, mut lines, mut fields) = (view.cells(rows)?, String::new(), Vec::new());
         for row in 0..rows.count {
-            for cells in &columns {
+            for (place, cells) in columns.iter().enumerate() {
                 fields.push(match cells.get(row)? {
-                    Cell::Text(cell) => text(cell),
+                    Cell::Text(cell) => text(place, cell),
                     cell => cell.into_data(),
                 });
             }

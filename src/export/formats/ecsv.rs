@@ -1,17 +1,18 @@
 //! astropy's ECSV 1.0: CSV under a YAML header that gives each column's type, unit and metadata.
 
 use std::io::Write;
+use std::sync::atomic::{AtomicBool, Ordering};
 
 use super::HEAD_KEY;
 use super::csv::{push_line, write_rows};
-use super::spelling::{Reader, spell};
-use crate::Result;
+use super::spelling::{Reader, spell, unreadable};
 use crate::export::destination::unwritten;
 use crate::export::{Column, View};
 use crate::reading::key;
 use crate::write::{numpy_type, yaml_string};
+use crate::{Notice, Result};
 
-pub(crate) fn write_ecsv(view: &View, sink: &mut dyn Write) -> Result<()> {
+pub(crate) fn write_ecsv(view: &View, sink: &mut dyn Write) -> Result<Vec<Notice>> {
     let mut lines = vec!["%ECSV 1.0".to_owned(), "---".into(), "delimiter: ','".into(), "datatype:".into()];
     lines.extend(view.columns().map(|column| format!("- {}", entry(column, view))));
     lines.push(format!("meta: {{{HEAD_KEY}: \"{}\"}}", view.table().head()));
@@ -19,7 +20,21 @@ pub(crate) fn write_ecsv(view: &View, sink: &mut dyn Write) -> Result<()> {
     let mut top: String = lines.iter().map(|line| format!("# {line}\n")).collect();
     push_line(&mut top, view.columns().map(|column| column.name().to_owned()));
     sink.write_all(top.as_bytes()).map_err(unwritten)?;
-    write_rows(view, sink, &|text| text)
+    let breaks = Vec::from_iter(view.columns().map(|_| AtomicBool::new(false)));
+    write_rows(view, sink, &|place, text| {
+        breaks[place].fetch_or(text.contains(['\n', '\r']), Ordering::Relaxed);
+        text
+    })?;
+    let broken = view.columns().zip(breaks).filter(|(_, has_breaks)| has_breaks.load(Ordering::Relaxed)).map(
+        |(column, _)| {
+            Notice::warning(
+                "its text has line breaks, and astropy drops a cell's lines that are blank or start with `#`",
+            )
+            .in_column(column.name())
+            .with_help("a Parquet export keeps them")
+        },
+    );
+    Ok(broken.chain(unreadable(view, Reader::Astropy)).collect())
 }
 
 fn entry(column: &Column, view: &View) -> String {

@@ -4,37 +4,22 @@
 
 use std::io::{BufWriter, Write};
 
-use super::provenance;
-use super::tex::{self, Number};
+use super::printed::{Entry, Paper, for_each_row, printed_columns};
+use super::{provenance, tex};
 use crate::Result;
-use crate::export::cells::Cells;
-use crate::export::decimal::{Decimal, Ties};
 use crate::export::destination::unwritten;
-use crate::export::{Cell, Column, View};
-use crate::reading::key;
+use crate::export::{Column, View};
 
 const PACKAGES: &str = r"\usepackage{booktabs,longtable,siunitx}";
 const OPENING: &str = r"\documentclass{article}
 \usepackage[T1]{fontenc}
 \usepackage[a4paper,landscape,margin=15mm]{geometry}";
 
-/// A column of the printed table, by the places of the stored ones.
-struct Printed {
-    value: usize,
-    uncertainty: Option<usize>,
-}
-
-enum Entry {
-    Number(Number),
-    /// Already in LaTeX's syntax.
-    Text(String),
-}
-
 /// With `standalone`, a whole document. Otherwise a table for `\input`.
-pub(crate) fn write_latex(view: &View, standalone: bool, sink: &mut dyn Write) -> Result<()> {
-    let printed = printed_columns(view);
+pub(crate) fn write_latex(view: &View, paper: &Paper, standalone: bool, sink: &mut dyn Write) -> Result<()> {
+    let printed = printed_columns(view, paper)?;
     let mut extents = vec![Extent::default(); printed.len()];
-    for_each_row(view, &printed, &mut |entries| {
+    for_each_row(view, (&printed, u64::MAX), &mut |entries| {
         extents.iter_mut().zip(entries).for_each(|(extent, entry)| extent.include(entry));
         Ok(())
     })?;
@@ -50,97 +35,39 @@ pub(crate) fn write_latex(view: &View, standalone: bool, sink: &mut dyn Write) -
     let columns = || printed.iter().map(|printed| &view.columns[printed.value]);
     let alignments: Vec<String> =
         extents.iter().zip(columns()).map(|(extent, column)| extent.alignment(column)).collect();
-    line(&format!("\\begin{{longtable}}{{{}}}\n\\toprule", alignments.join(" ")))?;
-    line(&row(&columns().map(|column| Entry::Text(tex::text(column.name()))).collect::<Vec<_>>()))?;
+    line(&format!("\\begin{{longtable}}{{{}}}", alignments.join(" ")))?;
+    let mut head = format!(
+        "\\toprule\n{}",
+        row(&Vec::from_iter(printed.iter().map(|it| Entry::Text(it.title.clone()))))
+    );
     let units: Vec<String> = columns().map(|column| unit_line(column, view)).collect();
     if units.iter().any(|unit| !unit.is_empty()) {
-        line(&row(&units.into_iter().map(Entry::Text).collect::<Vec<_>>()))?;
+        head += &format!("\n{{{}}} \\\\", units.join("} & {"));
     }
-    line("\\midrule\n\\endhead\n\\bottomrule\n\\endfoot")?;
-    for_each_row(view, &printed, &mut |entries| line(&row(entries)))?;
+    if paper.caption.or(paper.label).is_some() {
+        let label = paper.label.map(|label| format!("\\label{{{label}}}")).unwrap_or_default();
+        line(&format!("\\caption{{{}}}{label} \\\\", tex::text(paper.caption.unwrap_or_default())))?;
+        line(&format!("{head}\n\\midrule\n\\endfirsthead"))?;
+    }
+    line(&format!("{head}\n\\midrule\n\\endhead\n\\bottomrule\n\\endfoot"))?;
+    for_each_row(view, (&printed, u64::MAX), &mut |entries| line(&row(entries)))?;
     line(if standalone { "\\end{longtable}\n\\end{document}" } else { "\\end{longtable}" })?;
     sink.flush().map_err(unwritten)
 }
 
-/// A value takes in its uncertainty if that is symmetric, is its only one, and is in its unit.
-fn printed_columns(view: &View) -> Vec<Printed> {
-    let is_float = |place: usize| view.columns[place].data_type().is_floating();
-    let own_uncertainty = |value: usize| {
-        let mut all = view.shown.iter().copied().filter(|&place| view.columns[place].value == Some(value));
-        let only = all.next().filter(|_| all.next().is_none())?;
-        let (column, has_notation) = (&view.columns[only], view.columns[value].notation.is_some());
-        let is_plain =
-            column.follows_value && column.metadata(key::UNCERTAINTY_SIDE).is_none() && !has_notation;
-        (is_plain && is_float(value) && is_float(only)).then_some(only)
-    };
-    let mut printed: Vec<Printed> =
-        view.shown.iter().map(|&value| Printed { value, uncertainty: own_uncertainty(value) }).collect();
-    let taken: Vec<usize> = printed.iter().filter_map(|printed| printed.uncertainty).collect();
-    printed.retain(|printed| !taken.contains(&printed.value));
-    printed
-}
-
 fn unit_line(column: &Column, view: &View) -> String {
-    let unit = match &column.unit {
-        Some(unit) if unit.target.text == "1" || column.notation.is_some() => None,
-        // Aviation writes the knot `kt`, and a profile or a user who does means it to be printed so.
-        Some(unit) if unit.target.text == "kt" => Some(tex::unit("kt")),
-        Some(unit) => Some(tex::unit(unit.target.unit.spelling())),
-        None => column.foreign_unit().map(tex::text),
-    };
+    let unit = column
+        .printed_unit()
+        .map(|unit| if column.unit.is_some() { tex::unit(&unit) } else { tex::text(&unit) });
     let distinction = column.distinction(view.registry()).map(|words| format!("({})", tex::text(words)));
     unit.into_iter().chain(distinction).collect::<Vec<_>>().join(" ")
-}
-
-fn for_each_row(
-    view: &View,
-    printed: &[Printed],
-    visit: &mut dyn FnMut(&[Entry]) -> Result<()>,
-) -> Result<()> {
-    for rows in view.rows() {
-        let rows = rows?;
-        let cells = |printed: &Printed| {
-            let uncertainties = printed.uncertainty.map(|place| view.cells_at(place, &rows)).transpose()?;
-            Ok((view.cells_at(printed.value, &rows)?, uncertainties))
-        };
-        let columns: Vec<(Cells, Option<Cells>)> = printed.iter().map(cells).collect::<Result<_>>()?;
-        for row in 0..rows.count {
-            let entries =
-                columns.iter().map(|(values, uncertainties)| entry(values, uncertainties.as_ref(), row));
-            visit(&entries.collect::<Result<Vec<_>>>()?)?;
-        }
-    }
-    Ok(())
-}
-
-fn entry(values: &Cells, uncertainties: Option<&Cells>, row: usize) -> Result<Entry> {
-    if let Some(text) = values.in_notation(row) {
-        return Ok(Entry::Text(tex::text(&text)));
-    }
-    let (cell, exact) = (values.get(row)?, values.unrounded(row).and_then(Decimal::of));
-    let u = match uncertainties.map(|cells| cells.get(row)).transpose()? {
-        Some(Cell::Rounded(u)) => Some(u),
-        Some(Cell::Float(u)) => Decimal::of(u),
-        _ => None,
-    };
-    Ok(Entry::Number(match (cell, exact, u.filter(|u| !u.is_zero())) {
-        (Cell::Rounded(_), Some(exact), Some(u)) => {
-            let ties = values.column.rounding.map_or(Ties::ToEven, |rounding| rounding.ties);
-            Number::new(exact.at_place(u.place(), ties), Some(u))
-        }
-        (Cell::Rounded(value), ..) => Number::new(value, None),
-        (_, Some(exact), Some(u)) => Number::rounded_together(exact, u),
-        (_, Some(exact), None) => Number::new(exact, None),
-        (Cell::Exact(digits), ..) => return Ok(Entry::Text(tex::text(&digits.replace('-', "−")))),
-        (cell, None, _) => return Ok(Entry::Text(tex::text(&cell.into_text()))),
-    }))
 }
 
 /// Braces keep siunitx from parsing text, and a `[` or `*` from joining the `\\` before it.
 fn row(entries: &[Entry]) -> String {
     let source = |entry: &Entry| match entry {
         Entry::Number(number) => number.source(),
-        Entry::Text(text) => format!("{{{text}}}"),
+        Entry::Text(text) => format!("{{{}}}", tex::text(text)),
     };
     entries.iter().map(source).collect::<Vec<_>>().join(" & ") + r" \\"
 }

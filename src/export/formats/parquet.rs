@@ -4,17 +4,17 @@ use std::collections::BTreeMap;
 use std::io::Write;
 use std::sync::Arc;
 
-use arrow_array::{Array, ArrayRef, Float64Array};
-use arrow_schema::{Field, Schema};
+use arrow_array::{Array, ArrayRef, Float64Array, RecordBatch};
+use arrow_schema::{Field, Schema, SchemaRef};
 use rayon::prelude::*;
 
 use super::HEAD_KEY;
-use super::spelling::{Reader, spell};
-use crate::Result;
+use super::spelling::{Reader, spell, unreadable};
 use crate::export::view::Rows;
 use crate::export::{Cell, Column, View};
 use crate::settings::Compression;
 use crate::write::{Chunk, Encoder};
+use crate::{Notice, Result};
 
 /// Rows are gathered until there are this many, so that many small files do not give as many row groups.
 const GROUP_ROWS: usize = 1 << 17;
@@ -22,19 +22,32 @@ const GROUP_ROWS: usize = 1 << 17;
 const GROUP_CELLS: usize = 1 << 23;
 const ROWS_AN_ARRAY_WEIGHS: usize = 64;
 
+impl View {
+    /// Of the shown columns, as other programs must be given them.
+    pub(crate) fn schema(&self) -> SchemaRef {
+        let field = |column: &Column| {
+            let spelling =
+                column.unit.as_ref().map(|unit| spell(unit, Reader::PintAndAstropy, self.registry()));
+            Field::new(column.name(), column.data_type().clone(), true)
+                .with_metadata(column.shown_metadata(spelling))
+        };
+        let head = BTreeMap::from([(HEAD_KEY.to_owned(), self.table().head().to_string())]);
+        Arc::new(Schema::new(self.columns().map(field).collect::<Vec<_>>()).with_metadata(head))
+    }
+}
+
+/// `schema` is the view's.
+pub(crate) fn shown_batch(view: &View, schema: &SchemaRef, rows: &Rows) -> Result<RecordBatch> {
+    let arrays = view.shown.iter().map(|place| rounded(view, *place, rows)).collect::<Result<_>>()?;
+    Ok(RecordBatch::try_new(schema.clone(), arrays)?)
+}
+
 pub(crate) fn write_parquet(
     view: &View,
     compression: Compression,
     sink: &mut (dyn Write + Send),
-) -> Result<()> {
-    let field = |column: &Column| {
-        let spelling = column.unit.as_ref().map(|unit| spell(unit, Reader::PintAndAstropy, view.registry()));
-        Field::new(column.name(), column.data_type().clone(), true)
-            .with_metadata(column.shown_metadata(spelling))
-    };
-    let head = BTreeMap::from([(HEAD_KEY.to_owned(), view.table().head().to_string())]);
-    let schema = Schema::new(view.columns().map(field).collect::<Vec<_>>()).with_metadata(head);
-    let encoder = Encoder::new(Arc::new(schema), compression)?;
+) -> Result<Vec<Notice>> {
+    let encoder = Encoder::new(view.schema(), compression)?;
     let mut file = encoder.start(sink)?;
     let (mut gathered, mut rows) = (Vec::new(), view.rows().peekable());
     while let Some(next) = rows.next() {
@@ -45,7 +58,7 @@ pub(crate) fn write_parquet(
             file.append(row_group(view, &encoder, &std::mem::take(&mut gathered))?)?;
         }
     }
-    file.finish().map(drop)
+    file.finish().map(|_| unreadable(view, Reader::PintAndAstropy))
 }
 
 fn row_group(view: &View, encoder: &Encoder, gathered: &[Rows]) -> Result<Vec<Chunk>> {

@@ -65,6 +65,12 @@ pub(super) fn unit(symbols: &str) -> String {
     factors.map_or_else(|| text(symbols), |factors| format!("\\unit{{{factors}}}"))
 }
 
+pub(in crate::export) fn raised(exponent: i32) -> String {
+    let sign =
+        |c: char| c.to_digit(10).and_then(|digit| "⁰¹²³⁴⁵⁶⁷⁸⁹".chars().nth(digit as usize)).unwrap_or('⁻');
+    exponent.to_string().chars().map(sign).collect()
+}
+
 /// A number in siunitx's short form: `1.234(56)e-7`.
 #[derive(Debug, PartialEq)]
 pub(super) struct Number {
@@ -96,6 +102,18 @@ impl Number {
             uncertainty: u.map(|u| u.over_power(u.place()).plain()),
             exponent,
         }
+    }
+
+    /// As plain text: `1.234(56) × 10⁻⁷`.
+    pub(super) fn text(&self) -> String {
+        let uncertainty = self.uncertainty.as_ref().map(|digits| format!("({digits})"));
+        let power = self.exponent.map(|exponent| format!(" × 10{}", raised(exponent)));
+        format!(
+            "{}{}{}",
+            self.mantissa.replace('-', "−"),
+            uncertainty.unwrap_or_default(),
+            power.unwrap_or_default()
+        )
     }
 
     pub(super) fn source(&self) -> String {

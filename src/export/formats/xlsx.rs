@@ -11,6 +11,7 @@ use super::{HEAD_KEY, headers, provenance};
 use crate::base::catch_panic;
 use crate::export::destination::unwritten;
 use crate::export::{Cell, View};
+use crate::read::TEXT_COLUMN;
 use crate::{Error, Notice, Result};
 
 /// A worksheet's limits, less the row of headers.
@@ -63,7 +64,18 @@ fn write(view: &View, created: DateTime<Utc>, sink: &mut (dyn Write + Send)) -> 
         }
     }
     let about = workbook.add_worksheet().set_name("About");
-    about.and_then(|sheet| sheet.write_string(0, 0, provenance(view))).map_err(unwritten)?;
+    let about = about.and_then(|sheet| sheet.write_string(0, 0, provenance(view))).map_err(unwritten)?;
+    // A time or a long number may be a text cell too, so the cells alone do not tell.
+    let texts = headers
+        .iter()
+        .zip(view.columns())
+        .filter(|(_, column)| column.data_type().is_string() && column.foreign_unit().is_none());
+    for ((header, _), row) in texts.zip(2..) {
+        about
+            .write_string(row, 0, TEXT_COLUMN)
+            .and_then(|sheet| sheet.write_string(row, 1, header))
+            .map_err(unwritten)?;
+    }
     workbook.save_to_writer(sink).map_err(unwritten)?;
     Ok(notices)
 }

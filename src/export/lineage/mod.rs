@@ -17,7 +17,8 @@ const FILES: &str = "file";
 
 /// Which of a run's two events to give.
 #[derive(Debug, Clone, Copy, PartialEq, Eq, clap::ValueEnum)]
-pub(crate) enum Moment {
+#[non_exhaustive]
+pub enum Moment {
     /// The START event
     Start,
     /// The COMPLETE or FAIL event, with the outputs and their column lineage

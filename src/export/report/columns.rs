@@ -18,6 +18,8 @@ use crate::store::{Conversion, StoredTable};
 
 const MOST_COLUMNS: usize = 200;
 const MOST_READINGS: usize = 6;
+/// A unit in a header that can be read in only one way.
+const PLAIN_EVIDENCE: &str = "header; its only reading";
 const MOST_REASONS: usize = 30;
 
 pub(super) fn columns(schema: &Schema, history: &History) -> Html {
@@ -32,12 +34,27 @@ pub(super) fn columns(schema: &Schema, history: &History) -> Html {
         .map(|field| &**field)
         .filter(|field| !field.metadata().contains_key(names::PART_OF));
     let (measured, plain): (Vec<&Field>, Vec<&Field>) = fields.partition(has_a_unit);
+    let is_obvious = |field: &&Field| {
+        let is_plain =
+            |(it, _): &(Conversion, u64)| it.evidence == PLAIN_EVIDENCE && (&*it.k_s, &*it.b_s) == ("1", "0");
+        let is_noted =
+            field.metadata().contains_key(key::UNCONVERTED) || history.formulas.contains_key(field.name());
+        !is_noted && history.conversions.get(field.name()).is_none_or(|all| all.iter().all(is_plain))
+    };
+    let (obvious, measured): (Vec<&Field>, Vec<&Field>) = measured.into_iter().partition(is_obvious);
+    let obvious = obvious.iter().filter(|field| !field.metadata().contains_key(key::UNCERTAINTY_OF));
+    let obvious = Vec::from_iter(obvious.map(|field| field.name().as_str()));
     let rows = measured.iter().take(MOST_COLUMNS).map(|field| row(field, history));
     let plain: Vec<&str> = plain.iter().map(|field| field.name().as_str()).collect();
     html!(
-        "{}{}{}",
+        "{}{}{}{}",
         if measured.is_empty() { Html::default() } else { table(["Column", "Stored as", "Read from"], rows) },
         left_out(measured.len(), MOST_COLUMNS, "column"),
+        if obvious.is_empty() {
+            Html::default()
+        } else {
+            aside(&format!("In SI as they were written or declared: {}", obvious.join(", ")))
+        },
         if plain.is_empty() {
             Html::default()
         } else {
@@ -61,11 +78,7 @@ fn row(field: &Field, history: &History) -> [Html; 3] {
     let readings: Html = conversions.iter().take(MOST_READINGS).map(reading).collect();
     let formula =
         history.formulas.get(field.name()).map(|formula| html!("the formula <code>{}</code>", formula));
-    let otherwise = || match (get(key::UNCONVERTED), get(key::UNCERTAINTY_OF)) {
-        (Some(reason), _) => html!("{}", reason),
-        (None, Some(_)) => aside("Stated in its value's cells or in the pipeline, or propagated."),
-        (None, None) => Html::default(),
-    };
+    let otherwise = || get(key::UNCONVERTED).map(|reason| html!("{}", reason)).unwrap_or_default();
     let origin = formula.unwrap_or_else(|| if readings.is_empty() { otherwise() } else { readings });
     [
         html!("<b>{}</b>", field.name()),
@@ -90,7 +103,7 @@ fn reading((conversion, sources): &(Conversion, u64)) -> Html {
         offset,
         counted(*converted, "value"),
         origin,
-        aside(evidence),
+        if evidence == PLAIN_EVIDENCE { Html::default() } else { aside(evidence) },
     )
 }
 

@@ -3,16 +3,21 @@
 use arrow_array::cast::AsArray;
 
 use super::html::{Html, aside, html, left_out, table};
-use crate::Result;
+use crate::base::counted;
 use crate::ops::{Check, Otherwise};
 use crate::pipeline::Pipeline;
 use crate::store::StoredTable;
+use crate::{Notice, Result};
 
 const MOST_ROWS: usize = 200;
 
-/// The counts are of the table as it is now.
-pub(super) fn checks(pipeline: &Pipeline, data: &StoredTable, rejects: &StoredTable) -> Result<Html> {
-    let mut rows = Vec::new();
+/// The counts are of the table as it is now. Also gives a warning for each check that some rows fail.
+pub(super) fn checks(
+    pipeline: &Pipeline,
+    data: &StoredTable,
+    rejects: &StoredTable,
+) -> Result<(Html, Vec<Notice>)> {
+    let (mut rows, mut warnings) = (Vec::new(), Vec::new());
     for check in pipeline.ops_of::<Check>() {
         let (mut held, mut failed) = (0, 0);
         let place = data.schema().index_of(&check.name).ok().filter(|_| check.otherwise == Otherwise::Flag);
@@ -23,6 +28,10 @@ pub(super) fn checks(pipeline: &Pipeline, data: &StoredTable, rejects: &StoredTa
                 (held, failed) = (held + flags.true_count() as u64, failed + flags.false_count() as u64);
             }
         }
+        warnings.extend((failed > 0).then(|| {
+            Notice::warning(format!("the check `{}` fails in {}", check.text, counted(failed, "row")))
+                .in_column(&check.name)
+        }));
         let counts = match check.otherwise {
             Otherwise::Flag => format!("{held} meet it, and {} lack a value", data.rows() - held - failed),
             Otherwise::Fail => format!("no run commits one that fails; the table has {}", data.rows()),
@@ -55,14 +64,15 @@ pub(super) fn checks(pipeline: &Pipeline, data: &StoredTable, rejects: &StoredTa
         ]);
     }
     let more = left_out(rows.len(), MOST_ROWS, "check");
-    Ok(match rows.is_empty() {
+    let page = match rows.is_empty() {
         true => Html::default(),
         false => html!(
             "{}{}",
             table(["Check", "Condition", "Rows that fail", "Other rows"], rows.into_iter().take(MOST_ROWS)),
             more
         ),
-    })
+    };
+    Ok((page, warnings))
 }
 
 pub(super) fn corrections(pipeline: &Pipeline) -> Html {

@@ -77,7 +77,7 @@ pub(super) fn table<const N: usize>(names: [&str; N], rows: impl IntoIterator<It
         html!("<tr>{}</tr>\n", cells)
     };
     html!(
-        "<table><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table>",
+        "<table class=\"facts\"><thead><tr>{}</tr></thead><tbody>\n{}</tbody></table>",
         head,
         rows.into_iter().map(row).collect::<Html>()
     )

@@ -10,6 +10,7 @@ mod forests;
 mod history;
 mod html;
 mod profiled;
+mod results;
 mod sample;
 mod status;
 
@@ -18,25 +19,27 @@ use std::path::Path;
 use self::history::History;
 use self::html::{Html, html, left_out};
 use self::profiled::Profiled;
-use super::Profile;
+use super::registry_of;
 use crate::base::counted;
 use crate::pipeline::Method;
+use crate::settings::ProfileOptions;
 use crate::store::{Area, Reader, StoredTable};
-use crate::units::Registry;
-use crate::{Result, Verification};
+use crate::{Notice, Result, Verification};
 
 const MOST_AGGREGATES: usize = 6;
 
-/// The page. Of a store that failed `verification`, it shows what can still be read.
+/// The page. Of a store that failed `verification`, it shows what can still be read. `silent` has a warning for each
+/// source that is overdue.
 pub(crate) fn page(
     folder: &Path,
     verification: &Verification,
-    profile: Option<(Profile, Registry)>,
+    display: &ProfileOptions,
+    silent: Vec<Notice>,
 ) -> String {
     let real = folder.canonicalize().unwrap_or_else(|_| folder.to_owned());
-    let name = real.file_name().unwrap_or_default().to_string_lossy();
-    let (facts, sections) =
-        contents(folder, profile).unwrap_or_else(|error| (String::new(), vec![("Contents", Err(error))]));
+    let mut name = real.file_name().unwrap_or_default().to_string_lossy().into_owned();
+    let (facts, sections) = contents(folder, display, silent, &mut name)
+        .unwrap_or_else(|error| (String::new(), vec![("Contents", Err(error))]));
     let shown = |(title, body): (&'static str, Result<Html>)| {
         let body = body
             .unwrap_or_else(|error| html!(r#"<p class="unconverted">This cannot be shown: {}</p>"#, error));
@@ -77,7 +80,13 @@ pub(crate) fn page(
 
 type Section = (&'static str, Result<Html>);
 
-fn contents(folder: &Path, profile: Option<(Profile, Registry)>) -> Result<(String, Vec<Section>)> {
+/// Gives the page the dataset's `title`, if it has one.
+fn contents(
+    folder: &Path,
+    display: &ProfileOptions,
+    silent: Vec<Notice>,
+    title: &mut String,
+) -> Result<(String, Vec<Section>)> {
     let store = Reader::open_from_ledger(folder)?;
     let history = History::read(&store)?;
     let table = StoredTable::open(&store, &Area::Data)?;
@@ -86,36 +95,38 @@ fn contents(folder: &Path, profile: Option<(Profile, Registry)>) -> Result<(Stri
         (table.schema().fields().len() as u64, "column"),
         (store.state().sources().count() as u64, "source file"),
     ];
-    let profiled = profile.map(Profiled::new).transpose()?;
+    let registry = registry_of(&store)?;
+    let profiled = display.load(&registry)?.map(|profile| Profiled::new((profile, registry))).transpose()?;
     let shown =
         profiled.as_ref().map_or(Ok(table.clone()), |it| it.table(&table, history.pipeline.is_none()))?;
     let pipeline =
         store.state().table.pipeline_run.and_then(|run| Method::of(&store, &store.run(run).ok()?).ok());
     let pipeline = pipeline.map(|method| method.pipeline);
     let rejects = || StoredTable::open(&store, &Area::Rejects);
+    pipeline.iter().flat_map(|it| &it.dataset).for_each(|dataset| title.clone_from(&dataset.title));
+    let (checks, failed) = match pipeline.as_ref().map(|it| curation::checks(it, &table, &rejects()?)) {
+        Some(Ok((checks, failed))) => (Ok(checks), failed),
+        other => (other.transpose().map(|_| Html::default()), Vec::new()),
+    };
+    let standing = [status::conflicts(&store), silent, failed].concat();
+    let budgets =
+        history.pipeline.as_ref().map_or(Ok(Html::default()), |run| budgets::budgets(&store, run, &table));
     let sections = vec![
-        ("Needs attention", Ok(status::attention(&history))),
-        (
-            "Checks",
-            pipeline.as_ref().map_or(Ok(Html::default()), |it| curation::checks(it, &table, &rejects()?)),
-        ),
-        ("Corrections", Ok(pipeline.as_ref().map(curation::corrections).unwrap_or_default())),
-        ("Columns", Ok(columns::columns(table.schema(), &history))),
-        ("Distributions", distributions::distributions(&shown, history.pipeline.is_some())),
+        ("Needs attention", Ok(status::attention(&history, standing))),
+        ("Plots", Ok(pipeline.as_ref().map(|it| results::plots(&store, it, display)).unwrap_or_default())),
+        ("Tables", results::tables(&store, display)),
         ("Consensus values", aggregates(&store, &shown, profiled.as_ref())),
-        (
-            "Uncertainty budgets",
-            history
-                .pipeline
-                .as_ref()
-                .map_or(Ok(Html::default()), |run| budgets::budgets(&store, run, &table)),
-        ),
+        ("Uncertainty budgets", budgets),
+        ("Distributions", distributions::distributions(&shown, history.pipeline.is_some())),
+        ("Checks", checks),
+        ("Corrections", Ok(pipeline.as_ref().map(curation::corrections).unwrap_or_default())),
         ("Rejected cells", rejects().and_then(|rejects| columns::rejects(&rejects))),
+        ("Columns", Ok(columns::columns(table.schema(), &history))),
         ("Runs", Ok(status::runs(&history, store.runs()))),
     ];
     let facts = facts.into_iter().map(|(count, thing)| counted(count, thing));
     let facts =
-        facts.chain(profiled.iter().map(|it| format!("plots in the units of the profile {}", it.name())));
+        facts.chain(profiled.iter().map(|it| format!("results in the units of the profile {}", it.name())));
     Ok((Vec::from_iter(facts).join(" · "), sections))
 }
 

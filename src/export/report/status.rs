@@ -2,8 +2,8 @@
 
 use super::history::{History, MOST_RUNS};
 use super::html::{Html, html, left_out, table};
-use crate::base::counted;
-use crate::store::{Event, RecordedRun};
+use crate::base::{counted, listed};
+use crate::store::{Event, Reader, RecordedRun, Shadow};
 use crate::{Integrity, Notice, Severity, Verification};
 
 const MOST_ITEMS: usize = 25;
@@ -39,8 +39,27 @@ pub(super) fn verdict(verification: &Verification) -> Html {
     )
 }
 
-pub(super) fn attention(history: &History) -> Html {
+/// The rows that the key leaves out although they say something else than the row that stands.
+pub(super) fn conflicts(store: &Reader) -> Vec<Notice> {
+    let differing = store.state().sources().filter_map(|(name, source)| {
+        Some((name.to_owned(), *source.facts.left_out.get(&Shadow::Differing)?))
+    });
+    let (files, counts): (Vec<String>, Vec<u64>) = differing.unzip();
+    let message = format!(
+        "conflicts: another file has other values for the keys of {} of {}",
+        counted(counts.iter().sum(), "row"),
+        listed(files.iter())
+    );
+    Vec::from_iter(
+        (!files.is_empty())
+            .then(|| Notice::warning(message).with_help("those rows are left out, and kept in shadowed/")),
+    )
+}
+
+/// `standing` is what holds of the table as it is, whichever run brought it about.
+pub(super) fn attention(history: &History, standing: Vec<Notice>) -> Html {
     let mut items: Vec<Html> = history.runs.front().map(failures).unwrap_or_default();
+    items.extend(standing.into_iter().map(|notice| item(&(notice, 1))));
     let with =
         |severity| history.notices.iter().filter(move |(notice, _)| notice.severity == severity).map(item);
     items.extend(with(Severity::Warning));

@@ -41,6 +41,12 @@ impl<'a> Context<'a> {
         }
     }
 
+    /// For a formula outside any pipeline.
+    pub(crate) fn plain(registry: &'a Registry) -> Self {
+        let (settings, lookups, unknown) = Default::default();
+        Self { registry, rules: Rules::CURRENT, settings, lookups, unknown }
+    }
+
     /// Notes an error, unless it only follows from one about a column that was left out.
     pub(crate) fn keep<T>(&self, result: Result<T>, checker: &mut Checker, at: &Node) -> Option<T> {
         let is_told = checker.faulty.contains(&self.unknown.take());

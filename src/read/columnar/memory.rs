@@ -5,7 +5,7 @@ use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::{Array, RecordBatch};
-use arrow_schema::{DataType, SchemaRef};
+use arrow_schema::{DataType, Schema, SchemaRef};
 
 use super::regroup::Regrouper;
 use super::{facts, types};
@@ -38,6 +38,19 @@ impl Frame {
         if let Some(index) = batches.iter().position(|batch| !fits(batch)) {
             return Err(Error::data(format!("batch {} has other columns than the schema gives", index + 1)));
         }
+        let fields: Vec<_> = schema.fields().iter().map(types::with_wide_keys).collect();
+        let wide = Arc::new(Schema::new_with_metadata(fields, schema.metadata().clone()));
+        let widened = |batch: RecordBatch| {
+            let columns = batch
+                .columns()
+                .iter()
+                .zip(wide.fields())
+                .map(|(it, field)| arrow_cast::cast(it, field.data_type()));
+            Ok(RecordBatch::try_new(wide.clone(), columns.collect::<Result<_, _>>()?)?)
+        };
+        let batches =
+            if wide == schema { batches } else { batches.into_iter().map(widened).collect::<Result<_>>()? };
+        let schema = wide;
         let mut layout = facts::layout("memory", &schema);
         layout.structure.form = Form::Memory;
         let contents = Arc::new(Contents { layout, batches });

@@ -31,6 +31,7 @@ pub(crate) use self::parquet::{
     EXTENSIONS, EncodedColumn, Page, PageHeader, PageKind, ParquetTable, RowGroup, Slice,
 };
 use self::scan::Stored;
+pub(crate) use self::types::as_text;
 use super::{ColumnFacts, Input, Table};
 use crate::base::catch_panic;
 use crate::reading::Amendment;

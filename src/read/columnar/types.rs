@@ -79,7 +79,7 @@ pub(super) fn adapt(array: ArrayRef) -> Result<ArrayRef> {
     Ok(cast_with_options(&array, &target, &CastOptions { safe: false, ..CastOptions::default() })?)
 }
 
-pub(super) fn as_text(array: &dyn Array) -> Result<StringArray> {
+pub(crate) fn as_text(array: &dyn Array) -> Result<StringArray> {
     let formatter = ArrayFormatter::try_new(array, &FormatOptions::new().with_null("null"))?;
     let nulls = array.logical_nulls();
     let is_valid = |row| nulls.as_ref().is_none_or(|nulls| nulls.is_valid(row));

@@ -41,7 +41,11 @@ fn likeliest<'a>(
     text: &'a str,
     options: &ReadOptions,
 ) -> Result<(Vec<SheetTable<'a>>, Option<Others>)> {
-    let filled = || sheets.iter().filter(|sheet| !sheet.cells.is_empty());
+    let is_our_note = |sheet: &Sheet| {
+        sheet.name == "About"
+            && text[sheet.cells[0].span.start as usize..].starts_with("Exported by sicanon ")
+    };
+    let filled = || sheets.iter().filter(|sheet| !sheet.cells.is_empty() && !is_our_note(sheet));
     let is_any_visible = filled().any(|sheet| sheet.is_visible);
     let (mut tables, mut first_error) = (Vec::new(), None);
     for sheet in filled().filter(|sheet| sheet.is_visible || !is_any_visible) {

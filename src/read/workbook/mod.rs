@@ -50,6 +50,8 @@ pub(super) fn open(source: &Source, options: &ReadOptions) -> Result<Box<dyn Tab
     let mut members = Vec::new();
     for table in chosen {
         let mut layout = table.layout;
+        let texts = text_columns(&sheets, &text);
+        layout.columns.iter_mut().for_each(|column| column.is_text |= texts.contains(&&*column.header));
         if layout.format.is_empty() {
             layout.format = format.into();
         }
@@ -58,6 +60,17 @@ pub(super) fn open(source: &Source, options: &ReadOptions) -> Result<Box<dyn Tab
         members.push(Member { name, table: Arc::new(BufferedTable::new(layout, batches, read)) });
     }
     Ok(Box::new(Stack::new(Container::Workbook, members, others, read)))
+}
+
+/// Our own exports list their columns of text on their last sheet, each after these words.
+pub(crate) const TEXT_COLUMN: &str = "Column of text:";
+
+fn text_columns<'a>(sheets: &[book::Sheet], text: &'a str) -> Vec<&'a str> {
+    let cells = sheets.last().filter(|_| sheets.len() == 2).into_iter().flat_map(|sheet| &sheet.cells);
+    let cells = cells.map(|cell| &text[cell.span.start as usize..cell.span.end as usize]);
+    let is_ours = cells.clone().next().is_some_and(|first| first.starts_with("Exported by sicanon "));
+    let pairs = cells.clone().zip(cells.skip(1)).take_while(|_| is_ours);
+    pairs.filter(|(label, _)| *label == TEXT_COLUMN).map(|(_, header)| header).collect()
 }
 
 /// `parts` are the sheets, each with its own structure.

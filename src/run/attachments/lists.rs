@@ -1,10 +1,8 @@
 //! Tables of text that people keep by hand: aliases and corrections.
 
-use std::path::Path;
-
 use crate::mapping::attachment::Correction;
 use crate::read::reshape::decoded;
-use crate::read::{Batch, BufferedTable, InputFile, ReadOptions, Table, name_from};
+use crate::read::{Batch, BufferedTable, InputFile, ReadOptions, Table};
 use crate::reading::Role;
 use crate::settings::Settings;
 use crate::units::Registry;
@@ -81,8 +79,7 @@ pub(super) fn aliases(input: &InputFile, registry: &Registry) -> Result<Vec<(u64
 pub(super) fn corrections(
     input: &InputFile,
     registry: &Registry,
-    folder: &Path,
-    root: &Path,
+    name_of: &dyn Fn(&str) -> Result<String>,
 ) -> Result<Vec<Correction>> {
     let correction = |(line, [file, row, column, was, now, reason], more): Row<6>| {
         let refused = |message: String| Error::data(message).in_file(&input.name).at_line(line);
@@ -91,16 +88,7 @@ pub(super) fn corrections(
         if [&file, &column, &reason].iter().any(|text| text.is_empty()) {
             return Err(refused("a correction needs its `file`, its `column` and a `reason`".into()));
         }
-        Ok(Correction {
-            line,
-            file: name_from(&crate::storage::within(folder, file), root)?,
-            row,
-            column,
-            was,
-            now,
-            reason,
-            more,
-        })
+        Ok(Correction { line, file: name_of(&file)?, row, column, was, now, reason, more })
     };
     rows(input, ["file", "row", "column", "was", "now", "reason"], registry)?
         .into_iter()

@@ -30,15 +30,19 @@ pub(crate) fn read_attachments(
 ) -> Result<Attachments> {
     let (folder, mut settings) = (&draft.written.folder, draft.settings().clone());
     settings.overlay(given);
+    let name_of = |path: &str| {
+        draft
+            .lock
+            .as_ref()
+            .map_or_else(|| name_from(&within(folder, path), root), |lock| Ok(lock.name_of(path)))
+    };
     let attachment = |named: Named| {
         let placed = |error: Error| error.in_file(&draft.written.file).at_line(named.line);
-        let (files, inputs, bytes) = load(&named, folder, registry, root).map_err(placed)?;
+        let (files, inputs, bytes) = load(&named, draft, registry, root).map_err(placed)?;
         let content = match &named.purpose {
             Purpose::Certificate(_) => Content::Certificate,
             Purpose::Aliases(_) => Content::Aliases(lists::aliases(&inputs[0], registry)?),
-            Purpose::Corrections => {
-                Content::Corrections(lists::corrections(&inputs[0], registry, folder, root)?)
-            }
+            Purpose::Corrections => Content::Corrections(lists::corrections(&inputs[0], registry, &name_of)?),
             Purpose::Lookup(name) => {
                 Content::Lookup(lookup::read(draft, (name, named.line), &inputs, &settings, registry)?)
             }
@@ -55,12 +59,18 @@ pub(crate) fn read_attachments(
 /// Each file is read once, so that its digest is that of what was used.
 fn load(
     named: &Named,
-    folder: &Path,
+    draft: &Draft,
     registry: &Registry,
     root: &Path,
 ) -> Result<(Vec<AttachedFile>, Vec<InputFile>, Vec<String>)> {
-    let mut found = Vec::new();
-    for text in named.paths {
+    let (folder, lock) = (&draft.written.folder, draft.lock.as_ref());
+    let locked = lock
+        .and_then(|lock| lock.attachments.get(&named.purpose.key()))
+        .filter(|(paths, _)| paths == named.paths);
+    let mut found = Vec::from_iter(
+        locked.iter().flat_map(|(_, files)| files).map(|(name, path)| InputFile::at(name, folder.join(path))),
+    );
+    for text in named.paths.iter().filter(|_| locked.is_none()) {
         let path = within(folder, text);
         let file = InputFile::at(name_from(&path, root)?, &path);
         if !path.exists() && text.contains(['*', '?', '[']) && matches!(named.purpose, Purpose::Lookup(_)) {

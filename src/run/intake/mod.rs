@@ -104,24 +104,34 @@ impl Fate {
 }
 
 /// What a run would do.
-#[derive(Debug, Default, Serialize)]
-pub(crate) struct Forecast {
+#[derive(Debug, Clone, Default, Serialize)]
+#[non_exhaustive]
+pub struct Forecast {
     /// The files that would be read for the first time, or have grown.
     pub read: Vec<Foreseen>,
     /// Those whose stored rows would be replaced.
     pub replaced: Vec<Foreseen>,
+    /// Those that have another name by now.
     pub moved: Vec<Foreseen>,
+    /// Those whose rows would leave.
     pub removed: Vec<Foreseen>,
     /// Copies and withdrawn files.
     pub left_out: Vec<Foreseen>,
+    /// Those that cannot be read.
     pub failed: Vec<Foreseen>,
+    /// How many would be skipped.
     pub unchanged: u64,
+    /// The notes and warnings.
     pub notices: Vec<Notice>,
 }
 
-#[derive(Debug, Serialize)]
-pub(crate) struct Foreseen {
+/// One file of a [`Forecast`].
+#[derive(Debug, Clone, Serialize)]
+#[non_exhaustive]
+pub struct Foreseen {
+    /// The name of the source.
     pub source: String,
+    /// Why it is in its list.
     pub reason: String,
 }
 
@@ -155,7 +165,7 @@ impl<'a> Intake<'a> {
         problems: &mut Problems,
     ) -> Result<()> {
         let files = match &self.request.pipeline.written {
-            Some(written) => self.search(&written.folder, draft, problems),
+            Some(written) => self.search(&written.folder, given, draft, problems),
             None => {
                 self.notices.extend(given.unread);
                 let is_empty = given.files.is_empty() && given.failed.is_empty();

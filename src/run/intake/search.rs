@@ -4,7 +4,7 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
 use super::Intake;
-use crate::read::{Found, ReadOptions, find_files};
+use crate::read::{Found, ReadOptions, find_files, name_from};
 use crate::run::draft::Draft;
 use crate::run::file::File;
 use crate::storage::{is_url, within};
@@ -13,12 +13,42 @@ use crate::{Error, ErrorKind, Notice};
 
 impl Intake<'_> {
     /// `folder` is what the pipeline's paths are relative to.
-    pub(super) fn search(&mut self, folder: &Path, draft: &Draft, problems: &mut Problems) -> Vec<File> {
+    pub(super) fn search(
+        &mut self,
+        folder: &Path,
+        given: Found,
+        draft: &Draft,
+        problems: &mut Problems,
+    ) -> Vec<File> {
         let (pipeline, run) = (self.request.pipeline, &self.request.options.run);
         let (mut found, has_rows) = (Vec::new(), !draft.sources.is_empty());
+        let mut handed = Vec::from_iter(given.sources.into_iter().zip(given.files).enumerate());
+        let mut places = Vec::new();
+        // A pattern may well match what the pipeline exports, and its rows would come back every night.
+        let delivered = pipeline
+            .exports
+            .iter()
+            .filter_map(|export| name_from(&within(folder, &export.to), &self.root).ok());
+        let delivered = BTreeSet::from_iter(delivered);
         for (index, source) in pipeline.table.sources.iter().enumerate() {
+            places.resize(found.len(), usize::MAX);
+            for (place, (_, file)) in handed.extract_if(.., |(_, (name, _))| *name == source.name) {
+                places.push(place);
+                found.push(File::new(file, index));
+            }
+            if found.last().is_some_and(|file: &File| file.source == index) {
+                continue;
+            }
+            if source.paths.is_empty()
+                && !draft.sources.values().any(|it| it.state.facts.of.as_ref() == Some(&source.name))
+            {
+                problems.add(
+                    &source.at,
+                    Error::pipeline(format!("the source `{}` needs a `path`, or a frame", source.name)),
+                );
+            }
             let (mut own, options) =
-                (BTreeSet::new(), ReadOptions::new(&source.settings, self.request.registry));
+                (delivered.clone(), ReadOptions::new(&source.settings, self.request.registry));
             for text in &source.paths {
                 let plain = folder.join(if text == "-" { "./-" } else { text });
                 let is_there = !is_url(text) && plain.exists();
@@ -27,7 +57,8 @@ impl Intake<'_> {
                 let escaped = glob::Pattern::escape(&folder.to_string_lossy());
                 let path = if is_pattern { within(Path::new(&*escaped), text) } else { plain };
                 let search = find_files(&[path], &self.root, Some(self.request.store), &options);
-                let Some(Found { files, unread, mut failed }) = problems.keep(source.at.key("path"), search)
+                let Some(Found { files, unread, mut failed, .. }) =
+                    problems.keep(source.at.key("path"), search)
                 else {
                     continue;
                 };
@@ -58,6 +89,12 @@ impl Intake<'_> {
                 let new = files.into_iter().filter(|file| own.insert(file.name.clone()));
                 found.extend(new.map(|file| File::new(file, index)));
             }
+        }
+        if given.is_ordered {
+            let mut placed =
+                Vec::from_iter(places.into_iter().chain(std::iter::repeat(usize::MAX)).zip(found));
+            placed.sort_by_key(|(place, _)| *place);
+            found = placed.into_iter().map(|(_, file)| file).collect();
         }
         self.tell_apart(&mut found, draft);
         found

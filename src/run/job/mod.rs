@@ -94,6 +94,7 @@ impl<'a> Job<'a> {
             head: committed.head,
             sources,
             notices,
+            exports: Vec::new(),
         })
     }
 

@@ -69,6 +69,7 @@ pub(super) fn outline(
 
 fn follow(folder: &Folder, mut chain: Chain) -> Result<Result<RecordedRun, Problem>> {
     let number = chain.number;
+    crate::base::may_go_on()?;
     let Some(bytes) = folder.read(&layout::ledger_path(number))? else {
         return Ok(Err(missing(number)));
     };

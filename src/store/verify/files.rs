@@ -80,8 +80,11 @@ impl Inventory {
         if let Some(url) = &folder.url {
             return in_bucket(url, &expected, folder.entries(layout::LEDGER)?);
         }
-        let findings: Vec<Finding> =
-            expected.par_iter().map(|file| file.find(folder)).collect::<Result<_>>()?;
+        let stop = crate::base::Stop::current();
+        let findings: Vec<Finding> = expected
+            .par_iter()
+            .map(|file| stop.check().and_then(|()| file.find(folder)))
+            .collect::<Result<_>>()?;
         let mut in_place = true;
         let mut problems = Vec::new();
         let mut known: Vec<&str> = self.records.iter().map(String::as_str).collect();

@@ -1,0 +1,64 @@
+//! The exports and plots that a pipeline names, brought up to date after a run.
+
+use std::path::{Path, PathBuf};
+
+use super::export::export_watched;
+use super::plot::plot;
+use crate::base::{Terms, Watcher};
+use crate::pipeline::Pipeline;
+use crate::run::Exported;
+use crate::settings::{ExportOptions, PlotOptions};
+use crate::storage::{is_url, within};
+use crate::{Error, Notice, Result};
+
+/// One that fails does not hold the others up.
+pub(super) fn deliver(
+    pipeline: &Pipeline,
+    store: &Path,
+    run: u64,
+    watcher: &dyn Watcher,
+) -> Result<Vec<Exported>> {
+    let Some(folder) = pipeline.written.as_ref().map(|written| &written.folder) else {
+        return Ok(Vec::new());
+    };
+    let exports = pipeline.exports.iter().map(|export| {
+        let options =
+            ExportOptions { view: export.options.view.clone().within(folder), ..export.options.clone() };
+        (
+            &export.to,
+            place(folder, &export.to).and_then(|path| export_watched(store, &path, &options, watcher)),
+        )
+    });
+    let plots = pipeline.plots.iter().filter_map(|(_, declared)| {
+        let options =
+            PlotOptions { view: declared.options.view.clone().within(folder), ..declared.options.clone() };
+        let to = declared.to.as_ref()?;
+        Some((to, place(folder, to).and_then(|path| plot(store, &options)?.save_watched(&path, watcher))))
+    });
+    let (mut delivered, mut failures) = (Vec::new(), Vec::new());
+    for (to, outcome) in exports.chain(plots) {
+        match outcome {
+            Ok(mut exported) => {
+                exported.notices =
+                    exported.notices.into_iter().map(|notice| notice.in_terms(Terms::Keys)).collect();
+                let about = |notice: &Notice| Notice { source: Some(to.clone()), ..notice.clone() };
+                exported.notices.iter().for_each(|notice| watcher.notice(&about(notice)));
+                delivered.push(exported);
+            }
+            Err(error) => failures.push((to, error.in_terms(Terms::Keys))),
+        }
+    }
+    let Some((_, first)) = failures.first() else { return Ok(delivered) };
+    let reasons =
+        Vec::from_iter(failures.iter().map(|(to, error)| format!("{to} is not up to date: {error}")));
+    Err(Error::new(first.kind(), format!("run {run} is in the store, but {}", reasons.join("; ")))
+        .with_any_help(first.remedy()))
+}
+
+fn place(folder: &Path, to: &str) -> Result<PathBuf> {
+    let path = within(folder, to);
+    if let Some(parent) = path.parent().filter(|_| !is_url(&path)) {
+        std::fs::create_dir_all(parent).map_err(|cause| Error::io("create", parent, cause))?;
+    }
+    Ok(path)
+}
