@@ -6,20 +6,55 @@ import sys
 from pathlib import Path
 
 import pytest
+import s3_server
 
 PROJECT = Path(__file__).resolve().parents[2]
+
+
+def refuse_a_skip(report):
+    if report.skipped and os.environ.get("SICANON_SKIP_NOTHING") == "1":
+        report.outcome, report.longrepr = "failed", f"SICANON_SKIP_NOTHING=1 allows no skip: {report.longrepr}"
+    return report
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_runtest_makereport():
+    return refuse_a_skip((yield))
+
+
+@pytest.hookimpl(wrapper=True, tryfirst=True)
+def pytest_make_collect_report():
+    return refuse_a_skip((yield))
 
 
 @pytest.fixture(scope="session")
 def sicanon():
     program = Path(os.environ.get("SICANON", PROJECT / "target" / "debug" / "sicanon")).resolve()
 
-    def run(*args, cwd=None, check=True):
-        done = subprocess.run([program, *map(str, args)], cwd=cwd, capture_output=True, text=True, check=False)
+    def run(*args, cwd=None, check=True, env=None):
+        command, env = [program, *map(str, args)], os.environ | (env or {})
+        done = subprocess.run(command, cwd=cwd, env=env, capture_output=True, text=True, check=False)
         assert not check or done.returncode == 0, done.stderr
         return done
 
     return run
+
+
+@pytest.fixture(scope="session")
+def s3(tmp_path_factory):
+    """MinIO on loopback. From its start on, the environment leads every S3 client to it and nowhere else."""
+    program = s3_server.find_minio()
+    if not program:
+        pytest.skip("no S3 server: install conda-forge's minio-server, and put `minio` on the PATH or in $MINIO")
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith(("AWS_", "SICANON_AWS_")):
+                patch.delenv(name)
+        patch.setenv("AWS_EC2_METADATA_DISABLED", "true")
+        with s3_server.serve(program, tmp_path_factory.mktemp("minio")) as server:
+            for name, value in server.env.items():
+                patch.setenv(name, value)
+            yield server
 
 
 @pytest.fixture(scope="session")
