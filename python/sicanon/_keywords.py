@@ -72,3 +72,60 @@ class MachineSettings(TypedDict, total=False):
     sign: Path
     threads: int
     memory: int | str
+
+
+class ProfileOptions(TypedDict, total=False):
+    profile: Path
+    alternative_units: bool
+    unrounded: bool
+
+
+class ViewOptions(ProfileOptions, total=False):
+    table: str
+    rejects: bool
+    column: str | Iterable[str]
+    where: str
+    row: str | int
+    source_files: bool
+    run: int
+    root: Path
+    units: Mapping[str, str]
+    precision: int | Literal["full"]
+    registry: Path | Iterable[Path]
+    dialect: Literal["everyday", "ucum", "udunits"]
+    ambient: str
+    reference: str
+
+
+class ExportOptions(ViewOptions, total=False):
+    format: Literal["parquet", "csv", "ecsv", "xlsx", "latex", "tex", "markdown", "md", "delta", "bundle", "zip"]
+    no_comment: bool
+    compression: Literal["snappy", "zstd", "none"]
+    partition_by: str | Iterable[str]
+    standalone: bool
+    caption: str
+    label: str
+    column_title: Mapping[str, str]
+    license: str
+    no_inputs: bool
+
+
+class PlotOptions(ViewOptions, total=False):
+    x: str
+    y: str
+    by: str
+    errors: Literal["bars", "band", "none"]
+    line: bool
+    fit: int
+    log_x: bool
+    log_y: bool
+    flags: str
+    title: str
+    x_label: str
+    y_label: str
+
+
+class DiffOptions(TypedDict, total=False):
+    table: str
+    key: str | Iterable[str]
+    factor: float

@@ -1,6 +1,6 @@
 //! The exports and plots that a pipeline names, brought up to date after a run.
 
-use std::path::{Path, PathBuf};
+use std::path::{Component, Path, PathBuf};
 
 use super::export::export_watched;
 use super::plot::plot;
@@ -11,17 +11,29 @@ use crate::settings::{ExportOptions, PlotOptions};
 use crate::storage::{is_url, within};
 use crate::{Error, Notice, Result};
 
-/// One that fails does not hold the others up.
+/// One that fails does not hold the others up. A bundle may be a stranger's, so its pipeline writes only in its folder.
 pub(super) fn deliver(
     pipeline: &Pipeline,
-    store: &Path,
-    run: u64,
+    (store, run): (&Path, u64),
+    is_bundled: bool,
     watcher: &dyn Watcher,
 ) -> Result<Vec<Exported>> {
     let Some(folder) = pipeline.written.as_ref().map(|written| &written.folder) else {
         return Ok(Vec::new());
     };
-    let exports = pipeline.exports.iter().map(|export| {
+    let is_allowed = |to: &str| {
+        let is_inside = !is_url(to)
+            && Path::new(to)
+                .components()
+                .all(|part| matches!(part, Component::Normal(_) | Component::CurDir));
+        if is_bundled && !is_inside {
+            watcher.notice(&Notice::note(format!(
+                "{to} is not written, since it lies outside the bundle's folder"
+            )));
+        }
+        is_inside || !is_bundled
+    };
+    let exports = pipeline.exports.iter().filter(|export| is_allowed(&export.to)).map(|export| {
         let options =
             ExportOptions { view: export.options.view.clone().within(folder), ..export.options.clone() };
         (
@@ -32,7 +44,7 @@ pub(super) fn deliver(
     let plots = pipeline.plots.iter().filter_map(|(_, declared)| {
         let options =
             PlotOptions { view: declared.options.view.clone().within(folder), ..declared.options.clone() };
-        let to = declared.to.as_ref()?;
+        let to = declared.to.as_ref().filter(|to| is_allowed(to))?;
         Some((to, place(folder, to).and_then(|path| plot(store, &options)?.save_watched(&path, watcher))))
     });
     let (mut delivered, mut failures) = (Vec::new(), Vec::new());

@@ -81,6 +81,7 @@ fn write_table(
         label: options.label.as_deref(),
         titles: &options.column_title,
         is_chosen: !options.view.column.is_empty(),
+        digits: options.view.precision.and_then(|precision| precision.to_string().parse().ok()),
     };
     let notices = match format {
         Format::Csv => export::write_csv(&view, !options.no_comment, sink)?,

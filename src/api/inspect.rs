@@ -13,7 +13,7 @@ use crate::plan::{Paths, pipeline_text};
 use crate::read::{InputFile, name_from};
 use crate::reading::Lines;
 use crate::run::{ColumnSummary, File, SourceSummary};
-use crate::storage::Url;
+use crate::storage::{Url, on_this_machine};
 use crate::{Error, Notice, Result};
 
 /// How a file would be read.
@@ -65,6 +65,7 @@ impl Normalizer {
         pipeline_file: Option<&Path>,
         watcher: &dyn Watcher,
     ) -> Result<Inspection> {
+        pipeline_file.map(|file| on_this_machine(file, "a pipeline")).transpose()?;
         let session = self.session()?;
         let input = match path {
             _ if path == Path::new("-") => InputFile::standard_input()?,

@@ -48,5 +48,6 @@ pub fn openlineage(store: &Path, run: Option<u64>, moment: Moment, namespace: &s
     };
     let (run, name) =
         (reader.run(run.unwrap_or(reader.runs()))?, path.file_name().unwrap_or_default().to_string_lossy());
+    let name = crate::storage::Url::of(store)?.map_or(name.into_owned(), |url| url.to_string());
     Ok(export::openlineage(&run, moment, namespace, &name).to_string())
 }

@@ -50,7 +50,7 @@ struct Loaded {
     options: Options,
     problems: Problems,
     handed: Found,
-    /// It is a bundle's, whose exports were meant for its author's folders.
+    /// It is a bundle's.
     is_locked: bool,
 }
 
@@ -118,9 +118,7 @@ impl PipelineRun {
         let executor = cluster.as_ref().map(|cluster| cluster as _);
         let request = Request { executor, ..session.request(&options, store, watcher) };
         let mut summary = request.run(handed, problems)?;
-        if !is_locked {
-            summary.exports = deliver(pipeline, store, summary.run, watcher)?;
-        }
+        summary.exports = deliver(pipeline, (store, summary.run), is_locked, watcher)?;
         Ok((summary, made))
     }
 
@@ -132,7 +130,7 @@ impl PipelineRun {
     fn load(&self, store: &Path) -> Result<Loaded> {
         let mut draft = match &self.text {
             Some(text) => Draft::parse(text, "the pipeline", Path::new(""))?,
-            None => Draft::load(&self.file)?,
+            None => Draft::load(crate::storage::on_this_machine(&self.file, "a pipeline")?)?,
         };
         let (options, mut problems) = (draft.options_under(&self.options), Problems::default());
         let registry = load_registry(&options.files.registry, &[])?;

@@ -15,7 +15,7 @@ use crate::run::Summary;
 use crate::settings::{Options, Settings};
 use crate::store::{Outcome, Run, RunStarted, Signer, State, Writer, superseded_path, sweep};
 use crate::units::Registry;
-use crate::{Digest, Error, Result};
+use crate::{Digest, Error, Notice, Result};
 
 /// Takes things out of a store, each time as one run of its ledger.
 ///
@@ -83,7 +83,16 @@ pub(crate) fn withdraw(
         settings: last.started.settings,
         ..request.started(writer.reader())?
     };
-    Ok((request.withdraw(writer, started, &names, reason)?, names))
+    let mut summary = request.withdraw(writer, started, &names, reason)?;
+    if !session.pipeline.exports.is_empty()
+        || session.pipeline.plots.iter().any(|(_, plot)| plot.to.is_some())
+    {
+        let stale = Notice::warning("the pipeline's exports and plots still have these rows")
+            .with_help("run it again to bring them up to date");
+        watcher.notice(&stale);
+        summary.notices.push(stale);
+    }
+    Ok((summary, names))
 }
 
 /// By its name in the ledger, its path from here, or the end of its path. A file may be several sources.

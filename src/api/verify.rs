@@ -8,6 +8,7 @@ use crate::bundle::verify_bundle;
 use crate::export::{Handed, registry_of};
 use crate::read::InputFile;
 use crate::settings::ProfileOptions;
+use crate::storage::{Url, is_url};
 use crate::store::{Inputs, Reader, Verification, VerifyOptions};
 use crate::{Error, Precision, Result};
 
@@ -38,6 +39,8 @@ pub fn verify_export(
     display: &ProfileOptions,
     precision: Option<Precision>,
 ) -> Result<Verification> {
+    let file = InputFile::at("", export);
+    let export = if is_url(export) { file.local()? } else { export };
     verify_and(path, options, &|store, report| {
         let store = Reader::open_from_ledger(store)?;
         let registry = registry_of(&store)?;
@@ -66,6 +69,11 @@ fn verify_and(
     // A failure is left to the store's listing, which tells more of it.
     if file.exists().unwrap_or(false) {
         return verify_bundle(file.local()?, options, more);
+    }
+    if let Some(url) = Url::of(path)?
+        && url.list()?.names().next().is_none()
+    {
+        return Err(Error::new(crate::ErrorKind::Io, format!("there is no store and no bundle at {url}")));
     }
     let inputs = options.replay.then(|| Inputs::of_store(path, options.root.as_deref())).transpose()?;
     let mut report = verify_store(path, options, inputs)?;

@@ -87,6 +87,13 @@ impl Error {
 
     /// "cannot `verb` `path`: `cause`".
     pub(crate) fn io(verb: &str, path: &Path, cause: std::io::Error) -> Self {
+        // The file system was asked for it, so it is one of the files that cannot be elsewhere. It may hold a password.
+        if cause.kind() == std::io::ErrorKind::NotFound
+            && path.to_str().is_some_and(|it| it.contains("://") && !it.starts_with(['/', '.']))
+        {
+            return Self::usage(format!("cannot {verb} a URL here"))
+                .with_help("pipelines, registries, profiles and keys are files on this machine");
+        }
         Self::new(ErrorKind::Io, format!("cannot {verb} {}", path.display())).caused_by(cause)
     }
 

@@ -128,7 +128,12 @@ impl Phrase {
             text += &if text.ends_with('`') { spelled } else { format!("`{spelled}`") };
             done = at + setting.flag().len();
         }
-        Some((text + &self.text[done..]).into())
+        text += &self.text[done..];
+        let is_quoted = |place: usize| place % 2 == 1 && matches!(terms, Terms::Arguments);
+        let parts = text.split('`').enumerate().map(|(place, part)| {
+            is_quoted(place).then(|| as_call(part)).flatten().unwrap_or(part.to_owned())
+        });
+        Some(Vec::from_iter(parts).join("`").into())
     }
 
     pub(crate) fn names_a_column(&self) -> bool {
@@ -173,6 +178,21 @@ impl From<Phrase> for String {
     fn from(phrase: Phrase) -> Self {
         phrase.text
     }
+}
+
+/// A command with a flag, as Python would call it.
+fn as_call(command: &str) -> Option<String> {
+    if command == "sicanon units list --quantities" {
+        return Some("sicanon.units.quantities()".to_owned());
+    }
+    let (plain, flags) = command.strip_prefix("sicanon ")?.split_once(" --")?;
+    let (name, plain) = plain.split_once(' ').unwrap_or((plain, ""));
+    let named = flags.split(" --").map(|flag| {
+        let (name, value) = flag.split_once(' ').unwrap_or((flag, "True"));
+        format!("{}={value}", name.replace('-', "_"))
+    });
+    let arguments = plain.splitn(2, ' ').filter(|it| !it.is_empty()).map(str::to_owned).chain(named);
+    Some(format!("sicanon.{name}({})", Vec::from_iter(arguments).join(", ")))
 }
 
 pub(crate) fn counted(count: u64, thing: &str) -> String {

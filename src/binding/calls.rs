@@ -38,6 +38,12 @@ struct Own {
     start: bool,
 }
 
+fn wrong(argument: &str) -> impl FnOnce(Error) -> Error {
+    move |cause| {
+        Error::usage(format!("the argument `{argument}` is wrong: {cause}")).with_any_help(cause.remedy())
+    }
+}
+
 /// `paths` are the store or the input, and then the file to write or the other store.
 pub fn call(name: &str, paths: &[PathBuf], request: &str, control: &Control) -> Result<String> {
     let (first, second) =
@@ -93,7 +99,7 @@ pub fn call(name: &str, paths: &[PathBuf], request: &str, control: &Control) -> 
             let ViewOptions { root, display, precision, .. } = arguments(request)?;
             let Own { signers, replay, max_size, .. } = own;
             let options = VerifyOptions {
-                head: own.head.map(|head| head.parse()).transpose()?,
+                head: own.head.map(|head| head.parse()).transpose().map_err(wrong("head"))?,
                 signers,
                 replay,
                 root,
@@ -105,8 +111,8 @@ pub fn call(name: &str, paths: &[PathBuf], request: &str, control: &Control) -> 
             })
         }
         "status" => {
-            let wrong = |help| Error::usage(phrase!("{} is no time", setting("now"))).with_help(help);
-            let now = own.now.map_or(Ok(SystemTime::now()), |text| api::moment(&text).map_err(wrong))?;
+            let no_time = |help| Error::usage(phrase!("{} is no time", setting("now"))).with_help(help);
+            let now = own.now.map_or(Ok(SystemTime::now()), |text| api::moment(&text).map_err(no_time))?;
             json!(api::status(first, now)?)
         }
         "log" => json!(api::chosen_runs(first, own.number, own.last)?),
@@ -118,7 +124,12 @@ pub fn call(name: &str, paths: &[PathBuf], request: &str, control: &Control) -> 
             let (done, names) = api::withdraw(first, &own.files, &own.reason, &options(request)?, control)?;
             json!([json!(Summary { notices: in_arguments(&done.notices), ..done }), names])
         }
-        "prune" => json!(api::prune(first, api::duration(&own.older_than)?, &options(request)?, control)?),
+        "prune" => json!(api::prune(
+            first,
+            api::duration(&own.older_than).map_err(wrong("older_than"))?,
+            &options(request)?,
+            control
+        )?),
         "units" => json!(units()?.list(text)?),
         "quantities" => json!(units()?.quantities(text)),
         "unit" => json!(units()?.unit(text)?),

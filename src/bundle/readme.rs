@@ -76,6 +76,11 @@ Change a line of it, and do the same, to see what that changes.
         }
         false => "",
     };
+    let project = if again.is_empty() {
+        ""
+    } else {
+        "pipeline.yaml  the last of them, ready to run; pipeline.lock.json lists its files\n"
+    };
     let (about, tables) = (about.unwrap_or_default(), tables.unwrap_or_default());
     format!(
         "{about}METHODS
@@ -93,7 +98,7 @@ store/data/    the table: Parquet files, with each unit in its field's metadata
 store/         also the ledger in audit/, and any aggregates, rejected cells and signatures
 inputs/        {inputs}
 pipelines/     the text of each pipeline that was run, if any
-registry/      {registry}
+{project}registry/      {registry}
 
 datapackage.json and ro-crate-metadata.json describe the same for programs.
 

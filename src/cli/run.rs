@@ -53,7 +53,7 @@ impl Args {
         }
         let (done, products) =
             summary::or_failure(run.run_watched(store, None, &Progress::new()), self.store.json)?;
-        for (label, names) in ["derived", "aggregates"].into_iter().zip(products) {
+        for (label, names) in ["derived", "tables"].into_iter().zip(products) {
             if !self.store.json && !names.is_empty() {
                 output::result(&format!("{label}: {}", names.join(", ")))?;
             }

@@ -24,7 +24,7 @@ const TEXT_WIDTHS: [usize; 4] = [usize::MAX, 60, 40, 24];
   sicanon show store
   sicanon show store --profile icao --alternative-units
   sicanon show store --column Temp --unit Temp=degF -n 20
-  sicanon show store --aggregate consensus
+  sicanon show store --table consensus
   sicanon show store --rejects")]
 pub(super) struct Args {
     /// The store's folder
@@ -100,7 +100,7 @@ fn other_tables(store: &Reader) -> impl Iterator<Item = String> {
     let rejects = (rejected > 0).then(|| format!("{} (--rejects)", counted(rejected, "rejected cell")));
     let names = StoredTable::aggregates(store);
     let aggregates = (!names.is_empty())
-        .then(|| format!("{} (--aggregate): {}", counted(names.len() as u64, "aggregate"), names.join(", ")));
+        .then(|| format!("{} (--table): {}", counted(names.len() as u64, "more table"), names.join(", ")));
     rejects.into_iter().chain(aggregates)
 }
 

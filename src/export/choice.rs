@@ -95,6 +95,9 @@ impl ViewOptions {
                 setting("rejects")
             )));
         }
+        if self.source_files && self.area() != Area::Data {
+            return Err(Error::usage(phrase!("{} is for the main table only", setting("source_files"))));
+        }
         let registry =
             if self.registry.is_empty() { registry_of(store)? } else { load_registry(&self.registry, &[])? };
         let wishes = Wishes {

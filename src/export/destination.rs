@@ -33,6 +33,9 @@ impl Destination {
             return Ok(Self { path: "standard output".into(), sink: Sink::Stream(Box::new(io::stdout())) });
         }
         if let Some(url) = Url::of(path)? {
+            if url.key().is_empty() || path.to_string_lossy().ends_with('/') {
+                return Err(Error::usage(format!("{url}/ names a folder, where a file is needed")));
+            }
             refuse_to_destroy_object(&url, store)?;
             let draft =
                 NamedTempFile::new().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;

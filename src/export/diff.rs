@@ -372,11 +372,13 @@ impl TableDifference {
         }
         let by = if self.key.is_empty() {
             "in their order".to_owned()
+        } else if self.key == [names::SOURCE] {
+            "in order within each source".to_owned()
         } else {
             format!("by {}", self.key.join(", "))
         };
         let mut lines = vec![format!(
-            "{name}: {} of {} paired {by} differ",
+            "{name}: {} of {} differ, paired {by}",
             self.changed_rows,
             counted(rows - self.unpaired[0], "row")
         )];
@@ -392,12 +394,20 @@ impl TableDifference {
             }));
         }
         lines.extend(self.unlike_columns.iter().map(|column| format!("  not compared: {column}")));
-        for column in &self.columns {
+        // The parts of an uncertainty that differs would only say the same again.
+        let is_part = |name: &str| {
+            let values =
+                self.columns.iter().filter_map(|it| it.name.strip_suffix("_u").filter(|_| it.name != name));
+            values
+                .into_iter()
+                .any(|value| names::is_companion(name, value) && name.starts_with(&names::u(value)))
+        };
+        for column in self.columns.iter().filter(|column| !is_part(&column.name)) {
             let verdict = match (column.judged, column.changed - column.judged) {
                 (0, _) => String::new(),
-                (_, 0) => format!(", {} by more than {factor} u", column.significant),
+                (_, 0) => format!(", {} by more than {factor} times the uncertainty", column.significant),
                 (_, open) => format!(
-                    ", {} by more than {factor} u, and {open} with no u to judge by",
+                    ", {} by more than {factor} times the uncertainty, and {open} with none to judge by",
                     column.significant
                 ),
             };

@@ -44,7 +44,10 @@ impl View {
         for name in &wishes.columns {
             let place = display_plan::find(table.schema(), name, "column")?;
             let uncertainties = (0..columns.len()).filter(|&other| columns[other].value == Some(place));
-            for place in [place].into_iter().chain(uncertainties) {
+            // Without its sign, a limit would pass for a reading.
+            let signs =
+                table.schema().index_of(&crate::mapping::names::qualifier(columns[place].name())).ok();
+            for place in [place].into_iter().chain(uncertainties).chain(signs) {
                 if !shown.contains(&place) {
                     shown.push(place);
                 }

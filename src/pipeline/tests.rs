@@ -30,12 +30,11 @@ aggregate:
     assert_eq!(
         refusal(text),
         "\
-p.yaml: 5 errors
+p.yaml: 4 errors
   line 1: `strict` takes `true` or `false`, not `maybe`
   line 3: `d` has no key `quantty`
     help: did you mean `quantity`?
   line 4: `range` needs 2 items, but has 1
-  line 6: item 1 of `sources` lacks `path`
   line 8: `method` takes `mean` or `weighted` or `birge` or `dersimonian-laird` or `paule-mandel`, not `median`"
     );
 }

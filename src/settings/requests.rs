@@ -194,7 +194,7 @@ requests! {
     }
 
     /// How two stores are compared.
-    DiffOptions under "Options" {
+    DiffOptions under "Comparison" {
         /// This table or aggregate alone [default: the main table and all others]
         #[arg(value_name = "NAME", visible_alias = "aggregate")]
         table: Option<String>,

@@ -34,6 +34,14 @@ pub(crate) fn within(folder: &Path, path: impl AsRef<Path>) -> PathBuf {
     if is_url(&path) { path.as_ref().to_owned() } else { folder.join(path) }
 }
 
+/// For what is read or written by no way but the file system.
+pub(crate) fn on_this_machine<'a>(path: &'a Path, what: &str) -> Result<&'a Path> {
+    match is_url(path) {
+        true => Err(Error::usage(format!("{what} must be a file on this machine, and not a URL"))),
+        false => Ok(path),
+    }
+}
+
 impl Url {
     /// `None` for a path of this machine. Fails for any other scheme, so that none is taken for a folder.
     pub(crate) fn of(path: impl AsRef<Path>) -> Result<Option<Self>> {
@@ -58,6 +66,10 @@ impl Url {
         location.ok_or_else(|| {
             Error::usage(format!("{self} has an empty part, `.`, `..` or a control character"))
         })
+    }
+
+    pub(crate) fn bucket(&self) -> &str {
+        &self.bucket
     }
 
     pub(crate) fn key(&self) -> &str {

@@ -45,6 +45,10 @@ impl Writer {
             return Err(Error::usage(format!("{url} is not a store, and is not empty: it holds `{name}`"))
                 .with_help("name a new prefix for the store"));
         }
+        if state.is_none() && !url.key().is_empty() && url.head()?.is_some_and(|object| object.size > 0) {
+            return Err(Error::usage(format!("{url} is a file, and no store"))
+                .with_help("name a new prefix for the store"));
+        }
         url.join(layout::PROBE).probe_conditional_put()?;
         let staging =
             tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?.keep();

@@ -36,7 +36,7 @@ fn every_format_reads_back_with_the_same_values_and_kinds() {
             let (file, store) = (format!("{set}.{format}"), format!("{set}-{format}"));
             let said = scratch.ok(&[&["export", "store", "-o", &file], flags].concat()).stderr;
             assert_eq!(
-                said.lines().count(),
+                said.lines().filter(|line| !line.contains("imperial.enable()")).count(),
                 if flags.is_empty() { 0 } else { 2 },
                 "only `q` has no rule: {said}"
             );

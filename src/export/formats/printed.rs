@@ -4,7 +4,7 @@ use super::tex::Number;
 use crate::base::{phrase, setting};
 use crate::export::cells::Cells;
 use crate::export::decimal::{Decimal, Ties};
-use crate::export::{Cell, View, display_plan};
+use crate::export::{Cell, Column, View, display_plan};
 use crate::mapping::names;
 use crate::reading::key;
 use crate::{Error, Result};
@@ -17,6 +17,8 @@ pub(crate) struct Paper<'a> {
     pub titles: &'a [(String, String)],
     /// The columns were named, so none is left out.
     pub is_chosen: bool,
+    /// The most digits of a value that has no uncertainty.
+    pub digits: Option<u8>,
 }
 
 /// A column of the printed table, by the places of the stored ones.
@@ -24,6 +26,9 @@ pub(super) struct Printed {
     pub value: usize,
     pub title: String,
     uncertainty: Option<usize>,
+    /// The `<` or `>` of a limit.
+    signs: Option<usize>,
+    digits: Option<u8>,
 }
 
 pub(super) enum Entry {
@@ -54,13 +59,29 @@ pub(super) fn printed_columns(view: &View, paper: &Paper) -> Result<Vec<Printed>
             value,
             title: view.columns[value].name().to_owned(),
             uncertainty: own_uncertainty(value),
+            signs: view
+                .shown
+                .iter()
+                .copied()
+                .find(|&it| view.columns[it].name() == names::qualifier(view.columns[value].name())),
+            digits: paper.digits,
         })
         .collect();
-    let taken: Vec<usize> = printed.iter().filter_map(|printed| printed.uncertainty).collect();
+    let taken: Vec<usize> = printed.iter().flat_map(|it| [it.uncertainty, it.signs]).flatten().collect();
+    // What only carries errors from one step to the next.
     let is_part = |printed: &Printed| {
-        view.columns[printed.value]
-            .metadata(names::PART_OF)
-            .is_some_and(|of| names::is_companion(&printed.title, of))
+        let is_of = |of: &str| {
+            let ending = printed.title.strip_prefix(of).unwrap_or_default();
+            names::is_companion(&printed.title, of) || ["_u_dof", "_u_below", "_u_above"].contains(&ending)
+        };
+        let is_row_above = |of: &Column| {
+            of.name().strip_suffix("_row").is_some_and(|source| {
+                let names = [names::row(source), names::row_above(source)];
+                names.contains(&printed.title) && view.columns().any(|it| it.name() == names[1])
+            })
+        };
+        view.columns[printed.value].metadata(names::PART_OF).is_some_and(is_of)
+            || view.columns().any(is_row_above)
     };
     printed.retain(|printed| !taken.contains(&printed.value) && (paper.is_chosen || !is_part(printed)));
     for (name, title) in paper.titles {
@@ -78,20 +99,32 @@ pub(super) fn for_each_row(
     for rows in view.first_rows(most) {
         let rows = rows?;
         let cells = |printed: &Printed| {
-            let uncertainties = printed.uncertainty.map(|place| view.cells_at(place, &rows)).transpose()?;
-            Ok((view.cells_at(printed.value, &rows)?, uncertainties))
+            let [u, signs] = [printed.uncertainty, printed.signs]
+                .map(|place| place.map(|it| view.cells_at(it, &rows)).transpose());
+            Ok((view.cells_at(printed.value, &rows)?, u?, signs?, printed.digits))
         };
-        let columns: Vec<(Cells, Option<Cells>)> = printed.iter().map(cells).collect::<Result<_>>()?;
+        let columns: Vec<_> = printed.iter().map(cells).collect::<Result<_>>()?;
         for row in 0..rows.count {
-            let entries =
-                columns.iter().map(|(values, uncertainties)| entry(values, uncertainties.as_ref(), row));
+            let entries = columns.iter().map(|(values, uncertainties, signs, digits)| {
+                let sign = signs
+                    .as_ref()
+                    .map(|signs| signs.get(row))
+                    .transpose()?
+                    .map(Cell::into_text)
+                    .unwrap_or_default();
+                Ok(match entry(values, uncertainties.as_ref(), row, *digits)? {
+                    Entry::Number(number) if !sign.is_empty() => Entry::Text(sign + &number.text()),
+                    Entry::Text(text) if !text.is_empty() => Entry::Text(sign + &text),
+                    plain => plain,
+                })
+            });
             visit(&entries.collect::<Result<Vec<_>>>()?)?;
         }
     }
     Ok(())
 }
 
-fn entry(values: &Cells, uncertainties: Option<&Cells>, row: usize) -> Result<Entry> {
+fn entry(values: &Cells, uncertainties: Option<&Cells>, row: usize, digits: Option<u8>) -> Result<Entry> {
     if let Some(text) = values.in_notation(row) {
         return Ok(Entry::Text(text));
     }
@@ -108,7 +141,12 @@ fn entry(values: &Cells, uncertainties: Option<&Cells>, row: usize) -> Result<En
         }
         (Cell::Rounded(value), ..) => Number::new(value, None),
         (_, Some(exact), Some(u)) => Number::rounded_together(exact, u),
-        (_, Some(exact), None) => Number::new(exact, None),
+        (_, Some(exact), None) => {
+            let shorter = digits
+                .map(|digits| exact.with_digits(digits, Ties::ToEven))
+                .filter(|it| it.place() > exact.place());
+            Number::new(shorter.unwrap_or(exact), None)
+        }
         (Cell::Exact(digits), ..) => return Ok(Entry::Text(digits.replace('-', "−"))),
         (cell, None, _) => return Ok(Entry::Text(cell.into_text())),
     }))

@@ -25,7 +25,7 @@ pub enum Moment {
     End,
 }
 
-/// `store` is the name of the store's folder. Like the names of sources, it is not an absolute path.
+/// `store` is the name of the store's folder, or its URL. Like the names of sources, it is not an absolute path.
 pub(crate) fn openlineage(run: &RecordedRun, moment: Moment, namespace: &str, store: &str) -> Value {
     let event = Lineage { run, store, producer: format!("urn:sicanon:{}", env!("CARGO_PKG_VERSION")) };
     let (kind, time, outputs) = match (moment, run.outcome.failure()) {
@@ -33,7 +33,7 @@ pub(crate) fn openlineage(run: &RecordedRun, moment: Moment, namespace: &str, st
         (Moment::End, None) => ("COMPLETE", run.end_time, event.outputs()),
         (Moment::End, Some(_)) => ("FAIL", run.end_time, Vec::new()),
     };
-    json!({
+    let mut event = json!({
         "eventType": kind,
         "eventTime": time.to_rfc3339_opts(SecondsFormat::Micros, true),
         "producer": event.producer,
@@ -46,7 +46,23 @@ pub(crate) fn openlineage(run: &RecordedRun, moment: Moment, namespace: &str, st
         },
         "inputs": event.inputs(),
         "outputs": outputs,
-    })
+    });
+    name_objects(&mut event);
+    event
+}
+
+/// OpenLineage knows an object by its bucket, as the namespace, and its key.
+fn name_objects(value: &mut Value) {
+    if value.get("namespace").is_some_and(|it| it == FILES)
+        && let Some(Ok(Some(url))) = value["name"].as_str().map(crate::storage::Url::of)
+    {
+        (value["namespace"], value["name"]) = (format!("s3://{}", url.bucket()).into(), url.key().into());
+    }
+    match value {
+        Value::Array(items) => items.iter_mut().for_each(name_objects),
+        Value::Object(members) => members.values_mut().for_each(name_objects),
+        _ => {}
+    }
 }
 
 /// The head's first 128 bits as a UUID of version 8 (RFC 9562), so a run always has the same one.

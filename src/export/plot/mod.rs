@@ -73,9 +73,13 @@ pub(crate) fn draw(store: &Reader, options: &PlotOptions) -> Result<Drawn> {
     let (mut marks, degree) =
         (Vec::from_iter(fits.iter().map(|_| Marks::new(is_thinned))), options.fit.map(|it| it as usize));
     let is_fitted = |point: &points::Point| point.mark == Mark::Good && is_drawn(point.at);
+    // Groups at one label stand side by side, so that none hides another's bar.
+    let groups = if points.has_labels() { fits.len() as f64 } else { 1.0 };
+    let shift = |group: usize| (group as f64 - (groups - 1.0) / 2.0) * (0.6 / groups).min(0.12);
     points.each(|point| {
         if is_drawn(point.at) {
-            marks[point.group].add(point, &scales);
+            let across = point.at[0] + if groups > 1.0 { shift(point.group) } else { 0.0 };
+            marks[point.group].add(&points::Point { at: [across, point.at[1]], ..point.clone() }, &scales);
         }
         degree
             .filter(|_| is_fitted(point))

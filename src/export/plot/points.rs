@@ -34,6 +34,7 @@ pub(super) enum Mark {
     Above,
 }
 
+#[derive(Clone)]
 pub(super) struct Point {
     pub at: [f64; 2],
     /// For each axis, downwards and upwards. NaN if it is unknown.

@@ -8,7 +8,7 @@ use crate::export::formats::raised;
 const MARGIN: f64 = 0.04;
 const TICKS: f64 = 6.5;
 const DAY: f64 = 86_400.0;
-const CLOCK_STEPS: [f64; 21] = [
+const CLOCK_STEPS: [f64; 22] = [
     0.001,
     0.01,
     0.1,
@@ -30,6 +30,7 @@ const CLOCK_STEPS: [f64; 21] = [
     DAY,
     2.0 * DAY,
     7.0 * DAY,
+    14.0 * DAY,
 ];
 
 pub(super) enum Kind {
@@ -180,8 +181,7 @@ fn decades(low: f64, high: f64) -> Ticks {
 fn times(low: f64, high: f64, has_dates: bool) -> (Ticks, Option<String>) {
     let time =
         |seconds: f64| DateTime::from_timestamp_millis((seconds * 1e3).round() as i64).unwrap_or_default();
-    let (rough, is_one_day) =
-        ((high - low) / TICKS, !has_dates || (low / DAY).floor() == (high / DAY).floor());
+    let (rough, is_one_day) = ((high - low) / 5.5, !has_dates || (low / DAY).floor() == (high / DAY).floor());
     if let Some(step) = CLOCK_STEPS.into_iter().find(|step| *step >= rough) {
         let (pattern, common) = match step {
             DAY.. if has_dates => ("%Y-%m-%d", None),

@@ -180,9 +180,12 @@ impl<'a> Figure<'a> {
             *over += &path(
                 steps,
                 &match mark {
-                    _ if is_dot => stroke(2.8) + " stroke-linecap=\"round\"",
+                    _ if is_dot => stroke(4.0) + " stroke-linecap=\"round\"",
                     Mark::Good => format!("fill=\"{colour}\""),
                     Mark::Suspect => format!("fill=\"#fff\" stroke=\"{colour}\" stroke-width=\"1.3\""),
+                    Mark::Failed if marks.is_thinned || is_joined => {
+                        format!("fill=\"none\" stroke=\"{INK}\" stroke-width=\"1.5\"")
+                    }
                     _ => stroke(1.5),
                 },
             );

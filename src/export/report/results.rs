@@ -52,7 +52,7 @@ pub(super) fn tables(store: &Reader, display: &ProfileOptions) -> Result<Html> {
     let areas = names.iter().take(MOST_TABLES).map(|name| (*name, Area::Aggregate((*name).to_owned())));
     let table = |(name, area): (&str, Area)| {
         let view = display.view(store, &area)?;
-        let lines = first_rows(&view, &Paper::default(), MOST_ROWS)?;
+        let lines = first_rows(&view, &Paper { digits: Some(6), ..Paper::default() }, MOST_ROWS)?;
         let (width, rows) = (lines[0].len(), view.table().rows());
         let head: Html =
             lines[0].iter().take(MOST_COLUMNS).map(|title| html!("<th>{}</th>", title)).collect();

@@ -249,7 +249,7 @@ fn tables_follow_the_nights_and_are_explained_down_to_their_cells() {
     let of_y = of_y.map(|it| {
         format!("{} {} {}", it["cell"]["origin"]["source"], it["cell"]["origin"]["text"], it["sensitivity"])
     });
-    assert_eq!(Vec::from_iter(of_y), ["\"in/1.csv\" \"400\" 0.25", "\"in/2.csv\" \"8\" 0.75"]);
+    assert_eq!(Vec::from_iter(of_y), ["\"in/2.csv\" \"8\" 0.75", "\"in/1.csv\" \"400\" 0.25"]);
 
     scratch.ok(&["withdraw", "store", "in/2.csv", "--reason", "a test"]);
     assert_near(made(&scratch, "top").numbers("z"), &[3.0]);
