@@ -24,3 +24,6 @@ tables:
       - fit: {by: [sensor], y: current, x: p, degree: 1}
       - derive:
           p_at_12_mA: {formula: "(12 [mA] - c0) / c1", quantity: pressure, coverage: 95 %}
+
+plots:
+  line: {x: p, y: current, fit: 1, unit: {p: bar, current: mA}}

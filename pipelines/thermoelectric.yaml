@@ -76,3 +76,7 @@ tables:
             peak: max(zT)
             T_peak: at_max(T, zT)
             average: integral(zT, T) / (max(T) - min(T))
+
+plots:
+  zT: {x: T, y: zT, by: sample, fit: 2, x_label: Temperature, y_label: Figure of merit zT}
+  seebeck: {x: T, y: S, by: source, where: 'sample == "PbTe-1"', line: true, unit: {S: uV/K}, title: PbTe-1 in three laboratories}

@@ -22,7 +22,21 @@ import pint
 PROJECT = Path(__file__).resolve().parents[1]
 TABLE = PROJECT / "src" / "export" / "formats" / "spellings.tsv"
 BASE_UNITS = ("kg", "m", "s", "A", "K", "mol", "cd")
-POWERS = {"f": -15, "p": -12, "n": -9, "u": -6, "m": -3, "c": -2, "d": -1, "da": 1, "h": 2, "k": 3, "M": 6, "G": 9, "T": 12}
+POWERS = {
+    "f": -15,
+    "p": -12,
+    "n": -9,
+    "u": -6,
+    "m": -3,
+    "c": -2,
+    "d": -1,
+    "da": 1,
+    "h": 2,
+    "k": 3,
+    "M": 6,
+    "G": 9,
+    "T": 12,
+}
 # Published constants differ between editions in about this digit, and two units by more.
 AGREEMENT = 2e-7
 # Those that no symbol or name of ours would suggest, or that are to be preferred.
@@ -31,8 +45,8 @@ SUGGESTED = {
     "°C": ["degC", "deg_C"],
     "°F": ["degF", "deg_F"],
     "°R": ["degR", "deg_R"],
-    "Δ°C": ["delta_degC", "deg_C", "K"],
-    "Δ°F": ["delta_degF", "deg_F", "°R"],
+    "Δ°C": ["delta_degC", "K"],
+    "Δ°F": ["delta_degF", "deg_R", "°R"],
     "ΔK": ["K"],
     "in": ["inch"],
     "kn": ["knot"],
@@ -63,7 +77,7 @@ def agrees(library: Callable[[str, str, float], float], spelling: str, unit: Uni
     base = "*".join(f"{name}^{n}" for name, n in zip(BASE_UNITS, unit["dimension"], strict=True) if n) or "1"
     try:
         one, two = (library(spelling, base, value) for value in (1.0, 2.0))
-    except Exception:
+    except Exception:  # noqa: BLE001
         # Either library may fail in any way on a text that it does not know.
         return False
     scale = unit["scale"] * 10.0**power
@@ -90,7 +104,9 @@ def candidates(symbol: str, unit: Unit) -> Iterator[str]:
     yield from SUGGESTED.get(symbol, [])
     plain = [symbol.replace("µ", "u"), *unit["symbols"], unit["name"], *unit["names"]]
     words = [text.replace(" ", "_").replace("metre", "meter").replace("litre", "liter") for text in plain]
-    yield from sorted(dict.fromkeys(text for text in words if not set(text) & set("/*·^()")), key=lambda text: not text.isascii())
+    yield from sorted(
+        dict.fromkeys(text for text in words if not set(text) & set("/*·^()")), key=lambda text: not text.isascii()
+    )
 
 
 def row(program: str, symbol: str, unit: Unit) -> list[str]:
@@ -106,7 +122,9 @@ def row(program: str, symbol: str, unit: Unit) -> list[str]:
         ranked = sorted(known, key=lambda text: -sum(worth[sign] for sign in known[text] if sign in wanted))
         best = next((text for text in ranked if set(known[text]) & set(wanted)), symbol)
         signs = "".join(sign for sign in known.get(best, "") if sign in wanted)
-        prefixes = [name for name, power in POWERS.items() if signs and set(signs) <= set(readers(name + best, unit, power))]
+        prefixes = [
+            name for name, power in POWERS.items() if signs and set(signs) <= set(readers(name + best, unit, power))
+        ]
         cells += [best, signs, ",".join(prefixes) or "-"]
     return cells
 
@@ -119,7 +137,11 @@ def table(program: str) -> str:
     lines = ["# tools/spellings.py writes this file."]
     for symbol, unit in sorted({**others, **symbols}.items()):
         if unit and unit["scale"] and not unit["per_decade"] and not set(symbol) & set("/*·^()"):
-            lines.append("\t".join(row(program, symbol, {**unit, "offset": unit["offset"] or 0.0, "is_difference": symbol[0] == "Δ"})))
+            lines.append(
+                "\t".join(
+                    row(program, symbol, {**unit, "offset": unit["offset"] or 0.0, "is_difference": symbol[0] == "Δ"})
+                )
+            )
     return "\n".join(lines) + "\n"
 
 

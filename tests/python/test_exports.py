@@ -1,5 +1,6 @@
 """Exports, as the programs that they are meant for read them. The table is invented."""
 
+import csv
 import datetime
 import json
 import shutil
@@ -107,6 +108,46 @@ def test_openpyxl_reads_the_workbook(export, head):
 
 def test_a_workbook_has_the_same_bytes_each_time(export):
     assert export("one.xlsx").read_bytes() == export("two.xlsx").read_bytes()
+
+
+@pytest.fixture
+def texts(sicanon, tmp_path):
+    """Makes `tmp_path/store` with these cells in the text column `lot`."""
+
+    def make(cells):
+        with (tmp_path / "a.csv").open("w", encoding="utf-8", newline="") as file:
+            csv.writer(file).writerows([("lot", "d [m]"), *((cell, 1) for cell in cells)])
+        (tmp_path / "p.yaml").write_text(
+            "columns: {lot: {type: text}, d: {unit: m}}\nsources: [{name: a, path: a.csv}]"
+        )
+        sicanon("run", "p.yaml", "-o", "store", cwd=tmp_path)
+
+    return make
+
+
+@pytest.mark.parametrize("name", ["a.ecsv", "a.xlsx", "a.parquet"])
+@pytest.mark.parametrize("cells", [["1.10", "1.1", "2E3"], ["2024-01-02"], ["true", "false"], ["5 kg", "6 lb"]])
+def test_text_that_looks_like_something_else_reads_back_as_text(sicanon, texts, tmp_path, name, cells):
+    texts(cells)
+    sicanon("export", "store", "-o", name, cwd=tmp_path)
+    sicanon("normalize", name, "-o", "back", "--strict", cwd=tmp_path)
+    assert pq.read_table(tmp_path / "back/data")["lot"].to_pylist() == cells
+
+
+@pytest.mark.parametrize("cell", ["see\n# 4", "see\n  # 4", "one\n\ntwo", "one\ntwo", "# 4", "a\u2028# b"])
+def test_astropy_reads_each_line_of_a_cell_or_the_export_warns(sicanon, texts, tmp_path, cell):
+    cells = ["first", cell, "last"]
+    texts(cells)
+    done = sicanon("export", "store", "--column", "lot", "--column", "d", "-o", "a.ecsv", cwd=tmp_path)
+    assert "astropy" in done.stderr or list(Table.read(tmp_path / "a.ecsv")["lot"]) == cells
+
+
+@pytest.mark.parametrize("form", ["csv", "ecsv"])
+def test_a_chosen_column_keeps_the_signs_of_its_limits(sicanon, tmp_path, form):
+    (tmp_path / "a.csv").write_text("c [kg/m^3],n\n2,1\n<0.04,2\n")
+    sicanon("normalize", "a.csv", "-o", "store", cwd=tmp_path)
+    written = sicanon("export", "store", "--column", "c", "-o", "-", "--format", form, cwd=tmp_path).stdout
+    assert "<" in written.splitlines()[-1]
 
 
 @pytest.mark.skipif(not shutil.which("pdflatex"), reason="needs pdflatex with siunitx")
