@@ -177,7 +177,7 @@ CUT_BEFORE, CUT_AFTER = "before the server gets the request", "before the client
 
 
 class Proxy(ThreadingHTTPServer):
-    """`meddle` sees each request first, and may change its headers, since the proxy signs it anew.
+    """`meddle` sees each request first, and may change its target and headers, since the proxy signs it anew.
 
     It returns None to pass the request on, one of the two cuts, or the status and code of an error to answer with.
     """
@@ -205,7 +205,7 @@ class Relay(BaseHTTPRequestHandler):
             body = f"<Error><Code>{fate[1]}</Code><Message>{headers.get('authorization')}</Message></Error>".encode()
             status, headers = fate[0], [("Content-Length", len(body))]
         elif fate != CUT_BEFORE:
-            status, headers, body = proxy.s3.send(self.command, self.path, body, headers)
+            status, headers, body = proxy.s3.send(self.command, request.target, body, headers)
         if fate in (CUT_BEFORE, CUT_AFTER):
             self.close_connection = True
             return
