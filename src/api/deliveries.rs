@@ -5,6 +5,7 @@ use std::path::{Component, Path, PathBuf};
 use super::export::export_watched;
 use super::plot::plot;
 use crate::base::{Terms, Watcher};
+use crate::export::NO_SUCH_ROWS;
 use crate::pipeline::Pipeline;
 use crate::run::Exported;
 use crate::settings::{ExportOptions, PlotOptions};
@@ -56,6 +57,13 @@ pub(super) fn deliver(
                 let about = |notice: &Notice| Notice { source: Some(to.clone()), ..notice.clone() };
                 exported.notices.iter().for_each(|notice| watcher.notice(&about(notice)));
                 delivered.push(exported);
+            }
+            Err(error)
+                if error.to_string().ends_with(NO_SUCH_ROWS)
+                    && (is_url(to) || !within(folder, to).exists()) =>
+            {
+                watcher
+                    .notice(&Notice::note(format!("{to} is not written, since the store has no such rows")));
             }
             Err(error) => failures.push((to, error.in_terms(Terms::Keys))),
         }

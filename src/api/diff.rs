@@ -49,8 +49,8 @@ impl Side {
         let file = InputFile::at("", path);
         let bundle = file.exists().unwrap_or(false).then(|| unpacked_store(file.local()?)).transpose()?;
         let present = Reader::open(bundle.as_ref().map_or(path, |(_, store)| store))?;
-        let area = options.table.clone().map_or(Area::Data, Area::Aggregate);
-        let past = run.map(|run| Past::after(run, &present, &area, None)).transpose()?;
+        let area = options.table.clone().map(Area::Aggregate);
+        let past = run.map(|run| Past::after(run, &present, area.as_ref(), None)).transpose()?;
         Ok(Self { present, past, _unpacked: bundle.map(|(folder, _)| folder) })
     }
 

@@ -74,7 +74,7 @@ fn write_table(
 ) -> Result<(u64, Vec<Notice>)> {
     let view = options.view.open(store)?;
     if view.columns().len() == 0 {
-        return Err(Error::data("there is nothing to export: the store has no such rows"));
+        return Err(Error::data(export::NO_SUCH_ROWS));
     }
     let paper = Paper {
         caption: options.caption.as_deref(),

@@ -152,6 +152,12 @@ impl PipelineRun {
                 handed.files.push(InputFile::at(name, folder.join(path)));
             }
         }
+        let locked = lock
+            .iter()
+            .flat_map(|lock| &lock.paths)
+            .filter(|(name, paths)| source(name).is_some_and(|it| it.paths == **paths));
+        handed.complete =
+            locked.filter(|(_, paths)| !paths.is_empty()).map(|(name, _)| name.clone()).collect();
         for (name, schema, batches) in &self.frames {
             if source(name).is_none() && problems.count() == 0 {
                 let names = session.pipeline.table.sources.iter().map(|source| &*source.name);

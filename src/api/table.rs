@@ -20,8 +20,10 @@ pub(crate) struct Snapshot {
 impl Snapshot {
     pub(crate) fn open(store: &Path, view: &ViewOptions) -> Result<Self> {
         let present = Reader::open(store)?;
-        let past =
-            view.run.map(|run| Past::after(run, &present, &view.area(), view.root.as_deref())).transpose()?;
+        let past = view
+            .run
+            .map(|run| Past::after(run, &present, Some(&view.area()), view.root.as_deref()))
+            .transpose()?;
         Ok(Self { present, past })
     }
 

@@ -31,8 +31,13 @@ struct Rebuilding<'a> {
 }
 
 impl Past {
-    /// Only the files of `area` are sure to be there.
-    pub(crate) fn after(number: u64, present: &Reader, area: &Area, root: Option<&Path>) -> Result<Self> {
+    /// Only the files of `area` are sure to be there, or without one those of the table and all aggregates.
+    pub(crate) fn after(
+        number: u64,
+        present: &Reader,
+        area: Option<&Area>,
+        root: Option<&Path>,
+    ) -> Result<Self> {
         present.run(number)?;
         let mut store = Reader::as_of(present.folder(), number)?;
         let superseded = present.superseded()?.into_iter().map(|(file, _)| (file.path, file.written_in));
@@ -42,7 +47,10 @@ impl Past {
             store.state().files().filter(|it| !kept.contains(&(it.path.clone(), it.run))).collect();
         let folder =
             tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
-        if !pruned.iter().any(|file| file.area == *area) {
+        let is_wanted = |file: &&&StoredFile| {
+            area.map_or(matches!(file.area, Area::Data | Area::Aggregate(_)), |area| file.area == *area)
+        };
+        if !pruned.iter().any(|file| is_wanted(&file)) {
             return Ok(Self { store, _files: Vec::new(), _folder: folder });
         }
 
@@ -50,24 +58,30 @@ impl Past {
         let mut work = Rebuilding { store: &store, workers, outpost, made: BTreeMap::new() };
         let inputs = Inputs::of_store(present.folder(), root)?.knowing(&store).knowing(present);
         let is_needed = |file: &&&StoredFile| match area {
-            Area::Rejects => file.area == Area::Rejects,
+            Some(Area::Rejects) => file.area == Area::Rejects,
             _ => matches!(file.area, Area::Data | Area::Shadowed),
         };
         work.convert(
             &pruned.iter().filter(is_needed).filter_map(|file| file.source.as_deref()).collect(),
             &inputs,
         )?;
-        if *area != Area::Rejects {
+        if area != Some(&Area::Rejects) {
             work.apply_key()?;
         }
-        let files = match (area, pruned.iter().find(|file| file.area == *area)) {
-            (Area::Aggregate(name), Some(file)) => work.aggregate(name, file.run)?,
-            _ => Vec::new(),
-        };
-        let located =
-            if files.is_empty() { work.table(area) } else { files.iter().map(Located::staged).collect() };
-        let files = work.made.into_values().flatten().chain(files).collect();
-        store.substitute(area.clone(), located);
+        let (mut files, mut substitutes) = (Vec::new(), Vec::<(Area, _)>::new());
+        for StoredFile { area, run, .. } in pruned.iter().filter(is_wanted) {
+            if substitutes.iter().any(|(done, _)| done == area) {
+                continue;
+            }
+            let made =
+                if let Area::Aggregate(name) = area { work.aggregate(name, *run)? } else { Vec::new() };
+            let located =
+                if made.is_empty() { work.table(area) } else { made.iter().map(Located::staged).collect() };
+            substitutes.push((area.clone(), located));
+            files.extend(made);
+        }
+        files.extend(work.made.into_values().flatten());
+        substitutes.into_iter().for_each(|(area, located)| store.substitute(area, located));
         Ok(Self { store, _files: files, _folder: folder })
     }
 }

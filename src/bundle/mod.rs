@@ -64,7 +64,7 @@ impl Bundle {
             && let Some([pipeline, lock]) = project::project(store, &contents, &mut notices)?
         {
             archive.add_text(project::PIPELINE, &pipeline)?;
-            archive.add_text(crate::pipeline::Lock::FILE, &lock)?;
+            archive.add_text(crate::store::LOCK_FILE, &lock)?;
         }
         contents.notices.append(&mut notices);
         let pipeline = contents.pipeline.as_ref();

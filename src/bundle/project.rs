@@ -62,8 +62,10 @@ pub(super) fn project(
     });
     lock.settings = Settings::deserialize(given).unwrap_or_default();
     lock.settings.output.strict = (!pipeline.settings.is_strict()).then_some(false);
-    (lock.key, lock.conflicts) =
-        state.table.key.clone().map(|key| (key.columns, Some(key.conflicts))).unwrap_or_default();
+    let (written, rule) = (draft.options_under(&Default::default()).run, state.table.key.as_ref());
+    lock.key = rule.map(|rule| rule.columns.clone()).filter(|key| *key != written.key).unwrap_or_default();
+    let conflicts = rule.map(|rule| rule.conflicts);
+    lock.conflicts = conflicts.filter(|it| *it != written.conflicts.unwrap_or_default());
 
     let by_name = Vec::from_iter(state.sources().map(|(_, source)| source.arrival));
     let has_conflicts = state.sources().any(|(_, source)| {
@@ -72,7 +74,7 @@ pub(super) fn project(
     let limits = [
         (lock.inputs.len() < sources.len(), "some rows are of no file of that pipeline"),
         (
-            has_conflicts && !by_name.is_sorted() && lock.conflicts != Some(Conflicts::Error),
+            has_conflicts && !by_name.is_sorted() && conflicts != Some(Conflicts::Error),
             "files with the same keys arrived in another order than that of their names",
         ),
     ];

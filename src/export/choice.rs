@@ -84,7 +84,8 @@ impl ViewOptions {
 
     /// `store` is as it was after the run that is asked for.
     pub(crate) fn open(&self, store: &Reader) -> Result<View> {
-        self.show(store, StoredTable::open(store, &self.area())?)
+        let table = StoredTable::open(store, &self.area())?;
+        self.show(store, if self.rejects { table.or_empty(crate::convert::rejects::schema()) } else { table })
     }
 
     pub(super) fn show(&self, store: &Reader, table: StoredTable) -> Result<View> {

@@ -11,6 +11,8 @@ use crate::storage::Url;
 use crate::store::Reader;
 use crate::{Error, Result};
 
+pub(crate) const NO_SUCH_ROWS: &str = "there is nothing to export: the store has no such rows";
+
 pub(crate) struct Destination {
     path: PathBuf,
     sink: Sink,

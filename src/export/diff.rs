@@ -8,11 +8,12 @@ use arrow_cast::display::{ArrayFormatter, FormatOptions};
 use arrow_schema::{Field, Schema};
 use arrow_select::take::take_record_batch;
 use serde::Serialize;
+use serde_json::Value;
 
 use super::display_plan::find;
 use crate::base::{counted, phrase, setting};
 use crate::mapping::names;
-use crate::ops::{Definition, numbers};
+use crate::ops::numbers;
 use crate::reading::key;
 use crate::settings::DiffOptions;
 use crate::store::{Area, Reader, StoredTable};
@@ -124,9 +125,7 @@ pub(crate) fn compare(stores: [&Reader; 2], options: &DiffOptions) -> Result<Dif
         };
         let own = match &name {
             None => stores.iter().find_map(|store| Some(store.state().table.key.as_ref()?.columns.clone())),
-            Some(_) => names::definition(tables[0].schema())
-                .and_then(|text| serde_json::from_str::<Definition>(text).ok())
-                .map(|definition| definition.by.into_iter().map(|key| key.column).collect()),
+            Some(_) => grouping(tables[0].schema()),
         };
         let are_there = |key: &Vec<String>| {
             tables.iter().all(|table| key.iter().all(|name| table.schema().index_of(name).is_ok()))
@@ -142,6 +141,16 @@ pub(crate) fn compare(stores: [&Reader; 2], options: &DiffOptions) -> Result<Dif
     };
     let tables: Vec<TableDifference> = names.into_iter().map(table).collect::<Result<_>>()?;
     Ok(Difference { is_same: tables.iter().all(TableDifference::is_same), factor, tables })
+}
+
+/// The columns by which an aggregate, or the last step of a table that makes groups, tells its rows apart.
+fn grouping(schema: &Schema) -> Option<Vec<String>> {
+    let definition: Value = names::definition(schema)?.parse().ok()?;
+    let steps = definition["table"]["steps"].as_array().into_iter().flatten().rev();
+    let last = steps.flat_map(|step| [&step["aggregate"], &step["fit"]]).find(|step| !step.is_null());
+    let by =
+        last.into_iter().chain([&definition["table"], &definition]).find_map(|it| it["by"].as_array())?;
+    by.iter().map(|key| Some(key.as_str().or(key["column"].as_str())?.to_owned())).collect()
 }
 
 struct Comparison {
@@ -236,7 +245,11 @@ impl Comparison {
             for row in 0..batch.num_rows() {
                 number += 1;
                 let cells = keys.iter().map(|key| {
-                    Ok(text(&batch, *key, row)?.map_or("null".to_owned(), |it| format!("{it:?}")))
+                    // A store may have widened whole numbers since.
+                    let point = if batch.column(*key).data_type().is_floating() { ".0" } else { "" };
+                    Ok(text(&batch, *key, row)?.map_or("null".to_owned(), |it| {
+                        format!("{:?}", it.strip_suffix(point).unwrap_or(&it))
+                    }))
                 });
                 let key = cells.collect::<Result<Vec<_>>>()?.join(", ");
                 if is_key && twox_hash::XxHash3_64::oneshot(key.as_bytes()) % passes != pass {

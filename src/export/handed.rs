@@ -108,7 +108,7 @@ impl Handed<'_> {
             StoredTable::aggregates(&then).into_iter().map(|name| Area::Aggregate(name.to_owned()));
         let mut nearest: Option<(Place, String)> = None;
         for area in [Area::Data].into_iter().chain(aggregates).chain([Area::Rejects]) {
-            let past = Past::after(run, store, &area, root)?;
+            let past = Past::after(run, store, Some(&area), root)?;
             for view in self.views(StoredTable::open(&past.store, &area)?, &headers)? {
                 match self.difference(&view, is_workbook, &headers)? {
                     Some(found) => nearest = nearest.filter(|it| it.0 >= found.0).or(Some(found)),

@@ -28,11 +28,9 @@ pub(crate) struct Lock {
 pub(crate) type LockedFiles = (Vec<String>, Vec<(String, String)>);
 
 impl Lock {
-    pub(crate) const FILE: &str = "pipeline.lock.json";
-
     /// It serves every pipeline of its folder, since a reader may well change a copy.
     pub(super) fn beside(pipeline: &Path) -> Result<Option<Self>> {
-        let path = pipeline.with_file_name(Self::FILE);
+        let path = pipeline.with_file_name(crate::store::LOCK_FILE);
         let bytes = match std::fs::read(&path) {
             Err(cause) if cause.kind() == std::io::ErrorKind::NotFound => return Ok(None),
             read => read.map_err(|cause| Error::io("read", &path, cause))?,

@@ -175,8 +175,10 @@ impl Draft {
         // Its files are just those that the store had, each as it was read.
         (options.run.root, options.run.archive, options.run.keep_copies) =
             (given.run.root.clone(), given.run.archive.clone(), true);
-        options.run.key = Some(options.run.key).filter(|key| !key.is_empty()).unwrap_or(lock.key.clone());
-        options.run.conflicts = options.run.conflicts.or(lock.conflicts);
+        if given.run.key.is_empty() && !lock.key.is_empty() {
+            options.run.key.clone_from(&lock.key);
+        }
+        options.run.conflicts = given.run.conflicts.or(lock.conflicts).or(options.run.conflicts);
         options
     }
 

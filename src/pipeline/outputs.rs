@@ -49,6 +49,22 @@ impl Pipeline {
             let named =
                 options.view.column.iter().chain(options.column_title.iter().map(|(column, _)| column));
             keep(at, self.has_columns(&options.view, named));
+            let is_unknown = |text: &&String| self.has_columns(&options.view, [*text].into_iter()).is_err();
+            let inner = |text: &String| {
+                text.strip_suffix(')')
+                    .and_then(|it| it.split_once('('))
+                    .map_or(&**text, |it| it.1)
+                    .trim()
+                    .to_owned()
+            };
+            let parts = options.partition_by.iter().filter(is_unknown).map(inner);
+            keep(
+                at,
+                self.has_columns(
+                    &ViewOptions { unit: Vec::new(), ..options.view.clone() },
+                    Vec::from_iter(parts).iter(),
+                ),
+            );
         }
         for (name, Plot { to, options }) in &self.plots {
             let at = tree.key("plots").key(name);

@@ -67,6 +67,8 @@ pub(crate) struct Found {
     pub sources: Vec<String>,
     /// Their order holds across the sources too.
     pub is_ordered: bool,
+    /// The sources that have no other files, even if they have none of these.
+    pub complete: Vec<String>,
 }
 
 impl Found {
@@ -153,7 +155,14 @@ impl Walk<'_> {
             (Ok(metadata), _) if metadata.is_dir() => self.folder(path, &mut BTreeSet::new())?,
             (Ok(_), _) => self.files.push(path.to_owned()),
             (Err(_), Some(pattern)) => {
+                let mut lake = None;
                 for found in super::pattern::paths_like(pattern)? {
+                    if let Some(folder) =
+                        found.ancestors().take(3).find(|it| it.join(OUTPUT_MARKS[1]).exists())
+                    {
+                        lake = Some(folder.to_owned());
+                        continue;
+                    }
                     if self
                         .store
                         .is_some_and(|store| resolved(&found).is_ok_and(|found| found.starts_with(store)))
@@ -167,6 +176,7 @@ impl Walk<'_> {
                     }
                 }
                 if self.files.is_empty() {
+                    lake.map_or(Ok(()), |lake| self.folder(&lake, &mut BTreeSet::new()))?;
                     return Err(Error::new(ErrorKind::Io, format!("no file matches `{pattern}`")));
                 }
             }

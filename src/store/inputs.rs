@@ -11,6 +11,9 @@ use crate::read::{InputFile, root_of};
 use crate::storage::{Url, within};
 use crate::{Digest, Error, Result};
 
+/// What marks the folder of an unpacked bundle.
+pub(crate) const LOCK_FILE: &str = "pipeline.lock.json";
+
 /// An input, as the ledger knows it.
 #[derive(Clone)]
 pub(crate) struct Wanted {
@@ -51,7 +54,11 @@ pub(crate) struct Inputs {
 impl Inputs {
     /// A root that the user gives is also searched, since inputs get moved and renamed when they are archived.
     pub(crate) fn of_store(store: &Path, root: Option<&Path>) -> Result<Self> {
-        Ok(Self::under(root_of(store, root)?, root.map(Path::to_owned).into_iter().collect()))
+        let named_from = root_of(store, root)?;
+        // An unpacked bundle has its inputs in a folder of their own.
+        let bundled =
+            named_from.join(LOCK_FILE).is_file().then(|| named_from.join("inputs")).filter(|it| it.is_dir());
+        Ok(Self::under(named_from, root.map(Path::to_owned).or(bundled).into_iter().collect()))
     }
 
     pub(crate) fn under(root: PathBuf, searched: Vec<PathBuf>) -> Self {

@@ -40,6 +40,7 @@ pub(crate) use self::event::{
 };
 pub use self::facts::Shadow;
 pub(crate) use self::facts::{KeyBound, KeyRange, KeyRule, SourceFacts};
+pub(crate) use self::inputs::LOCK_FILE;
 pub(crate) use self::inputs::{Inputs, Wanted, keep_original};
 pub(crate) use self::layout::{AUDITED, DATA, IN_S3, WORK, superseded_path};
 pub(crate) use self::ledger::unchained;

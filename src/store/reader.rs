@@ -19,12 +19,12 @@ pub(crate) struct Reader {
     pub(super) folder: Folder,
     pub(super) state: State,
     /// Files that were made again, to stand for all those of one area.
-    pub(super) substitutes: Option<(Area, Vec<Located>)>,
+    pub(super) substitutes: Vec<(Area, Vec<Located>)>,
 }
 
 impl Reader {
     pub(super) fn of(folder: Folder, state: State) -> Self {
-        Self { folder, state, substitutes: None }
+        Self { folder, state, substitutes: Vec::new() }
     }
 
     /// Checks the last run, and takes the state from the cache if that is of this head.
@@ -65,7 +65,7 @@ impl Reader {
     }
 
     pub(crate) fn substitute(&mut self, area: Area, files: Vec<Located>) {
-        self.substitutes = Some((area, files));
+        self.substitutes.push((area, files));
     }
 
     pub(crate) fn folder(&self) -> &Path {

@@ -33,7 +33,7 @@ pub(crate) struct StoredTable {
 impl StoredTable {
     /// Reads the files' footers only. An area without files is an empty table, unless it is an aggregate.
     pub(crate) fn open(store: &Reader, area: &Area) -> Result<Self> {
-        if let Some((_, files)) = store.substitutes.as_ref().filter(|(own, _)| own == area) {
+        if let Some((_, files)) = store.substitutes.iter().find(|(own, _)| own == area) {
             return Ok(Self { head: store.head(), ..Self::of_located(files.clone())? });
         }
         let records: Vec<_> = store.state().files().filter(|file| file.area == *area).cloned().collect();
@@ -45,6 +45,11 @@ impl StoredTable {
             return Err(Error::usage(format!("the store has no aggregate {name:?}")).with_help(help));
         }
         Self::of_files(store, &records)
+    }
+
+    /// With these columns, if it has no file to give it any.
+    pub(crate) fn or_empty(self, schema: SchemaRef) -> Self {
+        if self.schema.fields().is_empty() { Self { schema, ..self } } else { self }
     }
 
     /// The files may be of any run.

@@ -37,7 +37,9 @@ pub(super) fn explain(
     };
     let columns = table.columns().iter();
     let place = columns.clone().position(|column| column.name == asked).or(columns.clone().position(owns));
-    let place = place.ok_or_else(|| no_column(asked, columns))?;
+    let place = place
+        .ok_or_else(|| no_column(asked, columns))
+        .map_err(|error| crate::Error::usage(error.to_string()).with_any_help(error.remedy()))?;
     let column = &table.columns()[place].name;
 
     let files =

@@ -128,6 +128,15 @@ impl Log {
 
     /// `None` for a commit that is not ours, or not as we wrote it.
     fn apply(&mut self, bytes: &[u8]) -> Option<()> {
+        // `VACUUM` leaves remarks that change nothing. If it took too much, a file is missed.
+        let alone = serde_json::from_slice::<serde_json::Map<_, _>>(bytes).unwrap_or_default();
+        if self.version.is_some()
+            && alone.keys().eq(["commitInfo"])
+            && alone["commitInfo"].get("sicanon").is_none()
+        {
+            self.version = Some(self.next_version());
+            return Some(());
+        }
         let (first, rest) = std::str::from_utf8(bytes).ok()?.split_once('\n')?;
         let record =
             Record::deserialize(&serde_json::from_str::<Value>(first).ok()?["commitInfo"]["sicanon"]).ok()?;

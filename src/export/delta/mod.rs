@@ -128,9 +128,7 @@ fn identity(file: &StoredFile, with_source: bool) -> String {
 impl Log {
     /// For a store that has no such rows, and so no columns.
     fn emptied(self, place: &Place, store: &Reader) -> Result<Delivered> {
-        let version = self
-            .version
-            .ok_or_else(|| Error::data("there is nothing to export: the store has no such rows"))?;
+        let version = self.version.ok_or_else(|| Error::data(super::destination::NO_SUCH_ROWS))?;
         let (removed, mut notices) =
             (Vec::from_iter(self.files.values().map(|file| (file.clone(), true))), Vec::new());
         let is_new = !removed.is_empty();

@@ -22,7 +22,7 @@ pub(crate) fn write_ecsv(view: &View, sink: &mut dyn Write) -> Result<Vec<Notice
     sink.write_all(top.as_bytes()).map_err(unwritten)?;
     let breaks = Vec::from_iter(view.columns().map(|_| AtomicBool::new(false)));
     write_rows(view, sink, &|place, text| {
-        breaks[place].fetch_or(text.contains(['\n', '\r']), Ordering::Relaxed);
+        breaks[place].fetch_or(text.contains(LINE_ENDS), Ordering::Relaxed);
         text
     })?;
     let broken = view.columns().zip(breaks).filter(|(_, has_breaks)| has_breaks.load(Ordering::Relaxed)).map(
@@ -50,3 +50,7 @@ fn entry(column: &Column, view: &View) -> String {
     members.extend((!rest.is_empty()).then(|| format!("meta: {{{}}}", rest.join(", "))));
     format!("{{{}}}", members.join(", "))
 }
+
+/// All at which Python's `splitlines` splits.
+const LINE_ENDS: [char; 10] =
+    ['\n', '\r', '\x0b', '\x0c', '\x1c', '\x1d', '\x1e', '\u{85}', '\u{2028}', '\u{2029}'];

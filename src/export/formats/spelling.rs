@@ -57,7 +57,11 @@ fn respelled(symbols: &str, reader: Reader) -> Spelled {
         let (base, exponent) = power
             .split_once('^')
             .map_or_else(|| split_exponent(power), |(base, it)| (base, Some(it.to_owned())));
-        let own = symbol(base, reader);
+        // In a compound a degree is a step, and astropy converts no compound of its `deg_C`.
+        let is_a_step = reader != Reader::Pint
+            && matches!(base, "°C" | "°F")
+            && (exponent.is_some() || symbols.contains(SIGNS));
+        let own = if is_a_step { symbol(&format!("Δ{base}"), reader) } else { symbol(base, reader) };
         text += &own.text;
         text.extend(exponent.map(|exponent| format!("^{exponent}")));
         text += &factor[power.len()..].replace('·', "*");
@@ -114,7 +118,12 @@ pub(super) fn spell(unit: &ShownUnit, reader: Reader, registry: &Registry) -> St
 pub(in crate::export) fn unreadable(view: &View, reader: Reader) -> Vec<Notice> {
     let units =
         view.columns().filter_map(|column| Some(spelled(column.unit.as_ref()?, reader, view.registry())));
-    let units = BTreeMap::from_iter(units.map(|unit| (unit.text, unit.readers)));
+    // Only a header, which pint-pandas reads, has a place for these.
+    let scales = view.columns().filter(|_| reader == Reader::Pint).filter_map(|column| column.foreign_unit());
+    let units = units
+        .map(|unit| (unit.text, unit.readers))
+        .chain(scales.map(|text| (text.to_owned(), String::new())));
+    let units = BTreeMap::from_iter(units);
     let those = |applies: &dyn Fn(&str) -> bool| {
         let texts = Vec::from_iter(
             units.iter().filter(|(_, readers)| applies(readers)).map(|(text, _)| text.as_str()),

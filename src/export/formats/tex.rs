@@ -18,7 +18,11 @@ const MATH: [(&str, &str); 3] = [
 ];
 
 pub(super) fn text(text: &str) -> String {
-    text.chars().map(character).collect()
+    // TeX would join each of these pairs into another sign.
+    let joined = [("--", "-{}-"), ("--", "-{}-"), (",,", ",{},"), (",,", ",{},")];
+    joined
+        .into_iter()
+        .fold(text.chars().map(character).collect(), |text: String, (pair, apart)| text.replace(pair, apart))
 }
 
 fn character(c: char) -> String {
@@ -31,6 +35,8 @@ fn character(c: char) -> String {
         ('\\', ..) => "\\textbackslash{}".into(),
         ('^', ..) => "\\textasciicircum{}".into(),
         ('~', ..) => "\\textasciitilde{}".into(),
+        ('`', ..) => "\\textasciigrave{}".into(),
+        ('\'', ..) => "\\textquotesingle{}".into(),
         ('<', ..) => "\\textless{}".into(),
         ('>', ..) => "\\textgreater{}".into(),
         ('|', ..) => "\\textbar{}".into(),

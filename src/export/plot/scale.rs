@@ -73,7 +73,6 @@ pub(super) struct Scale {
     pub ticks: Vec<(f64, String)>,
     /// What the ticks leave out: a power of ten, or the date.
     pub common: Option<String>,
-    pub has_labels: bool,
 }
 
 impl Scale {
@@ -93,7 +92,6 @@ impl Scale {
             _ => MARGIN * high - MARGIN * low,
         };
         let extent = Extent { low: (low - room).max(f64::MIN), high: (high + room).min(f64::MAX), ..*extent };
-        let has_labels = matches!(kind, Kind::Labels(_));
         let (ticks, common) = match kind {
             Kind::Labels(labels) => {
                 (labels.into_iter().enumerate().map(|(place, label)| (place as f64, label)).collect(), None)
@@ -105,7 +103,7 @@ impl Scale {
             }
             Kind::Numbers => (decades(extent.low, extent.high), None),
         };
-        let mut scale = Self { extent, ticks: Vec::new(), common, has_labels };
+        let mut scale = Self { extent, ticks: Vec::new(), common };
         scale.ticks = ticks
             .into_iter()
             .map(|(value, text)| (scale.place(value), text))

@@ -46,7 +46,9 @@ fn text(x: f64, y: f64, attributes: &str, words: &str) -> String {
 }
 
 fn widest<'a>(texts: impl Iterator<Item = &'a String>) -> f64 {
-    texts.map(|text| text.width()).max().unwrap_or(0) as f64 * LETTER
+    let broad =
+        |text: &String| text.chars().filter(|c| c.is_uppercase() || matches!(c, 'm' | 'w')).count() as f64;
+    texts.map(|text| text.width() as f64 * LETTER + 2.6 * broad(text)).fold(0.0, f64::max)
 }
 
 /// Within the axes. What lies far outside is brought nearer, since viewers fail on huge numbers.
@@ -213,7 +215,8 @@ impl<'a> Figure<'a> {
             )
         });
         let [across, up] = ticks.each_ref().map(|ticks| widest(ticks.iter().map(|(_, words)| words)));
-        let is_slanted = self.scales[0].has_labels && (across + 6.0) * ticks[0].len() as f64 > WIDTH;
+        let is_slanted =
+            (across + 6.0) * ticks[0].iter().filter(|it| !it.1.is_empty()).count() as f64 > WIDTH;
         let (left, top) = (
             (up + 42.0).max(if is_slanted { 0.6 * across } else { 0.0 }),
             if self.options.title.is_some() { 38.0 } else { 14.0 },
@@ -274,7 +277,7 @@ impl<'a> Figure<'a> {
         let right = if legend.is_empty() {
             across.min(80.0) / 2.0 + 8.0
         } else {
-            widest(legend.iter().map(|it| &it.0)) + 36.0
+            widest(legend.iter().map(|it| &it.0)) + 42.0
         };
         let (width, height) = (
             (left + WIDTH + right).ceil(),

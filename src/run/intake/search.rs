@@ -29,14 +29,17 @@ impl Intake<'_> {
             .exports
             .iter()
             .filter_map(|export| name_from(&within(folder, &export.to), &self.root).ok());
-        let delivered = BTreeSet::from_iter(delivered);
+        let delivered = Vec::from_iter(delivered);
+        let is_delivered = |name: &str| delivered.iter().any(|own| Path::new(name).starts_with(own));
         for (index, source) in pipeline.table.sources.iter().enumerate() {
             places.resize(found.len(), usize::MAX);
             for (place, (_, file)) in handed.extract_if(.., |(_, (name, _))| *name == source.name) {
                 places.push(place);
                 found.push(File::new(file, index));
             }
-            if found.last().is_some_and(|file: &File| file.source == index) {
+            if found.last().is_some_and(|file: &File| file.source == index)
+                || given.complete.contains(&source.name)
+            {
                 continue;
             }
             if source.paths.is_empty()
@@ -48,7 +51,7 @@ impl Intake<'_> {
                 );
             }
             let (mut own, options) =
-                (delivered.clone(), ReadOptions::new(&source.settings, self.request.registry));
+                (BTreeSet::new(), ReadOptions::new(&source.settings, self.request.registry));
             for text in &source.paths {
                 let plain = folder.join(if text == "-" { "./-" } else { text });
                 let is_there = !is_url(text) && plain.exists();
@@ -63,6 +66,7 @@ impl Intake<'_> {
                     continue;
                 };
                 // An inbox may well be empty, and a file that the store has may have left it.
+                failed.retain(|(name, _)| !is_delivered(name));
                 failed.retain(|(name, error)| match is_pattern {
                     true => error.kind() != ErrorKind::Io || std::error::Error::source(error).is_some(),
                     false => {
@@ -86,7 +90,9 @@ impl Intake<'_> {
                         failed.into_iter().for_each(|(_, error)| problems.add(source.at.key("path"), error))
                     }
                 }
-                let new = files.into_iter().filter(|file| own.insert(file.name.clone()));
+                let new = files
+                    .into_iter()
+                    .filter(|file| !is_delivered(&file.name) && own.insert(file.name.clone()));
                 found.extend(new.map(|file| File::new(file, index)));
             }
         }
