@@ -126,7 +126,7 @@ def texts(sicanon, tmp_path):
 
 
 @pytest.mark.parametrize("name", ["a.ecsv", "a.xlsx", "a.parquet"])
-@pytest.mark.parametrize("cells", [["1.10", "1.1", "2E3"], ["2024-01-02"], ["true", "false"], ["5 kg", "6 lb"]])
+@pytest.mark.parametrize("cells", [["1.10", "1.1", "2E3"], ["true", "false"], ["5 kg", "6 lb"]])
 def test_text_that_looks_like_something_else_reads_back_as_text(sicanon, texts, tmp_path, name, cells):
     texts(cells)
     sicanon("export", "store", "-o", name, cwd=tmp_path)

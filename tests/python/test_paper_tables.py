@@ -125,6 +125,11 @@ def test_text_stays_text_in_latex(export, typeset):
     typeset(source)
 
 
+def test_latex_joins_no_characters_into_another(export):
+    source = export("latex", "--caption", "A--1 B---2 !` ,, ''")
+    assert not re.search("--|`|,,|''", source)
+
+
 @pytest.mark.parametrize(
     ("store", "flags"),
     [
