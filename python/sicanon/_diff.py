@@ -64,5 +64,5 @@ def diff(first: Path, second: Path, **options: Unpack[DiffOptions]) -> Differenc
 
     `"store@12"` is the store as it was after run 12.
     """
-    facts, text = call("diff", [first, second], encode(options, DiffOptions))
+    facts, text = call("diff", encode(options, DiffOptions), first=first, second=second)
     return record(Difference, {**facts, "text": text})

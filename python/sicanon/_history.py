@@ -5,9 +5,9 @@ from dataclasses import dataclass
 from datetime import date, timedelta
 from typing import Any, Literal, Unpack
 
-from ._errors import Notice, told
+from ._errors import Notice, UsageError, told
 from ._keywords import MachineSettings, Path
-from ._options import UpkeepOptions, encode, listed
+from ._options import UpkeepOptions, encode, listed, path, text
 from ._records import Grid, Shown, call, record
 
 
@@ -60,7 +60,7 @@ class Status(Shown):
 
 def status(store: Path, *, now: date | str | None = None) -> Status:
     """Each source's last file, last time, rows and open doubts. A `now` without a zone is in UTC."""
-    return record(Status, call("status", [store], encode({}, MachineSettings, now=now)))
+    return record(Status, call("status", encode({}, MachineSettings, now=now), store=store))
 
 
 @dataclass(frozen=True)
@@ -96,19 +96,24 @@ class Log(Shown, list[Run]):
 
     def _layout(self) -> tuple[str, Grid, Sequence[object]]:
         facts = ["run", "started", "command", "outcome", "rows", "rejected"]
-        return "runs", [[*facts, "head"], *([*(getattr(run, fact) for fact in facts), run.head[:12]] for run in self)], []
+        return (
+            "runs",
+            [[*facts, "head"], *([*(getattr(run, fact) for fact in facts), run.head[:12]] for run in self)],
+            [],
+        )
 
 
 def log(store: Path, *, run: int | None = None, last: int | None = None) -> Log:
     """A store's runs: all, one by its number, or the `last` so many."""
-    return Log(record(list[Run], call("log", [store], encode({}, MachineSettings, run=run, last=last))))
+    return Log(record(list[Run], call("log", encode({}, MachineSettings, run=run, last=last), store=store)))
 
 
 def openlineage(
     store: Path, *, run: int | None = None, start: bool = False, namespace: str = "sicanon"
 ) -> dict[str, Any]:
     """The OpenLineage event of a run's end, or of its `start`. The run is the last, unless it is named."""
-    return dict(call("openlineage", [store], encode({}, MachineSettings, run=run, start=start, namespace=namespace)))
+    request = encode({}, MachineSettings, run=run, start=start, namespace=namespace)
+    return dict(call("openlineage", request, store=store))
 
 
 @dataclass(frozen=True)
@@ -123,7 +128,11 @@ class Withdrawal:
 
 def withdraw(store: Path, files: Path | Iterable[Path], reason: str, **options: Unpack[UpkeepOptions]) -> Withdrawal:
     """Takes the rows of files out of a store, until their names bring new bytes. The ledger keeps the reason."""
-    summary, names = call("withdraw", [store], encode(options, UpkeepOptions, files=listed(files), reason=reason))
+    files = [path("files", file) for file in listed(files)]
+    if not files:
+        raise UsageError("`files` is empty, so there is nothing to withdraw")
+    request = encode(options, UpkeepOptions, files=files, reason=text("reason", reason))
+    summary, names = call("withdraw", request, store=store)
     return record(Withdrawal, {**summary, "withdrawn": names})
 
 
@@ -139,5 +148,7 @@ class Pruning:
 
 def prune(store: Path, older_than: timedelta | str, **options: Unpack[MachineSettings]) -> Pruning:
     """Deletes the files that were superseded at least so long ago, such as `"90 day"`. Their digests stay."""
+    if not isinstance(older_than, timedelta | str):
+        raise TypeError(f'older_than is a timedelta or text such as "90 day", not {type(older_than).__name__}')
     age = f"{older_than.total_seconds()} s" if isinstance(older_than, timedelta) else older_than
-    return record(Pruning, call("prune", [store], encode(options, MachineSettings, older_than=age)))
+    return record(Pruning, call("prune", encode(options, MachineSettings, older_than=age), store=store))

@@ -27,9 +27,9 @@ class Inspection(Shown):
 
     def _layout(self) -> tuple[str, Grid, Sequence[object]]:
         facts = [fact for fact in _SHOWN_FACTS if any(column.get(fact) for column in self.columns)]
-        grid = [[fact.replace("_", " ") for fact in facts], *([it.get(fact) for fact in facts] for it in self.columns)]
+        rows = [[column.get(fact) for fact in facts] for column in self.columns]
         title = f"{self.source}: {self.format}, {counted(self.rows, 'row')}, {counted(self.rejected, 'rejected cell')}"
-        return title, grid, told(self.notices)
+        return title, [[fact.replace("_", " ") for fact in facts], *rows], told(self.notices)
 
 
 def inspect(
@@ -43,4 +43,6 @@ def inspect(
 
     `write_pipeline` is a file, not there yet, for a commented pipeline that reads it so.
     """
-    return record(Inspection, call("inspect", [file, write_pipeline], encode(options, InspectOptions, units)))
+    request = encode(options, InspectOptions, units)
+    found = call("inspect", request, file=file, write_pipeline=write_pipeline, optional="write_pipeline")
+    return record(Inspection, found)

@@ -1,10 +1,10 @@
 from collections.abc import Callable, Iterator, Sequence
-from typing import Any, final
+from typing import Any, TypeAlias, final
 
 from ._keywords import Path
 
 __version__: str
-_Pipeline = tuple[Path | None, str, list[tuple[str, object]]]
+_Pipeline: TypeAlias = tuple[Path | None, str, list[tuple[str, object]]]
 
 @final
 class Converter:

@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from collections.abc import Iterable, Mapping
 from datetime import date
 from typing import Any, Literal
@@ -79,9 +80,23 @@ def encode(options: Mapping[str, Any], allowed: type, units: Mapping[str, str] |
 
 def as_json(argument: str, value: Any, indent: int | None = None) -> str:
     try:
-        return json.dumps(value, default=_plain, allow_nan=False, ensure_ascii=False, indent=indent)
+        written = json.dumps(value, default=_plain, allow_nan=False, ensure_ascii=False, indent=indent)
     except (TypeError, ValueError) as cause:
         raise UsageError(f"the argument `{argument}` is wrong: {cause}") from None
+    # A pipeline is read as YAML, which takes these only as escapes.
+    return re.sub(r"[\x7f-\x9f\u2028\u2029\ufeff\ufffe\uffff]", lambda found: f"\\u{ord(found[0]):04x}", written)
+
+
+def path(argument: str, value: Any) -> _keywords.Path:
+    if not isinstance(value, str | os.PathLike):
+        raise TypeError(f"{argument} is a path, not {type(value).__name__}")
+    return value
+
+
+def text(argument: str, value: Any) -> str:
+    if not isinstance(value, str):
+        raise TypeError(f"{argument} is text, not {type(value).__name__}")
+    return value
 
 
 def listed(value: Any) -> list[Any]:
@@ -101,6 +116,8 @@ def _plain(value: Any) -> Any:
         return value.isoformat()
     if isinstance(value, Mapping):
         return dict(value)
+    if hasattr(value, "__arrow_c_stream__") and hasattr(value, "columns"):
+        raise TypeError("it holds a frame, and a pipeline takes those in `frames`")
     if isinstance(value, Iterable):
         return list(value)
     if hasattr(value, "__index__") or hasattr(value, "__float__"):

@@ -9,7 +9,7 @@ from ._errors import Notice
 from ._keywords import ExportOptions, Path, PlotOptions, ProfileOptions
 from ._options import encode
 from ._records import NO_MATH, Grid, Shown, call, counted, record
-from ._store import Verification
+from ._store import Verification, verification_of
 
 
 @dataclass(frozen=True, repr=False)
@@ -34,7 +34,7 @@ def export(store: Path, to: Path, **options: Unpack[ExportOptions]) -> Exported:
 
     The format is that of the name's ending, unless `format` is given. A file appears whole or not at all.
     """
-    return record(Exported, call("export", [store, to], encode(options, ExportOptions)))
+    return record(Exported, call("export", encode(options, ExportOptions), store=store, to=to))
 
 
 @dataclass(frozen=True)
@@ -54,7 +54,7 @@ def plot(store: Path, name: str | None = None, *, to: Path | None = None, **opti
 
     `name` is that of a plot of the store's pipeline, to which the other arguments add.
     """
-    return record(Figure, call("plot", [store, to], encode(options, PlotOptions, name=name)))
+    return record(Figure, call("plot", encode(options, PlotOptions, name=name), store=store, to=to, optional="to"))
 
 
 @dataclass(frozen=True)
@@ -75,4 +75,5 @@ def report(store: Path, to: Path | None = None, **options: Unpack[ProfileOptions
 
     The page of a store that is not sound says so, and its `verification` is false.
     """
-    return record(Report, call("report", [store, to], encode(options, ProfileOptions)))
+    made = call("report", encode(options, ProfileOptions), store=store, to=to, optional="to")
+    return Report(made["html"], verification_of(made["verification"]))

@@ -4,12 +4,13 @@ import dataclasses
 import html
 import json
 import types
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from typing import Any, TypeVar, get_args, get_origin, get_type_hints
 
 from . import _native
 from ._errors import notices_told
 from ._keywords import Path
+from ._options import path
 
 T = TypeVar("T")
 
@@ -18,10 +19,16 @@ _SHOWN_ROWS = 200
 Grid = Sequence[Sequence[object]]
 
 
-def call(name: str, paths: Iterable[Path | None], request: str) -> Any:
-    """The engine's answer, as JSON has it."""
+def call(name: str, request: str, *, optional: str = "", **paths: Path | list[Path] | None) -> Any:
+    """The engine's answer, as JSON has it. `paths` are in its order, each by the argument that gave it."""
+    given = [
+        path(argument, one)
+        for argument, value in paths.items()
+        if value is not None or argument != optional
+        for one in (value if argument == "paths" and isinstance(value, list) else [value])
+    ]
     with notices_told(depth=1) as notices:
-        return json.loads(_native.call(name, [path for path in paths if path is not None], request, notices))
+        return json.loads(_native.call(name, given, request, notices))
 
 
 def record(kind: type[T], facts: Any) -> T:

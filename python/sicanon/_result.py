@@ -23,6 +23,8 @@ class Source:
     rows: int
     rejected: int
     columns: list[dict[str, Any]]
+    reason: str | None = None
+    """Why it was skipped, if not for being unchanged: it has moved, is a copy, or was withdrawn."""
 
 
 class Result(Table):
@@ -51,7 +53,7 @@ class Result(Table):
         self.rejects = Table(outcome.rejects)
         self.audit = Table(outcome.audit)
         self.aggregates = {name: Table(rows) for name, rows in outcome.aggregates}
-        self.sources = [Source(**source) for source in summary["sources"]]
+        self.sources = record(list[Source], summary["sources"])
         self.notices = [Notice(**notice) for notice in summary["notices"]]
         self.exports = record(list[Exported], summary.get("exports", []))
         self.run = summary.get("run")

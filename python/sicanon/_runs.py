@@ -10,7 +10,7 @@ from . import _native
 from ._errors import Notice, notices_told, told
 from ._frames import ArrowStream, as_stream
 from ._keywords import Path, ViewOptions
-from ._options import NormalizeOptions, RunOptions, as_json, encode, listed
+from ._options import NormalizeOptions, RunOptions, as_json, encode, listed, path, text
 from ._records import Grid, Shown, call, record
 from ._result import Result
 from ._table import Table
@@ -33,12 +33,14 @@ def normalize(
     A column that is not converted, or a cell that is rejected, is a `SicanonWarning`, or an error if `strict`.
     """
     request = encode(options, NormalizeOptions, units)
+    store = None if store is None else path("store", store)
+    name = None if name is None else text("name", name)
     frame = as_stream(data, declared=[*(units or ()), *listed(options.get("keep", ()))])
     with notices_told() as notices:
         if frame is not None:
             return Result(_native.normalize_frame(frame.__arrow_c_stream__(), name, store, request, notices))
         paths = listed(data)
-        if not all(isinstance(path, str | os.PathLike) for path in paths):
+        if not all(isinstance(one, str | os.PathLike) for one in paths):
             raise TypeError(f"normalize takes paths or a frame with __arrow_c_stream__, not {type(data).__name__}")
         if name is not None:
             raise TypeError("`name` is for a frame; a file is known by its path")
@@ -59,7 +61,7 @@ def run(pipeline: Pipeline, store: Path, frames: Frames | None = None, **options
     Raises `PipelineError` with all that is wrong with the pipeline, before any row is converted.
     """
     with notices_told() as notices:
-        return Result(_native.run(given(pipeline, frames), store, encode(options, RunOptions), notices))
+        return Result(_native.run(given(pipeline, frames), path("store", store), encode(options, RunOptions), notices))
 
 
 def given(pipeline: Pipeline, frames: Frames | None) -> tuple[Path | None, str, list[tuple[str, object]]]:
@@ -70,7 +72,7 @@ def given(pipeline: Pipeline, frames: Frames | None) -> tuple[Path | None, str, 
         frame = as_stream(data, declared=())
         if frame is None:
             raise TypeError(f"frames[{source!r}] needs __arrow_c_stream__, which {type(data).__name__} lacks")
-        streams.append((source, frame.__arrow_c_stream__()))
+        streams.append((text("a key of frames", source), frame.__arrow_c_stream__()))
     if isinstance(pipeline, Mapping):
         return None, as_json("pipeline", pipeline, indent=2) + "\n", streams
     if not isinstance(pipeline, str | os.PathLike):
@@ -108,21 +110,26 @@ class Forecast(Shown):
 def dry_run(pipeline: Pipeline, store: Path, frames: Frames | None = None, **options: Unpack[RunOptions]) -> Forecast:
     """What `run` would read, replace and remove. Nothing is written."""
     with notices_told() as notices:
-        found = _native.forecast(given(pipeline, frames), store, encode(options, RunOptions), notices)
+        found = _native.forecast(given(pipeline, frames), path("store", store), encode(options, RunOptions), notices)
     return record(Forecast, json.loads(found))
 
 
 def dry_normalize(
-    paths: Path | Iterable[Path], units: Mapping[str, str] | None = None, *, store: Path, **options: Unpack[NormalizeOptions]
+    paths: Path | Iterable[Path],
+    units: Mapping[str, str] | None = None,
+    *,
+    store: Path,
+    **options: Unpack[NormalizeOptions],
 ) -> Forecast:
     """What `normalize` would do to a store. Nothing is written."""
-    return record(Forecast, call("dry_run", [store, *listed(paths)], encode(options, NormalizeOptions, units)))
+    request = encode(options, NormalizeOptions, units)
+    return record(Forecast, call("dry_run", request, store=store, paths=listed(paths)))
 
 
 def show(store: Path, **options: Unpack[ViewOptions]) -> Table:
     """One of a store's tables in memory, with the rows, the columns and the units that are asked for."""
     with notices_told() as notices:
-        return Table(_native.view(store, encode(options, ViewOptions), notices))
+        return Table(_native.view(path("store", store), encode(options, ViewOptions), notices))
 
 
 def read(store: Path) -> Result:
@@ -130,4 +137,4 @@ def read(store: Path) -> Result:
 
     No row is given out before its file has been checked against the ledger.
     """
-    return Result(_native.read(store))
+    return Result(_native.read(path("store", store)))

@@ -1,14 +1,22 @@
 """Checking a store, and tracing a number in it."""
 
+import re
 from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
 from ._errors import StoreError, UsageError
 from ._keywords import Path, ProfileOptions
-from ._options import encode
+from ._options import encode, text
 from ._records import call, record
 
 _SHOWN_PROBLEMS = 20
+
+# A verification and an explanation come as the command line's sentences, which name its flags.
+_FLAG = re.compile(r"\(--(root|head|signers|replay)(?: [A-Z]+)? (?=says where to look\)|checks that\))")
+
+
+def _in_arguments(sentence: str) -> str:
+    return _FLAG.sub(r"(`\1=` ", sentence)
 
 
 @dataclass(frozen=True)
@@ -44,6 +52,12 @@ class Verification:
         return self.status == "sound"
 
 
+def verification_of(facts: dict[str, Any]) -> Verification:
+    problems = [{**problem, "message": _in_arguments(problem["message"])} for problem in facts["problems"]]
+    not_checked = list(map(_in_arguments, facts["not_checked"]))
+    return record(Verification, {**facts, "problems": problems, "not_checked": not_checked})
+
+
 def verify(
     store: Path,
     *,
@@ -66,9 +80,9 @@ def verify(
 
     Raises `StoreError` unless the store is sound, or `check` is false.
     """
-    own = {"replay": replay, "head": head, "signers": signers, "root": root, "max_size": max_size}
+    own: dict[str, Any] = {"replay": replay, "head": head, "signers": signers, "root": root, "max_size": max_size}
     request = encode(options, ProfileOptions, precision=precision, **own)
-    verification = record(Verification, call("verify", [store, export], request))
+    verification = verification_of(call("verify", request, store=store, export=export, optional="export"))
     if check and not verification:
         reasons = [*map(str, verification.problems[:_SHOWN_PROBLEMS]), *verification.notes]
         raise StoreError("\n  ".join([f"the store is not sound ({verification.status})", *reasons]))
@@ -91,20 +105,25 @@ def explain(
     *,
     source: str | None = None,
     root: Path | None = None,
+    table: str | None = None,
     aggregate: str | None = None,
     **options: Unpack[ProfileOptions],
 ) -> Explanation:
     """Traces one cell of a store's table to its source text, factors, rounding and uncertainty budget.
 
     Rows count from 1, through the table or through one `source`. Inputs are looked for in `root` or beside the store.
-    A cell of the table that `aggregate` names is traced through its steps, to the cells that it is computed from.
+    A cell of the table or aggregate that `table` names is traced through its steps, to the cells that contribute
+    most to it. `aggregate` is another name for `table`.
     """
     if not hasattr(row, "__index__"):
         raise TypeError(f"row is a whole number, not {type(row).__name__}")
     if row < 1:
         raise UsageError(f"rows count from 1, so there is no row {row}")
-    request = encode(options, ProfileOptions, name=column, number=row, source=source, root=root, aggregate=aggregate)
-    facts, text = call("explain", [store], request)
-    explanation = Explanation(facts)
-    explanation.text = text
+    if table is not None and aggregate is not None:
+        raise UsageError("`table` and `aggregate` are two names of one argument; give one")
+    own: dict[str, Any] = {"name": text("column", column), "number": row, "source": source, "root": root}
+    request = encode(options, ProfileOptions, aggregate=aggregate if table is None else text("table", table), **own)
+    facts, lines = call("explain", request, store=store)
+    explanation = Explanation(facts, notes=list(map(_in_arguments, facts["notes"])))
+    explanation.text = _in_arguments(lines)
     return explanation

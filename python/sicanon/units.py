@@ -3,13 +3,14 @@
 >>> from sicanon import units
 >>> units.show("NM").scale
 1852.0
->>> units.check("10 Kgs").right
+>>> units.check("10 kgs").right
 '10 kg'
 """
 
 from dataclasses import dataclass
 from typing import Unpack
 
+from . import _options
 from ._options import LookupOptions, encode
 from ._records import call, record
 
@@ -64,19 +65,20 @@ class Review:
 
 def search(text: str = "", **options: Unpack[LookupOptions]) -> list[Unit]:
     """The units that have the text in a name, a symbol or their quantity."""
-    return record(list[Unit], call("units", [], encode(options, LookupOptions, name=text)))
+    return record(list[Unit], call("units", encode(options, LookupOptions, name=_options.text("text", text))))
 
 
 def quantities(text: str = "", **options: Unpack[LookupOptions]) -> list[Quantity]:
     """The quantities that have the text in a name, a header word or their unit."""
-    return record(list[Quantity], call("quantities", [], encode(options, LookupOptions, name=text)))
+    return record(list[Quantity], call("quantities", encode(options, LookupOptions, name=_options.text("text", text))))
 
 
 def show(spelling: str, **options: Unpack[LookupOptions]) -> Unit:
     """What any spelling of a unit means, and where its definition comes from."""
-    return record(Unit, call("unit", [], encode(options, LookupOptions, name=spelling)))
+    return record(Unit, call("unit", encode(options, LookupOptions, name=_options.text("spelling", spelling))))
 
 
 def check(spelling: str, quantity: str | None = None, **options: Unpack[LookupOptions]) -> Review:
     """Checks a unit, or a number and its unit, against the SI's style rules, or validates it in a `dialect`."""
-    return record(Review, call("check_unit", [], encode(options, LookupOptions, name=spelling, quantity=quantity)))
+    request = encode(options, LookupOptions, name=_options.text("spelling", spelling), quantity=quantity)
+    return record(Review, call("check_unit", request))
