@@ -36,7 +36,7 @@ def test_the_spark_page(spark):
     run_page("spark.md", spark=spark)
 
 
-@pytest.mark.parametrize("module", [sicanon, sicanon._convert])
+@pytest.mark.parametrize("module", [sicanon, sicanon._convert, sicanon.units])
 def test_docstrings(module):
     failed, attempted = doctest.testmod(module)
     assert attempted and not failed
