@@ -75,6 +75,13 @@ fn verify_and(
     {
         return Err(Error::new(crate::ErrorKind::Io, format!("there is no store and no bundle at {url}")));
     }
+    if !is_url(path) && path.join("objects").is_dir() && !path.join("data").exists() {
+        return Err(Error::usage(format!(
+            "{} is a copy of a store in S3, which keeps its files in another way",
+            path.display()
+        ))
+        .with_help("upload it again, or export a bundle from the original"));
+    }
     let inputs = options.replay.then(|| Inputs::of_store(path, options.root.as_deref())).transpose()?;
     let mut report = verify_store(path, options, inputs)?;
     if report.is_sound() {

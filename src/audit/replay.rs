@@ -101,6 +101,10 @@ pub(super) fn replay(
                     continue;
                 }
                 Ok(Some(difference)) => format!("{name}: {difference}"),
+                // A server that is out of reach says nothing about the store.
+                Err(error) if error.kind() == crate::ErrorKind::Io && crate::storage::is_url(&name) => {
+                    return Err(error);
+                }
                 Err(error) => {
                     unchecked += 1;
                     let (error, place) = (error.to_string(), format!("{name}: "));

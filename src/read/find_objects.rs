@@ -7,7 +7,7 @@ use glob::{MatchOptions, Pattern};
 
 use super::likeness::{has_no_table_ending, has_table_ending, is_aside, is_like_a_table, marks_an_output};
 use super::{Input, ReadOptions, columnar, netcdf, workbook};
-use crate::storage::{Object, Url};
+use crate::storage::{Object, Url, side_by_side};
 use crate::{Error, ErrorKind, Result};
 
 /// Of an object whose name does not say whether it is a table.
@@ -37,7 +37,7 @@ pub(super) fn find_objects(url: &Url, options: &ReadOptions) -> Result<(Vec<Obje
         require_literal_separator: true,
         case_sensitive: true,
     };
-    let (mut tables, mut unread, mut is_found) = (Vec::new(), Vec::new(), false);
+    let (mut found, mut is_found) = (Vec::new(), false);
     for (place, object) in all.iter().enumerate() {
         let (key, name) = (object.url.key(), object.url.name());
         let mut folders = key.match_indices('/').map(|(at, _)| &key[..at]);
@@ -51,21 +51,29 @@ pub(super) fn find_objects(url: &Url, options: &ReadOptions) -> Result<(Vec<Obje
         is_found |= matches(key) || top.is_some();
         let is_hidden =
             |top: &str| key[top.len()..].split('/').any(|part| part.starts_with('.')) || is_aside(name);
-        if matches(key) {
-            tables.push(object.clone());
-        } else if top.is_none_or(is_hidden) {
-        } else if has_table_ending(name)
-            || !has_no_table_ending(name) && starts_like_a_table(object, options)?
-        {
-            tables.push(object.clone());
-        } else if object.size > 0 {
-            unread.push(object.url.clone());
+        if matches(key) || !top.is_none_or(is_hidden) {
+            found.push((object, matches(key)));
         }
     }
-    match is_found {
-        true => Ok((tables, unread)),
-        false => Err(Error::new(ErrorKind::Io, format!("no object matches `{url}`"))),
+    if !(is_found || wild.is_none() && url.is_lasting_folder()?) {
+        let help = wild
+            .is_none()
+            .then(|| format!("an inbox that may be empty needs an empty object `{}/`", url.key()));
+        return Err(Error::new(ErrorKind::Io, format!("no object matches `{url}`")).with_any_help(help));
     }
+    let are_tables = side_by_side(&found, |&(object, is_named)| {
+        let name = object.url.name();
+        Ok(is_named
+            || has_table_ending(name)
+            || !has_no_table_ending(name) && starts_like_a_table(object, options)?)
+    })?;
+    let with = |wanted| {
+        found.iter().zip(&are_tables).filter(move |(_, is_table)| **is_table == wanted).map(|(it, _)| it.0)
+    };
+    Ok((
+        with(true).cloned().collect(),
+        with(false).filter(|it| it.size > 0).map(|it| it.url.clone()).collect(),
+    ))
 }
 
 fn starts_like_a_table(object: &Object, options: &ReadOptions) -> Result<bool> {

@@ -126,7 +126,7 @@ impl Url {
 
     /// Only the code of a server's answer is told, since the rest repeats the request and its credentials.
     pub(super) fn failure(&self, verb: &str, cause: object_store::Error) -> Error {
-        use object_store::Error::{NotFound, NotImplemented, PermissionDenied, Unauthenticated};
+        use object_store::Error::{InvalidPath, NotFound, NotImplemented, PermissionDenied, Unauthenticated};
         let (bucket, code) = (&self.bucket, code_of(&cause));
         let credentials = format!("check {}, AWS_SESSION_TOKEN and AWS_REGION", KEYS.join(", "));
         let (reason, help) = match (code.as_deref(), &cause) {
@@ -147,6 +147,10 @@ impl Url {
             (_, PermissionDenied { .. } | Unauthenticated { .. }) => (
                 "access is denied: the credentials are wrong, or do not allow it".to_owned(),
                 Some(credentials),
+            ),
+            (_, InvalidPath { .. }) => (
+                "a key there has an empty part or a control character".to_owned(),
+                Some("rename that object".to_owned()),
             ),
             (_, NotFound { .. }) => ("there is no such object".to_owned(), None),
             (Some("NotImplemented"), _) | (_, NotImplemented { .. }) => (UNSUPPORTED.to_owned(), None),

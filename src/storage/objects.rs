@@ -26,6 +26,8 @@ pub(crate) struct Object {
 pub(crate) struct Listing {
     pub objects: Vec<Object>,
     pub folders: Vec<Url>,
+    /// A console marks a folder by an empty object of its name.
+    is_marked: bool,
 }
 
 impl Listing {
@@ -57,6 +59,11 @@ impl Url {
         self.pages(Some("/"))
     }
 
+    /// Whether it is a folder even when nothing lies in it.
+    pub(crate) fn is_lasting_folder(&self) -> Result<bool> {
+        Ok(self.key.is_empty() || self.list()?.is_marked)
+    }
+
     /// All that lies below it, in the order of the keys.
     pub(crate) fn list_deep(&self) -> Result<Vec<Object>> {
         Ok(self.pages(None)?.objects)
@@ -74,7 +81,7 @@ impl Url {
             let page =
                 self.request(|s3, _| async move { s3.list_paginated(prefix.as_deref(), options).await })?;
             let page = page.wait().map_err(|cause| self.failure("list", cause))?;
-            // A console marks a folder by an empty object of its name.
+            all.is_marked |= page.result.objects.iter().any(|found| found.location.as_ref() == self.key);
             let objects = page.result.objects.into_iter().filter(|found| found.location.as_ref() != self.key);
             all.objects.extend(objects.map(|found| self.described(found)));
             all.folders.extend(page.result.common_prefixes.iter().map(|it| self.with_key(it.as_ref())));

@@ -53,6 +53,8 @@ fn character(c: char) -> String {
 pub(super) fn unit(symbols: &str) -> String {
     let symbol = |symbol: &str| -> Option<String> {
         let sign = |c: char| match c {
+            // Alone it is the micron, and no prefix.
+            'µ' | 'μ' if symbol.chars().count() == 1 => None,
             'µ' | 'μ' => Some("\\micro ".to_owned()),
             '\u{3a9}' | '\u{2126}' => Some("\\ohm ".to_owned()),
             '°' => Some("\\degree ".to_owned()),

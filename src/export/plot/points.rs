@@ -82,6 +82,8 @@ pub(super) struct Points {
     labels: Numbered,
     errors: Numbered,
     pub has_unknown_correlations: bool,
+    /// Of an axis whose column has a unit in each row, the one that its rows have.
+    row_units: [Option<String>; 2],
 }
 
 impl Points {
@@ -112,8 +114,13 @@ impl Points {
         let (by, flags) = (name(&options.by, "by")?, name(&options.flags, "flags")?);
         let flags = flags.or(Some(format!("{y}_qc")).filter(|name| schema.index_of(name).is_ok()));
         let named = [Some(&x), Some(&y), by.as_ref(), flags.as_ref()];
+        let units = [&x, &y]
+            .map(|name| schema.field_with_name(name).ok().and_then(|it| it.metadata().get(key::UNIT_COLUMN)));
         let is_needed = |name: &&String| {
-            named.contains(&Some(name)) || *name == names::SOURCE || names::is_companion(name, &y)
+            units.contains(&Some(name))
+                || named.contains(&Some(name))
+                || *name == names::SOURCE
+                || names::is_companion(name, &y)
         };
         let column = schema.fields().iter().map(|field| field.name()).filter(is_needed).cloned().collect();
         let view = ViewOptions { column, source_files: false, ..options.view.clone() }.show(store, table)?;
@@ -132,7 +139,17 @@ impl Points {
                 || names::is_companion(it.name(), &y) && is_open(&it.field)
         });
         let (groups, labels, errors) = Default::default();
-        let points = Self { view, axes, by, flags, groups, labels, errors, has_unknown_correlations };
+        let points = Self {
+            view,
+            axes,
+            by,
+            flags,
+            groups,
+            labels,
+            errors,
+            has_unknown_correlations,
+            row_units: [None, None],
+        };
         let wrong = |option, what: &str| Err(Error::usage(phrase!("{} needs {}", setting(option), what)));
         let is_flag = |data_type: &DataType| {
             data_type.is_integer() || matches!(data_type, DataType::Boolean | DataType::Null)
@@ -146,13 +163,6 @@ impl Points {
             }
             _ if flags.is_some_and(|it| !is_flag(points.view.columns[it].data_type())) => {
                 wrong("flags", "a column of quality flags, or a check")
-            }
-            _ if [0, 1].iter().any(|axis| points.column(*axis).metadata(key::UNIT_COLUMN).is_some())
-                && options.view.r#where.is_none()
-                && options.by.is_none() =>
-            {
-                Err(Error::usage("its rows have different units, so they cannot share an axis")
-                    .with_help(phrase!("choose some with {}", setting("where"))))
             }
             _ => Ok(points),
         }
@@ -183,7 +193,7 @@ impl Points {
             .printed_unit()
             .or(column.notation.and(column.unit.as_ref()).map(|unit| unit.target.text.clone()));
         let about = [
-            unit.or(zone),
+            unit.or(zone).or(self.row_units[axis].clone().filter(|unit| unit != "1")),
             column.distinction(self.view.registry()).map(str::to_owned),
             column.metadata(names::BASIS).map(str::to_owned),
         ];
@@ -224,6 +234,26 @@ impl Points {
             let (groups, marks) =
                 (self.by.map(|by| texts(&rows.arrays[by])).transpose()?, self.marks(&batch)?);
             let (own, shared) = self.parts(&batch)?;
+            for axis in [0, 1] {
+                let units =
+                    self.column(axis).metadata(key::UNIT_COLUMN).and_then(|name| batch.column_by_name(name));
+                let units = units.map(texts).transpose()?;
+                let drawn = units
+                    .iter()
+                    .flatten()
+                    .enumerate()
+                    .filter(|(row, _)| at[0][*row].is_finite() && at[1][*row].is_finite());
+                for unit in drawn.filter_map(|(_, unit)| unit) {
+                    let first = self.row_units[axis].get_or_insert_with(|| unit.to_owned());
+                    if first != unit {
+                        return Err(Error::usage(format!(
+                            "its rows are in `{first}` and in `{unit}`, which cannot share an axis"
+                        ))
+                        .in_column(self.column(axis).name())
+                        .with_help(phrase!("choose some with {}", setting("where"))));
+                    }
+                }
+            }
             let mut groups = groups.iter().flatten();
             let mut point = Point {
                 at: [0.0; 2],
