@@ -132,6 +132,7 @@ impl PipelineRun {
             Some(text) => Draft::parse(text, "the pipeline", Path::new(""))?,
             None => Draft::load(crate::storage::on_this_machine(&self.file, "a pipeline")?)?,
         };
+        draft.refuse_wrong_urls()?;
         let (options, mut problems) = (draft.options_under(&self.options), Problems::default());
         let registry = load_registry(&options.files.registry, &[])?;
         options.settings.check(&registry)?;

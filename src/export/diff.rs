@@ -125,7 +125,7 @@ pub(crate) fn compare(stores: [&Reader; 2], options: &DiffOptions) -> Result<Dif
         };
         let own = match &name {
             None => stores.iter().find_map(|store| Some(store.state().table.key.as_ref()?.columns.clone())),
-            Some(_) => grouping(tables[0].schema()),
+            Some(_) => tables.iter().find_map(|table| grouping(table.schema())),
         };
         let are_there = |key: &Vec<String>| {
             tables.iter().all(|table| key.iter().all(|name| table.schema().index_of(name).is_ok()))
@@ -209,7 +209,12 @@ impl Comparison {
                 let unit = about(key::UNIT)
                     .or(about(key::SCALE))
                     .or(about(key::UNCONVERTED).and(about(key::SOURCE_UNIT)));
-                format!("{}{}", unit.as_deref().unwrap_or("no unit"), if is_gauge { ", gauge" } else { "" })
+                let basis = about(names::BASIS).map(|basis| format!(" {basis}")).unwrap_or_default();
+                format!(
+                    "{}{basis}{}",
+                    unit.as_deref().unwrap_or("no unit"),
+                    if is_gauge { ", gauge" } else { "" }
+                )
             };
             if kind(field) != kind(theirs) {
                 found.unlike_columns.push(format!(
@@ -444,6 +449,7 @@ impl TableDifference {
 
 impl fmt::Display for Difference {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
-        f.write_str(&Vec::from_iter(self.tables.iter().flat_map(|table| table.lines(self.factor))).join("\n"))
+        let lines = self.tables.iter().flat_map(|table| table.lines(self.factor));
+        f.write_str(&Vec::from_iter(lines.map(|line| line.replace(char::is_control, " "))).join("\n"))
     }
 }

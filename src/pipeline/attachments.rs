@@ -69,6 +69,18 @@ impl Draft {
         &self.spec.options.settings
     }
 
+    /// Before any run begins, since even a failed one records the text, and a wrong URL may hold a password.
+    pub(crate) fn refuse_wrong_urls(&self) -> crate::Result<()> {
+        let (spec, named) = (&self.spec, self.named_files());
+        let sources = spec.sources.iter().flat_map(|source| &source.path).flat_map(|path| path.list());
+        let outputs =
+            spec.exports.iter().map(|it| &it.to).chain(spec.plots.0.iter().flat_map(|(_, it)| &it.to));
+        let mut texts = sources.chain(named.iter().flat_map(|it| it.paths)).chain(outputs);
+        texts
+            .try_for_each(|text| crate::storage::Url::of(text).map(drop))
+            .map_err(|error| error.in_file(&self.written.file))
+    }
+
     pub(crate) fn has_absolute_path(&self) -> bool {
         let (options, named) = (&self.spec.options, self.named_files());
         let sources = self.spec.sources.iter().flat_map(|source| &source.path).flat_map(|path| path.list());

@@ -9,7 +9,7 @@ use super::Pipeline;
 use crate::Error;
 use crate::mapping::{Column, names, no_column};
 use crate::settings::{ExportOptions, PlotOptions, ViewOptions};
-use crate::storage::{Url, within};
+use crate::storage::within;
 use crate::yaml::{Node, Problems, unknown};
 
 #[derive(Debug, Clone, Deserialize, JsonSchema)]
@@ -45,7 +45,7 @@ impl Pipeline {
         };
         for (place, Export { to, options }) in self.exports.iter().enumerate() {
             let at = tree.key("exports").item(place);
-            keep(at, Url::of(to).and_then(|_| options.format_of(Path::new(to))).map(drop));
+            keep(at, options.format_of(Path::new(to)).map(drop));
             let named =
                 options.view.column.iter().chain(options.column_title.iter().map(|(column, _)| column));
             keep(at, self.has_columns(&options.view, named));
@@ -66,9 +66,8 @@ impl Pipeline {
                 ),
             );
         }
-        for (name, Plot { to, options }) in &self.plots {
+        for (name, Plot { options, .. }) in &self.plots {
             let at = tree.key("plots").key(name);
-            keep(at, to.iter().try_for_each(|to| Url::of(to).map(drop)));
             keep(
                 at,
                 options

@@ -58,6 +58,12 @@ impl Reader {
     pub(super) fn open_in(folder: Folder, use_cache: bool) -> Result<Self> {
         let _still = folder.hold_still()?;
         let Some((state, _)) = load(&folder, use_cache)? else {
+            if crate::storage::is_url(&folder.root) && folder.list("")?.is_empty() {
+                return Err(Error::new(
+                    crate::ErrorKind::Io,
+                    format!("there is no store at {}", folder.root.display()),
+                ));
+            }
             let message = format!("{} is not a store: it has no ledger in audit/", folder.root.display());
             return Err(Error::store(message).with_help("name the folder that was given to `-o`"));
         };

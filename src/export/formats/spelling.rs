@@ -6,6 +6,7 @@ use std::sync::LazyLock;
 use crate::Notice;
 use crate::export::View;
 use crate::export::column::ShownUnit;
+use crate::reading::key;
 use crate::units::{Context, Dialect, Evidence, Registry};
 
 #[derive(Clone, Copy, PartialEq, Eq)]
@@ -119,7 +120,8 @@ pub(in crate::export) fn unreadable(view: &View, reader: Reader) -> Vec<Notice> 
     let units =
         view.columns().filter_map(|column| Some(spelled(column.unit.as_ref()?, reader, view.registry())));
     // Only a header, which pint-pandas reads, has a place for these.
-    let scales = view.columns().filter(|_| reader == Reader::Pint).filter_map(|column| column.foreign_unit());
+    let scales =
+        view.columns().filter(|_| reader == Reader::Pint).filter_map(|column| column.metadata(key::SCALE));
     let units = units
         .map(|unit| (unit.text, unit.readers))
         .chain(scales.map(|text| (text.to_owned(), String::new())));
