@@ -228,7 +228,7 @@ def test_a_unit_in_each_row_labels_the_axis_if_it_is_one_unit(sicanon, store, pl
     store("x,lot,value,unit\n1,a,3,km\n1,b,20,min\n2,a,4000,m\n")
     assert "value (m)" in plot("--where", 'lot == "a"', y="value").texts
     done = sicanon("plot", "store", "-x", "x", "-y", "value", "--by", "lot", "-o", "-", cwd=tmp_path, check=False)
-    assert "different units" in done.stderr
+    assert done.returncode != 0 and "in `m` and in `s`, which cannot share an axis" in done.stderr
 
 
 def test_a_power_of_ten_moves_into_the_label(store, plot):
