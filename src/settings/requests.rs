@@ -70,7 +70,7 @@ requests! {
     /// Which table of a store to look at, which of its rows and columns, and in which units.
     ViewOptions under "Table" with display: ProfileOptions {
         /// This table or aggregate of the pipeline, instead of the main table
-        #[arg(value_name = "NAME", visible_alias = "aggregate")]
+        #[arg(long = "aggregate", value_name = "NAME", visible_alias = "table")]
         table: Option<String>,
         /// The rejected cells instead of the table
         #[arg(conflicts_with = "table")]
