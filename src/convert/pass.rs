@@ -21,6 +21,7 @@ pub(crate) struct Pieces {
     pub rows_before: u64,
 }
 
+#[expect(clippy::large_enum_variant, reason = "there is one for each lane")]
 enum Unopened {
     First(OpenPiece),
     Later(Piece),

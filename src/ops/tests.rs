@@ -88,7 +88,8 @@ proptest! {
 
     #[test]
     fn a_sort_that_spills_is_a_stable_sort(rows in prop::collection::vec((prop::option::of("[ab\\x00é]{0,2}"), prop::option::of(-2..2i32)), 0..400)) {
-        let batch = |(first, rows): (usize, &[(Option<String>, Option<i32>)])| {
+        type Row = (Option<String>, Option<i32>);
+        let batch = |(first, rows): (usize, &[Row])| {
             let texts: ArrayRef = Arc::new(StringArray::from_iter(rows.iter().map(|row| row.0.as_deref())));
             let numbers: ArrayRef = Arc::new(Float64Array::from_iter(rows.iter().map(|row| row.1.map(f64::from))));
             let own = Arc::new(Int64Array::from_iter_values((3 * first as i64..).take(rows.len())));

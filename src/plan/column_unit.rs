@@ -189,7 +189,7 @@ impl Planner<'_> {
 
     /// Whether both texts are units, and convert differently.
     pub(super) fn differ(&self, one: &str, other: &str, clues: &Clues) -> bool {
-        let resolve = |text| self.vocabulary.resolve(&clues, text, "");
+        let resolve = |text| self.vocabulary.resolve(clues, text, "");
         matches!(
             (resolve(one), resolve(other)),
             (Ok(Resolved::Convertible(one)), Ok(Resolved::Convertible(other)))
@@ -246,7 +246,7 @@ impl Planner<'_> {
     /// and their `mb` is seldom the millibarn that UDUNITS makes of it.
     fn resolve(&self, clues: &Clues, text: &str, origin: &str) -> Result<Resolved, UnitError> {
         let registry = self.vocabulary.registry();
-        let by_dialect = self.vocabulary.resolve(&clues, text, origin);
+        let by_dialect = self.vocabulary.resolve(clues, text, origin);
         if self.settings.units.dialect.is_some() || clues.dialect == Dialect::Everyday {
             return by_dialect;
         }

@@ -47,7 +47,6 @@ macro_rules! requests {
     )*
         /// Each with the group that it includes, and the name and the type of each field.
         #[cfg(test)]
-        #[expect(clippy::type_complexity, reason = "only one test reads it")]
         pub(super) const REQUESTS: &[(&str, &[&str], &[(&str, &str)])] =
             &[$((stringify!($group), &[$(stringify!($inner_type))?], &[$((stringify!($name), stringify!($type))),*])),*];
     };

@@ -68,7 +68,7 @@ fn in_main_table(
     let stored = store.state().source(&row.source).ok_or_else(unread)?;
     let run = store.run(stored.run)?;
     let recorded = sources_read(&run).remove(stored.recorded_name(&row.source)).ok_or_else(unread)?;
-    let (method, workers) = (Method::of(&store, &run)?, Workers::new(None)?);
+    let (method, workers) = (Method::of(store, &run)?, Workers::new(None)?);
     let mut engine = Engine::new(&method.pipeline, &method.registry, &workers, &Unwatched);
     let Placement { source, outline } = recorded.placement(&method.pipeline)?;
     engine.outline = outline;

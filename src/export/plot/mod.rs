@@ -89,7 +89,9 @@ pub(crate) fn draw(store: &Reader, options: &PlotOptions) -> Result<Drawn> {
     if degree.is_some() {
         fits.iter_mut().for_each(Fit::solve);
         points.each(|point| {
-            is_fitted(point).then(|| fits[point.group].measure(point, &scales)).unwrap_or_default()
+            if is_fitted(point) {
+                fits[point.group].measure(point, &scales)
+            }
         })?;
     }
     let style = options.errors.unwrap_or(if options.line || is_thinned {

@@ -136,9 +136,9 @@ impl Op for Aggregate {
         &self.needs
     }
 
-    fn reduce(&self, scene: Scene, batches: Batches, workers: &Workers) -> Result<(RecordBatch, Counts)> {
+    fn reduce(&self, scene: Scene, mut batches: Batches, workers: &Workers) -> Result<(RecordBatch, Counts)> {
         self.summarized(scene, workers, None, |stored, targets| {
-            batches.map(|batch| stored.add(&batch?, &self.definition.by, targets)).collect()
+            (&mut batches).try_for_each(|batch| stored.add(&batch?, &self.definition.by, targets))
         })
     }
 

@@ -58,6 +58,9 @@ pub(crate) struct Partners {
 /// A bit for each right row that is some left row's partner.
 pub(super) struct Taken(Vec<AtomicU64>);
 
+/// The right rows above a place, and where it lies between them and those below.
+type Neighbours = (Between, Range<usize>);
+
 impl Taken {
     pub(super) fn new(rows: u64) -> Self {
         Self((0..rows.div_ceil(64)).map(|_| AtomicU64::new(0)).collect())
@@ -389,7 +392,7 @@ impl Search<'_> {
         along: Along,
         place: Place,
         [below, same, above]: [Option<(Place, Range<usize>)>; 3],
-    ) -> (Option<Range<usize>>, Option<(Between, Range<usize>)>) {
+    ) -> (Option<Range<usize>>, Option<Neighbours>) {
         let in_reach = |run: Option<(Place, Range<usize>)>| {
             run.filter(|(at, _)| place.is_within(*at, self.matching.within))
         };

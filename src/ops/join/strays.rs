@@ -110,7 +110,8 @@ pub(super) fn find(sides: [&Spool; 2], columns: std::ops::Range<usize>) -> Resul
 
 /// Each cell adds less than one.
 fn distance(one: &Key, other: &Key) -> f64 {
-    let of_cells = |(a, b): (&(String, Option<f64>), &(String, Option<f64>))| match (a.1, b.1) {
+    type Cell = (String, Option<f64>);
+    let of_cells = |(a, b): (&Cell, &Cell)| match (a.1, b.1) {
         _ if a.0 == b.0 => 0.0,
         (Some(a), Some(b)) => (a - b).abs() / ((a - b).abs() + a.abs()),
         _ => 1.001 - strsim::normalized_levenshtein(&a.0.to_lowercase(), &b.0.to_lowercase()),

@@ -37,10 +37,13 @@ pub(super) struct Loader<'a> {
     pub shared: Mutex<BTreeMap<u64, String>>,
 }
 
+/// An instance of an error, and how far it moves a value.
+type Shift = (u64, f64);
+
 /// The part of a column's uncertainty that only its row has, or the rows with the same partner.
 struct Own {
     /// For each row: its right side or none, and one or two instances with their shifts.
-    rows: Vec<(Option<usize>, [(u64, f64); 2])>,
+    rows: Vec<(Option<usize>, [Shift; 2])>,
     total: Vec<f64>,
     dof: Vec<f64>,
 }

@@ -140,8 +140,11 @@ fn merit(sample: &Sample, head: &Head) -> f64 {
 
     let handicap =
         if separator.is_spaces() { 0.25 } else { 0.0 } + 0.5 * share(skipped, skipped + rows.len());
-    let is_cut_wrongly =
-        separator != Separator::Byte(b'\t') && head.names.iter().any(|name| name.contains(['\t', ';']));
+    let is_cut_wrongly = separator != Separator::Byte(b'\t')
+        && head
+            .names
+            .iter()
+            .any(|name| name.contains(['\t', ';']) || separator.is_spaces() && name.starts_with(','));
     // Cells between tabs may hold spaces, but few cells between spaces are all parted by tabs.
     let is_tabbed = |row: &&Row| row.text.trim().split('\t').count() == row.cells.len();
     let has_tabs = separator.is_spaces() && rows.iter().take(20).all(is_tabbed);

@@ -92,3 +92,15 @@ fn a_glob_ends_in_a_circle_of_links() {
     scratch.ok(&["normalize", "in/**/*.csv", "-o", "store"]);
     assert_eq!(scratch.table("store/data").numbers("L"), [Some(3.048)]);
 }
+
+#[test]
+fn no_name_starts_with_the_comma_that_parts_the_cells() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", "x [m],y [s]\n1,10 +3/-1\n2,20 +1/-2\n").ok(&[
+        "normalize",
+        "a.csv",
+        "-o",
+        "store",
+    ]);
+    assert_eq!(scratch.table("store/data").numbers("x"), [1.0, 2.0].map(Some));
+}
