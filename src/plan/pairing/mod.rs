@@ -4,7 +4,7 @@ mod companions;
 mod marker;
 
 use std::cell::OnceCell;
-use std::collections::BTreeMap;
+use std::collections::{BTreeMap, BTreeSet};
 
 use self::marker::Marker;
 use super::column::{Column, Draft, Kind, Tie};
@@ -25,14 +25,15 @@ struct Names {
     exact: BTreeMap<Vec<String>, Vec<usize>>,
     /// Without filler words.
     cores: BTreeMap<Vec<String>, Vec<usize>>,
+    /// Those that start or end with a `v`. A header does not count, since its `V` may be the volt.
+    with_v: BTreeSet<Vec<String>>,
 }
 
 impl Names {
     /// `wind_u` beside `wind_v`.
     fn has_a_component(&self, marker: &Marker) -> bool {
         let (v, value) = (&["v".to_owned()][..], &marker.value[..]);
-        marker.is_symbol
-            && [[value, v], [v, value]].iter().any(|name| self.exact.contains_key(&name.concat()))
+        marker.is_symbol && [[value, v], [v, value]].iter().any(|name| self.with_v.contains(&name.concat()))
     }
 }
 
@@ -132,6 +133,13 @@ impl Planner<'_> {
                 .into_iter()
                 .chain([name.clone()])
                 .for_each(|words| all.exact.entry(words).or_default().push(place));
+            all.with_v.extend(
+                [name.first(), name.last()]
+                    .into_iter()
+                    .flatten()
+                    .any(|word| word == "v")
+                    .then(|| name.clone()),
+            );
             all.cores.entry(self.vocabulary.list("filler").without(name.clone())).or_default().push(place);
         }
         all
