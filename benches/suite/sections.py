@@ -16,6 +16,10 @@ PIPELINES = {
     "join": ["samples.parquet", "densities.parquet"],
     "groups": ["samples.parquet"],
     "lookup": ["samples.parquet", "surface.parquet"],
+    "interpolate": ["samples.parquet", "between.parquet"],
+    "resample": ["samples.parquet"],
+    "series": ["samples.parquet"],
+    "unique": ["samples.parquet"],
 }
 # Hides bit 29 of CPUID leaf 7, the SHA extensions of x86, from OpenSSL and from our own AWS-LC.
 WITHOUT_SHA_EXTENSIONS = {"OPENSSL_ia32cap": ":~0x20000000", "OPENSSL_armcap": "1"}
@@ -105,7 +109,7 @@ def run_pipeline(bench: Bench, name: str, rows: int) -> Lap:
 
 
 def pipelines(bench: Bench) -> str:
-    """a formula, a join, groups and a look-up, at one and ten million rows"""
+    """formulas, joins, groups and the steps of tables, at one and ten million rows"""
     counts, rows = [bench.rows(1_000_000), bench.rows(10_000_000)], []
     for name in PIPELINES:
         few, many = bench.best(*(partial(run_pipeline, bench, name, count) for count in counts))

@@ -72,6 +72,11 @@ def densities(rows: int) -> pl.DataFrame:
     return pl.DataFrame({"record": random.permutation(rows), "density [g/cm^3]": random.uniform(7, 9, rows).round(3)})
 
 
+def between(rows: int) -> pl.DataFrame:
+    """As `densities`, halfway between the records."""
+    return densities(rows).with_columns(pl.col("record") + 0.5)
+
+
 def surface(_: int) -> pl.DataFrame:
     """A table of 200 by 200 points around all of `samples`."""
     temperature, kappa = (axis.ravel() for axis in np.meshgrid(np.linspace(280, 900, 200), np.linspace(0.5, 3.5, 200)))
@@ -85,6 +90,7 @@ TABLES: dict[str, Callable[[int], pl.DataFrame]] = {
     "row-units": partial(masses, by_row=True),
     "samples": samples,
     "densities": densities,
+    "between": between,
     "surface": surface,
 }
 

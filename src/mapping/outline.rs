@@ -172,7 +172,8 @@ impl Outline {
             });
             let mut about = about_part(name, target);
             about.extend(map_text(keyed.collect()).map(|text| (names::SHARED_BY, text)));
-            about.extend(map_text(errors).map(|text| (key::SHARED_ERRORS, text)));
+            // Even if it is empty, since that says that this source has no error in this slot.
+            about.extend(serde_json::to_string(&errors).ok().map(|text| (key::SHARED_ERRORS, text)));
             fields.push(measure_field(&names::shared(name, slot), target, about));
         }
         if outline.has_qualifier {

@@ -171,15 +171,15 @@ impl Columns {
                 known.metadata_mut().remove(key);
             }
         }
-        // Each file names the shared errors of the sources that had files when it was written.
-        let errors = |field: &Field| {
-            serde_json::from_str::<serde_json::Map<_, _>>(field.metadata().get(key::SHARED_ERRORS)?).ok()
-        };
-        if let Some((mut all, more)) = errors(known).zip(errors(&field)) {
-            all.extend(more);
-            known
-                .metadata_mut()
-                .insert(key::SHARED_ERRORS.to_owned(), serde_json::Value::Object(all).to_string());
+        // A file names the shared errors of only some sources, and the keys that they are shared by.
+        for key in [key::SHARED_ERRORS, "shared_by"] {
+            let named = |field: &Field| {
+                serde_json::from_str::<serde_json::Map<_, _>>(field.metadata().get(key)?).ok()
+            };
+            if let Some((mut all, more)) = named(known).zip(named(&field)) {
+                all.extend(more);
+                known.metadata_mut().insert(key.to_owned(), serde_json::Value::Object(all).to_string());
+            }
         }
         for (key, value) in field.metadata().iter() {
             if !OF_ONE_SOURCE.contains(&key.as_str()) && !known.metadata().contains_key(key) {

@@ -405,7 +405,7 @@ impl Aggregate {
         let Some((mut reduced, of_keys)) =
             large::reduce(&large, &binned, (self.calls.len(), &reducers), work)?
         else {
-            let help = "put a `sort` by the axis of the integral before the aggregate";
+            let help = "a sum of values beside their own `first` or `previous` needs its whole group; so does an integral, unless a `sort` by its axis comes first";
             return self.of_groups(&work.whole(large).map_err(|error| error.with_help(help))?, work);
         };
         for (column, remarks) in apart.tally.take() {

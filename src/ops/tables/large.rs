@@ -90,6 +90,9 @@ pub(super) fn reduce(
         Total::condense(&mut totals, maker(1, row));
         work.workers.memory.afford(totals.iter().map(Total::bytes).sum(), COMMON_ERRORS)?;
     }
+    if Total::are_entangled(&totals) {
+        return Ok(None);
+    }
     let (mut totals, first) = (totals.into_iter(), large.piece(0)?);
     let finish = |((call, Surveyed { reduced, picked, rule }), total): ((usize, Surveyed), Total)| {
         let reduced = rule.finish(

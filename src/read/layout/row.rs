@@ -146,7 +146,7 @@ impl Row {
     /// Whether it starts as `Operator:` or `gain = 2` does.
     pub(super) fn is_labelled(&self) -> bool {
         let first = self.cell(0);
-        if self.cells.len() > 2
+        if self.reach() > 2
             && [first, self.cell(1), &self.text]
                 .iter()
                 .all(|it| memchr::memchr2(b':', b'=', it.as_bytes()).is_none())

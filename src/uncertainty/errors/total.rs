@@ -37,6 +37,12 @@ impl Total {
         total
     }
 
+    /// Whether an error that was taken to stay in its row may have a copy in another, as `first` and `previous` make.
+    pub(crate) fn are_entangled(totals: &[Self]) -> bool {
+        let own = totals.iter().flat_map(|it| &it.own.0).fold(0, |all, term| all | term.families());
+        totals.iter().flat_map(|it| it.wider.values()).any(|(term, _)| term.families() & own != 0)
+    }
+
     pub(crate) fn add(&mut self, more: Self) {
         self.own.0.extend(more.own.0);
         self.own.0.sort_by_key(|term| term.id);

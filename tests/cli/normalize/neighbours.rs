@@ -104,3 +104,15 @@ fn no_name_starts_with_the_comma_that_parts_the_cells() {
     ]);
     assert_eq!(scratch.table("store/data").numbers("x"), [1.0, 2.0].map(Some));
 }
+
+#[test]
+fn a_line_of_units_may_end_in_a_spreadsheet_s_commas() {
+    let scratch = Scratch::new();
+    scratch.write("a.csv", "Length units,mm,\nx,y,\n1,100,\n2,101,\n3,102,\n").ok(&[
+        "normalize",
+        "a.csv",
+        "-o",
+        "store",
+    ]);
+    assert_eq!(scratch.table("store/data").numbers("y"), [0.1, 0.101, 0.102].map(Some));
+}

@@ -68,7 +68,7 @@ fn what_may_belong_to_a_converted_column_is_pointed_out() {
 
 #[test]
 fn a_volt_is_no_second_component_of_a_vector() {
-    let scratch = Scratch::new();
+    let scratch = crate::scratch::Scratch::new();
     scratch.write("a.csv", "E [V],E_u [V],w [m/s],w_u [m/s],w_v [m/s]\n5,0.1,5,3,4\n");
     scratch.ok(&["normalize", "a.csv", "-o", "store"]);
     let table = scratch.table("store/data");

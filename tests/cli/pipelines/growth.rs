@@ -173,3 +173,44 @@ fn a_full_spill_disk_is_an_error_that_leaves_nothing() {
     scratch.ok(&["verify", "store"]);
     assert_eq!(made(&scratch, "t").numbers("x"), [Some(1.0)]);
 }
+
+#[test]
+fn among_many_sources_an_export_keeps_the_keys_and_the_number_of_each_source_s_errors() {
+    let source = |it| {
+        let more = if it == 0 { ", {absolute: 1 m, shared: rule}" } else { "" };
+        let errors = format!("[{{absolute: 1 m, shared: {{by: [paper]}}}}{more}]");
+        format!("{{name: s{it}, path: {it}.csv, columns: {{x: {{from: x, uncertainty: {errors}}}}}}}")
+    };
+    let (sources, means) =
+        (Vec::from_iter((0..17).map(source)).join(", "), "aggregate: {m: {by: [g], values: [x]}}");
+    let columns = "columns: {paper: {type: text}, g: {type: integer}, x: {unit: m}}";
+    let scratch = folder(&format!("{columns}\nsources: [{sources}]\n{means}"), &[]);
+    for it in 0..17 {
+        let rows = String::from_iter(["a", "b", "c", "d"].map(|paper| format!("{paper},{it},1\n")));
+        scratch.write(&format!("{it}.csv"), format!("paper,g,x (m)\n{rows}"));
+    }
+    run(&scratch);
+    // Four papers average their errors down by two, and the first source has one more that does not.
+    let expected = [vec![1.25f64.sqrt()], vec![0.5; 16]].concat();
+    assert_near(made(&scratch, "m").numbers("x_u"), &expected);
+
+    scratch.ok(&["export", "store", "-o", "all.parquet"]);
+    scratch.write("again.yaml", format!("{columns}\nsources: [{{name: e, path: all.parquet}}]\n{means}"));
+    scratch.ok(&["run", "again.yaml", "-o", "again"]);
+    let again = Table::read(&scratch.path("again/aggregates/m.parquet"));
+    assert_near(again.numbers("x_u")[1..].to_vec(), &expected[1..]);
+}
+
+#[test]
+fn a_large_group_keeps_the_uncertainty_of_a_sum_above_its_baseline() {
+    let rows = 33_000;
+    let scratch = folder(
+        "columns: {t: {unit: s}, x: {unit: m, uncertainty: {absolute: 1 m}}}\nsources: [{name: a, path: a.csv}]\n\
+         tables: {s: {steps: [{series: {along: t, derive: {b: x - first(x)}}}, {aggregate: {values: {total: sum(b)}}}]}}",
+        &[("a.csv", &format!("t (s),x (m)\n{}", String::from_iter((0..rows).map(|t| format!("{t},5\n")))))],
+    );
+    run(&scratch);
+    // Each of the other rows counts once, and the first as often as there are others.
+    let others = f64::from(rows - 1);
+    assert_near(made(&scratch, "s").numbers("total_u"), &[(others + others * others).sqrt()]);
+}
