@@ -81,3 +81,12 @@ impl Memory {
         self.waiting.fetch_sub(bytes, Ordering::Relaxed);
     }
 }
+
+/// glibc keeps the pages of what was freed in the middle of its heaps, unless it is asked for them.
+pub(crate) fn give_back_freed_memory() {
+    // SAFETY: it takes any value, and changes nothing that is in use.
+    #[cfg(all(target_os = "linux", target_env = "gnu"))]
+    unsafe {
+        libc::malloc_trim(0);
+    }
+}

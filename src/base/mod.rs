@@ -17,7 +17,7 @@ pub use self::digest::Digest;
 pub(crate) use self::digest::{Hasher, Hashing};
 pub(crate) use self::error::Portable;
 pub use self::error::{Error, ErrorKind, Result};
-pub(crate) use self::memory::{Memory, MemoryLimit};
+pub(crate) use self::memory::{Memory, MemoryLimit, give_back_freed_memory};
 pub use self::notice::{Notice, Severity};
 pub(crate) use self::panics::catch_panic;
 pub use self::panics::silence_decoder_panics;

@@ -23,6 +23,9 @@ pub(crate) fn sorted(batches: impl Iterator<Item = Result<Batch>>, workers: &Wor
         }
     }
     runs.push(run(held, bytes, workers)?);
+    if runs.len() > 1 {
+        crate::base::give_back_freed_memory();
+    }
     while runs.len() > 1 {
         let mut rest = std::mem::take(&mut runs).into_iter().peekable();
         while rest.peek().is_some() {

@@ -156,8 +156,11 @@ impl<'a> Session<'a> {
             Some(rows) => Box::new(rows.iter()),
             None => Box::new(self.loader.batches(from.as_deref(), plan.reads.as_deref(), &loading)),
         };
-        let (title, mut steps, mut notices) = (plan.title(), Vec::new(), Vec::new());
+        let (title, mut steps, mut notices, mut last) = (plan.title(), Vec::new(), Vec::new(), None::<Spool>);
         for (place, (key, definition, step)) in plan.steps.iter().enumerate() {
+            if let Some(rows) = last.take() {
+                input = Box::new(rows.drain());
+            }
             let (work, mut rows_in) = (self.work(&format!("{} {place}", plan.name)), 0);
             let counted: Batches =
                 &mut input.by_ref().inspect(|it| rows_in += it.as_ref().map_or(0, |it| it.rows as u64));
@@ -172,9 +175,9 @@ impl<'a> Session<'a> {
             }
             let (step, definition) = ((*key).to_owned(), definition.clone());
             steps.push(StepAccount { step, definition, rows_in, rows_out: rows.rows, counts });
-            input = Box::new(rows.drain());
+            last = Some(rows);
         }
-        let rows = loading.spool(input)?;
+        let rows = last.map_or_else(|| loading.spool(input), Ok)?;
         lock(&self.records).push((plan.name.clone(), TableRecord { from, steps }));
         Ok((rows, notices))
     }

@@ -38,6 +38,7 @@ impl Job<'_> {
             let shared_out = executor.map(|executor| executor.reduce(engine, &self.writer, place, &files));
             let mut made =
                 shared_out.transpose()?.flatten().map_or_else(|| op.make(engine.making(&files)), Ok)?;
+            crate::base::give_back_freed_memory();
             self.record(std::mem::take(&mut made.events));
             let mut fields: Vec<Field> = made.schema.fields().iter().map(|field| (**field).clone()).collect();
             fields[0].metadata_mut().insert(names::DEFINITION.to_owned(), definition.clone());
