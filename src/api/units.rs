@@ -11,7 +11,7 @@ use crate::units::{Dialect, Evidence, QuantityRecord, Registry, Review, UnitErro
 /// ```
 /// let units = sicanon::Units::load(&[], Default::default())?;
 /// assert_eq!(units.unit("NM")?.scale, Some(1852.0));
-/// assert_eq!(units.check("10 Kgs", None)?.right, "10 kg");
+/// assert_eq!(units.check("10 Kgs", Some("mass"))?.right, "10 kg");
 /// # Ok::<(), sicanon::Error>(())
 /// ```
 pub struct Units {
