@@ -185,7 +185,9 @@ def test_the_documented_queries(old_store, monkeypatch):
 def test_the_documented_cron_job_refuses_an_older_copy(sicanon, tmp_path):
     program = Path(sicanon("--version").args[0])
     environment = os.environ | {"PATH": f"{program.parent}{os.pathsep}{os.environ['PATH']}"}
-    setup, job = (code for code in examples("nightly.md", "sh") if "nightly-key" in code)
+    keys, script = (code for code in examples("guide-nightly.md", "sh") if "nightly-key" in code)
+    setup, job = keys + script.partition("./nightly.sh")[0], "./nightly.sh"
+    (tmp_path / "station.yaml").write_text("{columns: {depth: {unit: m}}, sources: [{name: well, path: inbox}]}")
 
     def shell(code):
         return subprocess.run(["sh", "-c", code], cwd=tmp_path, env=environment, check=False).returncode
