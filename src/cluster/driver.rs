@@ -1,12 +1,14 @@
 //! The driver's side: all files go out together, in as few rounds as their plans need.
 
+use serde::de::DeserializeOwned;
+
 use super::Remote;
 use super::ranged::Ranged;
 use super::task::{Origin, Receipt, Task, Work, adopt, changed};
+use crate::Result;
 use crate::base::lock;
 use crate::run::{Account, Engine, File, MOST_READINGS, Taken, unsettled};
 use crate::store::{Left, Writer};
-use crate::{Digest, Result};
 
 /// A file for the executors.
 struct Errand<'a> {
@@ -15,7 +17,7 @@ struct Errand<'a> {
     file: &'a File,
     origin: Origin,
     size: u64,
-    ranged: Option<Ranged>,
+    ranged: Option<Box<Ranged>>,
 }
 
 impl<'a> Errand<'a> {
@@ -54,18 +56,24 @@ impl<'a> Errand<'a> {
 }
 
 fn errands<'a>(files: &[&'a File], engine: &Engine) -> Vec<Errand<'a>> {
-    let own = files.iter().enumerate().filter(|(_, file)| !engine.pipeline.gathers(file.source));
-    own.filter_map(|(place, file)| Errand::new(place, file)).collect()
+    let own = files.iter().copied().enumerate().filter(|(_, file)| !engine.pipeline.gathers(file.source));
+    let errands = engine.workers.map(&Vec::from_iter(own), |(place, file)| Errand::new(*place, file));
+    errands.into_iter().flatten().collect()
 }
 
-/// The digest of each file that went out.
-pub(super) fn hash_all(files: &[&File], remote: &Remote, engine: &Engine) -> Result<Vec<Option<Digest>>> {
-    let (errands, mut digests) = (errands(files, engine), vec![None; files.len()]);
-    let tasks = errands.iter().map(|errand| errand.task((Work::Hash, errand.size)));
-    for (errand, found) in errands.iter().zip(remote.ask::<Digest>(tasks.collect())?) {
-        digests[errand.place] = found.ok();
+/// The answer for each file that went out and had no fault. The driver meets a fault again, and reports it.
+pub(super) fn ask_of_each<R: DeserializeOwned + Send>(
+    files: &[&File],
+    work: Work,
+    remote: &Remote,
+    engine: &Engine,
+) -> Result<Vec<Option<R>>> {
+    let (errands, mut answers) = (errands(files, engine), Vec::from_iter(files.iter().map(|_| None)));
+    let tasks = errands.iter().map(|errand| errand.task((work.clone(), errand.size)));
+    for (errand, answer) in errands.iter().zip(remote.ask::<Option<R>>(tasks.collect())?) {
+        answers[errand.place] = answer.ok().flatten();
     }
-    Ok(digests)
+    Ok(answers)
 }
 
 /// What became of each file that went out. The outer error is the cluster's.
@@ -77,7 +85,7 @@ pub(super) fn convert_all(
 ) -> Result<Vec<Option<Result<Taken>>>> {
     let mut outcomes: Vec<Option<Result<Taken>>> = files.iter().map(|_| None).collect();
     let mut open = errands(files, engine);
-    let cuts = engine.workers.map(&open, |errand| Ranged::of(errand.file, engine));
+    let cuts = engine.workers.map(&open, |errand| Ranged::of(errand.file, engine).map(Box::new));
     open.iter_mut().zip(cuts).for_each(|(errand, ranged)| errand.ranged = ranged);
 
     for _ in 0..MOST_READINGS {

@@ -63,6 +63,7 @@ fn read(
     let seen = || std::mem::take(&mut *lock(&file.seen));
     json(&match work {
         Work::Hash => return json(&file.input.digest()?),
+        Work::Preview => return json(&engine.preview(&file).ok()),
         Work::Whole => {
             let staged = engine.stage(&file, outpost);
             Receipt::Whole(

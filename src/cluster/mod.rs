@@ -19,15 +19,15 @@ use serde::{Deserialize, Serialize};
 use serde_json::value::RawValue;
 
 pub use self::executor::perform;
-use self::task::Task;
+use self::task::{Task, Work};
 pub(crate) use self::wire::{pack, unpack};
-use crate::base::Portable;
+use crate::base::{Portable, Workers};
 use crate::mapping::attachment::Attachments;
 use crate::ops::Made;
 use crate::pipeline::Pipeline;
 use crate::plan::Precedents;
 use crate::reading::Outline;
-use crate::run::{Engine, Executor, File, Taken};
+use crate::run::{Engine, Executor, File, Preview, Taken};
 use crate::settings::Settings;
 use crate::storage::is_url;
 use crate::store::{Located, Writer};
@@ -65,7 +65,11 @@ struct Brief {
 
 impl Executor for &dyn Cluster {
     fn digests(&self, engine: &Engine, writer: &Writer, files: &[&File]) -> Result<Vec<Option<Digest>>> {
-        driver::hash_all(files, &Remote::new(*self, engine, writer)?, engine)
+        driver::ask_of_each(files, Work::Hash, &Remote::new(*self, engine, writer)?, engine)
+    }
+
+    fn previews(&self, engine: &Engine, writer: &Writer, files: &[&File]) -> Result<Vec<Option<Preview>>> {
+        driver::ask_of_each(files, Work::Preview, &Remote::new(*self, engine, writer)?, engine)
     }
 
     fn convert(
@@ -96,12 +100,13 @@ impl Executor for &dyn Cluster {
 struct Remote<'a> {
     cluster: &'a dyn Cluster,
     brief: Vec<u8>,
+    workers: &'a Workers,
 }
 
-type Answer = Result<Box<RawValue>, Portable>;
+type Answer<R = Box<RawValue>> = Result<R, Portable>;
 
 impl<'a> Remote<'a> {
-    fn new(cluster: &'a dyn Cluster, engine: &Engine, writer: &Writer) -> Result<Self> {
+    fn new(cluster: &'a dyn Cluster, engine: &Engine<'a>, writer: &Writer) -> Result<Self> {
         let Pipeline { written, settings, .. } = engine.pipeline;
         let brief = Brief {
             staging: writer.staging_folder().to_owned(),
@@ -115,7 +120,7 @@ impl<'a> Remote<'a> {
             outline: engine.outline.clone(),
             precedents: engine.precedents.clone(),
         };
-        Ok(Self { cluster, brief: wire::pack(&brief)? })
+        Ok(Self { cluster, brief: wire::pack(&brief)?, workers: engine.workers })
     }
 
     fn slots(&self) -> usize {
@@ -123,19 +128,15 @@ impl<'a> Remote<'a> {
     }
 
     /// Each task comes with the bytes that it will read. An inner error is the task's own, and would recur.
-    fn ask<R: DeserializeOwned>(&self, tasks: Vec<(Task, u64)>) -> Result<Vec<Result<R>>> {
+    fn ask<R: DeserializeOwned + Send>(&self, tasks: Vec<(Task, u64)>) -> Result<Vec<Result<R>>> {
         if tasks.is_empty() {
             return Ok(Vec::new());
         }
         let (count, mut answers) = (tasks.len(), Vec::new());
         let batches = self.in_batches(tasks).into_iter().map(|batch| wire::pack(&batch));
-        for reply in self.cluster.perform(&self.brief, batches.collect::<Result<_>>()?)? {
-            for answer in wire::unpack::<Vec<Answer>>(&reply)? {
-                answers.push(match answer {
-                    Ok(json) => Ok(serde_json::from_str(json.get()).map_err(wire::garbled)?),
-                    Err(error) => Err(error.into()),
-                });
-            }
+        let replies = self.cluster.perform(&self.brief, batches.collect::<Result<_>>()?)?;
+        for reply in self.workers.map(&replies, |reply| wire::unpack::<Vec<Answer<R>>>(reply)) {
+            answers.extend(reply?.into_iter().map(|answer| answer.map_err(Error::from)));
         }
         match answers.len() == count {
             true => Ok(answers),

@@ -33,10 +33,12 @@ pub(super) struct Origin {
     pub source: usize,
 }
 
-#[derive(Serialize, Deserialize)]
+#[derive(Clone, Serialize, Deserialize)]
 pub(super) enum Work {
     /// Hashes the file, to see whether the store has it already. The answer is a [`Digest`], and no [`Receipt`].
     Hash,
+    /// Plans from its first rows. The answer is a [`Preview`](crate::run::Preview), or null if it has a fault.
+    Preview,
     Whole,
     /// Converts some pieces of a Parquet file by the driver's plan.
     Range {

@@ -2,6 +2,8 @@
 
 use std::collections::BTreeSet;
 
+use serde::{Deserialize, Serialize};
+
 use super::draft::Draft;
 use super::engine::Engine;
 use super::file::File;
@@ -15,11 +17,15 @@ use crate::yaml::Problems;
 use crate::{Error, Notice, Result};
 
 /// What is kept of the plan that a file's first rows give.
-struct Preview {
+#[derive(Serialize, Deserialize)]
+pub(crate) struct Preview {
     supply: Supply,
     problems: Problems,
     dates: DateEvidence,
 }
+
+/// Gives the previews that other machines have made of some files.
+pub(super) type Elsewhere<'a> = &'a dyn Fn(&Engine, &[&File]) -> Result<Vec<Option<Preview>>>;
 
 impl Engine<'_> {
     /// Works out the outline of the table, from the files that stay in the store and those that are to be read.
@@ -29,8 +35,9 @@ impl Engine<'_> {
         intake: &mut Intake,
         draft: &Draft,
         keep_going: bool,
+        elsewhere: Elsewhere,
         problems: &mut Problems,
-    ) {
+    ) -> Result<()> {
         let (pipeline, table) = (self.pipeline, &self.pipeline.table);
         let read: Vec<&File> =
             intake.items.iter().filter(|item| item.fate.is_read()).map(|item| &item.file).collect();
@@ -46,10 +53,10 @@ impl Engine<'_> {
                 has_files[source] = true;
             }
         }
-        let mut previews = self.previews(&read);
+        let mut previews = self.previews(&read, elsewhere)?;
         let dates = previews.iter().map(|preview| preview.as_ref().ok().map(|preview| &preview.dates));
         let again = self.learn_dates(&Vec::from_iter(read.iter().copied().zip(dates)));
-        let renewed = self.previews(&Vec::from_iter(again.iter().map(|place| read[*place])));
+        let renewed = self.previews(&Vec::from_iter(again.iter().map(|place| read[*place])), elsewhere)?;
         again.into_iter().zip(renewed).for_each(|(place, preview)| previews[place] = preview);
         let mut is_complete = problems.count() == 0 && intake.failed.is_empty();
         for (file, preview) in read.iter().zip(previews) {
@@ -70,13 +77,19 @@ impl Engine<'_> {
             intake.notices.extend(coverage(self.scene(), !draft.sources.is_empty(), problems));
             pipeline.ops().for_each(|op| op.check_files(self.scene(), problems));
         }
+        Ok(())
     }
 
-    fn previews(&self, files: &[&File]) -> Vec<Result<Preview>> {
-        self.workers.map(files, |file| self.preview(file).map_err(|error| error.in_file(&file.input.name)))
+    fn previews(&self, files: &[&File], elsewhere: Elsewhere) -> Result<Vec<Result<Preview>>> {
+        let made = elsewhere(self, files)?;
+        let left =
+            Vec::from_iter(files.iter().zip(&made).filter(|(_, made)| made.is_none()).map(|(file, _)| file));
+        let preview = |file: &&&File| self.preview(file).map_err(|error| error.in_file(&file.input.name));
+        let mut here = self.workers.map(&left, preview).into_iter();
+        Ok(made.into_iter().filter_map(|made| made.map(Ok).or_else(|| here.next())).collect())
     }
 
-    fn preview(&self, file: &File) -> Result<Preview> {
+    pub(crate) fn preview(&self, file: &File) -> Result<Preview> {
         self.watcher.may_go_on()?;
         let table = self.open(file)?;
         let plan =

@@ -2,8 +2,10 @@
 
 use std::sync::{Arc, Mutex};
 
+use num_traits::ToPrimitive;
 use serde::{Deserialize, Serialize};
 
+use crate::numeric::Transform;
 use crate::ops::{Counts, Slices};
 use crate::read::InputFile;
 use crate::reading::Choice;
@@ -32,7 +34,7 @@ impl File {
 pub(crate) struct Seen {
     /// For each mapped column.
     pub histograms: Vec<Histogram>,
-    pub choices: Vec<Option<Choice>>,
+    pub units: Vec<Option<ReadAs>>,
     /// For each step.
     pub counts: Vec<Counts>,
     /// The whole file was converted.
@@ -46,5 +48,31 @@ impl Seen {
     pub(crate) fn add(&mut self, histograms: &[Histogram], counts: &[Counts]) {
         self.histograms.iter_mut().zip(histograms).for_each(|(all, more)| all.merge(more));
         self.counts.iter_mut().zip(counts).for_each(|(all, more)| all.merge(more));
+    }
+}
+
+/// As much of the unit that a column was read in as it takes to find a slip.
+#[derive(Serialize, Deserialize)]
+pub(crate) struct ReadAs {
+    pub text: String,
+    /// The scale and the offset, unless it is a level.
+    pub constants: Option<(f64, f64)>,
+    pub is_inverted: bool,
+}
+
+impl ReadAs {
+    pub(crate) fn of(choice: &Choice) -> Self {
+        let transform = &choice.conversion.transform;
+        let constants = match transform {
+            Transform::Affine { scale, offset } | Transform::Reciprocal { scale, offset } => {
+                scale.to_f64().zip(offset.to_f64())
+            }
+            _ => None,
+        };
+        Self {
+            text: choice.text.clone(),
+            constants: constants.filter(|(scale, offset)| scale.is_finite() && offset.is_finite()),
+            is_inverted: matches!(transform, Transform::Reciprocal { .. }),
+        }
     }
 }

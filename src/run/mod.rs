@@ -26,6 +26,7 @@ mod unknown_names;
 
 pub(crate) use self::attachments::{read_attachments, unpacked};
 pub(crate) use self::engine::{Engine, MOST_READINGS, Verdict, unsettled};
+pub(crate) use self::examine::Preview;
 pub(crate) use self::file::{File, Seen};
 pub use self::intake::{Forecast, Foreseen};
 pub(crate) use self::report::{Account, Report, conversions};

@@ -5,6 +5,7 @@ use std::path::Path;
 use serde_json::json;
 
 use super::engine::Engine;
+use super::examine::Preview;
 use super::file::File;
 use super::report::Account;
 use crate::base::{Watcher, Workers};
@@ -33,6 +34,8 @@ pub(crate) type Taken = (Vec<NewFile>, Account);
 /// Does a run's work on other machines. An answer of `None` leaves that work to the run.
 pub(crate) trait Executor: Sync {
     fn digests(&self, engine: &Engine, writer: &Writer, files: &[&File]) -> Result<Vec<Option<Digest>>>;
+
+    fn previews(&self, engine: &Engine, writer: &Writer, files: &[&File]) -> Result<Vec<Option<Preview>>>;
 
     fn convert(
         &self,

@@ -7,7 +7,7 @@ use arrow_array::{ArrayRef, StringArray, new_null_array};
 use arrow_schema::{DataType, Field, Schema, SchemaRef};
 
 use super::extract::{Extracted, Extractor};
-use super::file::{File, Seen};
+use super::file::{File, ReadAs, Seen};
 use crate::Result;
 use crate::base::{Memory, lock};
 use crate::convert::{Shaped, Shaper};
@@ -52,7 +52,7 @@ impl<'a> TableShaper<'a> {
         let extractor = Extractor::new(table, source, plans, constants, &outline);
         *lock(&file.seen) = Seen {
             histograms: vec![Histogram::default(); table.columns.len()],
-            choices: extractor.choices.clone(),
+            units: extractor.choices.iter().map(|choice| choice.as_ref().map(ReadAs::of)).collect(),
             counts: ops.iter().map(|_| Counts::default()).collect(),
             ..Seen::default()
         };

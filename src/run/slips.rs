@@ -3,19 +3,20 @@
 //! A source is held against its column's range and against the other sources, and a file against the
 //! other files of its source. Rows of earlier runs are references too, but are not accused again.
 
+use std::borrow::Cow;
 use std::collections::BTreeMap;
 use std::path::PathBuf;
 
 use arrow_array::cast::AsArray;
-use num_traits::ToPrimitive;
 
-use super::file::Seen;
+use super::file::{ReadAs, Seen};
+use crate::base::Workers;
 use crate::header::Clues;
 use crate::mapping::{Column, DeclaredTable, Target, names};
-use crate::numeric::{Transform, round_computed};
+use crate::numeric::round_computed;
 use crate::ops::{numbers, shown};
 use crate::read::columnar::read_stored;
-use crate::reading::{Choice, Outline};
+use crate::reading::Outline;
 use crate::uncertainty::{Histogram, Misreading, Slip, Spread, slip_from_others, slip_from_range};
 use crate::units::{Dimension, Registry};
 use crate::{Notice, Precision, Result};
@@ -61,49 +62,47 @@ pub(super) fn sample(
     Ok(samples)
 }
 
-pub(super) fn find(table: &DeclaredTable, registry: &Registry, all: &[Values]) -> Vec<Notice> {
-    let mut notices = Vec::new();
-    for (index, column) in table.columns.iter().enumerate() {
-        let Some(target) = column.target().filter(|target| !target.is_scale) else { continue };
+pub(super) fn find(
+    table: &DeclaredTable,
+    registry: &Registry,
+    all: &[Values],
+    workers: &Workers,
+) -> Vec<Notice> {
+    let in_column = |&(index, column): &(usize, &Column)| {
+        let Some(target) = column.target().filter(|target| !target.is_scale) else { return Vec::new() };
         let mut by_source: BTreeMap<usize, Vec<Suspect>> = BTreeMap::new();
         for one in all {
-            let Some(histogram) = one.seen.histograms.get(index) else { continue };
-            let choice = one.seen.choices.get(index).and_then(Option::as_ref);
-            by_source.entry(one.source).or_default().extend(Suspect::new(
-                one.file,
-                histogram.clone(),
-                choice,
-            ));
+            let Some(histogram) = one.seen.histograms.get(index).map(Cow::Borrowed) else { continue };
+            let choice = one.seen.units.get(index).and_then(Option::as_ref);
+            by_source.entry(one.source).or_default().extend(Suspect::new(one.file, histogram, choice));
         }
         by_source.retain(|_, files| !files.is_empty());
-        if column.range.is_some() || by_source.values().flatten().nth(1).is_some() {
-            let mut search = Search { column, target, registry, customary: BTreeMap::new() };
-            notices.extend(
-                search.among(table, &by_source).into_iter().map(|notice| notice.in_column(&column.name)),
-            );
+        if column.range.is_none() && by_source.values().flatten().nth(1).is_none() {
+            return Vec::new();
         }
-    }
-    notices
+        let mut search = Search { column, target, registry, customary: BTreeMap::new() };
+        search.among(table, &by_source).into_iter().map(|notice| notice.in_column(&column.name)).collect()
+    };
+    workers.map(&Vec::from_iter(table.columns.iter().enumerate()), in_column).concat()
 }
 
 /// The values of a file or of a whole source. Those without a name are only references.
 struct Suspect<'a> {
     name: Option<&'a str>,
-    histogram: Histogram,
+    histogram: Cow<'a, Histogram>,
     spread: Spread,
-    choice: Option<&'a Choice>,
+    choice: Option<&'a ReadAs>,
 }
 
 impl<'a> Suspect<'a> {
-    fn new(name: Option<&'a str>, histogram: Histogram, choice: Option<&'a Choice>) -> Option<Self> {
+    fn new(name: Option<&'a str>, histogram: Cow<'a, Histogram>, choice: Option<&'a ReadAs>) -> Option<Self> {
         Some(Self { name, spread: histogram.spread()?, histogram, choice })
     }
 
     fn whole(name: &'a str, files: &[Self]) -> Option<Self> {
-        let mut histogram = Histogram::default();
-        files.iter().for_each(|file| histogram.merge(&file.histogram));
+        let histogram = Histogram::sum(files.iter().map(|file| &*file.histogram));
         let new = files.iter().find(|file| file.name.is_some());
-        Self::new(new.map(|_| name), histogram, new.and_then(|file| file.choice))
+        Self::new(new.map(|_| name), Cow::Owned(histogram), new.and_then(|file| file.choice))
     }
 }
 
@@ -151,7 +150,7 @@ impl Search<'_> {
 
     fn against_range(&mut self, suspect: &Suspect) -> Option<Notice> {
         let (name, (least, most)) = suspect.name.zip(self.column.range)?;
-        let slip = slip_from_range(suspect.spread, (least, most), &self.misreadings(suspect.choice))?;
+        let slip = slip_from_range(suspect.spread, (least, most), || self.misreadings(suspect.choice))?;
         Some(self.warning(suspect, &slip, "its range").in_source(name))
     }
 
@@ -161,7 +160,7 @@ impl Search<'_> {
         let others =
             (0..all.len()).step_by(all.len().div_ceil(MOST_REFERENCES)).filter(|other| *other != place);
         let others: Vec<Spread> = others.map(|other| all[other].spread).collect();
-        let slip = slip_from_others(suspect.spread, &others, &self.misreadings(suspect.choice))?;
+        let slip = slip_from_others(suspect.spread, &others, || self.misreadings(suspect.choice))?;
         Some(
             self.warning(
                 suspect,
@@ -193,8 +192,7 @@ impl Search<'_> {
         let guess = match (unit, suspect.choice) {
             (Some(unit), Some(choice)) => format!("; it is probably in `{unit}`, not `{}`", choice.text),
             (None, Some(choice)) => {
-                let is_inverted = matches!(choice.conversion.transform, Transform::Reciprocal { .. });
-                let size = if is_inverted { 1.0 / factor } else { *factor };
+                let size = if choice.is_inverted { 1.0 / factor } else { *factor };
                 format!("; it is probably in units of `{} {}`", roughly(size, 5), choice.text)
             }
             (_, None) => String::new(),
@@ -204,13 +202,10 @@ impl Search<'_> {
     }
 
     /// What each customary unit would make of the numbers that were read by `choice`.
-    fn misreadings(&mut self, choice: Option<&Choice>) -> Vec<Misreading> {
-        let Some((transform, (scale, offset))) =
-            choice.and_then(|choice| Some((&choice.conversion.transform, constants(choice)?)))
-        else {
+    fn misreadings(&mut self, choice: Option<&ReadAs>) -> Vec<Misreading> {
+        let Some(&ReadAs { constants: Some((scale, offset)), is_inverted, .. }) = choice else {
             return Vec::new();
         };
-        let is_inverted = matches!(transform, Transform::Reciprocal { .. });
         let dimension = if is_inverted { self.target.dimension.pow(-1) } else { Some(self.target.dimension) };
         let (registry, target) = (self.registry, self.target);
         let units = self.customary.entry(dimension.unwrap_or_default()).or_insert_with_key(|dimension| {
@@ -223,7 +218,10 @@ impl Search<'_> {
                 let choice = clues.resolve(registry, text, "").ok()?.into_choice()?;
                 let fits = choice.conversion.dimension == *dimension
                     && (is_inverted || choice.conversion.unit == target.unit);
-                constants(&choice).filter(|_| fits).map(|(scale, offset)| (text.clone(), scale, offset))
+                ReadAs::of(&choice)
+                    .constants
+                    .filter(|_| fits)
+                    .map(|(scale, offset)| (text.clone(), scale, offset))
             };
             registry.words("customary unit").iter().filter_map(sized).collect()
         });
@@ -237,15 +235,6 @@ impl Search<'_> {
             })
         };
         units.iter().filter_map(misreading).collect()
-    }
-}
-
-fn constants(choice: &Choice) -> Option<(f64, f64)> {
-    match &choice.conversion.transform {
-        Transform::Affine { scale, offset } | Transform::Reciprocal { scale, offset } => {
-            scale.to_f64().zip(offset.to_f64())
-        }
-        _ => None,
     }
 }
 

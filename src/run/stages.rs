@@ -45,7 +45,7 @@ impl Request<'_> {
         let mut draft = Draft::of(&store)?;
         let mut intake = Intake::new(self, &store, &mut draft)?;
         intake.take_in(given, &store, &mut draft, &|files| Ok(vec![None; files.len()]), &mut problems)?;
-        self.examine(&mut self.engine(), &mut intake, &draft, &mut problems)?;
+        self.examine(&mut self.engine(), &mut intake, &draft, None, &mut problems)?;
         Ok(intake.forecast(&draft))
     }
 
@@ -79,17 +79,22 @@ impl Request<'_> {
         engine: &mut Engine,
         intake: &mut Intake,
         draft: &Draft,
+        writer: Option<&Writer>,
         problems: &mut Problems,
     ) -> Result<()> {
         engine.recall_dates(draft);
         let Some(written) = &self.pipeline.written else { return Ok(()) };
-        engine.examine(intake, draft, self.options.run.keep_going, problems);
+        let elsewhere = |engine: &Engine, files: &[&File]| match self.executor.zip(writer) {
+            Some((executor, writer)) => executor.previews(engine, writer, files),
+            None => Ok(files.iter().map(|_| None).collect()),
+        };
+        engine.examine(intake, draft, self.options.run.keep_going, &elsewhere, problems)?;
         problems.finish(&written.file)
     }
 
     fn carry_out(&self, job: &mut Job, mut intake: Intake, problems: &mut Problems) -> Result<()> {
         let mut engine = self.engine();
-        self.examine(&mut engine, &mut intake, &job.draft, problems)?;
+        self.examine(&mut engine, &mut intake, &job.draft, Some(&job.writer), problems)?;
         job.tell(std::mem::take(&mut intake.notices));
         match self.pipeline.written {
             None => self.as_given(job, &mut engine, &mut intake),
@@ -154,7 +159,8 @@ impl Request<'_> {
             .map(|(source, seen)| Values { source: *source, file: None, seen })
             .chain(new)
             .collect();
-        job.record(slips::find(&self.pipeline.table, self.registry, &all).into_iter().map(Event::Warning));
+        let found = slips::find(&self.pipeline.table, self.registry, &all, self.workers);
+        job.record(found.into_iter().map(Event::Warning));
         Ok(())
     }
 }

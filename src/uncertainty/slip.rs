@@ -3,6 +3,8 @@
 //! A slip is reported only when the source stands clear of its references, by many times their own
 //! scatter, and one misreading brings it back among them. Nothing is ever corrected.
 
+use std::cell::LazyCell;
+
 use super::histogram::Spread;
 
 /// How many times the scatter a source must stand off.
@@ -48,19 +50,23 @@ pub(crate) struct Slip {
     pub expected: f64,
 }
 
-/// Compares a source with the other sources of its column. `known` lists the likelier misreadings first.
-pub(crate) fn slip_from_others(source: Spread, others: &[Spread], known: &[Misreading]) -> Option<Slip> {
-    let all = misreadings(known);
-    let (shifts, factors): (Vec<&Misreading>, Vec<&Misreading>) = all.iter().partition(|m| m.shift != 0.0);
+/// Compares a source with the other sources of its column. `known` lists the likelier misreadings first, and is asked
+/// only if the source stands off.
+pub(crate) fn slip_from_others(
+    source: Spread,
+    others: &[Spread],
+    known: impl FnOnce() -> Vec<Misreading>,
+) -> Option<Slip> {
+    let all = LazyCell::new(|| misreadings(&known()));
+    let shifts = || all.iter().filter(|m| m.shift != 0.0).collect();
     // One other source says little about honest scatter, so only a gross factor counts.
-    let is_telling = |m: &&Misreading| others.len() > 1 || m.is_gross();
-    let factors: Vec<&Misreading> = factors.into_iter().filter(is_telling).collect();
+    let factors = || all.iter().filter(|m| m.shift == 0.0 && (others.len() > 1 || m.is_gross())).collect();
     let same_sign = |spread: &Spread| spread.low * spread.high > 0.0;
-    let by_shift = compare(source, others, &shifts, |x| x, LEAST_TEMPERATURE_SCATTER);
+    let by_shift = compare(source, others, shifts, |x| x, LEAST_TEMPERATURE_SCATTER);
     by_shift.or_else(|| {
         let sized = |spread: &Spread| if same_sign(spread) { *spread } else { amplitude(*spread) };
         let others: Vec<Spread> = others.iter().map(sized).collect();
-        compare(sized(&source), &others, &factors, |x| libm::log(x.abs()), LEAST_SCATTER)
+        compare(sized(&source), &others, factors, |x| libm::log(x.abs()), LEAST_SCATTER)
     })
 }
 
@@ -71,15 +77,18 @@ fn amplitude(spread: Spread) -> Spread {
 }
 
 /// `place` puts values on the axis along which a misreading moves them all alike.
-fn compare(
+fn compare<'a>(
     source: Spread,
     others: &[Spread],
-    candidates: &[&Misreading],
+    candidates: impl FnOnce() -> Vec<&'a Misreading>,
     place: fn(f64) -> f64,
     least_scatter: f64,
 ) -> Option<Slip> {
     let centre = median(others.iter().map(|other| place(other.median)))?;
     let distance = (place(source.median) - centre).abs();
+    if distance < STAND_OFF * least_scatter {
+        return None;
+    }
     let off_centre = |other: &Spread| (place(other.median) - centre).abs();
     // A few others may have slipped too. The rest must be a cluster with empty space around it.
     let cluster: Vec<&Spread> = others.iter().filter(|other| off_centre(other) < 0.75 * distance).collect();
@@ -115,17 +124,17 @@ fn compare(
         true => m.is_gross() || is_clear(1.5),
         false => m.shift != 0.0 || is_clear(3.0),
     };
-    let fitting = candidates.iter().filter(|m| miss(m) <= reach(m) && is_telling(m));
+    let fitting = candidates().into_iter().filter(|m| miss(m) <= reach(m) && is_telling(m));
     let best = fitting.min_by(|a, b| cost(a).total_cmp(&cost(b)))?;
     let expected = median(cluster.iter().map(|other| other.median))?;
-    Some(Slip { misreading: (*best).clone(), found: source.median, expected })
+    Some(Slip { misreading: best.clone(), found: source.median, expected })
 }
 
 /// Compares a source with its column's plausible range, either end of which may be infinite.
 pub(crate) fn slip_from_range(
     source: Spread,
     (least, most): (f64, f64),
-    known: &[Misreading],
+    known: impl FnOnce() -> Vec<Misreading>,
 ) -> Option<Slip> {
     let bound = match source {
         Spread { high, .. } if high < least => least,
@@ -148,7 +157,7 @@ pub(crate) fn slip_from_range(
         let miss = libm::log((m.mend(source.median) / expected).abs()).abs();
         (m.shift == 0.0, m.unit.is_none(), miss + if m.is_decade() { 0.0 } else { 0.5 })
     };
-    let fitting = misreadings(known).into_iter().filter(|m| stands_off(m) && fits(m));
+    let fitting = misreadings(&known()).into_iter().filter(|m| stands_off(m) && fits(m));
     let misreading =
         fitting.min_by(|a, b| cost(a).partial_cmp(&cost(b)).unwrap_or(std::cmp::Ordering::Equal))?;
     Some(Slip { misreading, found: source.median, expected })

@@ -16,10 +16,11 @@ PROJECT = Path(__file__).resolve().parents[2]
 pytestmark = pytest.mark.filterwarnings("ignore::sicanon.SicanonWarning")
 
 
-def assert_as_local(pipeline, folder):
-    def dispatch(brief, batches):
-        return [_native.perform(brief, batch, 1) for batch in reversed(batches)][::-1]
+def dispatch(brief, batches):
+    return [_native.perform(brief, batch, 1) for batch in reversed(batches)][::-1]
 
+
+def assert_as_local(pipeline, folder):
     there = sicanon.Result(_native.run((pipeline, "", []), folder / "there", "{}", [], (3, dispatch)))
     here = sicanon.run(pipeline, folder / "here")
     # The events hold the SHA-256 of every file.
@@ -55,3 +56,16 @@ def test_an_aggregate_of_no_rows(tmp_path):
         " aggregate: {sites: {by: [site], values: [x], method: mean}}}"
     )
     assert len(assert_as_local(tmp_path / "none.yaml", tmp_path).aggregates["sites"]) == 0
+
+
+def test_a_file_that_an_executor_cannot_preview_fails_as_it_does_here(tmp_path):
+    (tmp_path / "in").mkdir()
+    for name, text in {"a": "x [ft]\n1\n", "b": "x [kg]\n2\n", "c": "%PDF-1.4\n"}.items():
+        (tmp_path / f"in/{name}.csv").write_text(text)
+    pipeline = tmp_path / "p.yaml"
+    pipeline.write_text("{columns: {x: {unit: m}}, sources: [{name: in, path: in}]}")
+    with pytest.raises(sicanon.PipelineError, match="2 errors") as there:
+        _native.run((pipeline, "", []), tmp_path / "there", "{}", [], (3, dispatch))
+    with pytest.raises(sicanon.PipelineError) as here:
+        sicanon.run(pipeline, tmp_path / "here")
+    assert str(there.value) == str(here.value)

@@ -22,8 +22,11 @@ fn unit_of(slip: Option<Slip>) -> Option<String> {
 #[test]
 fn a_power_of_ten_a_unit_ratio_and_a_zero_are_each_named() {
     let others = [sweep(290.0, 300.0), sweep(285.0, 305.0), sweep(293.0, 298.0)];
-    let found = |source| unit_of(slip_from_others(source, &others, &known()));
-    assert_eq!(unit_of(slip_from_others(sweep(2.9, 3.0), &others, &known()[1..])).as_deref(), Some("hecto"));
+    let found = |source| unit_of(slip_from_others(source, &others, known));
+    assert_eq!(
+        unit_of(slip_from_others(sweep(2.9, 3.0), &others, || known().split_off(1))).as_deref(),
+        Some("hecto")
+    );
     assert_eq!(found(sweep(290e3, 300e3)).as_deref(), Some("1e-3"));
     assert_eq!(found(sweep(950.0, 985.0)).as_deref(), Some("ft"));
     assert_eq!(found(sweep(18.0, 25.0)).as_deref(), Some("degC"));
@@ -32,7 +35,7 @@ fn a_power_of_ten_a_unit_ratio_and_a_zero_are_each_named() {
 
 #[test]
 fn a_source_outside_its_range_is_a_slip_and_one_just_past_it_is_not() {
-    let found = |source| unit_of(slip_from_range(source, (250.0, 400.0), &known()));
+    let found = |source| unit_of(slip_from_range(source, (250.0, 400.0), known));
     assert_eq!(found(sweep(18.0, 25.0)).as_deref(), Some("degC"));
     assert_eq!(found(sweep(405.0, 420.0)), None);
     assert_eq!(found(sweep(200.0, 300.0)), None);
@@ -48,7 +51,7 @@ fn honest_spread_seldom_looks_like_a_slip() {
             let centres: Vec<f64> = (0..sources).map(|_| 1e5 * libm::exp(scatter * bell())).collect();
             let spreads: Vec<Spread> =
                 centres.iter().map(|centre| sweep(0.7 * centre, 1.3 * centre)).collect();
-            alarms += usize::from(slip_from_others(spreads[0], &spreads[1..], &known()).is_some());
+            alarms += usize::from(slip_from_others(spreads[0], &spreads[1..], known).is_some());
         }
         assert!(alarms <= 15, "{alarms} alarms in 1000 for {sources} sources that scatter by {scatter}");
     }
