@@ -30,7 +30,7 @@ impl Modules {
             let path = entry.unwrap().path();
             let name = path.file_stem().unwrap().to_str().unwrap();
             let below = [place, &[name.to_owned()]].concat();
-            if name == "tests" || name == "main" {
+            if name == "tests" || name == "bin" {
                 continue;
             } else if path.is_dir() {
                 self.add(&path, &below);

@@ -37,6 +37,8 @@ impl FromStr for MemoryLimit {
 pub(crate) struct Memory {
     limit: usize,
     waiting: AtomicUsize,
+    /// Since freed memory was last given back.
+    released: AtomicUsize,
     /// False for work that repeats a run, and so must not fail where that did not.
     is_binding: bool,
 }
@@ -46,6 +48,7 @@ impl Memory {
         Self {
             limit: limit.map_or(DEFAULT, |limit| limit.0),
             waiting: AtomicUsize::new(0),
+            released: AtomicUsize::new(0),
             is_binding: false,
         }
     }
@@ -79,6 +82,11 @@ impl Memory {
 
     pub(crate) fn release(&self, bytes: usize) {
         self.waiting.fetch_sub(bytes, Ordering::Relaxed);
+        // Rows are freed on some threads and their successors made on others, whose heaps glibc keeps apart.
+        if self.released.fetch_add(bytes, Ordering::Relaxed) + bytes >= self.limit.max(DEFAULT) / 8 {
+            self.released.store(0, Ordering::Relaxed);
+            give_back_freed_memory();
+        }
     }
 }
 

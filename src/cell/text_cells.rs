@@ -3,6 +3,8 @@
 use std::ops::Range;
 use std::sync::Arc;
 
+use crate::numeric::prefetch;
+
 /// Cells as trimmed, unquoted text. An absent cell is empty.
 #[derive(Debug, Clone, Default)]
 pub(crate) struct TextCells {
@@ -30,6 +32,15 @@ impl TextCells {
     pub(crate) fn get(&self, row: usize) -> &str {
         let span = &self.spans[row];
         &self.text[span.start as usize..span.end as usize]
+    }
+
+    /// For a loop that has come to `row`. A column's cells lie a line apart, in more text than the cache holds.
+    #[inline(always)]
+    pub(crate) fn look_ahead(&self, row: usize) {
+        const ROWS: usize = 24;
+        if let Some(span) = self.spans.get(row + ROWS) {
+            prefetch(self.text.as_bytes(), span.start as usize);
+        }
     }
 
     pub(crate) fn iter(&self) -> impl ExactSizeIterator<Item = &str> {

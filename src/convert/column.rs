@@ -7,6 +7,7 @@ use arrow_array::types::{Float64Type, Int64Type};
 use arrow_array::{Array, ArrayRef, NullArray, StringArray, UInt32Array};
 use arrow_schema::DataType;
 
+use super::made::Column;
 use super::measure::{Converted, Measurer};
 use super::piece::{self, OpenPiece};
 use super::questions::Questions;
@@ -47,11 +48,6 @@ pub(super) struct Target<'a> {
     pub questions: &'a Questions,
     /// Those of all the file's columns.
     pub tasks: &'a [ColumnTask<'a>],
-}
-
-pub(super) enum Column {
-    Array(ArrayRef),
-    Encoded(Chunk),
 }
 
 #[derive(Default)]
@@ -153,16 +149,11 @@ impl<'a> ColumnTask<'a> {
     fn convert(&self, measurer: &Measurer, target: &Target) -> Result<ColumnResult> {
         let (plan, piece) = (self.plan, target.piece);
         let values_encoder = target.values_encoder.filter(|_| !plan.silent);
-        if let (Some(encoder), None) = (target.encoder, values_encoder)
-            && let Some((chunk, tally, survey)) =
-                shortcut::by_dictionary(measurer, piece, encoder, self.field)?
+        if values_encoder.is_none()
+            && let Some((column, tally, survey)) =
+                shortcut::by_dictionary(measurer, piece, target.encoder, self.field)?
         {
-            return Ok(ColumnResult {
-                columns: vec![Column::Encoded(chunk)],
-                tally,
-                survey,
-                ..ColumnResult::default()
-            });
+            return Ok(ColumnResult { columns: vec![column], tally, survey, ..ColumnResult::default() });
         }
 
         let mut result = ColumnResult::default();

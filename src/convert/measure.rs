@@ -16,7 +16,7 @@ use crate::reading::{ColumnPlan, Meanings, Measure, Notation, Sign, Treatment, U
 const BELOW_ZERO_KELVIN: &str = "a temperature below 0 K is impossible";
 const NEGATIVE_UNCERTAINTY: &str = "an uncertainty cannot be negative";
 /// Enough doubles to tell those that were typed from those that were computed.
-const DIGITS_SAMPLE: usize = 4096;
+pub(super) const DIGITS_SAMPLE: usize = 4096;
 
 /// A plan that converts, ready for any piece.
 pub(super) struct Measurer<'a> {
@@ -177,6 +177,11 @@ impl<'a> Measurer<'a> {
     fn rounds(&self, unit: &RowUnit) -> Option<u8> {
         let changes = unit.choice().is_some_and(|choice| !choice.conversion.transform.is_identity());
         self.measure.precision.significant_digits().filter(|_| changes)
+    }
+
+    /// Whether any of these numbers, in the column's one unit, has more digits than its result.
+    pub(super) fn shortens_any(&self, values: &[f64]) -> bool {
+        self.rounds(&self.table.uniform().units[0]).is_some_and(|digits| count_long(values, digits) > 0)
     }
 
     fn has_floor(&self, unit: &RowUnit) -> bool {

@@ -5,6 +5,7 @@
 
 mod column;
 mod labels;
+mod made;
 mod measure;
 mod ordered_tasks;
 mod pass;

@@ -6,7 +6,8 @@ use std::sync::Arc;
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_schema::{Schema, SchemaRef};
 
-use super::column::{Column, ColumnResult, ColumnTask, Target};
+use super::column::{ColumnResult, ColumnTask, Target};
+use super::made::Column;
 use super::piece::{OpenPiece, cell_text};
 use super::questions::{Answers, Questions};
 use super::rejects::{self, Reject};
@@ -169,7 +170,7 @@ impl<'a> Program<'a> {
 
     fn put_together(&self, columns: &[SlicedColumn], rows: usize) -> Result<PieceRows> {
         let Some(encoder) = &self.encoders.rows else {
-            return self.batch(columns.iter().map(SlicedColumn::take).collect::<Result<_>>()?, rows);
+            return self.batch(columns.iter().map(SlicedColumn::take_whole).collect::<Result<_>>()?, rows);
         };
         let fields: Vec<_> = columns.iter().enumerate().collect();
         let encode = |(field, column): &(usize, &SlicedColumn)| match (rows > 1)
@@ -177,7 +178,7 @@ impl<'a> Program<'a> {
             .flatten()
         {
             Some(label) => encoder.encode_picked(*field, &label, &vec![0; rows].into()),
-            None => encoder.encode(*field, &column.take()?),
+            None => encoder.encode_slices(*field, &column.take()),
         };
         let chunks = self.orders.workers.map(&fields, encode);
         Ok(PieceRows::Encoded(chunks.into_iter().collect::<Result<_>>()?, rows))

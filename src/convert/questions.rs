@@ -32,6 +32,12 @@ pub(crate) struct Answers {
 }
 
 impl Answers {
+    /// Whether `all` has each of these answers too.
+    pub(crate) fn are_among(&self, all: &Self) -> bool {
+        self.cells.iter().all(|(column, survey)| all.cells.get(column) == Some(survey))
+            && self.labels.iter().all(|(column, counts)| all.labels.get(column) == Some(counts))
+    }
+
     pub(super) fn merge(&mut self, later: Self) {
         for (column, survey) in later.cells {
             self.cells.entry(column).or_default().merge(survey);

@@ -73,9 +73,12 @@ impl SlicedColumn {
     }
 
     /// Frees the slices, so it gives the column once.
-    pub(super) fn take(&self) -> Result<ArrayRef> {
-        let slices = std::mem::take(&mut *lock(&self.0));
-        Ok(arrow_select::concat::concat(&slices.iter().map(AsRef::as_ref).collect::<Vec<_>>())?)
+    pub(super) fn take(&self) -> Vec<ArrayRef> {
+        std::mem::take(&mut *lock(&self.0))
+    }
+
+    pub(super) fn take_whole(&self) -> Result<ArrayRef> {
+        Ok(arrow_select::concat::concat(&Vec::from_iter(self.take().iter().map(AsRef::as_ref)))?)
     }
 }
 

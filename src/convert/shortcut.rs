@@ -1,4 +1,4 @@
-//! Ways to write a column of a Parquet source without decoding and encoding each of its rows.
+//! Ways to make a column of a Parquet source without converting and encoding each of its rows.
 //!
 //! Each gives the values that the plain path would, or declines.
 
@@ -6,7 +6,8 @@ use arrow_array::ArrayRef;
 use arrow_schema::DataType;
 
 use super::labels;
-use super::measure::Measurer;
+use super::made::Column;
+use super::measure::{DIGITS_SAMPLE, Measurer};
 use super::piece::OpenPiece;
 use super::tally::{CellCounts, Tally};
 use crate::Result;
@@ -38,13 +39,13 @@ pub(super) fn unchanged(
     }))
 }
 
-/// Converts only the dictionary, if every entry has a result.
+/// Converts only the dictionary, if every entry has a result. Without an `encoder`, the rows are decoded through it.
 pub(super) fn by_dictionary(
     measurer: &Measurer,
     piece: &OpenPiece,
-    encoder: &Encoder,
+    encoder: Option<&Encoder>,
     field: usize,
-) -> Result<Option<(Chunk, Tally, Option<Survey>)>> {
+) -> Result<Option<(Column, Tally, Option<Survey>)>> {
     let Some(group) = piece.encoded.as_ref().filter(|_| measurer.reads_typed_numbers_in_one_unit()) else {
         return Ok(None);
     };
@@ -52,20 +53,33 @@ pub(super) fn by_dictionary(
     let mut convert = |dictionary: &ArrayRef| {
         let numbers = arrays::numbers(dictionary, &measurer.plan.cells.missing).ok()?;
         let survey = arrays::survey(&numbers);
-        let converted =
-            measurer.convert(numbers, *dictionary.data_type() == DataType::Float64, piece).ok()?;
+        let are_doubles = *dictionary.data_type() == DataType::Float64;
+        let may_be_typed = are_doubles && measurer.shortens_any(&numbers.values);
+        let mut converted = measurer.convert(numbers, are_doubles, piece).ok()?;
+        // Whether long doubles were typed is told by their share of the rows, and not of the entries.
+        if may_be_typed {
+            let first = group.decode_first(measurer.plan.input, DIGITS_SAMPLE).ok()?;
+            let first = arrays::numbers(&first, &measurer.plan.cells.missing).ok()?;
+            converted.tally.shortened = measurer.convert(first, true, piece).ok()?.tally.shortened;
+        }
         seen = Some((converted.tally, survey));
         (!converted.has_nulls).then_some(converted.values)
     };
-    let chunk = encoder.map_dictionary(field, group, measurer.plan.input, &mut convert)?;
-    let (Some(chunk), Some((of_entries, mut survey))) = (chunk, seen) else { return Ok(None) };
+    let made = match encoder {
+        Some(encoder) => (encoder.map_dictionary(field, group, measurer.plan.input, &mut convert)?)
+            .map(|chunk| (chunk.nulls(), Column::Encoded(chunk))),
+        None => group
+            .decode_converted(measurer.plan.input, |entries| convert(&arrays::doubles(entries, false)))?
+            .map(|(values, nulls)| (nulls, Column::Array(arrays::doubles(values, nulls > 0)))),
+    };
+    let (Some((nulls, column)), Some((of_entries, mut survey))) = (made, seen) else { return Ok(None) };
 
-    let counts = CellCounts { rows: piece.rows() as u64, nulls: chunk.nulls(), rejected: 0 };
+    let counts = CellCounts { rows: piece.rows() as u64, nulls, rejected: 0 };
     let mut tally = of_entries.without_counts();
     tally.count(&measurer.table.uniform().units[0], counts);
     (survey.numbers, survey.filled) = (counts.numbers(), counts.numbers());
     // A dictionary says whether there are negative numbers, but not how many.
-    Ok(Some((chunk, tally, (survey.negatives == 0).then_some(survey))))
+    Ok(Some((column, tally, (survey.negatives == 0).then_some(survey))))
 }
 
 /// Copies the encoded column, if it has been looked at and `result` is what it holds.

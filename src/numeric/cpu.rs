@@ -69,3 +69,16 @@ fn with_avx2<R>(body: impl FnOnce() -> R) -> R {
 fn with_avx512<R>(body: impl FnOnce() -> R) -> R {
     body()
 }
+
+/// Asks for the memory at a place to be cached, ahead of a loop whose strides the processor does not foresee.
+#[inline(always)]
+pub(crate) fn prefetch<T>(items: &[T], place: usize) {
+    // SAFETY: every x86-64 has the instruction, and it reads nothing, so any address will do.
+    #[cfg(target_arch = "x86_64")]
+    unsafe {
+        use std::arch::x86_64::{_MM_HINT_T0, _mm_prefetch};
+        _mm_prefetch::<_MM_HINT_T0>(items.as_ptr().wrapping_add(place).cast());
+    }
+    #[cfg(not(target_arch = "x86_64"))]
+    let _ = (items, place);
+}

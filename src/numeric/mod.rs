@@ -23,7 +23,7 @@ mod text;
 mod transform;
 
 pub(crate) use column::Widened;
-pub(crate) use cpu::Cpu;
+pub(crate) use cpu::{Cpu, prefetch};
 pub(crate) use digits::{count_long, is_long};
 pub(crate) use fault::Fault;
 pub(crate) use floats::widen;

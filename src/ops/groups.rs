@@ -109,10 +109,48 @@ pub(super) fn hashes(keys: &[Ordinals], rows: usize, seed: u64) -> Vec<u64> {
 
 /// The number of each row's group, and the first row of each group, which rise. Null equals null.
 pub(super) fn numbered(keys: &[Ordinals], rows: usize) -> Result<(Vec<u32>, Vec<u32>)> {
-    const EMPTY: (u32, u32) = (0, u32::MAX);
     if u32::try_from(rows).is_err() {
         return Err(Error::data(format!("an aggregate takes at most {} rows", u32::MAX)));
     }
+    Ok(by_table(keys, rows).unwrap_or_else(|| by_hashing(keys, rows)))
+}
+
+/// For whole keys that lie close together, as bins, days and a dictionary's indices do: each combination has a slot.
+fn by_table(keys: &[Ordinals], rows: usize) -> Option<(Vec<u32>, Vec<u32>)> {
+    const EMPTY: u32 = u32::MAX;
+    let whole = keys.iter().map(|key| if let Ordinals::Whole(cells) = key { Some(cells) } else { None });
+    let (mut numbers, mut count) = (vec![0_u32; rows], 1_u32);
+    for cells in whole.collect::<Option<Vec<_>>>()? {
+        let widen = |(least, most): (i64, i64), value: i64| (least.min(value), most.max(value));
+        let (least, most) = match cells.null_count() {
+            0 => cells.values().iter().copied().fold((i64::MAX, i64::MIN), widen),
+            _ => cells.iter().flatten().fold((i64::MAX, i64::MIN), widen),
+        };
+        // The last is for null.
+        let width = u32::try_from(most.abs_diff(least)).ok()?.checked_add(2)?;
+        count = count.checked_mul(width).filter(|count| *count as usize <= 2 * rows)?;
+        let add = |(number, value): (&mut u32, Option<i64>)| {
+            *number = *number * width + value.map_or(width - 1, |value| (value - least) as u32);
+        };
+        match cells.null_count() {
+            0 => numbers.iter_mut().zip(cells.values().iter().copied().map(Some)).for_each(add),
+            _ => numbers.iter_mut().zip(cells).for_each(add),
+        }
+    }
+    let (mut slots, mut firsts) = (vec![EMPTY; count as usize], Vec::new());
+    for (row, number) in (0..).zip(&mut numbers) {
+        let slot = &mut slots[*number as usize];
+        if *slot == EMPTY {
+            *slot = firsts.len() as u32;
+            firsts.push(row);
+        }
+        *number = *slot;
+    }
+    Some((numbers, firsts))
+}
+
+fn by_hashing(keys: &[Ordinals], rows: usize) -> (Vec<u32>, Vec<u32>) {
+    const EMPTY: (u32, u32) = (0, u32::MAX);
     // Each slot has the upper half of a hash, and a group.
     let (mut slots, mut firsts, mut numbers) =
         (vec![EMPTY; 1 << 10], Vec::<u32>::new(), Vec::with_capacity(rows));
@@ -147,7 +185,7 @@ pub(super) fn numbered(keys: &[Ordinals], rows: usize) -> Result<(Vec<u32>, Vec<
             }
         }
     }
-    Ok((numbers, firsts))
+    (numbers, firsts)
 }
 
 /// The rows of each distinct key, rising. Groups come in the order of their first rows.
@@ -166,6 +204,15 @@ mod tests {
 
     proptest! {
         #![proptest_config(ProptestConfig { cases: 24, rng_seed: prop::test_runner::RngSeed::Fixed(1), ..Default::default() })]
+
+        #[test]
+        fn a_table_numbers_as_hashing_does(
+            rows in prop::collection::vec((prop::option::of(-3..4i64), i64::MAX - 5..=i64::MAX), 60..300)
+        ) {
+            let (some, large): (Vec<_>, Vec<_>) = rows.iter().copied().unzip();
+            let keys = [Ordinals::Whole(some.into()), Ordinals::Whole(large.into())];
+            prop_assert_eq!(by_table(&keys, rows.len()), Some(by_hashing(&keys, rows.len())));
+        }
 
         #[test]
         fn hashing_gives_the_groups_that_sorting_does(

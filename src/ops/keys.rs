@@ -92,11 +92,10 @@ impl GroupKey {
             return Err(Error::pipeline(message).in_column(&self.column));
         }
         let width = bin.as_ref().and_then(|bin| bin.width.to_f64());
-        let values =
-            column.as_primitive_opt::<Float64Type>().filter(|_| width.is_some()).into_iter().flatten();
-        if let Some(value) =
-            values.flatten().find(|value| value.abs() >= 0.99 * MOST_BINS * width.unwrap_or_default())
-        {
+        let is_far = |value: &f64| value.abs() >= 0.99 * MOST_BINS * width.unwrap_or_default();
+        let values = column.as_primitive_opt::<Float64Type>().filter(|_| width.is_some());
+        let suspects = values.filter(|all| all.values().iter().fold(false, |any, value| any | is_far(value)));
+        if let Some(value) = suspects.into_iter().flatten().flatten().find(is_far) {
             let message = format!("the value {} lies more than {MOST_BINS:e} bins from zero", shown(value));
             let help = "widen the bins; if the value is a code for an overload, list it in `missing`, or give a `range`";
             return Err(Error::data(message).in_column(&self.column).with_help(help));
@@ -146,7 +145,13 @@ impl Bin {
             let place = value / width;
             // 0.3 is on an edge of bins of 0.1, although the quotient of the doubles falls just short of 3.
             let place = place + 4.0 * f64::EPSILON * place.abs() + if is_centred { 0.5 } else { 0.0 };
-            if place.abs() < MOST_BINS { Ok(place.floor() as i64) } else { Err(too_narrow()) }
+            // `floor` is a call, where the processor is not known to have it.
+            let whole = place as i64;
+            if place.abs() < MOST_BINS {
+                Ok(whole - i64::from(whole as f64 > place))
+            } else {
+                Err(too_narrow())
+            }
         })
     }
 

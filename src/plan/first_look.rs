@@ -6,7 +6,7 @@ use super::planner::Planner;
 use super::survey::Surveys;
 use crate::base::Workers;
 use crate::cell::Survey;
-use crate::convert::{LabelCounts, OpenPiece};
+use crate::convert::{Answers, LabelCounts, OpenPiece, Questions};
 use crate::read::Cells;
 
 /// Looks into the first piece. A column that cannot be decoded looks empty here, and fails when it is converted.
@@ -27,6 +27,13 @@ impl<'a> FirstLook<'a> {
         };
         let cells = workers.map(&(0..columns).collect::<Vec<_>>(), survey);
         Self { piece, planner, cells, labels: vec![OnceCell::new(); columns] }
+    }
+
+    pub(crate) fn answers(&self, questions: &Questions) -> Answers {
+        Answers {
+            cells: questions.cells.keys().map(|&column| (column, self.cells(column).clone())).collect(),
+            labels: questions.labels.iter().map(|&column| (column, self.labels(column).clone())).collect(),
+        }
     }
 }
 

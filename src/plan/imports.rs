@@ -42,10 +42,8 @@ impl Narrowing<'_> {
         };
         let mut steps = Vec::from_iter(whole.and_then(|place| copy(0, place, BTreeMap::new())));
         for (index, &place) in (1..).zip(&parts) {
-            let keyed = columns[place]
-                .metadata
-                .get(names::SHARED_BY)
-                .and_then(|text| serde_json::from_str(text).ok());
+            let keyed =
+                columns[place].metadata.get(key::SHARED_BY).and_then(|text| serde_json::from_str(text).ok());
             let keyed: BTreeMap<String, Vec<String>> = keyed.unwrap_or_default();
             let errors = shared_errors(&columns[place].metadata).into_iter();
             let (passing, others): (Vec<_>, Vec<_>) =

@@ -5,15 +5,13 @@ use std::io::{self, Read};
 use std::path::{Path, PathBuf};
 use std::sync::{Arc, OnceLock};
 
-use tempfile::TempPath;
-
 use super::columnar::Frame;
 use super::input::Input;
 use super::limits;
 use super::reshape::reshaped;
 use super::source::Source;
 use super::table::Table;
-use crate::base::Hasher;
+use crate::base::{Hasher, Temporary};
 use crate::read::options::ReadOptions;
 use crate::reading::{Reshape, Structure};
 use crate::storage::{Object, Url, is_url};
@@ -30,7 +28,7 @@ pub(crate) struct InputFile {
 enum Contents {
     Stored(Input),
     /// A copy that lasts for as long as it is used.
-    Copied(Input, #[expect(dead_code, reason = "it deletes the file")] Arc<TempPath>),
+    Copied(Input, #[expect(dead_code, reason = "it deletes the file")] Arc<Temporary>),
     Remote(Arc<Remote>),
     Frame(Frame),
 }
@@ -42,7 +40,7 @@ struct Remote {
     object: OnceLock<Object>,
     /// If the ledger has seen this version.
     sha256: OnceLock<Digest>,
-    copy: OnceLock<(Input, TempPath)>,
+    copy: OnceLock<(Input, Temporary)>,
 }
 
 impl Remote {
@@ -131,8 +129,8 @@ impl InputFile {
 
     pub(crate) fn copied(name: &str, mut bytes: impl Read) -> Result<Self> {
         let mut copy = || {
-            let mut file = tempfile::NamedTempFile::new()?;
-            io::copy(&mut bytes, &mut file).map(|_| file.into_temp_path())
+            let (mut file, copy) = Temporary::file()?;
+            io::copy(&mut bytes, &mut file).map(|_| copy)
         };
         let path = copy()
             .map_err(|cause| Error::io("make a copy in", &std::env::temp_dir(), cause).in_file(name))?;

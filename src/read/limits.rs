@@ -25,12 +25,16 @@ const MEMBERS: usize = 10_000;
 const EXPANSION: u64 = 500;
 const FREE_EXPANSION: u64 = 128 * MIB as u64;
 
+#[inline]
 pub(super) fn check_columns(count: usize) -> Result<()> {
-    if count <= COLUMNS {
-        return Ok(());
-    }
-    Err(Error::data(format!("the table has more than {COLUMNS} columns, which is the limit")).with_help(
-        phrase!("if the columns were split wrongly, give the separator with {}", setting("delimiter")),
+    if count <= COLUMNS { Ok(()) } else { Err(too_many_columns()) }
+}
+
+#[cold]
+fn too_many_columns() -> Error {
+    Error::data(format!("the table has more than {COLUMNS} columns, which is the limit")).with_help(phrase!(
+        "if the columns were split wrongly, give the separator with {}",
+        setting("delimiter")
     ))
 }
 

@@ -167,7 +167,11 @@ pub(super) fn next_stretch(
         if state == State::Misread || waiting.is_empty() {
             return Ok(None);
         }
-        let lines = memchr_iter(b'\n', waiting).count().max(memchr_iter(b'\r', waiting).count());
+        // Each block is counted twice while it is in the cache.
+        let count = |sign: u8, block: &[u8]| memchr_iter(sign, block).count();
+        let counts = waiting.chunks(1 << 15).map(|block| (count(b'\n', block), count(b'\r', block)));
+        let (feeds, returns) = counts.fold((0, 0), |all, more| (all.0 + more.0, all.1 + more.1));
+        let lines = feeds.max(returns);
         let crowded =
             (lines > most_lines).then(|| memchr2_iter(b'\n', b'\r', waiting).nth(most_lines)).flatten();
         let end = match crowded {

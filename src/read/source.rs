@@ -12,6 +12,8 @@ use super::{Input, PassEnd, limits};
 use crate::base::Hashing;
 use crate::{Digest, Error, Result};
 
+const SMALL_FILE: u64 = 128 << 10;
+
 /// An input that can be read many times.
 #[derive(Clone)]
 pub(super) struct Source {
@@ -19,6 +21,8 @@ pub(super) struct Source {
     pub name: String,
     pub packing: Option<Packing>,
     stamp: Option<Stamp>,
+    /// The bytes of a small file, which finding its layout would open several times.
+    held: Option<Bytes>,
 }
 
 #[derive(Clone, Copy)]
@@ -59,11 +63,14 @@ impl Stamp {
 
 impl Source {
     pub(super) fn new(input: &Input, name: &str) -> Result<Self> {
-        let mut source = Self { input: input.clone(), name: name.to_owned(), packing: None, stamp: None };
+        let mut source =
+            Self { input: input.clone(), name: name.to_owned(), packing: None, stamp: None, held: None };
         if let Input::Path(path) = input {
             let metadata = fs::metadata(path).map_err(|cause| Error::io("open", path, cause))?;
             if metadata.is_file() {
                 source.stamp = Some(Stamp::of(&metadata));
+                source.held =
+                    (metadata.len() <= SMALL_FILE).then(|| fs::read(path).ok()).flatten().map(Bytes::from);
             } else {
                 // A pipe gives its bytes only once.
                 source.input = Input::Bytes(source.whole()?.0);
@@ -82,10 +89,10 @@ impl Source {
 
     /// `None` unless it can be had without reading the others.
     pub(super) fn last_byte(&self) -> Option<u8> {
-        match &self.input {
+        match (&self.input, &self.held) {
             _ if self.packing.is_some() => None,
-            Input::Bytes(bytes) => bytes.last().copied(),
-            Input::Path(path) => {
+            (Input::Bytes(bytes), _) | (_, Some(bytes)) => bytes.last().copied(),
+            (Input::Path(path), None) => {
                 let (mut file, mut last) = (File::open(path).ok()?, [0]);
                 file.seek(SeekFrom::End(-1)).and_then(|_| file.read_exact(&mut last)).ok().map(|()| last[0])
             }
@@ -107,9 +114,11 @@ impl Source {
     }
 
     pub(super) fn stream(&self) -> Result<Stream> {
-        let stored: Box<dyn Read + Send> = match &self.input {
-            Input::Path(path) => Box::new(File::open(path).map_err(|cause| Error::io("open", path, cause))?),
-            Input::Bytes(bytes) => Box::new(Cursor::new(bytes.clone())),
+        let stored: Box<dyn Read + Send> = match (&self.input, &self.held) {
+            (Input::Bytes(bytes), _) | (_, Some(bytes)) => Box::new(Cursor::new(bytes.clone())),
+            (Input::Path(path), None) => {
+                Box::new(File::open(path).map_err(|cause| Error::io("open", path, cause))?)
+            }
         };
         let stored = Hashing::new(stored);
         let reader = match self.packing {

@@ -119,12 +119,19 @@ impl<'a> Engine<'a> {
             let (mut table, mut better) = (self.open(file)?, None);
             for _ in 0..MOST_READINGS {
                 let (planner, mut pieces) = (self.planner(file, table.layout())?, Pieces::of(&*table)?);
-                let plan =
-                    better.take().map_or_else(|| self.first_plan(&planner, &*table, &mut pieces), Ok)?;
+                let (plan, grounds) = match better.take() {
+                    Some(plan) => (plan, None),
+                    None => self.first_plan_with_grounds(&planner, &*table, &mut pieces)?,
+                };
                 match self.execute_plan(file, &plan, pieces, sink)? {
                     (.., PassEnd::Revised(revised)) => table = self.reshaped(file, revised)?,
                     (findings, units, PassEnd::Read { sha256, size }) => {
-                        match self.confirm(&planner, &plan, &findings.answers)? {
+                        // A small file is its own first piece, and the same answers would give the same plan.
+                        let verdict = match grounds.is_some_and(|first| first.are_among(&findings.answers)) {
+                            true => Verdict::Stands(plan),
+                            false => self.confirm(&planner, &plan, &findings.answers)?,
+                        };
+                        match verdict {
                             Verdict::Again(plan) => better = Some(plan),
                             Verdict::Stands(plan) => {
                                 return Ok(self.report(
@@ -152,9 +159,24 @@ impl<'a> Engine<'a> {
         table: &dyn Table,
         pieces: &mut Pieces,
     ) -> Result<Plan> {
-        let first = match pieces.peek(self.workers)? {
-            Some(piece) => self.plan(planner, &FirstLook::new(piece, planner, self.workers))?,
-            None => self.plan(planner, &Answers::default())?,
+        self.first_plan_with_grounds(planner, table, pieces).map(|(plan, _)| plan)
+    }
+
+    /// Also gives the answers that it rests on, if those are the first piece's.
+    fn first_plan_with_grounds(
+        &self,
+        planner: &Planner,
+        table: &dyn Table,
+        pieces: &mut Pieces,
+    ) -> Result<(Plan, Option<Answers>)> {
+        let (first, grounds) = match pieces.peek(self.workers)? {
+            Some(piece) => {
+                let look = FirstLook::new(piece, planner, self.workers);
+                let plan = self.plan(planner, &look)?;
+                let grounds = self.fixed.is_none().then(|| look.answers(&plan.questions));
+                (plan, grounds)
+            }
+            None => (self.plan(planner, &Answers::default())?, None),
         };
         let (mut questions, nothing) = (first.questions.clone(), Glossary::default());
         for _ in (0..MOST_READINGS).filter(|_| first.may_mend) {
@@ -163,10 +185,10 @@ impl<'a> Engine<'a> {
             let (findings, PassEnd::Read { .. }) = survey else { break };
             let plan = self.plan(planner, &findings.answers)?;
             if !questions.extend(&plan.questions) {
-                return Ok(plan);
+                return Ok((plan, None));
             }
         }
-        Ok(first)
+        Ok((first, grounds))
     }
 
     fn plan(&self, planner: &Planner, surveys: &dyn Surveys) -> Result<Plan> {

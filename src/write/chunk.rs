@@ -32,12 +32,12 @@ pub(super) struct Leaf {
 /// A page whose body ends in `tail`, which need then not be copied to join the rest.
 pub(super) struct SplitPage {
     pub page: Page,
-    pub tail: Bytes,
+    pub tail: Vec<Bytes>,
 }
 
 impl From<Page> for SplitPage {
     fn from(page: Page) -> Self {
-        Self { page, tail: Bytes::new() }
+        Self { page, tail: Vec::new() }
     }
 }
 
@@ -66,12 +66,13 @@ impl Leaf {
             let header_bytes = header.to_bytes();
             values += i64::from(header.row_values());
             plain_size += header_bytes.len() as i64 + i64::from(header.plain_size);
-            stored_size += (header_bytes.len() + body.len() + tail.len()) as i64;
+            stored_size +=
+                (header_bytes.len() + body.len() + tail.iter().map(Bytes::len).sum::<usize>()) as i64;
             if header.kind == PageKind::Dictionary {
                 dictionary_size = Some(stored_size);
             }
             encodings.push(header.encoding);
-            parts.extend([header_bytes.into(), body, tail]);
+            parts.extend([header_bytes.into(), body].into_iter().chain(tail));
         }
         let metadata = ColumnChunkMetaData::builder(column.clone())
             .set_compression_codec(compression.codec())

@@ -78,47 +78,56 @@ pub(super) struct Dictionary<K> {
 impl<K: Key> Dictionary<K> {
     /// `None` if `values` has, or by a sample seems to have, more than `most` distinct values.
     pub(super) fn of(values: &[K], most: usize) -> Option<Self> {
-        // Labels and stated uncertainties are often one value throughout.
-        if let [first, rest @ ..] = values
-            && most > 0
-            && rest.chunks(64).all(|some| some.iter().fold(true, |all, value| all & value.is(*first)))
-        {
-            return Some(Self { entries: vec![*first], indices: vec![0; values.len()] });
-        }
-        if values.len() <= 2 * SAMPLE_SIZE {
-            return Self::build(values, most, most);
-        }
-        // The estimate is rough, so only a clear excess spares the attempt.
-        let expected = estimate_distinct(values).filter(|expected| *expected <= most + most / 8)?;
-        Self::build(values, expected.min(most), most)
+        Self::of_slices(&[values], most)
     }
 
-    fn build(values: &[K], expected: usize, most: usize) -> Option<Self> {
+    /// The same for the values of all `slices`, wherever those are cut.
+    pub(super) fn of_slices(slices: &[&[K]], most: usize) -> Option<Self> {
+        let count = slices.iter().map(|slice| slice.len()).sum();
+        // Labels and stated uncertainties are often one value throughout.
+        if let Some(first) = slices.iter().find_map(|slice| slice.first())
+            && most > 0
+            && (slices.iter().flat_map(|slice| slice.chunks(64)))
+                .all(|some| some.iter().fold(true, |all, value| all & value.is(*first)))
+        {
+            return Some(Self { entries: vec![*first], indices: vec![0; count] });
+        }
+        if count <= 2 * SAMPLE_SIZE {
+            return Self::build(slices, count, most, most);
+        }
+        // The estimate is rough, so only a clear excess spares the attempt.
+        let expected = estimate_distinct(slices, count).filter(|expected| *expected <= most + most / 8)?;
+        Self::build(slices, count, expected.min(most), most)
+    }
+
+    fn build(slices: &[&[K]], count: usize, expected: usize, most: usize) -> Option<Self> {
         let mut entries: Vec<K> = Vec::with_capacity(expected);
-        let mut indices = vec![0; values.len()];
-        let mut slots = slots_for(&entries, expected);
-        let mut collisions_left = COLLISIONS_A_VALUE * values.len();
-        for (&value, index) in values.iter().zip(&mut indices) {
-            let mut slot = first_slot(value, slots.len());
-            *index = loop {
-                let found = slots[slot];
-                match entries.get(found as usize) {
-                    Some(entry) if entry.is(value) => break found,
-                    Some(_) => {
-                        collisions_left = collisions_left.checked_sub(1)?;
-                        slot = (slot + 1) & (slots.len() - 1);
-                    }
-                    None if entries.len() >= most => return None,
-                    None => {
-                        slots[slot] = entries.len() as u32;
-                        entries.push(value);
-                        if entries.len() * 4 > slots.len() {
-                            slots = slots_for(&entries, entries.len());
+        let mut indices = vec![0; count];
+        let mut slots = slots_for(&entries, (expected * 8).max(FEWEST_SLOTS.min(count * 8)));
+        let (mut collisions_left, mut unwritten) = (COLLISIONS_A_VALUE * count, &mut indices[..]);
+        for values in slices {
+            for (&value, index) in values.iter().zip(unwritten.split_off_mut(..values.len())?) {
+                let mut slot = first_slot(value, slots.len());
+                *index = loop {
+                    let found = slots[slot];
+                    match entries.get(found as usize) {
+                        Some(entry) if entry.is(value) => break found,
+                        Some(_) => {
+                            collisions_left = collisions_left.checked_sub(1)?;
+                            slot = (slot + 1) & (slots.len() - 1);
                         }
-                        break entries.len() as u32 - 1;
+                        None if entries.len() >= most => return None,
+                        None => {
+                            slots[slot] = entries.len() as u32;
+                            entries.push(value);
+                            if entries.len() * 4 > slots.len() {
+                                slots = slots_for(&entries, entries.len() * 8);
+                            }
+                            break entries.len() as u32 - 1;
+                        }
                     }
-                }
-            };
+                };
+            }
         }
         Some(Self { entries, indices })
     }
@@ -128,9 +137,9 @@ fn first_slot<K: Key>(key: K, slots: usize) -> usize {
     (key.hash() >> (u64::BITS - slots.trailing_zeros())) as usize
 }
 
-/// An open-addressed table of `entries`, sparse enough for `room` of them to collide seldom.
-fn slots_for<K: Key>(entries: &[K], room: usize) -> Vec<u32> {
-    let mut slots = vec![EMPTY; (room * 8).next_power_of_two().max(FEWEST_SLOTS)];
+/// An open-addressed table of `entries`, with at least so many slots.
+fn slots_for<K: Key>(entries: &[K], least: usize) -> Vec<u32> {
+    let mut slots = vec![EMPTY; least.next_power_of_two().max(2)];
     for (index, entry) in entries.iter().enumerate() {
         let mut slot = first_slot(*entry, slots.len());
         while slots[slot] != EMPTY {
@@ -142,23 +151,29 @@ fn slots_for<K: Key>(entries: &[K], room: usize) -> Vec<u32> {
 }
 
 /// From how often a sample repeats itself (the birthday problem), or how seldom neighbours differ.
-fn estimate_distinct<K: Key>(values: &[K]) -> Option<usize> {
-    let stride = (values.len() - 1) / SAMPLE_SIZE;
+fn estimate_distinct<K: Key>(slices: &[&[K]], count: usize) -> Option<usize> {
+    let starts =
+        Vec::from_iter(slices.iter().scan(0, |end, slice| Some(std::mem::replace(end, *end + slice.len()))));
+    let value = |place: usize| {
+        let slice = starts.partition_point(|start| *start <= place) - 1;
+        slices[slice][place - starts[slice]]
+    };
+    let stride = (count - 1) / SAMPLE_SIZE;
     // A place within each stride that looks random, so that a periodic column does not mislead.
     let places = (0..SAMPLE_SIZE).map(|step| {
         let jitter = ((step as i64).hash() as i64).hash() >> 32;
         step * stride + jitter as usize % stride
     });
-    let sample: Vec<K> = places.clone().map(|place| values[place]).collect();
-    let distinct = Dictionary::build(&sample, SAMPLE_SIZE, SAMPLE_SIZE)?.entries.len();
-    let changes = places.filter(|place| !values[*place].is(values[place + 1])).count();
+    let sample: Vec<K> = places.clone().map(value).collect();
+    let distinct = Dictionary::build(&[&sample], SAMPLE_SIZE, SAMPLE_SIZE, SAMPLE_SIZE)?.entries.len();
+    let changes = places.filter(|place| !value(*place).is(value(place + 1))).count();
     let by_changes = (changes + 1) * stride;
     let Some(by_birthdays) = (SAMPLE_SIZE * distinct / 2).checked_div(SAMPLE_SIZE - distinct) else {
         return Some(by_changes);
     };
     // Not all of the values that a column is drawn from turn up in it.
     let drawn_from = by_birthdays.max(distinct) as f64;
-    let by_repeats = drawn_from * -libm::expm1(-(values.len() as f64) / drawn_from);
+    let by_repeats = drawn_from * -libm::expm1(-(count as f64) / drawn_from);
     Some(by_changes.min(by_repeats as usize))
 }
 

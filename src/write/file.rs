@@ -14,7 +14,8 @@ use crate::{Digest, Error, ErrorKind, Result};
 const SIGNATURE: &[u8] = b"PAR1";
 const CREATED_BY: &str = concat!("sicanon version ", env!("CARGO_PKG_VERSION"));
 const FORMAT_VERSION: i32 = 2;
-const BUFFER_SIZE: usize = 1 << 18;
+/// A slice of doubles is larger, and so is not copied.
+const BUFFER_SIZE: usize = 1 << 17;
 
 pub(crate) struct FileWriter<W: Write> {
     sink: BufWriter<Hashing<W>>,

@@ -22,8 +22,11 @@ mod typed;
 use std::io::Write;
 use std::sync::Arc;
 
+use arrow_array::cast::AsArray;
+use arrow_array::types::Float64Type;
 use arrow_array::{Array, ArrayRef, StringArray, UInt32Array};
-use arrow_schema::SchemaRef;
+use arrow_schema::{DataType, SchemaRef};
+use arrow_select::concat::concat;
 use arrow_select::take::take;
 use parquet::schema::types::{ColumnDescPtr, SchemaDescPtr};
 
@@ -78,6 +81,23 @@ impl Encoder {
             Ok(Chunk::of(array, leaves))
         };
         guarded(encode).map_err(|error| error.in_column(field.name()))
+    }
+
+    /// As [`Self::encode`] for the slices end to end, and to the same bytes. Doubles are not copied to join them.
+    pub(crate) fn encode_slices(&self, field: usize, slices: &[ArrayRef]) -> Result<Chunk> {
+        let doubles = slices.iter().map(|slice| {
+            let doubles = slice.as_primitive_opt::<Float64Type>().filter(|it| it.null_count() == 0)?;
+            Some(doubles.values().clone())
+        });
+        let rows: usize = slices.iter().map(|slice| slice.len()).sum();
+        let target = self.target(field).filter(|target| *target.data_type == DataType::Float64 && rows > 0);
+        match target.zip(doubles.collect::<Option<Vec<_>>>()) {
+            Some((target, doubles)) => {
+                let leaf = typed::encode_doubles(target.leaf, &doubles, self.compression)?;
+                Ok(Chunk { rows: rows as u64, nulls: 0, longest_text: None, leaves: vec![leaf] })
+            }
+            None => self.encode(field, &concat(&Vec::from_iter(slices.iter().map(AsRef::as_ref)))?),
+        }
     }
 
     /// Encodes the column of text that has `texts[index]` for each of `indices`, which use every text.

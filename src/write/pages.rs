@@ -60,6 +60,11 @@ pub(super) fn dictionary_page<T: Plain>(values: &[T], compression: Compression) 
 }
 
 impl Rows<'_> {
+    /// How many are not null.
+    pub(super) fn values(&self) -> usize {
+        self.count - self.nulls.map_or(0, NullBuffer::null_count)
+    }
+
     /// Each page's number of rows, its definition levels, and its values, which are counted without the nulls.
     fn pages(&self, page_rows: usize) -> impl Iterator<Item = (usize, Vec<u8>, Range<usize>)> {
         let mut written = 0;
@@ -93,23 +98,41 @@ pub(super) fn data_pages(
     pages.collect()
 }
 
-/// Pages that share the memory of `values`, or `None` if compressing them pays. Measured doubles seldom shrink.
+/// A range of the values that `slices` have between them.
+pub(super) fn within(
+    slices: &[ScalarBuffer<f64>],
+    range: Range<usize>,
+) -> impl Iterator<Item = ScalarBuffer<f64>> {
+    let mut passed = 0;
+    slices.iter().filter_map(move |slice| {
+        let [start, end] =
+            [range.start, range.end].map(|place| place.saturating_sub(passed).min(slice.len()));
+        passed += slice.len();
+        (start < end).then(|| slice.slice(start, end - start))
+    })
+}
+
+/// Pages that share the memory of `slices`, or `None` if compressing them pays. Measured doubles seldom shrink.
 pub(super) fn verbatim_pages(
     rows: &Rows,
-    values: &ScalarBuffer<f64>,
+    slices: &[ScalarBuffer<f64>],
     compression: Compression,
 ) -> Result<Option<Vec<SplitPage>>> {
     const SAMPLE: usize = 1 << 12;
-    if values.len() < PAGE_ROWS
-        || !compression.is_futile_for(values[values.len() / 2..][..SAMPLE].to_byte_slice())?
-    {
+    let (middle, mut sample) = (rows.values() / 2, Vec::new());
+    if rows.values() < PAGE_ROWS {
+        return Ok(None);
+    }
+    within(slices, middle..middle + SAMPLE).for_each(|some| f64::write(&some, &mut sample));
+    if !compression.is_futile_for(&sample)? {
         return Ok(None);
     }
     let pages = rows.pages(VERBATIM_PAGE_ROWS).map(|(count, levels, range)| {
-        let tail = Bytes::from(values.slice(range.start, range.len()).into_inner());
-        let plain_size = levels.len() + tail.len();
+        let tail_size = range.len() * size_of::<f64>();
+        let tail = within(slices, range).map(|some| Bytes::from(some.into_inner())).collect();
+        let plain_size = levels.len() + tail_size;
         let body = Bytes::from([compression.verbatim_prefix(plain_size), levels].concat());
-        let header = header(DATA, count, Encoding::PLAIN, plain_size, body.len() + tail.len())?;
+        let header = header(DATA, count, Encoding::PLAIN, plain_size, body.len() + tail_size)?;
         Ok(SplitPage { page: Page { header, body }, tail })
     });
     pages.collect::<Result<_>>().map(Some)

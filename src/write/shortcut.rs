@@ -66,7 +66,8 @@ pub(super) fn map_dictionary(
     let Some((nulls, converted)) = convert_dictionary() else { return Ok(None) };
 
     // A dictionary may hold values that no row uses, so these are bounds and perhaps not values.
-    let bounds = statistics::of_doubles(&converted, nulls).with_min_is_exact(false).with_max_is_exact(false);
+    let bounds =
+        statistics::of_doubles(&[&converted], nulls).with_min_is_exact(false).with_max_is_exact(false);
     let mut pages = source.pages;
     let encoding = pages[0].header.encoding;
     pages[0] = pages::dictionary_page(&converted, target.compression)?;
@@ -126,13 +127,7 @@ fn stored_alike(source: &ColumnDescriptor, target: &ColumnDescriptor) -> bool {
 
 /// The plain bytes and the length of a dictionary that every data page uses.
 fn whole_dictionary(source: &EncodedColumn, compression: Compression) -> Option<(Vec<u8>, usize)> {
-    let (Page { header, body }, data) = source.pages.split_first()?;
-    let is_indices =
-        |page: &Page| matches!(page.header.encoding, Encoding::RLE_DICTIONARY | Encoding::PLAIN_DICTIONARY);
-    let is_plain = matches!(header.encoding, Encoding::PLAIN | Encoding::PLAIN_DICTIONARY);
-    if header.kind != PageKind::Dictionary || !is_plain || !data.iter().all(is_indices) {
-        return None;
-    }
+    let Page { header, body } = source.pages.first().filter(|_| source.has_whole_dictionary())?;
     Some((compression.expand(body, header.plain_size as usize)?, header.values as usize))
 }
 

@@ -13,7 +13,7 @@ fn bounded<T>(bounds: Option<(T, T)>, nulls: Option<u64>) -> ValueStatistics<T> 
 }
 
 /// Readers disagree on where NaN sorts, so a chunk with one has no bounds.
-pub(super) fn of_doubles(values: &[f64], nulls: u64) -> ValueStatistics<f64> {
+pub(super) fn of_doubles(slices: &[&[f64]], nulls: u64) -> ValueStatistics<f64> {
     // Separate lanes and no branches, so that the loop runs on vectors.
     const LANES: usize = 8;
     let (mut least, mut greatest, mut has_nan) = ([f64::INFINITY; LANES], [f64::NEG_INFINITY; LANES], false);
@@ -24,14 +24,15 @@ pub(super) fn of_doubles(values: &[f64], nulls: u64) -> ValueStatistics<f64> {
             has_nan |= value.is_nan();
         }
     };
-    let (groups, rest) = values.as_chunks::<LANES>();
-    groups.iter().for_each(|group| absorb(group));
-    absorb(rest);
+    for (groups, rest) in slices.iter().map(|values| values.as_chunks::<LANES>()) {
+        groups.iter().for_each(|group| absorb(group));
+        absorb(rest);
+    }
     let least = least.into_iter().fold(f64::INFINITY, f64::min);
     let greatest = greatest.into_iter().fold(f64::NEG_INFINITY, f64::max);
     // The format wants a bound of zero to cover both zeros.
     let bounds = (if least == 0.0 { -0.0 } else { least }, greatest + 0.0);
-    bounded((!has_nan && !values.is_empty()).then_some(bounds), Some(nulls))
+    bounded((!has_nan && slices.iter().any(|values| !values.is_empty())).then_some(bounds), Some(nulls))
 }
 
 pub(super) fn of_integers(values: &[i64], nulls: u64) -> Statistics {

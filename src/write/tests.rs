@@ -106,6 +106,25 @@ fn noise(row: i64) -> i64 {
 }
 
 #[test]
+fn slices_give_the_bytes_of_their_whole_however_it_is_encoded() {
+    let kinds: [fn(i64) -> Option<f64>; 5] = [
+        |_| Some(0.5),
+        |row| Some((noise(row) % 900) as f64),
+        |row| Some(row as f64),
+        |row| Some(f64::from_bits(noise(row) as u64 >> 2)),
+        |row| (row != 70_000).then_some(row as f64),
+    ];
+    for value in kinds {
+        let whole: ArrayRef = Arc::new(Float64Array::from_iter((0..150_000).map(value)));
+        let cuts = [0, 0, 1, 33_000, 33_000, 75_010, 140_000, 150_000];
+        let slices = Vec::from_iter(cuts.windows(2).map(|ends| whole.slice(ends[0], ends[1] - ends[0])));
+        let encoder = encoder(&DataType::Float64, Compression::Snappy);
+        let file = file_of(&encoder, encoder.encode_slices(0, &slices).unwrap());
+        assert!(file == round_trip(whole, Compression::Snappy));
+    }
+}
+
+#[test]
 fn doubles_that_do_not_compress_read_back_from_every_codec() {
     let has_value = |row: &i64| row % 1000 != 7 && !(130_000..270_000).contains(row);
     let value = |row: i64| f64::from_bits(noise(row).cast_unsigned() >> 2);

@@ -14,7 +14,7 @@ use parquet::schema::types::ColumnDescPtr;
 
 use super::chunk::{Leaf, SplitPage};
 use super::dictionary::Dictionary;
-use super::pages::{Plain, Rows, data_pages, dictionary_page, verbatim_pages};
+use super::pages::{Plain, Rows, data_pages, dictionary_page, verbatim_pages, within};
 use super::{packing, statistics};
 use crate::Result;
 use crate::read::columnar::Page;
@@ -41,7 +41,7 @@ pub(super) fn encode(
                 Cow::Borrowed(_) => slots.clone(),
                 Cow::Owned(values) => values.into(),
             };
-            encoder.doubles(&values).map(Some)
+            encoder.doubles(&[values]).map(Some)
         }
         data_type if holds_integers(data_type) => {
             encoder.integers(&present(&array.to_data().buffer(0)[..array.len()], array.nulls())).map(Some)
@@ -51,6 +51,17 @@ pub(super) fn encode(
         DataType::Utf8View => encoder.texts(array.as_string_view()),
         _ => Ok(None),
     }
+}
+
+/// Of a column without nulls.
+pub(super) fn encode_doubles(
+    column: &ColumnDescPtr,
+    slices: &[ScalarBuffer<f64>],
+    compression: Compression,
+) -> Result<Leaf> {
+    let count = slices.iter().map(|slice| slice.len()).sum();
+    let rows = Rows { count, nulls: None, is_nullable: column.max_def_level() > 0 };
+    Typed { column, rows, compression, nulls: 0 }.doubles(slices)
 }
 
 /// `None` if the column that has `texts[index]` for each of `indices` is one for the library.
@@ -108,15 +119,20 @@ struct Typed<'a> {
 }
 
 impl Typed<'_> {
-    fn doubles(&self, values: &ScalarBuffer<f64>) -> Result<Leaf> {
-        let bounds = |values: &[f64]| Statistics::Double(statistics::of_doubles(values, self.nulls));
-        let most = MOST_DICTIONARY_DOUBLES.min(values.len() * 5 / 8);
-        if let Some(dictionary) = Dictionary::of(values, most).filter(|_| !values.is_empty()) {
-            return Ok(self.leaf(self.indexed(&dictionary)?, bounds(&dictionary.entries)));
+    fn doubles(&self, slices: &[ScalarBuffer<f64>]) -> Result<Leaf> {
+        let (values, count) = (Vec::from_iter(slices.iter().map(|it| &it[..])), self.rows.values());
+        let bounds = |values: &[&[f64]]| Statistics::Double(statistics::of_doubles(values, self.nulls));
+        let most = MOST_DICTIONARY_DOUBLES.min(count * 5 / 8);
+        if let Some(dictionary) = Dictionary::of_slices(&values, most).filter(|_| count > 0) {
+            return Ok(self.leaf(self.indexed(&dictionary)?, bounds(&[&dictionary.entries])));
         }
-        Ok(match verbatim_pages(&self.rows, values, self.compression)? {
-            Some(pages) => self.leaf(pages, bounds(values)),
-            None => self.leaf(self.plain(values)?, bounds(values)),
+        let write =
+            |range, page: &mut Vec<u8>| within(slices, range).for_each(|some| f64::write(&some, page));
+        Ok(match verbatim_pages(&self.rows, slices, self.compression)? {
+            Some(pages) => self.leaf(pages, bounds(&values)),
+            None => {
+                self.leaf(data_pages(&self.rows, Encoding::PLAIN, self.compression, write)?, bounds(&values))
+            }
         })
     }
 

@@ -173,6 +173,22 @@ fn a_user_s_own_format_is_read_and_replayed() {
 }
 
 #[test]
+fn a_remark_s_mark_within_a_quoted_cell_leaves_its_row_in() {
+    let scratch = Scratch::new();
+    let rows = String::from_iter((1..9).map(|row| format!("{row},ok,{row}.5\n")));
+    let log =
+        format!("KILN LOG\nid,note,L (m)\n{rows}9,\"door open\nNOTE checked\",9.5\nNOTE 5,5,5\n10,ok,10.5\n");
+    scratch
+        .write("kiln.yaml", "format: kiln\nknown_by: [KILN LOG]\nremarks: 'NOTE|EVENT'\n")
+        .write("a.csv", &log);
+    scratch.ok(&["normalize", "a.csv", "--registry", "kiln.yaml", "-o", "store"]);
+    assert_eq!(
+        scratch.table("store/data").numbers("L"),
+        Vec::from_iter((1..=10).map(|row| Some(f64::from(row) + 0.5)))
+    );
+}
+
+#[test]
 fn inspect_shows_the_role_of_each_line() {
     let scratch = Scratch::new();
     let shown =

@@ -250,3 +250,32 @@ def test_a_damaged_file_fails_and_commits_nothing(sicanon, tmp_path, flights, da
     assert "in.parquet" in done.stderr
     assert message in done.stderr
     assert not list((tmp_path / "store").glob("data/*"))
+
+
+@pytest.mark.parametrize("writer", WRITERS)
+def test_a_pipeline_converts_and_groups_each_writer_s_dictionaries(sicanon, tmp_path, flights, flights_in_si, writer):
+    source, store = tmp_path / ("in.arrow" if writer.startswith("ipc") else "in.parquet"), tmp_path / "store"
+    WRITERS[writer](flights, source)
+    (tmp_path / "p.yaml").write_text(
+        "columns: {site: {type: text}, temperature: {quantity: temperature}, voltage: {unit: V}}\n"
+        f"sources: [{{name: flights, path: {source.name}}}]\n"
+        "aggregate: {sites: {by: [site], values: [voltage], method: mean}}\n"
+    )
+    sicanon("run", tmp_path / "p.yaml", "-o", store)
+    names = ["site", "temperature", "voltage"]
+    assert pq.read_table(store / "data", columns=names).to_pydict() == {name: flights_in_si[name] for name in names}
+
+    found = pl.read_parquet(store / "aggregates/sites.parquet")
+    means = pl.from_arrow(flights).group_by("site").agg(pl.mean("voltage"), pl.len()).sort("site", nulls_last=True)
+    assert found.select("site", "voltage_n").rows() == means.select("site", "len").rows()
+    assert found["voltage"].to_list() == pytest.approx(means["voltage"].to_list(), rel=1e-11)
+
+
+@pytest.mark.parametrize(("common", "rare", "is_told"), [(1.23456789012345, 1.5, True), (1.5, 1.23456789012345, False)])
+def test_long_numbers_count_by_their_rows_and_not_by_the_dictionary(sicanon, tmp_path, common, rare, is_told):
+    pq.write_table(pa.table({"L (ft)": [common] * 900 + [rare, rare + 1, rare + 2]}), tmp_path / "in.parquet")
+    (tmp_path / "p.yaml").write_text("{columns: {L: {unit: m}}, sources: [{name: in, path: in.parquet}]}")
+    for command, source in [("normalize", "in.parquet"), ("run", "p.yaml")]:
+        sicanon(command, tmp_path / source, "-o", tmp_path / command)
+        messages = pq.read_table(tmp_path / command / "audit")["message"].drop_null().to_pylist()
+        assert any("more than the 12 digits" in message for message in messages) == is_told

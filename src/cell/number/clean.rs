@@ -100,7 +100,8 @@ impl Clean {
         let digits = (word ^ (EACH_BYTE * u64::from(b'0'))) << (64 - 8 * length);
         let others = (digits.wrapping_add(EACH_BYTE * (0x80 - 10)) | digits) & (EACH_BYTE * 0x80);
         if others == 0 {
-            return Some(Self::whole(eight_digits(digits), starts_with_zero & (length > 1)));
+            let (integer, padded) = (eight_digits(digits), starts_with_zero & (length > 1));
+            return Some(Self { value: small_double(integer), integer, spelling: Spelling::Integer, padded });
         }
         let mark_bit = others.trailing_zeros() - 7;
         let mark = (digits >> mark_bit) as u8 ^ b'0';
@@ -112,7 +113,7 @@ impl Clean {
         let after_mark = digits & (u64::MAX << (mark_bit + 8));
         let whole_digits = length - places - 1;
         Some(Self {
-            value: f64::from(eight_digits(after_mark | before_mark << 8) as u32) / POWERS_OF_TEN[places],
+            value: small_double(eight_digits(after_mark | before_mark << 8)) / POWERS_OF_TEN[places],
             integer: 0,
             spelling: marked(mark, (places == 3) & (whole_digits <= 3) & !starts_with_zero),
             padded: starts_with_zero & (whole_digits > 1),
@@ -154,6 +155,13 @@ impl Clean {
     fn whole(integer: u64, padded: bool) -> Self {
         Self { value: integer as i64 as f64, integer, spelling: Spelling::Integer, padded }
     }
+}
+
+/// Of an integer below 2⁵². The usual instruction keeps half of its register, and so waits for the last cell's division.
+#[inline(always)]
+fn small_double(integer: u64) -> f64 {
+    const OFFSET: f64 = (1_u64 << 52) as f64;
+    f64::from_bits(OFFSET.to_bits() | integer) - OFFSET
 }
 
 /// The double nearest to `digits × 10^power`, if both factors are exact, so that there is only one rounding.

@@ -51,6 +51,7 @@ impl Surveyor<'_> {
         let (mut count, mut spellings, mut negatives, mut largest, mut padded) = (0, 0_u64, 0, 0, false);
         let mut exceeds_one = false;
         for (span, slot) in self.cells.spans[first..].iter().zip(slots).take(LONGEST_RUN) {
+            self.cells.look_ahead(first + count);
             let Some(clean) = Clean::read(text, span) else { break };
             if taken_spellings & 1 << clean.spelling as u32 == 0
                 || (!codes.is_empty() && codes.contains(&clean.value))
@@ -91,6 +92,7 @@ impl Surveyor<'_> {
         }
         let (text, mut reader, mut count) = (self.cells.text.as_bytes(), IsoReader::default(), 0);
         for (span, slot) in self.cells.spans[first..].iter().zip(slots) {
+            self.cells.look_ahead(first + count);
             let cell = &text[span.start as usize..span.end as usize];
             let Some(stamp) = reader.read(cell).filter(|stamp| stamp.kind == kind) else { break };
             let is_code = !self.codes.is_empty() && self.codes.has_text(self.cells.get(first + count));
@@ -112,6 +114,7 @@ impl Surveyor<'_> {
         }
         let mut count = 0;
         for span in &self.cells.spans[first..] {
+            self.cells.look_ahead(first + count);
             let text = &self.cells.text[span.start as usize..span.end as usize];
             if !is_word(text)
                 || missing::is_placeholder(text)

@@ -2,15 +2,18 @@
 
 use std::sync::Arc;
 
-use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, UInt32Array, new_null_array};
-use arrow_schema::{DataType, Field, Schema, SchemaRef};
+use arrow_array::cast::AsArray;
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions, UInt32Array, make_array, new_null_array};
+use arrow_schema::{DataType, Field, FieldRef, Schema, SchemaRef};
 use arrow_select::take::{take, take_record_batch};
 
 use crate::Result;
+use crate::cell::arrays::value_type;
 use crate::mapping::names;
 use crate::ops::groups::{Ordinals, numbered};
-use crate::ops::keys::{binned, deal};
+use crate::ops::keys::{Key, binned, deal};
 use crate::ops::{Needs, cast};
+use crate::read::columnar::keyed_text;
 use crate::reading::key;
 
 /// A key has the type of the last rows that give it one. The `schemas` come from the last.
@@ -35,12 +38,16 @@ fn is_needed(needs: &Needs, name: &str) -> bool {
     name == names::SOURCE || values.iter().any(|value| name == value || names::is_companion(name, value))
 }
 
-/// The columns of a file that are to be read. Its rows' source only tells which errors they share.
+/// The columns of a file that are to be read, with the dictionaries of texts that are only keys. Its rows' source only tells which errors they share.
 pub(super) fn wanted(needs: &Needs, file: &Schema) -> Schema {
     let has_shared = file.fields().iter().any(|field| field.metadata().contains_key(key::SHARED_ERRORS));
     let is_wanted =
         |name: &str| needs.compares(name) || is_needed(needs, name) && (has_shared || name != names::SOURCE);
-    Schema::new(Vec::from_iter(file.fields().iter().filter(|field| is_wanted(field.name())).cloned()))
+    let as_read = |field: &FieldRef| match field.data_type() {
+        DataType::Utf8 if !is_needed(needs, field.name()) => Field::clone(field).with_data_type(keyed_text()),
+        _ => Field::clone(field),
+    };
+    Schema::new(Vec::from_iter(file.fields().iter().filter(|field| is_wanted(field.name())).map(as_read)))
 }
 
 /// Some rows, with those of each group side by side in their order.
@@ -62,10 +69,15 @@ pub(super) fn runs(needs: &Needs, rows: &RecordBatch, hands: usize) -> Result<Ve
             .map(|(key, column)| key.of(column.clone()))
             .collect::<Result<Vec<_>>>()
     };
-    let ordinals = keys(rows)?.iter().map(|key| Ordinals::of(&binned(key)?)).collect::<Result<Vec<_>>>()?;
+    let ordinals = |key: &Key| match key.column.as_any_dictionary_opt() {
+        Some(texts) => Ordinals::of(&make_array(texts.keys().to_data())),
+        None => Ordinals::of(&binned(key)?),
+    };
+    let ordinals = keys(rows)?.iter().map(ordinals).collect::<Result<Vec<_>>>()?;
     let (numbers, firsts) = numbered(&ordinals, rows.num_rows())?;
     let firsts = take_record_batch(&rows.project(&Vec::from_iter(0..count))?, &UInt32Array::from(firsts));
-    let firsts = if count == 0 { rows.project(&[])?.slice(0, rows.num_rows().min(1)) } else { firsts? };
+    let firsts =
+        if count == 0 { rows.project(&[])?.slice(0, rows.num_rows().min(1)) } else { spelt_out(firsts?)? };
     let (dealt, mut lengths) =
         (deal(&keys(&firsts)?, firsts.num_rows(), hands)?, vec![0u32; firsts.num_rows()]);
     numbers.iter().for_each(|group| lengths[*group as usize] += 1);
@@ -100,18 +112,31 @@ pub(super) fn runs(needs: &Needs, rows: &RecordBatch, hands: usize) -> Result<Ve
     dealt.into_iter().map(of_hand).collect()
 }
 
-/// The keys in their common types, then the values.
+fn spelt_out(keys: RecordBatch) -> Result<RecordBatch> {
+    let spell = |(field, column): (&FieldRef, &ArrayRef)| {
+        let data_type = value_type(field.data_type());
+        Ok((Field::clone(field).with_data_type(data_type.clone()), cast(column, data_type)?))
+    };
+    let (fields, columns): (Vec<_>, Vec<_>) =
+        keys.schema_ref().fields().iter().zip(keys.columns()).map(spell).collect::<Result<_>>()?;
+    Ok(RecordBatch::try_new(Arc::new(Schema::new(fields)), columns)?)
+}
+
+/// The keys in their common types, then the values. A text that was read with its dictionary keeps that.
 pub(crate) fn needed(needs: &Needs, key_types: &[DataType], batch: &RecordBatch) -> Result<RecordBatch> {
     let schema = batch.schema_ref();
     let (mut fields, mut columns): (Vec<Field>, Vec<ArrayRef>) = Default::default();
     for (key, data_type) in needs.keys().iter().zip(key_types) {
         let (field, column) = match schema.column_with_name(&key.column) {
+            Some((place, field)) if *field.data_type() == keyed_text() && *data_type == DataType::Utf8 => {
+                (field.clone(), batch.column(place).clone())
+            }
             Some((place, field)) => (field.clone(), cast(batch.column(place), data_type)?),
             None => {
                 (Field::new(&key.column, DataType::Null, true), new_null_array(data_type, batch.num_rows()))
             }
         };
-        fields.push(field.with_data_type(data_type.clone()));
+        fields.push(field.with_data_type(column.data_type().clone()));
         columns.push(column);
     }
     for (field, column) in schema.fields().iter().zip(batch.columns()) {

@@ -173,9 +173,11 @@ impl Op for Aggregate {
             let large =
                 Some(hand).filter(|hand| hand.rows as usize * row_bytes * workers.threads() > 4 * share);
             self.summarized(scene, workers, large, |stored, targets| {
-                runs_in(hand)
-                    .take(if large.is_none() { usize::MAX } else { 0 })
-                    .try_for_each(|runs| stored.add_runs(&runs?, targets))
+                if large.is_some() {
+                    return Ok(());
+                }
+                stored.reserve(hand.rows as usize);
+                runs_in(hand).try_for_each(|runs| stored.add_runs(&runs?, targets))
             })
         };
         // Even a table without rows has columns.

@@ -1,5 +1,7 @@
 //! One column's measurements, and the consensus of each group of them.
 
+use std::ops::Range;
+
 use crate::Result;
 use crate::base::{Rules, Workers};
 use crate::ops::consensus::LeftOut;
@@ -33,6 +35,16 @@ impl Samples {
         let empty = self.values.iter().filter(|value| value.is_nan()).count() as u64;
         let limits = self.limits.iter().filter(|row| !self.values[**row as usize].is_nan()).count() as u64;
         LeftOut { empty, limits, unweighted: self.values.len() as u64 - empty - limits }
+    }
+
+    fn add_to(&self, observations: &mut Vec<Observation>, rows: Range<u32>) {
+        let [values, own] = [&self.values, &self.own].map(|all| &all[rows.start as usize..rows.end as usize]);
+        if self.shared.is_empty() && self.limits.is_empty() && !values.iter().any(|value| value.is_nan()) {
+            let alone = |(&value, &own)| Observation { value, own, shared: Vec::new() };
+            observations.extend(values.iter().zip(own).map(alone));
+        } else {
+            observations.extend(rows.filter(|row| self.is_used(row)).map(|row| self.observation(row)));
+        }
     }
 
     #[inline]
@@ -69,10 +81,7 @@ pub(crate) fn summarize(
                 .map(|run| run.checked_sub(1).map_or(0, |before| ends[before as usize])..ends[*run as usize])
         };
         let mut observations = Vec::with_capacity(rows().map(|run| run.len()).sum());
-        rows()
-            .flatten()
-            .filter(|row| samples.is_used(row))
-            .for_each(|row| observations.push(samples.observation(row)));
+        rows().for_each(|run| samples.add_to(&mut observations, run));
         consensus(method, observations, rules)
     };
     let lots: Vec<&[Vec<u32>]> = groups.chunks(groups.len().div_ceil(LOTS).max(1)).collect();

@@ -36,6 +36,10 @@ impl Stored {
         }
     }
 
+    pub(super) fn reserve(&mut self, rows: usize) {
+        self.samples.iter_mut().flat_map(|it| [&mut it.values, &mut it.own]).for_each(|it| it.reserve(rows));
+    }
+
     /// Each row is a run of its own.
     pub(super) fn add(
         &mut self,

@@ -22,7 +22,7 @@ use ::parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReaderBuilder,
 };
 use arrow_array::{RecordBatch, RecordBatchIterator, RecordBatchReader};
-use arrow_schema::{ArrowError, Schema};
+use arrow_schema::{ArrowError, DataType, Field, FieldRef, Schema};
 
 use self::amended::Amended;
 pub(crate) use self::facts::{ASTROPY_KEY, OUR_KEY, PANDAS_KEY, SPARK_KEY};
@@ -99,9 +99,27 @@ fn amended(mut table: ParquetTable, name: &str, recorded: Option<&[Amendment]>) 
 }
 
 /// Opens one of our own files, whose row groups may then be read together.
-pub(crate) fn reader_of_stored(file: File) -> Result<ParquetRecordBatchReaderBuilder<File>> {
+/// A text that is `wanted` as [`keyed_text`] is read so, if it is stored with dictionaries.
+pub(crate) fn reader_of_stored(
+    file: File,
+    wanted: Option<&Schema>,
+) -> Result<ParquetRecordBatchReaderBuilder<File>> {
     let stored = ArrowReaderMetadata::load(&file, ArrowReaderOptions::new())?;
-    let fields: Vec<_> = stored.schema().fields().iter().map(types::with_wide_keys).collect();
+    let has_dictionaries = |name: &str| {
+        let chunks = stored.metadata().row_groups().iter().flat_map(|group| group.columns());
+        chunks.filter(|it| it.column_descr().name() == name).all(|it| it.dictionary_page_offset().is_some())
+    };
+    let is_keyed = |field: &FieldRef| {
+        let wanted = wanted.and_then(|wanted| wanted.field_with_name(field.name()).ok());
+        *field.data_type() == DataType::Utf8
+            && wanted.is_some_and(|wanted| *wanted.data_type() == keyed_text())
+            && has_dictionaries(field.name())
+    };
+    let as_read = |field: &FieldRef| match is_keyed(field) {
+        true => Field::clone(field).with_data_type(keyed_text()).into(),
+        false => types::with_wide_keys(field),
+    };
+    let fields: Vec<_> = stored.schema().fields().iter().map(as_read).collect();
     let schema = Schema::new_with_metadata(fields, stored.schema().metadata().clone());
     let arrow = match schema == **stored.schema() {
         true => stored,
@@ -113,13 +131,17 @@ pub(crate) fn reader_of_stored(file: File) -> Result<ParquetRecordBatchReaderBui
     Ok(ParquetRecordBatchReaderBuilder::new_with_metadata(file, arrow))
 }
 
+pub(crate) fn keyed_text() -> DataType {
+    DataType::Dictionary(Box::new(DataType::Int32), Box::new(DataType::Utf8))
+}
+
 /// The batches of one of our own files, with their field metadata.
 pub(crate) fn read_stored(path: &Path) -> Result<impl RecordBatchReader + Send + use<>> {
     const BATCH_ROWS: usize = 1 << 16;
     let name = path.display().to_string();
     let file = File::open(path).map_err(|cause| Error::io("open", path, cause))?;
     let (schema, reader) = guarded(|| {
-        let builder = reader_of_stored(file)?;
+        let builder = reader_of_stored(file, None)?;
         Ok((builder.schema().clone(), builder.with_batch_size(BATCH_ROWS).build()?))
     })
     .map_err(|error| error.in_file(&name))?;

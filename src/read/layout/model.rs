@@ -195,6 +195,6 @@ pub(super) fn is_summary(label: &str) -> bool {
     let label =
         label.split(['(', '[']).next().unwrap_or_default().trim_matches(['#', ':', '=', '.', '*', ' ']);
     // `SD` and `SE` alone are also South Dakota and Sweden, which the rows above will have shown.
-    label.len() < 32
+    may_be_summary(label)
         && WORDS.contains(label.to_lowercase().replace(['_', '.'], " ").replace("  ", " ").as_str())
 }

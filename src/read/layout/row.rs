@@ -84,16 +84,24 @@ pub(in crate::read) struct Row {
 
 impl Row {
     pub(in crate::read) fn new(line: u32, cells: Vec<String>) -> Self {
-        let mut row = Self { line, ..Self::default() };
-        row.replace(cells);
-        row
+        Self::below(None, line, cells)
+    }
+
+    /// Labels repeat, and their kind takes long to find, so a cell that is like the one `above` takes that one's.
+    pub(in crate::read) fn below(above: Option<&Self>, line: u32, cells: Vec<String>) -> Self {
+        let kind = |(column, cell): (usize, &String)| {
+            let same = above.filter(|above| above.kind(column) == Kind::Text && above.cell(column) == cell);
+            same.map_or_else(|| Kind::of(cell), |_| Kind::Text)
+        };
+        let kinds = cells.iter().enumerate().map(kind).collect();
+        let is_blank = cells.iter().all(String::is_empty)
+            || is_rule(cells.iter().map(|cell| cell.strip_prefix("#-").unwrap_or(cell)));
+        Self { line, cells, kinds, is_blank, ..Self::default() }
     }
 
     pub(in crate::read) fn replace(&mut self, cells: Vec<String>) {
-        self.kinds = cells.iter().map(|cell| Kind::of(cell)).collect();
-        self.is_blank = cells.iter().all(String::is_empty)
-            || is_rule(cells.iter().map(|cell| cell.strip_prefix("#-").unwrap_or(cell)));
-        self.cells = cells;
+        Self { cells: self.cells, kinds: self.kinds, is_blank: self.is_blank, .. } =
+            Self::new(self.line, cells);
     }
 
     pub(in crate::read) fn is_blank(&self) -> bool {

@@ -26,9 +26,9 @@ impl Spans {
     pub(super) fn of(data: &[&Row], profile: &Profile) -> Self {
         let full = || data.iter().filter(|row| row.cells.len() >= profile.cells);
         let span = |column: usize| {
-            let mut numbers: Vec<f64> = full().take(200).filter_map(|row| number(row.cell(column))).collect();
-            numbers.sort_by(f64::total_cmp);
-            let (low, high) = (*numbers.first()?, *numbers.last()?);
+            let numbers = full().take(200).filter_map(|row| number(row.cell(column)));
+            let (low, high) =
+                numbers.map(|it| (it, it)).reduce(|(low, high), (it, _)| (low.min(it), high.max(it)))?;
             let margin = (high - low).max(0.5 * low.abs().max(high.abs()));
             Some((low - margin, high + margin))
         };
@@ -67,5 +67,6 @@ impl Spans {
 }
 
 fn number(cell: &str) -> Option<f64> {
-    cell.parse().or_else(|_| cell.replace(',', ".").parse()).ok().filter(|number: &f64| number.is_finite())
+    let with_comma = || cell.contains(',').then(|| fast_float2::parse(cell.replace(',', ".")).ok())?;
+    fast_float2::parse(cell).ok().or_else(with_comma).filter(|number: &f64| number.is_finite())
 }

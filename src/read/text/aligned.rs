@@ -31,6 +31,7 @@ impl Extents {
 
     /// Where names stand between bars, and the rows under them leave a space in place of each.
     pub(super) fn between_bars(text: &str) -> Option<Self> {
+        memchr::memchr(b'|', text.as_bytes())?;
         let mut lines = text
             .split(['\r', '\n'])
             .filter(|line| !line.is_empty())

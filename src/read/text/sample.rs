@@ -60,7 +60,7 @@ impl Sample {
                 splitter.next_record(&mut spans);
                 spans.iter().take(limits::COLUMNS + 1).map(|span| splitter.cell(span).to_owned()).collect()
             };
-            let mut row = Row::new(line, found);
+            let mut row = Row::below(rows.last(), line, found);
             row.is_comment = remark.is_some();
             row.text = first_line[..first_line.floor_char_boundary(LONGEST_TEXT)].to_owned();
             row.is_prose = first_line.contains(", ") && syntax.separator == Separator::Byte(b',');

@@ -246,7 +246,9 @@ impl Piece<'_> {
             }
             Size::Relative(size) => values.iter().map(|value| size * (value - zero)).collect(),
         };
-        u.iter_mut().for_each(|u| *u /= divisor);
+        if *divisor != 1.0 {
+            u.iter_mut().for_each(|u| *u /= divisor);
+        }
         Ok(Component { u, distribution: *distribution, shared: shared.clone(), dof: *dof })
     }
 

@@ -4,7 +4,7 @@ use std::ops::Range;
 use std::sync::Arc;
 
 use arrow_array::{Array, ArrayRef};
-use arrow_schema::{ArrowError, DataType, Field, Schema};
+use arrow_schema::{ArrowError, Field, Schema};
 use parquet::arrow::arrow_reader::{
     ArrowReaderMetadata, ArrowReaderOptions, ParquetRecordBatchReader, ParquetRecordBatchReaderBuilder,
 };
@@ -84,8 +84,7 @@ impl Footer {
             let size =
                 chunk.dictionary_page_offset().map(|start| chunk.data_page_offset().saturating_sub(start));
             if field.data_type().is_string() && size.is_some_and(|size| size <= SMALL_DICTIONARY) {
-                let keyed = DataType::Dictionary(Box::new(DataType::Int32), Box::new(DataType::Utf8));
-                *field = Arc::new(Field::clone(field).with_data_type(keyed));
+                *field = Arc::new(Field::clone(field).with_data_type(crate::read::columnar::keyed_text()));
             }
         }
         let options = ArrowReaderOptions::new().with_schema(Arc::new(Schema::new(fields)));

@@ -1,6 +1,7 @@
 //! Parquet, one row group at a time. A row group of ordinary size is one piece and stays encoded;
 //! a larger one is decoded in slices. Where the cuts fall depends on the footer alone.
 
+mod dictionary;
 mod footer;
 mod loader;
 mod page;

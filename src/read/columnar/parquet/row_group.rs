@@ -6,10 +6,13 @@ use arrow_array::ArrayRef;
 use arrow_schema::DataType;
 use bytes::Bytes;
 use parquet::arrow::arrow_reader::{ArrowReaderMetadata, ParquetRecordBatchReader};
+use parquet::basic::{Encoding, Type};
 use parquet::file::metadata::ColumnChunkMetaData;
+use parquet::file::serialized_reader::SerializedPageReader;
 
+use super::dictionary;
 use super::footer::{Footer, Group, decode_next, decoder};
-use super::page::Page;
+use super::page::{Page, PageKind};
 use super::row_group_bytes::HeldColumn;
 use crate::Result;
 use crate::read::columnar::{damaged, guarded};
@@ -31,6 +34,20 @@ pub(crate) struct EncodedColumn<'a> {
     pub data_type: &'a DataType,
     pub metadata: &'a ColumnChunkMetaData,
     pub pages: Vec<Page>,
+}
+
+impl EncodedColumn<'_> {
+    /// Whether it starts with a plain dictionary, which every data page uses.
+    pub(crate) fn has_whole_dictionary(&self) -> bool {
+        let is_indices = |page: &Page| {
+            matches!(page.header.encoding, Encoding::RLE_DICTIONARY | Encoding::PLAIN_DICTIONARY)
+        };
+        self.pages.split_first().is_some_and(|(Page { header, .. }, data)| {
+            header.kind == PageKind::Dictionary
+                && matches!(header.encoding, Encoding::PLAIN | Encoding::PLAIN_DICTIONARY)
+                && data.iter().all(|page| is_indices(page) && page.header.kind != PageKind::Dictionary)
+        })
+    }
 }
 
 impl RowGroup {
@@ -56,6 +73,29 @@ impl RowGroup {
     /// As [`Self::decode`], but text that is stored with a small dictionary keeps it.
     pub(crate) fn decode_keyed(&self, column: usize) -> Result<ArrayRef> {
         self.decode_as(self.keyed.get_or_init(|| self.footer.keyed(self.index)), column)
+    }
+
+    /// A column of doubles as `convert` makes them of its dictionary, with NaN for each null, and the count of those.
+    /// `None` if it must be decoded as it is. An entry may be one that no row uses.
+    pub(crate) fn decode_converted(
+        &self,
+        column: usize,
+        convert: impl FnOnce(Vec<f64>) -> Option<Vec<f64>>,
+    ) -> Result<Option<(Vec<f64>, u64)>> {
+        let is_of_doubles = |source: &EncodedColumn| {
+            *source.data_type == DataType::Float64 && source.metadata.column_type() == Type::DOUBLE
+        };
+        let Some(source) = self.encoded(column)?.filter(|it| is_of_doubles(it) && it.has_whole_dictionary())
+        else {
+            return Ok(None);
+        };
+        guarded(|| {
+            let held = Arc::new(self.columns[column].clone());
+            let pages = SerializedPageReader::new(held, source.metadata, self.rows, None).ok();
+            let descriptor = source.metadata.column_descr_ptr();
+            Ok(pages.and_then(|pages| dictionary::decode(pages, descriptor, self.rows, convert)))
+        })
+        .or(Ok(None))
     }
 
     fn decode_as(&self, arrow: &ArrowReaderMetadata, column: usize) -> Result<ArrayRef> {

@@ -1,3 +1,4 @@
+use arrow_array::{ArrayRef, Float64Array, RecordBatch};
 use parquet::basic::Encoding;
 use parquet::file::metadata::{ParquetMetaDataReader, ParquetMetaDataWriter};
 
@@ -108,4 +109,25 @@ fn a_page_must_match_its_checksum() {
     let page = |body: &[u8]| Page::split(&[&header.to_bytes(), body].concat().into());
     assert_eq!(page(body).unwrap()[0].header, header);
     assert!(page(b"123456780").err().unwrap().to_string().ends_with("a page does not match its checksum"));
+}
+
+#[test]
+fn a_converted_dictionary_gives_the_converted_rows() {
+    let converted = |values: &[Option<f64>]| {
+        let column: ArrayRef = Arc::new(Float64Array::from(values.to_vec()));
+        let bytes = as_parquet(&RecordBatch::try_from_iter([("x", column)]).unwrap(), values.len());
+        let Some(Piece::Encoded(group)) = table(&bytes, LIMITS).pass().unwrap().next_piece().unwrap() else {
+            panic!("a small row group is one piece")
+        };
+        group.decode_converted(0, |entries| Some(entries.iter().map(|it| it + 0.5).collect())).unwrap()
+    };
+    let patterns: [fn(usize) -> bool; 3] = [|_| true, |row| row % 7 > 1, |row| !(3..30_000).contains(&row)];
+    for has_value in patterns {
+        let values = Vec::from_iter((0..50_000).map(|row| has_value(row).then_some((row * 31 % 977) as f64)));
+        let (found, nulls) = converted(&values).unwrap();
+        assert!(found.iter().map(|it| (!it.is_nan()).then_some(it - 0.5)).eq(values.iter().copied()));
+        assert_eq!(nulls as usize, values.iter().filter(|value| value.is_none()).count());
+    }
+    // Its dictionary overflows, and the later pages hold values.
+    assert_eq!(converted(&Vec::from_iter((0..ROWS).map(|row| Some(row as f64)))), None);
 }

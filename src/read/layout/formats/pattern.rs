@@ -11,21 +11,28 @@ use serde::Deserialize;
 pub(super) struct Expression {
     text: String,
     compiled: OnceLock<Result<Regex, regex_lite::Error>>,
+    /// It is tried at the start alone, so most lines fail at their first letters.
+    anchored: OnceLock<Result<Regex, regex_lite::Error>>,
 }
 
 impl From<String> for Expression {
     fn from(text: String) -> Self {
-        Self { text, compiled: OnceLock::new() }
+        Self { text, compiled: OnceLock::new(), anchored: OnceLock::new() }
     }
 }
 
 impl Expression {
     /// It matches from the start of a line.
     pub(super) fn regex(&self) -> Result<&Regex, String> {
-        let compile = || {
-            RegexBuilder::new(&format!("^(?:{})", self.text)).case_insensitive(true).multi_line(true).build()
-        };
-        self.compiled.get_or_init(compile).as_ref().map_err(|cause| format!("`{}`: {cause}", self.text))
+        let compiled = self.compiled.get_or_init(|| self.after("^"));
+        compiled.as_ref().map_err(|cause| format!("`{}`: {cause}", self.text))
+    }
+
+    fn after(&self, anchor: &str) -> Result<Regex, regex_lite::Error> {
+        RegexBuilder::new(&format!("{anchor}(?:{})", self.text))
+            .case_insensitive(true)
+            .multi_line(true)
+            .build()
     }
 
     pub(super) fn starts(&self, line: &str) -> bool {
@@ -45,7 +52,11 @@ impl Expression {
             _ => None,
         };
         plain.is_none_or(|first| start.as_bytes().first().is_some_and(|own| own.eq_ignore_ascii_case(first)))
-            && self.regex().is_ok_and(|regex| regex.is_match(&line[..line.floor_char_boundary(200)]))
+            && self
+                .anchored
+                .get_or_init(|| self.after(r"\A"))
+                .as_ref()
+                .is_ok_and(|regex| regex.is_match(&line[..line.floor_char_boundary(200)]))
     }
 }
 
