@@ -9,7 +9,7 @@ from ._errors import Notice
 from ._keywords import ExportOptions, Path, PlotOptions, ProfileOptions
 from ._options import encode
 from ._records import NO_MATH, Grid, Shown, call, counted, record
-from ._store import Verification, verification_of
+from ._store import Verification
 
 
 @dataclass(frozen=True, repr=False)
@@ -76,4 +76,4 @@ def report(store: Path, to: Path | None = None, **options: Unpack[ProfileOptions
     The page of a store that is not sound says so, and its `verification` is false.
     """
     made = call("report", encode(options, ProfileOptions), store=store, to=to, optional="to")
-    return Report(made["html"], verification_of(made["verification"]))
+    return Report(made["html"], record(Verification, made["verification"]))

@@ -1,6 +1,5 @@
 """Checking a store, and tracing a number in it."""
 
-import re
 from dataclasses import dataclass
 from typing import Any, Literal, Unpack
 
@@ -10,13 +9,6 @@ from ._options import encode, text
 from ._records import call, record
 
 _SHOWN_PROBLEMS = 20
-
-# A verification and an explanation come as the command line's sentences, which name its flags.
-_FLAG = re.compile(r"\(--(root|head|signers|replay)(?: [A-Z]+)? (?=says where to look\)|checks that\))")
-
-
-def _in_arguments(sentence: str) -> str:
-    return _FLAG.sub(r"(`\1=` ", sentence)
 
 
 @dataclass(frozen=True)
@@ -52,12 +44,6 @@ class Verification:
         return self.status == "sound"
 
 
-def verification_of(facts: dict[str, Any]) -> Verification:
-    problems = [{**problem, "message": _in_arguments(problem["message"])} for problem in facts["problems"]]
-    not_checked = list(map(_in_arguments, facts["not_checked"]))
-    return record(Verification, {**facts, "problems": problems, "not_checked": not_checked})
-
-
 def verify(
     store: Path,
     *,
@@ -82,7 +68,7 @@ def verify(
     """
     own: dict[str, Any] = {"replay": replay, "head": head, "signers": signers, "root": root, "max_size": max_size}
     request = encode(options, ProfileOptions, precision=precision, **own)
-    verification = verification_of(call("verify", request, store=store, export=export, optional="export"))
+    verification = record(Verification, call("verify", request, store=store, export=export, optional="export"))
     if check and not verification:
         reasons = [*map(str, verification.problems[:_SHOWN_PROBLEMS]), *verification.notes]
         raise StoreError("\n  ".join([f"the store is not sound ({verification.status})", *reasons]))
@@ -124,6 +110,6 @@ def explain(
     own: dict[str, Any] = {"name": text("column", column), "number": row, "source": source, "root": root}
     request = encode(options, ProfileOptions, aggregate=aggregate if table is None else text("table", table), **own)
     facts, lines = call("explain", request, store=store)
-    explanation = Explanation(facts, notes=list(map(_in_arguments, facts["notes"])))
-    explanation.text = _in_arguments(lines)
+    explanation = Explanation(facts)
+    explanation.text = lines
     return explanation

@@ -2,10 +2,9 @@
 
 use std::path::{Component, Path, PathBuf};
 
-use super::export::export_watched;
+use super::export::export;
 use super::plot::plot;
-use crate::base::{Terms, Watcher};
-use crate::export::NO_SUCH_ROWS;
+use crate::base::{Circumstance, Terms, Watcher};
 use crate::pipeline::Pipeline;
 use crate::run::Exported;
 use crate::settings::{ExportOptions, PlotOptions};
@@ -34,19 +33,15 @@ pub(super) fn deliver(
         }
         is_inside || !is_bundled
     };
-    let exports = pipeline.exports.iter().filter(|export| is_allowed(&export.to)).map(|export| {
-        let options =
-            ExportOptions { view: export.options.view.clone().within(folder), ..export.options.clone() };
-        (
-            &export.to,
-            place(folder, &export.to).and_then(|path| export_watched(store, &path, &options, watcher)),
-        )
+    let exports = pipeline.exports.iter().filter(|one| is_allowed(&one.to)).map(|one| {
+        let options = ExportOptions { view: one.options.view.clone().within(folder), ..one.options.clone() };
+        (&one.to, place(folder, &one.to).and_then(|path| export(store, &path, &options)))
     });
     let plots = pipeline.plots.iter().filter_map(|(_, declared)| {
         let options =
             PlotOptions { view: declared.options.view.clone().within(folder), ..declared.options.clone() };
         let to = declared.to.as_ref().filter(|to| is_allowed(to))?;
-        Some((to, place(folder, to).and_then(|path| plot(store, &options)?.save_watched(&path, watcher))))
+        Some((to, place(folder, to).and_then(|path| plot(store, &options)?.save(&path))))
     });
     let (mut delivered, mut failures) = (Vec::new(), Vec::new());
     for (to, outcome) in exports.chain(plots) {
@@ -59,8 +54,7 @@ pub(super) fn deliver(
                 delivered.push(exported);
             }
             Err(error)
-                if error.to_string().ends_with(NO_SUCH_ROWS)
-                    && (is_url(to) || !within(folder, to).exists()) =>
+                if error.is_under(Circumstance::NoRows) && (is_url(to) || !within(folder, to).exists()) =>
             {
                 watcher
                     .notice(&Notice::note(format!("{to} is not written, since the store has no such rows")));

@@ -2,10 +2,9 @@
 
 use std::path::Path;
 
-use tempfile::TempDir;
-
 use crate::Result;
 use crate::audit::Past;
+use crate::base::Temporary;
 use crate::bundle::unpacked_store;
 use crate::export::{Difference, compare};
 use crate::read::InputFile;
@@ -38,7 +37,7 @@ pub fn diff(first: &Path, second: &Path, options: &DiffOptions) -> Result<Differ
 struct Side {
     present: Reader,
     past: Option<Past>,
-    _unpacked: Option<TempDir>,
+    _unpacked: Option<Temporary>,
 }
 
 impl Side {

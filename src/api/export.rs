@@ -4,7 +4,7 @@ use std::io::Write;
 use std::path::Path;
 
 use super::table::Snapshot;
-use crate::base::{Unwatched, Watcher, phrase, setting};
+use crate::base::{phrase, setting};
 use crate::bundle::Bundle;
 use crate::export::{self, Destination, Paper, delta, unwritten};
 use crate::run::Exported;
@@ -31,15 +31,6 @@ use crate::{Error, Notice, Result};
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn export(store: &Path, path: &Path, options: &ExportOptions) -> Result<Exported> {
-    export_watched(store, path, options, &Unwatched)
-}
-
-pub(crate) fn export_watched(
-    store: &Path,
-    path: &Path,
-    options: &ExportOptions,
-    watcher: &dyn Watcher,
-) -> Result<Exported> {
     let format = options.format_of(path)?;
     let snapshot = Snapshot::open(store, &options.view)?;
     let (store, name) = (snapshot.store(), serde_json::json!(format));
@@ -49,7 +40,6 @@ pub(crate) fn export_watched(
         return Ok(Exported { rows, version: Some(version), is_unchanged: !is_new, notices, ..blank });
     }
     let destination = Destination::open(path, Some(&snapshot.present))?;
-    destination.draft().into_iter().for_each(|draft| watcher.drafting(draft));
     let written = destination.fill(|sink| match format {
         Format::Bundle => write_bundle(store, options, sink),
         _ => write_table(format, store, options, sink),
@@ -59,9 +49,8 @@ pub(crate) fn export_watched(
 }
 
 /// Writes a page or a figure, though not over one of the store's files or inputs.
-pub(super) fn save(text: &str, path: &Path, store: &Path, watcher: &dyn Watcher) -> Result<()> {
+pub(super) fn save(text: &str, path: &Path, store: &Path) -> Result<()> {
     let destination = Destination::open(path, Reader::open(store).ok().as_ref())?;
-    destination.draft().into_iter().for_each(|draft| watcher.drafting(draft));
     destination.fill(|sink| sink.write_all(text.as_bytes()).map_err(unwritten)).map(drop)
 }
 
@@ -74,7 +63,7 @@ fn write_table(
 ) -> Result<(u64, Vec<Notice>)> {
     let view = options.view.open(store)?;
     if view.columns().len() == 0 {
-        return Err(Error::data(export::NO_SUCH_ROWS));
+        return Err(export::no_such_rows());
     }
     let paper = Paper {
         caption: options.caption.as_deref(),

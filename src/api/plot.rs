@@ -4,7 +4,6 @@ use std::path::{Path, PathBuf};
 
 use super::export::save;
 use super::table::Snapshot;
-use crate::base::{Unwatched, Watcher};
 use crate::export::plot::{Drawn, draw};
 use crate::pipeline::Method;
 use crate::run::Exported;
@@ -73,17 +72,14 @@ impl PlotOptions {
 impl Figure {
     /// Writes the SVG to a file or an `s3://` URL.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<Exported> {
-        self.save_watched(path.as_ref(), &Unwatched)
-    }
-
-    pub(crate) fn save_watched(&self, path: &Path, watcher: &dyn Watcher) -> Result<Exported> {
+        let path = path.as_ref();
         if path.extension().is_some_and(|ending| {
             ["png", "pdf", "jpg", "jpeg", "eps"].iter().any(|it| ending.eq_ignore_ascii_case(it))
         }) {
             return Err(Error::usage(format!("a plot is SVG, which the name {} would hide", path.display()))
                 .with_help("end it in .svg; Inkscape or rsvg-convert makes other formats of that"));
         }
-        save(&self.svg, path, &self.store, watcher)?;
+        save(&self.svg, path, &self.store)?;
         Ok(Exported {
             rows: self.rows,
             notices: self.notices.clone(),

@@ -6,8 +6,9 @@ use std::time::SystemTime;
 use super::export::save;
 use super::status::status;
 use super::verify::verify;
-use crate::base::{Unwatched, Watcher};
+use crate::base::{Terms, Unwatched, Watcher};
 use crate::export::{registry_of, report::page};
+use crate::read::InputFile;
 use crate::settings::ProfileOptions;
 use crate::store::Reader;
 use crate::{Result, Verification, VerifyOptions};
@@ -36,7 +37,15 @@ pub struct Report {
 /// # Ok::<(), Box<dyn std::error::Error>>(())
 /// ```
 pub fn report(store: &Path, display: &ProfileOptions) -> Result<Report> {
-    let verification = verify(store, &VerifyOptions::default())?;
+    report_in_terms(store, display, Terms::Flags)
+}
+
+pub(crate) fn report_in_terms(store: &Path, display: &ProfileOptions, terms: Terms) -> Result<Report> {
+    // A bundle would verify, and then show nothing.
+    if InputFile::at("", store).exists().unwrap_or(false) {
+        Reader::open(store)?;
+    }
+    let verification = verify(store, &VerifyOptions { terms, ..VerifyOptions::default() })?;
     if let (Ok(reader), Some(_)) = (Reader::open(store), &display.profile) {
         display.load(&registry_of(&reader)?)?;
     }
@@ -49,10 +58,6 @@ pub fn report(store: &Path, display: &ProfileOptions) -> Result<Report> {
 impl Report {
     /// Writes the page to a file or an `s3://` URL.
     pub fn save(&self, path: impl AsRef<Path>) -> Result<()> {
-        self.save_watched(path.as_ref(), &Unwatched)
-    }
-
-    pub(crate) fn save_watched(&self, path: &Path, watcher: &dyn Watcher) -> Result<()> {
-        save(&self.html, path, &self.store, watcher)
+        save(&self.html, path.as_ref(), &self.store)
     }
 }

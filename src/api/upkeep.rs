@@ -147,7 +147,7 @@ pub struct Pruning {
     pub head: Digest,
     /// The paths of the files that were deleted.
     pub pruned: Vec<String>,
-    /// Their size.
+    /// The bytes that were freed. In S3, those of objects that no run names are among them.
     pub bytes: u64,
 }
 

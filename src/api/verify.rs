@@ -40,15 +40,12 @@ pub fn verify_export(
     precision: Option<Precision>,
 ) -> Result<Verification> {
     let file = InputFile::at("", export);
-    let export = if is_url(export) { file.local()? } else { export };
+    let (copy, name) = (if is_url(export) { file.local()? } else { export }, export.display().to_string());
     verify_and(path, options, &|store, report| {
         let store = Reader::open_from_ledger(store)?;
         let registry = registry_of(&store)?;
-        Handed { path: export, profile: display.load(&registry)?, registry, precision }.check(
-            &store,
-            options.root.as_deref(),
-            report,
-        )
+        Handed { path: copy, name: name.clone(), profile: display.load(&registry)?, registry, precision }
+            .check(&store, options.root.as_deref(), report)
     })
 }
 
@@ -83,7 +80,7 @@ fn verify_and(
         .with_help("upload it again, or export a bundle from the original"));
     }
     let inputs = options.replay.then(|| Inputs::of_store(path, options.root.as_deref())).transpose()?;
-    let mut report = verify_store(path, options, inputs)?;
+    let mut report = verify_store(path, options, inputs.map(|inputs| inputs.in_terms(options.terms)))?;
     if report.is_sound() {
         more(path, &mut report)?;
     }

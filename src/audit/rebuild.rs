@@ -3,12 +3,10 @@
 use std::collections::{BTreeMap, BTreeSet};
 use std::path::Path;
 
-use tempfile::TempDir;
-
 use super::execution::for_each_record;
 use super::recorded::{Recorded, by_replayed_run, records};
 use super::winners;
-use crate::base::{Unwatched, Workers};
+use crate::base::{Temporary, Unwatched, Workers};
 use crate::pipeline::Method;
 use crate::run::keys::judge;
 use crate::run::{DataFile, Engine, StoreSink, TableSchema};
@@ -19,7 +17,7 @@ use crate::{Compression, Error, Result};
 pub(crate) struct Past {
     pub store: Reader,
     _files: Vec<NewFile>,
-    _folder: TempDir,
+    _folder: Temporary,
 }
 
 struct Rebuilding<'a> {
@@ -45,8 +43,7 @@ impl Past {
             superseded.chain(present.state().files().map(|it| (it.path.clone(), it.run))).collect();
         let pruned: Vec<&StoredFile> =
             store.state().files().filter(|it| !kept.contains(&(it.path.clone(), it.run))).collect();
-        let folder =
-            tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+        let folder = Temporary::folder()?;
         let is_wanted = |file: &&&StoredFile| {
             area.map_or(matches!(file.area, Area::Data | Area::Aggregate(_)), |area| file.area == *area)
         };

@@ -46,8 +46,18 @@ struct Facts {
     row: Option<u64>,
     column: Option<String>,
     help: Option<Phrase>,
+    circumstances: Vec<Circumstance>,
+}
+
+/// What some caller acts on, besides the kind.
+#[derive(Debug, Clone, Copy, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Circumstance {
     /// What was to be written is at fault, and not what was read.
-    is_of_the_output: bool,
+    Output,
+    /// There was nothing to write.
+    NoRows,
+    /// A server does not implement the request.
+    Unsupported,
 }
 
 impl Error {
@@ -60,7 +70,7 @@ impl Error {
             row: None,
             column: None,
             help: None,
-            is_of_the_output: false,
+            circumstances: Vec::new(),
         };
         Self(Box::new(facts), None)
     }
@@ -133,13 +143,17 @@ impl Error {
         self
     }
 
-    pub(crate) fn of_the_output(mut self) -> Self {
-        self.0.is_of_the_output = true;
+    pub(crate) fn under(mut self, circumstance: Circumstance) -> Self {
+        self.0.circumstances.push(circumstance);
         self
     }
 
-    pub(crate) fn is_of_the_output(&self) -> bool {
-        self.0.is_of_the_output
+    pub(crate) fn of_the_output(self) -> Self {
+        self.under(Circumstance::Output)
+    }
+
+    pub(crate) fn is_under(&self, circumstance: Circumstance) -> bool {
+        self.0.circumstances.contains(&circumstance)
     }
 
     pub(crate) fn remedy(&self) -> Option<Phrase> {

@@ -10,12 +10,13 @@ mod panics;
 mod phrase;
 mod rules;
 mod stop;
+mod temporary;
 mod watcher;
 mod workers;
 
 pub use self::digest::Digest;
 pub(crate) use self::digest::{Hasher, Hashing};
-pub(crate) use self::error::Portable;
+pub(crate) use self::error::{Circumstance, Portable};
 pub use self::error::{Error, ErrorKind, Result};
 pub(crate) use self::memory::{Memory, MemoryLimit, give_back_freed_memory};
 pub use self::notice::{Notice, Severity};
@@ -26,6 +27,7 @@ pub(crate) use self::phrase::{
 };
 pub(crate) use self::rules::Rules;
 pub(crate) use self::stop::{Stop, may_go_on};
+pub(crate) use self::temporary::{Temporary, no_room};
 pub(crate) use self::watcher::{Unwatched, Watcher};
 pub(crate) use self::workers::{Workers, lock};
 

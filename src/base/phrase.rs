@@ -5,9 +5,10 @@ use std::ops::Deref;
 use serde::{Deserialize, Serialize};
 
 /// How the user gives settings.
-#[derive(Debug, Clone, Copy, PartialEq)]
+#[derive(Debug, Clone, Copy, Default, PartialEq)]
 pub(crate) enum Terms {
     /// `--header-line 3`
+    #[default]
     Flags,
     /// `header_line: 3`, in a pipeline.
     Keys,

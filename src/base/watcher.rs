@@ -16,9 +16,6 @@ pub(crate) trait Watcher: Sync {
     /// A source was left out, and the run goes on.
     fn failure(&self, _error: Error) {}
 
-    /// A file is begun that will take its name when it is complete.
-    fn drafting(&self, _draft: &std::path::Path) {}
-
     /// Asked between pieces.
     fn may_go_on(&self) -> Result<()> {
         super::stop::may_go_on()

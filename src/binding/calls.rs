@@ -8,7 +8,7 @@ use serde_json::{Value, json};
 
 use super::{Control, arguments, in_arguments, options};
 use crate::api::{self, Normalizer, Units};
-use crate::base::{Watcher, phrase, setting};
+use crate::base::{Terms, Watcher, phrase, setting};
 use crate::settings::{PlotOptions, ViewOptions};
 use crate::{
     Error, ExplainOptions, Exported, Forecast, Inspection, Moment, Notice, Result, Summary, VerifyOptions,
@@ -81,7 +81,7 @@ pub fn call(name: &str, paths: &[PathBuf], request: &str, control: &Control) -> 
             json!({"svg": figure.svg, "rows": figure.rows, "notices": told(&figure.notices)})
         }
         "report" => {
-            let report = api::report(first, &arguments(request)?)?;
+            let report = api::report_in_terms(first, &arguments(request)?, Terms::Arguments)?;
             second.map(|path| report.save(path)).transpose()?;
             json!({"html": report.html, "verification": report.verification})
         }
@@ -91,7 +91,13 @@ pub fn call(name: &str, paths: &[PathBuf], request: &str, control: &Control) -> 
         }
         "explain" => {
             let ViewOptions { root, display, .. } = arguments(request)?;
-            let options = ExplainOptions { source: own.source, root, aggregate: own.aggregate, display };
+            let options = ExplainOptions {
+                source: own.source,
+                root,
+                aggregate: own.aggregate,
+                display,
+                terms: Terms::Arguments,
+            };
             let explanation = api::explain(first, text, own.number.unwrap_or_default(), &options)?;
             json!([json!(explanation), explanation.to_string()])
         }
@@ -104,6 +110,7 @@ pub fn call(name: &str, paths: &[PathBuf], request: &str, control: &Control) -> 
                 replay,
                 root,
                 max_size,
+                terms: Terms::Arguments,
             };
             json!(match second {
                 Some(export) => api::verify_export(first, &options, export, &display, precision)?,

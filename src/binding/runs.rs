@@ -9,7 +9,7 @@ use serde_json::json;
 
 use super::{Control, Rows, arguments, in_arguments, options};
 use crate::api::{Cluster, Normalized, Normalizer, PipelineRun, frame_input, rejects_schema};
-use crate::base::Watcher;
+use crate::base::{Temporary, Watcher};
 use crate::settings::Options;
 use crate::store::{self, Area, Reader, StoredFile, StoredTable};
 use crate::{Compression, Error, Forecast, Result, RunOutcome, Summary};
@@ -30,10 +30,11 @@ impl Outcome {
     /// The files that `is_wanted`, and the ledger from `first_run` on.
     fn of(
         store: &Reader,
-        summary: &Summary,
+        mut summary: Summary,
         first_run: u64,
         is_wanted: impl Fn(&StoredFile) -> bool,
     ) -> Self {
+        summary.notices = in_arguments(&summary.notices);
         let files = |area: Area| -> Vec<StoredFile> {
             store.state().files().filter(|file| file.area == area && is_wanted(file)).cloned().collect()
         };
@@ -42,8 +43,7 @@ impl Outcome {
             .map(|name| (name, files(Area::Aggregate(name.to_owned()))));
         let aggregates = aggregates.filter(|(_, files)| !files.is_empty());
         Self {
-            summary: json!(Summary { notices: in_arguments(&summary.notices), ..summary.clone() })
-                .to_string(),
+            summary: serde_json::to_string(&summary).unwrap_or_default(),
             table: Rows::in_files(store, files(Area::Data)),
             rejects: match files(Area::Rejects) {
                 none if none.is_empty() => Rows::in_memory(rejects_schema(), Vec::new()),
@@ -62,16 +62,20 @@ impl Outcome {
         let given: BTreeSet<&str> = given.map(|source| source.name.as_str()).collect();
         let is_given =
             |file: &StoredFile| file.source.as_deref().is_some_and(|source| given.contains(source));
-        Ok(Self::of(&open(store)?, summary, summary.run, is_given))
+        Ok(Self::of(&after(summary, store)?, summary.clone(), summary.run, is_given))
     }
 }
 
-/// By an absolute path, since rows are read later and the working folder may change.
-fn open(store: &Path) -> Result<Reader> {
+/// Rows are read later, and the working folder may change.
+fn absolute(store: &Path) -> Result<PathBuf> {
     if crate::storage::is_url(store) {
-        return Reader::open(store);
+        return Ok(store.to_owned());
     }
-    Reader::open(&std::path::absolute(store).map_err(|cause| Error::io("find", store, cause))?)
+    std::path::absolute(store).map_err(|cause| Error::io("find", store, cause))
+}
+
+fn after(summary: &Summary, store: &Path) -> Result<Reader> {
+    Reader::after_commit(&absolute(store)?, summary.run, summary.head)
 }
 
 pub fn normalize_files(
@@ -86,7 +90,7 @@ pub fn normalize_files(
     }
     // Files come to one type and one unit in each column as they do in any store.
     refuse_without_store(&options)?;
-    let scratch = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+    let scratch = Temporary::folder()?;
     options.run.root.get_or_insert_with(|| ".".into());
     // Each file was asked for, and there is no earlier night that it could be a copy from.
     options.run.keep_copies = true;
@@ -168,7 +172,8 @@ pub fn run(
     control: &Control,
 ) -> Result<Outcome> {
     let (summary, _) = pipeline.ready(request)?.run_watched(store, cluster, control)?;
-    Ok(Outcome::of(&open(store)?, &summary, summary.run, |_| true))
+    let (store, run) = (after(&summary, store)?, summary.run);
+    Ok(Outcome::of(&store, summary, run, |_| true))
 }
 
 /// What [`run`] would do, as JSON.
@@ -178,7 +183,7 @@ pub fn forecast(pipeline: Given, store: &Path, request: &str, control: &Control)
 }
 
 pub fn read(store: &Path) -> Result<Outcome> {
-    let store = open(store)?;
+    let store = Reader::open(&absolute(store)?)?;
     let summary = Summary {
         outcome: RunOutcome::Empty,
         run: store.runs(),
@@ -187,7 +192,7 @@ pub fn read(store: &Path) -> Result<Outcome> {
         notices: Vec::new(),
         exports: Vec::new(),
     };
-    Ok(Outcome::of(&store, &summary, 1, |_| true))
+    Ok(Outcome::of(&store, summary, 1, |_| true))
 }
 
 /// A table as the arguments choose and show it, in memory.

@@ -11,7 +11,7 @@ use zip::ZipArchive;
 use super::contents::{is_plain_path, recorded_texts};
 use super::{CHECKSUMS, INPUTS, STORE};
 use crate::audit::verify_store;
-use crate::base::{Hashing, phrase, setting};
+use crate::base::{Hashing, Temporary, phrase, setting};
 use crate::store::Inputs;
 use crate::store::{Problem, Reader, Verification, VerifyOptions};
 use crate::{Digest, Error, Result};
@@ -29,12 +29,12 @@ pub(crate) fn verify_bundle(
     options: &VerifyOptions,
     more: &dyn Fn(&Path, &mut Verification) -> Result<()>,
 ) -> Result<Verification> {
-    let scratch = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+    let scratch = Temporary::folder()?;
     let (folder, store) = (scratch.path(), scratch.path().join(STORE));
     let files = unpack(bundle, folder, options.max_size)
         .map_err(|error| error.in_file(bundle.display().to_string()))?;
     let searched = [folder.join(INPUTS)].into_iter().chain(options.root.clone()).collect();
-    let inputs = options.replay.then(|| Inputs::within(searched));
+    let inputs = options.replay.then(|| Inputs::within(searched).in_terms(options.terms));
     let mut report = verify_store(&store, options, inputs)?;
     let mut problems = against_checksums(folder, &files)?;
     if report.is_sound() {
@@ -66,8 +66,8 @@ pub(crate) fn verify_bundle(
 }
 
 /// A temporary folder, and the store in it.
-pub(crate) fn unpacked_store(bundle: &Path) -> Result<(tempfile::TempDir, std::path::PathBuf)> {
-    let scratch = tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+pub(crate) fn unpacked_store(bundle: &Path) -> Result<(Temporary, std::path::PathBuf)> {
+    let scratch = Temporary::folder()?;
     unpack(bundle, scratch.path(), None).map_err(|error| error.in_file(bundle.display().to_string()))?;
     let store = scratch.path().join(STORE);
     Ok((scratch, store))

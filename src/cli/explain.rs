@@ -43,6 +43,7 @@ impl Args {
             root: self.root,
             aggregate: self.aggregate,
             display: self.profile,
+            ..ExplainOptions::default()
         };
         let explanation = crate::explain(&self.store, &self.column, self.row, &options)?;
         if self.json { output::json(&explanation) } else { output::result(&explanation.to_string()) }?;

@@ -2,9 +2,8 @@
 
 use std::path::{Path, PathBuf};
 
-use super::progress::Progress;
 use super::{Verdict, output};
-use crate::api::export_watched;
+use crate::api::export;
 use crate::base::counted;
 use crate::{Error, ExportOptions, Exported, Result};
 
@@ -33,9 +32,7 @@ pub(super) struct Args {
 
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
-        tell(&self.output, self.json, || {
-            export_watched(&self.store, &self.output, &self.options, &Progress::new())
-        })
+        tell(&self.output, self.json, || export(&self.store, &self.output, &self.options))
     }
 }
 

@@ -102,6 +102,7 @@ pub fn main(arguments: impl IntoIterator<Item = OsString>) -> u8 {
             return if usage.use_stderr() { 2 } else { 0 };
         }
     };
+    signals::clean_up_on_signal();
     match cli.command.run() {
         Ok(Verdict::Done) => 0,
         Ok(Verdict::Failed) => 1,

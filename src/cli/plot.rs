@@ -2,7 +2,6 @@
 
 use std::path::PathBuf;
 
-use super::progress::Progress;
 use super::{Verdict, export};
 use crate::{PlotOptions, Result, plot};
 
@@ -33,8 +32,6 @@ impl Args {
             Some(name) => self.options.over_declared(&self.store, name)?,
             None => self.options,
         };
-        export::tell(&self.output, self.json, || {
-            plot(&self.store, &options)?.save_watched(&self.output, &Progress::new())
-        })
+        export::tell(&self.output, self.json, || plot(&self.store, &options)?.save(&self.output))
     }
 }

@@ -49,10 +49,6 @@ impl Watcher for Progress {
         }
     }
 
-    fn drafting(&self, draft: &std::path::Path) {
-        super::signals::delete_on_signal(draft);
-    }
-
     fn failure(&self, error: Error) {
         self.bar.suspend(|| output::error(&error));
     }

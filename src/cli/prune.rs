@@ -38,7 +38,7 @@ impl Args {
                 (counted(done.pruned.len() as u64, "superseded file"), counted(done.bytes, "byte"));
             let store = self.store.display();
             output::result(&format!(
-                "run {} in {store}: deleted {files}, of {bytes}\nhead {}",
+                "run {} in {store}: deleted {files}, and freed {bytes}\nhead {}",
                 done.run, done.head
             ))?;
         }

@@ -2,7 +2,6 @@
 
 use std::path::{Path, PathBuf};
 
-use super::progress::Progress;
 use super::{Verdict, output};
 use crate::{Integrity, Notice, ProfileOptions, Result, report};
 
@@ -25,7 +24,7 @@ pub(super) struct Args {
 impl Args {
     pub(super) fn run(self) -> Result<Verdict> {
         let report = report(&self.store, &self.profile)?;
-        report.save_watched(&self.output, &Progress::new())?;
+        report.save(&self.output)?;
         let verification = report.verification;
         match (self.output == Path::new("-"), self.json) {
             (true, _) => {}

@@ -1,20 +1,17 @@
 //! Leaves no half-written file behind when the program is told to stop.
 
-use std::path::Path;
-
-/// Deletes `draft` if a signal ends the program. It is no harm if the file has its final name by then.
 #[cfg(unix)]
-pub(super) fn delete_on_signal(draft: &Path) {
+pub(super) fn clean_up_on_signal() {
     use signal_hook::consts::{SIGHUP, SIGINT, SIGTERM};
 
-    let draft = draft.to_owned();
     // Under `nohup`, or in the background of a script, some of them are to be ignored.
     let heeded = [SIGHUP, SIGINT, SIGTERM].into_iter().filter(|signal| !is_ignored(*signal));
     let Ok(mut signals) = signal_hook::iterator::Signals::new(heeded) else { return };
-    std::thread::spawn(move || {
+    let _ = std::thread::Builder::new().spawn(move || {
         if let Some(signal) = signals.forever().next() {
-            let _ = std::fs::remove_file(draft);
-            let _ = signal_hook::low_level::emulate_default_handler(signal);
+            crate::base::Temporary::delete_all(|| {
+                _ = signal_hook::low_level::emulate_default_handler(signal)
+            });
         }
     });
 }
@@ -29,4 +26,4 @@ fn is_ignored(signal: i32) -> bool {
 }
 
 #[cfg(not(unix))]
-pub(super) fn delete_on_signal(_: &Path) {}
+pub(super) fn clean_up_on_signal() {}

@@ -59,6 +59,7 @@ impl Args {
             replay: self.replay,
             root: self.root,
             max_size: self.max_size,
+            ..VerifyOptions::default()
         };
         if self.profile.profile.is_some() && self.export.is_none() {
             return Err(Error::usage("--profile says how a file was exported")

@@ -4,14 +4,15 @@ use std::fs::{self, File};
 use std::io::{self, Write};
 use std::path::{Path, PathBuf};
 
-use tempfile::NamedTempFile;
-
 use super::protected::{refuse_to_destroy, refuse_to_destroy_object};
+use crate::base::{Circumstance, Temporary, no_room};
 use crate::storage::Url;
 use crate::store::Reader;
 use crate::{Error, Result};
 
-pub(crate) const NO_SUCH_ROWS: &str = "there is nothing to export: the store has no such rows";
+pub(crate) fn no_such_rows() -> Error {
+    Error::data("there is nothing to export: the store has no such rows").under(Circumstance::NoRows)
+}
 
 pub(crate) struct Destination {
     path: PathBuf,
@@ -20,9 +21,9 @@ pub(crate) struct Destination {
 
 enum Sink {
     /// Takes the path's place when it is complete.
-    Draft(NamedTempFile),
+    Draft(File, Temporary),
     /// Is uploaded when it is complete.
-    Upload(NamedTempFile, Url),
+    Upload(File, Temporary, Url),
     /// A pipe or a device.
     Stream(Box<dyn Write + Send>),
 }
@@ -39,9 +40,11 @@ impl Destination {
                 return Err(Error::usage(format!("{url}/ names a folder, where a file is needed")));
             }
             refuse_to_destroy_object(&url, store)?;
-            let draft =
-                NamedTempFile::new().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
-            return Ok(Self { path: path.to_owned(), sink: Sink::Upload(draft, url) });
+            if url.list()?.names().next().is_some() {
+                return Err(Error::usage(format!("{url} is a folder, where a file is needed")));
+            }
+            let (file, draft) = Temporary::file().map_err(no_room)?;
+            return Ok(Self { path: path.to_owned(), sink: Sink::Upload(file, draft, url) });
         }
         if fs::metadata(path).is_ok_and(|found| !found.is_file()) {
             let stream = File::options().write(true).open(path).map_err(unwritable)?;
@@ -51,15 +54,8 @@ impl Destination {
         let path = path.canonicalize().or_else(|_| std::path::absolute(path)).map_err(unwritable)?;
         let folder = path.parent().unwrap_or(&path).canonicalize().map_err(unwritable)?;
         refuse_to_destroy(&folder.join(path.file_name().unwrap_or_default()), store)?;
-        // Created like any other file, since a temporary one is readable only by its owner.
-        let draft =
-            tempfile::Builder::new().make_in(folder, |path| File::create_new(path)).map_err(unwritable)?;
-        Ok(Self { path, sink: Sink::Draft(draft) })
-    }
-
-    /// The file that it is written to until it is complete.
-    pub(crate) fn draft(&self) -> Option<&Path> {
-        if let Sink::Draft(draft) | Sink::Upload(draft, _) = &self.sink { Some(draft.path()) } else { None }
+        let (file, draft) = Temporary::draft_in(&folder).map_err(unwritable)?;
+        Ok(Self { path, sink: Sink::Draft(file, draft) })
     }
 
     /// Runs `write`, and gives the file its name if that succeeds. `None` if the reader closed the pipe.
@@ -68,8 +64,9 @@ impl Destination {
         write: impl FnOnce(&mut (dyn Write + Send)) -> Result<T>,
     ) -> Result<Option<T>> {
         let Self { path, mut sink } = self;
+        let is_upload = matches!(sink, Sink::Upload(..));
         let inner: &mut (dyn Write + Send) = match &mut sink {
-            Sink::Draft(draft) | Sink::Upload(draft, _) => draft.as_file_mut(),
+            Sink::Draft(file, _) | Sink::Upload(file, ..) => file,
             Sink::Stream(stream) => stream,
         };
         let mut watched = Watched { inner, failure: None };
@@ -77,14 +74,15 @@ impl Destination {
             write(&mut watched).and_then(|outcome| watched.flush().map(|()| outcome).map_err(unwritten));
         let outcome = match watched.failure {
             Some(cause) if cause.kind() == io::ErrorKind::BrokenPipe => return Ok(None),
+            Some(cause) if is_upload => return Err(no_room(cause)),
             Some(cause) => return Err(Error::io("write", &path, cause)),
             None => outcome?,
         };
-        if let Sink::Upload(draft, url) = &sink {
+        if let Sink::Upload(_, draft, url) = &sink {
             url.upload(draft.path())?;
         }
-        if let Sink::Draft(draft) = sink {
-            let keep = || draft.as_file().sync_all().and_then(|()| Ok(draft.persist(&path)?));
+        if let Sink::Draft(file, draft) = sink {
+            let keep = || file.sync_all().and_then(|()| fs::rename(draft.path(), &path));
             keep().map_err(|cause| Error::io("write", &path, cause))?;
         }
         Ok(Some(outcome))

@@ -12,7 +12,7 @@ use calamine::{Data, Reader as _, Xlsx};
 use super::formats::{csv_headers, write_csv, write_xlsx};
 use super::{Profile, View, Wishes};
 use crate::audit::Past;
-use crate::base::{catch_panic, counted, phrase, setting};
+use crate::base::{Temporary, catch_panic, counted, no_room, phrase, setting};
 use crate::store::{Area, Problem, Reader, StoredTable, Verification};
 use crate::units::Registry;
 use crate::{Error, Precision, Result};
@@ -24,6 +24,8 @@ type Cells = Box<dyn Iterator<Item = Result<(Place, String)>>>;
 
 pub(crate) struct Handed<'a> {
     pub path: &'a Path,
+    /// As it was given, which may be a URL.
+    pub name: String,
     pub registry: Registry,
     /// Without one, each built-in one is tried.
     pub profile: Option<Profile>,
@@ -88,7 +90,7 @@ impl Sheet {
 
 impl Handed<'_> {
     pub(crate) fn check(&self, store: &Reader, root: Option<&Path>, report: &mut Verification) -> Result<()> {
-        let name = self.path.display().to_string();
+        let name = self.name.clone();
         let Sheet { is_workbook, provenance, cells } =
             Sheet::open(self.path).map_err(|error| error.in_file(&name))?;
         let first = cells.take_while(|cell| !matches!(cell, Ok(((1.., _), _))));
@@ -215,15 +217,14 @@ impl Handed<'_> {
         is_workbook: bool,
         headers: &[String],
     ) -> Result<Option<(Place, String)>> {
-        let unwritable = |cause| Error::io("write to", &std::env::temp_dir(), cause);
-        let again = tempfile::NamedTempFile::new().map_err(unwritable)?;
-        let mut sink = BufWriter::new(again.as_file());
+        let (file, again) = Temporary::file().map_err(no_room)?;
+        let mut sink = BufWriter::new(file);
         if is_workbook {
             write_xlsx(view, Default::default(), &mut sink)
         } else {
             write_csv(view, false, &mut sink)
         }?;
-        sink.flush().map_err(unwritable)?;
+        sink.flush().map_err(no_room)?;
         let (mut ours, mut theirs) = (Sheet::open(again.path())?.cells, Sheet::open(self.path)?.cells);
         let types = Vec::from_iter(view.columns().map(|column| column.data_type()));
         // A spreadsheet spells numbers and truth values in its own way.

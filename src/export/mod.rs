@@ -27,7 +27,7 @@ mod view;
 pub(crate) use self::cells::Cell;
 pub(crate) use self::choice::{pipeline_folder, registry_of};
 pub(crate) use self::column::Column;
-pub(crate) use self::destination::{Destination, NO_SUCH_ROWS, unwritten};
+pub(crate) use self::destination::{Destination, no_such_rows, unwritten};
 pub(crate) use self::diff::compare;
 pub use self::diff::{CellDifference, ColumnDifference, Difference, TableDifference};
 pub(crate) use self::display_plan::Wishes;

@@ -38,11 +38,13 @@ pub(super) fn refuse_to_destroy_object(url: &Url, store: Option<&Reader>) -> Res
 
 /// For a folder that is to be filled, and need not be there yet.
 pub(super) fn refuse_folder(path: &Path) -> Result<()> {
+    let is_a_file = || Error::usage(format!("a Delta table is a folder, and {} is none", path.display()));
     if let Some(url) = Url::of(path)? {
-        return refuse_to_destroy_object(&url, None);
+        refuse_to_destroy_object(&url, None)?;
+        return url.head()?.filter(|object| object.size > 0).map_or(Ok(()), |_| Err(is_a_file()));
     }
     if path == Path::new("-") || path.metadata().is_ok_and(|found| !found.is_dir()) {
-        return Err(Error::usage(format!("a Delta table is a folder, and {} is none", path.display())));
+        return Err(is_a_file());
     }
     let path = std::path::absolute(path).map_err(|cause| Error::io("find", path, cause))?;
     let real = path

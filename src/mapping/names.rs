@@ -13,9 +13,6 @@ pub(crate) const BASIS: &str = "basis";
 /// Field metadata: for each source whose rows a join fills this column in, the source that it fills them from.
 pub(crate) const FILLED_FROM: &str = "filled_from";
 
-/// Field metadata of a shared part: the columns in which rows must agree, for each of its errors that has some.
-pub(crate) const SHARED_BY: &str = "shared_by";
-
 /// Field metadata of an uncertainty: the errors that its rows have in common, but that are in no stored part.
 pub(crate) const CORRELATED: &str = "correlated_by";
 

@@ -171,7 +171,7 @@ impl Outline {
                 Some((errors.values().find(|name| it.shared.as_ref() == Some(name))?, &it.by))
             });
             let mut about = about_part(name, target);
-            about.extend(map_text(keyed.collect()).map(|text| (names::SHARED_BY, text)));
+            about.extend(map_text(keyed.collect()).map(|text| (key::SHARED_BY, text)));
             // Even if it is empty, since that says that this source has no error in this slot.
             about.extend(serde_json::to_string(&errors).ok().map(|text| (key::SHARED_ERRORS, text)));
             fields.push(measure_field(&names::shared(name, slot), target, about));

@@ -16,6 +16,8 @@ use crate::Precision;
 pub(crate) mod key {
     /// Of a shared part of an uncertainty: a JSON map from each `source` to the name of the error in its rows.
     pub(crate) const SHARED_ERRORS: &str = "shared_errors";
+    /// Of the same: the columns in which rows must agree, for each of its errors that has some.
+    pub(crate) const SHARED_BY: &str = "shared_by";
     pub(crate) const UNIT: &str = "unit";
     pub(crate) const SOURCE_UNIT: &str = "source_unit";
     pub(crate) const SOURCE_COLUMN: &str = "source_column";

@@ -9,6 +9,7 @@ use object_store::{ClientConfigKey, RetryConfig};
 use tokio::runtime::Runtime;
 
 use super::url::Url;
+use crate::base::Circumstance;
 use crate::base::lock;
 use crate::{Error, ErrorKind, Result};
 
@@ -153,7 +154,12 @@ impl Url {
                 Some("rename that object".to_owned()),
             ),
             (_, NotFound { .. }) => ("there is no such object".to_owned(), None),
-            (Some("NotImplemented"), _) | (_, NotImplemented { .. }) => (UNSUPPORTED.to_owned(), None),
+            (Some("NotImplemented"), _) | (_, NotImplemented { .. }) => {
+                let error = Error::new(ErrorKind::Io, format!("cannot {verb} {self}"));
+                return error
+                    .caused_by("the server does not implement the request")
+                    .under(Circumstance::Unsupported);
+            }
             (Some(code), _) => (format!("the server answered {code}"), None),
             (None, _) => {
                 let causes = std::iter::successors(Some(&cause as &dyn std::error::Error), |it| it.source());
@@ -170,8 +176,6 @@ impl Url {
             .with_any_help(help)
     }
 }
-
-pub(super) const UNSUPPORTED: &str = "the server does not implement the request";
 
 pub(super) fn code_of(cause: &object_store::Error) -> Option<String> {
     let text = cause.to_string();

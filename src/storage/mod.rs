@@ -7,6 +7,6 @@ mod transfer;
 mod url;
 
 pub(crate) use self::objects::Object;
-pub(crate) use self::place::Place;
+pub(crate) use self::place::{Place, Scratch};
 pub(crate) use self::transfer::side_by_side;
 pub(crate) use self::url::{Url, is_url, on_this_machine, within};

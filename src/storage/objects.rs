@@ -5,8 +5,9 @@ use object_store::list::{PaginatedListOptions, PaginatedListStore};
 use object_store::{ObjectMeta, ObjectStore, ObjectStoreExt, PutMode};
 use serde::{Deserialize, Serialize};
 
-use super::client::{Answer, UNSUPPORTED, code_of};
+use super::client::{Answer, code_of};
 use super::url::Url;
+use crate::base::Circumstance;
 use crate::{Error, ErrorKind, Result};
 
 const CREATE_ATTEMPTS: usize = 3;
@@ -167,7 +168,7 @@ impl Url {
             || self.put_if_absent(Bytes::from_static(b"sicanon tests conditional puts with this object\n"));
         match put().and_then(|is_new| if is_new { put() } else { Ok(false) }) {
             Ok(false) => Ok(()),
-            Err(error) if !error.to_string().ends_with(UNSUPPORTED) => Err(error),
+            Err(error) if !error.is_under(Circumstance::Unsupported) => Err(error),
             _ => Err(Error::new(
                 ErrorKind::Io,
                 format!("the server of s3://{} lacks conditional puts (If-None-Match), so a commit is not safe there", self.bucket),

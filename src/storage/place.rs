@@ -6,10 +6,20 @@ use std::io::{self, ErrorKind, Write};
 use std::path::{Path, PathBuf};
 
 use bytes::Bytes;
-use tempfile::{NamedTempFile, TempDir};
+use tempfile::NamedTempFile;
 
 use super::url::Url;
+use crate::base::Temporary;
 use crate::{Error, Result};
+
+const SCRATCH_PREFIX: &str = ".sicanon-";
+/// It is locked while its folder is in use, and empty until it has been locked.
+const CLAIM: &str = "claim";
+
+pub(crate) struct Scratch {
+    _claim: Option<File>,
+    pub folder: Temporary,
+}
 
 pub(crate) enum Place {
     Disk(PathBuf),
@@ -57,11 +67,30 @@ impl Place {
     }
 
     /// Where files are made that [`Self::put`] then takes.
-    pub(crate) fn scratch(&self) -> Result<TempDir> {
-        let within = if let Self::Disk(root) = self { root.clone() } else { std::env::temp_dir() };
-        let made = fs::create_dir_all(&within)
-            .and_then(|()| tempfile::Builder::new().prefix(".sicanon-").tempdir_in(&within));
-        made.map_err(|cause| Error::io("write to", &within, cause))
+    pub(crate) fn scratch(&self) -> Result<Scratch> {
+        let Self::Disk(root) = self else {
+            return Ok(Scratch { _claim: None, folder: Temporary::folder()? });
+        };
+        let made = fs::create_dir_all(root).and_then(|()| Temporary::folder_in(root, SCRATCH_PREFIX));
+        let folder = made.map_err(|cause| Error::io("write to", root, cause))?;
+        let claim = File::create_new(folder.join(CLAIM)).ok();
+        Ok(Scratch {
+            _claim: claim.filter(|mut file| file.try_lock().is_ok() && file.write_all(b"\n").is_ok()),
+            folder,
+        })
+    }
+
+    /// Deletes the scratch folders of programs that were killed.
+    pub(crate) fn sweep(&self) -> Result<()> {
+        let Self::Disk(root) = self else { return Ok(()) };
+        for name in self.list("")?.keys().filter(|name| name.starts_with(SCRATCH_PREFIX)) {
+            let claim = File::options().write(true).open(root.join(name).join(CLAIM));
+            if claim.is_ok_and(|file| file.metadata().is_ok_and(|it| it.len() > 0) && file.try_lock().is_ok())
+            {
+                let _ = fs::remove_dir_all(root.join(name));
+            }
+        }
+        Ok(())
     }
 
     /// The file is durable once a later [`Self::create`] returns.

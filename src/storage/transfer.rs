@@ -10,12 +10,11 @@ use std::sync::atomic::{AtomicBool, AtomicUsize, Ordering};
 use bytes::Bytes;
 use object_store::multipart::MultipartStore;
 use object_store::{GetOptions, ObjectStore};
-use tempfile::{NamedTempFile, TempPath};
 
 use super::client::{Answer, Pending};
 use super::objects::Object;
 use super::url::Url;
-use crate::base::{Stop, may_go_on};
+use crate::base::{Stop, Temporary, may_go_on};
 use crate::{Error, Result};
 
 const PART_BYTES: u64 = 8 << 20;
@@ -75,13 +74,10 @@ fn parts(range: Range<u64>, size: u64) -> impl Iterator<Item = Range<u64>> {
 
 impl Object {
     /// A temporary file of the object's size, of which only `range` is filled. All parts are of this version.
-    pub(crate) fn download(&self, range: Range<u64>) -> Result<TempPath> {
+    pub(crate) fn download(&self, range: Range<u64>) -> Result<Temporary> {
         let unwritable = |cause| Error::io("make a copy in", &std::env::temp_dir(), cause);
-        let mut file = NamedTempFile::new().map_err(unwritable)?;
-        file.as_file()
-            .set_len(self.size)
-            .and_then(|()| file.seek(SeekFrom::Start(range.start)))
-            .map_err(unwritable)?;
+        let (mut file, copy) = Temporary::file().map_err(unwritable)?;
+        file.set_len(self.size).and_then(|()| file.seek(SeekFrom::Start(range.start))).map_err(unwritable)?;
         let get = |part: Range<u64>| {
             let options = GetOptions::new().with_range(Some(part)).with_if_match(self.tag.clone());
             self.url.request(|s3, key| async move { s3.get_opts(&key, options).await?.bytes().await })
@@ -94,10 +90,10 @@ impl Object {
             }
             Err(cause) => Err(self.url.failure("read", cause)),
         })?;
-        Ok(file.into_temp_path())
+        Ok(copy)
     }
 
-    pub(crate) fn copy(&self) -> Result<TempPath> {
+    pub(crate) fn copy(&self) -> Result<Temporary> {
         self.download(0..self.size)
     }
 }

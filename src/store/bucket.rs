@@ -69,13 +69,13 @@ pub(crate) fn sweep(store: &Path, run: u64, age: Duration) -> Result<Option<u64>
 fn needed(store: &Reader) -> Result<BTreeSet<String>> {
     let (mut state, mut kept, mut signatures) =
         (State::empty(), std::collections::BTreeMap::new(), Vec::new());
-    for number in 1..=store.runs() {
-        let run = ledger::outline(&store.folder, number, Some(state.head))??;
+    for run in ledger::outlines(&store.folder, store.runs()) {
+        let run = run??;
         state.apply(&run)?;
         kept.extend(
             run.files
                 .iter()
-                .map(|file| ((number, file.path.clone()), layout::object_path(&file.area, file.sha256))),
+                .map(|file| ((run.number, file.path.clone()), layout::object_path(&file.area, file.sha256))),
         );
         run.pruned.iter().for_each(|file| _ = kept.remove(&(file.written_in, file.path.clone())));
         signatures.push(layout::signature_object(run.head));

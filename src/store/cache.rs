@@ -11,7 +11,7 @@ use serde::{Deserialize, Serialize};
 
 use super::disk::Folder;
 use super::state::TableState;
-use super::{Area, RecordedRun, SourceState, State, StoredColumn, StoredFile, layout};
+use super::{Area, SourceState, State, StoredColumn, StoredFile, layout};
 use crate::Digest;
 
 #[derive(Serialize, Deserialize)]
@@ -30,9 +30,9 @@ fn first_line(head: Digest, body: &[u8]) -> String {
     format!("sicanon {} table at {head} with digest {}\n", env!("CARGO_PKG_VERSION"), Digest::of(body))
 }
 
-/// The state after `last`, if the cache has it.
-pub(super) fn load(folder: &Folder, last: &RecordedRun) -> Option<State> {
-    parse(&folder.read(layout::CACHE).ok()??, last.number, last.head)
+/// The state after a run, if the cache has it.
+pub(super) fn load(folder: &Folder, run: u64, head: Digest) -> Option<State> {
+    parse(&folder.read(layout::CACHE).ok()??, run, head)
 }
 
 /// The state that a command would take from these bytes, in a store whose ledger ends so.

@@ -226,6 +226,11 @@ impl Folder {
         self.if_present("remove", folder, |disk, path| disk.remove_tree(path)).map(drop)
     }
 
+    pub fn is_a_file(&self) -> Error {
+        Error::usage(format!("{} is a file, and no store", self.root.display()))
+            .with_help("if it is a bundle, unzip it and name its `store` folder")
+    }
+
     /// Keeps writers from moving files. Fails only if the folder cannot be opened: a copy without its
     /// lock file, or on a medium without locks, has no writer to wait for.
     pub fn hold_still(&self) -> Result<Option<Lock>> {
@@ -240,6 +245,9 @@ impl Folder {
                 }
                 false => Ok(None),
             };
+        }
+        if self.root.is_file() {
+            return Err(self.is_a_file());
         }
         self.try_to("open the store", "", |disk, path| disk.list(path))?;
         Ok(self.disk.lock_shared(&self.path(super::layout::COMMIT_LOCK)).ok())

@@ -6,7 +6,7 @@ use std::path::{Path, PathBuf};
 use std::sync::OnceLock;
 
 use super::{Area, Located, NewFile, Reader, Stager};
-use crate::base::{Hashing, phrase, setting};
+use crate::base::{Hashing, Terms, phrase, setting};
 use crate::read::{InputFile, root_of};
 use crate::storage::{Url, within};
 use crate::{Digest, Error, Result};
@@ -49,6 +49,7 @@ pub(crate) struct Inputs {
     /// By the paths that they have and had, the digests of the sources that grow.
     growing: BTreeMap<String, Vec<Digest>>,
     originals: BTreeMap<Digest, Located>,
+    terms: Terms,
 }
 
 impl Inputs {
@@ -68,6 +69,11 @@ impl Inputs {
     /// Follows no name, so that a stranger's ledger leads nowhere outside `folders`.
     pub(crate) fn within(folders: Vec<PathBuf>) -> Self {
         Self { searched: folders, ..Self::default() }
+    }
+
+    /// For work that reports a missing input as text, and not as its error.
+    pub(crate) fn in_terms(self, terms: Terms) -> Self {
+        Self { terms, ..self }
     }
 
     /// Also looks where the store's sources have moved, and among the inputs that it keeps.
@@ -138,6 +144,7 @@ impl Inputs {
             let root = setting("root").to("FOLDER");
             failure.unwrap_or_else(|| {
                 Error::store(phrase!("the input was not found ({} says where to look)", root))
+                    .in_terms(self.terms)
             })
         })
     }

@@ -10,9 +10,9 @@ use arrow_array::RecordBatch;
 use arrow_schema::{Schema, SchemaRef};
 use parquet::arrow::ProjectionMask;
 use parquet::arrow::arrow_reader::ParquetRecordBatchReader;
-use tempfile::TempPath;
 
 use super::{NewFile, StoredFile};
+use crate::base::Temporary;
 use crate::read::columnar::{guarded, reader_of_stored};
 use crate::storage::{Object, Url};
 use crate::{Digest, Error, Result};
@@ -41,7 +41,7 @@ pub(crate) struct Located {
 #[derive(Debug)]
 struct Remote {
     object: Object,
-    copy: OnceLock<TempPath>,
+    copy: OnceLock<Temporary>,
 }
 
 impl Remote {
@@ -172,7 +172,7 @@ impl Located {
     pub(crate) fn schema(&self) -> Result<SchemaRef> {
         let file =
             self.remote.as_ref().and_then(|remote| remote.open(true).ok()).map_or_else(|| self.open(), Ok)?;
-        guarded(|| Ok(reader_of_stored(file)?.schema().clone()))
+        guarded(|| Ok(reader_of_stored(file, None)?.schema().clone()))
             .map_err(|error| self.open_checked().err().unwrap_or_else(|| error.in_file(&self.name)))
     }
 
@@ -184,7 +184,7 @@ impl Located {
     /// The same, with at most so many rows in each.
     pub(crate) fn batches_of(&self, most: usize, wanted: Option<&Schema>) -> FileBatches {
         let read = |file| {
-            let builder = reader_of_stored(file)?;
+            let builder = reader_of_stored(file, wanted)?;
             let fields = wanted.unwrap_or(builder.schema()).fields().iter();
             let places = fields.filter_map(|field| builder.schema().index_of(field.name()).ok());
             let rows = (BATCH_CELLS / places.clone().count().max(1)).clamp(1, most);

@@ -32,6 +32,15 @@ impl Reader {
         Self::open_in(Folder::at(folder)?, true)
     }
 
+    /// As [`Self::open`], just after this process has committed a run, which it need not check.
+    pub(crate) fn after_commit(folder: &Path, run: u64, head: Digest) -> Result<Self> {
+        let folder = Folder::at(folder)?;
+        match cache::load(&folder, run, head) {
+            Some(state) => Ok(Self::of(folder, state)),
+            None => Self::open_in(folder, true),
+        }
+    }
+
     /// Checks the whole chain and trusts no cache, for work that is itself a check.
     pub(crate) fn open_from_ledger(folder: &Path) -> Result<Self> {
         Self::open_in(Folder::at(folder)?, false)
@@ -40,8 +49,8 @@ impl Reader {
     /// The store as it was after a run, by its ledger alone.
     pub(crate) fn as_of(folder: &Path, last: u64) -> Result<Self> {
         let (folder, mut state) = (Folder::at(folder)?, State::empty());
-        for number in 1..=last {
-            state.apply(&ledger::outline(&folder, number, Some(state.head))??)?;
+        for run in ledger::outlines(&folder, last) {
+            state.apply(&run??)?;
         }
         Ok(Self::of(folder, state))
     }
@@ -58,7 +67,12 @@ impl Reader {
     pub(super) fn open_in(folder: Folder, use_cache: bool) -> Result<Self> {
         let _still = folder.hold_still()?;
         let Some((state, _)) = load(&folder, use_cache)? else {
-            if crate::storage::is_url(&folder.root) && folder.list("")?.is_empty() {
+            if let Some(url) = &folder.url
+                && folder.list("")?.is_empty()
+            {
+                if url.head()?.is_some_and(|object| object.size > 0) {
+                    return Err(folder.is_a_file());
+                }
                 return Err(Error::new(
                     crate::ErrorKind::Io,
                     format!("there is no store at {}", folder.root.display()),
@@ -92,28 +106,29 @@ impl Reader {
     }
 
     pub(crate) fn head_after(&self, run: u64) -> Result<Digest> {
-        if run == self.runs() { Ok(self.head()) } else { Ok(ledger::outline(&self.folder, run, None)??.head) }
+        if run == self.runs() { Ok(self.head()) } else { Ok(ledger::outline(&self.folder, run)??.head) }
     }
 
     /// Reads one run, and checks the hashes within it.
     pub(crate) fn run(&self, number: u64) -> Result<RecordedRun> {
-        self.run_after(number, None)
+        self.demand(number)?;
+        Ok(ledger::read(&self.folder, number)??)
     }
 
     /// Reads runs in order, and checks the links between them too.
     pub(crate) fn history(&self, numbers: RangeInclusive<u64>) -> impl Iterator<Item = Result<RecordedRun>> {
-        let mut previous = None;
-        numbers.map(move |number| self.run_after(number, previous).inspect(|run| previous = Some(run.head)))
+        let runs = ledger::runs(&self.folder, numbers.clone());
+        numbers.zip(runs).map(|(number, run)| self.demand(number).and_then(|()| Ok(run??)))
     }
 
-    fn run_after(&self, number: u64, previous: Option<Digest>) -> Result<RecordedRun> {
-        if !(1..=self.runs()).contains(&number) {
-            return Err(Error::usage(format!(
+    fn demand(&self, number: u64) -> Result<()> {
+        match (1..=self.runs()).contains(&number) {
+            true => Ok(()),
+            false => Err(Error::usage(format!(
                 "there is no run {number}: the store has runs 1 to {}",
                 self.runs()
-            )));
+            ))),
         }
-        Ok(ledger::read(&self.folder, number, previous)??)
     }
 
     pub(crate) fn locate_run(&self, number: u64) -> InputFile {
@@ -159,8 +174,8 @@ impl Reader {
     pub(crate) fn superseded(&self) -> Result<Vec<(RetiredFile, DateTime<Utc>)>> {
         let mut kept = BTreeMap::new();
         let place = |file: &RetiredFile| layout::superseded_path(file.written_in, &file.path);
-        for number in 1..=self.runs() {
-            let run = ledger::outline(&self.folder, number, None)??;
+        for run in ledger::outlines(&self.folder, self.runs()) {
+            let run = run??;
             kept.extend(run.retired.into_iter().map(|file| (place(&file), (file, run.end_time))));
             run.pruned.iter().for_each(|file| drop(kept.remove(&place(file))));
         }
@@ -175,15 +190,15 @@ pub(super) fn load(folder: &Folder, use_cache: bool) -> Result<Option<(State, Re
         return Err(ledger::missing(absent).into());
     }
     if use_cache && let Some(&number) = runs.last() {
-        let last = ledger::outline(folder, number, None)??;
-        if let Some(state) = cache::load(folder, &last) {
+        let last = ledger::outline(folder, number)??;
+        if let Some(state) = cache::load(folder, last.number, last.head) {
             return Ok(Some((state, last)));
         }
     }
     let mut state = State::empty();
     let mut last = None;
-    for number in runs {
-        let run = ledger::outline(folder, number, Some(state.head))??;
+    for run in ledger::outlines(folder, runs.len() as u64) {
+        let run = run??;
         state.apply(&run)?;
         last = Some(run);
     }

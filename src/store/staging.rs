@@ -10,11 +10,11 @@ use std::thread::{self, JoinHandle};
 use std::time::SystemTime;
 
 use serde::{Deserialize, Serialize};
-use tempfile::TempDir;
 
 use super::disk::{Disk, Folder};
 use super::event::{Area, Event, Outcome, RetiredFile, RunStarted, StoredColumn};
 use super::layout;
+use crate::base::Temporary;
 use crate::storage::Url;
 use crate::{Digest, Error, Result};
 
@@ -30,16 +30,15 @@ pub(crate) trait Stager: Sync {
 pub(crate) struct Outpost {
     folder: Folder,
     /// The store, if it is in S3, and the folder where files are made for it.
-    bucket: Option<(Url, TempDir)>,
+    bucket: Option<(Url, Temporary)>,
     attempt: u64,
     staged: AtomicU64,
 }
 
 impl Outpost {
     pub(crate) fn open(staging: &Path) -> Result<Self> {
-        let scratch =
-            || tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause));
-        let bucket = Url::of(staging)?.map(|url| scratch().map(|folder| (url, folder))).transpose()?;
+        let bucket =
+            Url::of(staging)?.map(|url| Temporary::folder().map(|folder| (url, folder))).transpose()?;
         let staging = bucket.as_ref().map_or(staging, |(_, folder)| folder.path());
         staging.metadata().map_err(|cause| {
             Error::io("find", staging, cause).with_help("every machine must see the store at the same path")

@@ -172,7 +172,7 @@ impl Columns {
             }
         }
         // A file names the shared errors of only some sources, and the keys that they are shared by.
-        for key in [key::SHARED_ERRORS, "shared_by"] {
+        for key in [key::SHARED_ERRORS, key::SHARED_BY] {
             let named = |field: &Field| {
                 serde_json::from_str::<serde_json::Map<_, _>>(field.metadata().get(key)?).ok()
             };

@@ -11,6 +11,7 @@ use super::staging::{Left, NewFile, Run};
 use super::{
     Reader, Signer, Staged, StagedFile, Stager, State, bucket, cache, commit, layout, reader, record,
 };
+use crate::base::Temporary;
 use crate::{Digest, Error, ErrorKind, Result};
 
 /// Holds the store's lock. Dropping it uncommitted leaves the folder as it was.
@@ -23,6 +24,8 @@ pub(crate) struct Writer {
     made_folder: bool,
     /// In S3, rivals do not wait, and all but one fail at their commits.
     _lock: Option<Lock>,
+    /// The staging folder of a store in S3.
+    _scratch: Option<Temporary>,
 }
 
 #[derive(Debug, Clone, Copy, PartialEq, Eq)]
@@ -50,17 +53,17 @@ impl Writer {
                 .with_help("name a new prefix for the store"));
         }
         url.join(layout::PROBE).probe_conditional_put()?;
-        let staging =
-            tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?.keep();
+        let scratch = Temporary::folder()?;
         let reader = Reader::of(folder.clone(), state.unwrap_or_else(State::empty));
         Ok(Self {
             folder,
             reader,
             time: Utc::now(),
-            staging,
+            staging: scratch.to_path_buf(),
             staged: AtomicU64::new(0),
             made_folder: false,
             _lock: None,
+            _scratch: Some(scratch),
         })
     }
 
@@ -93,7 +96,16 @@ impl Writer {
         folder.make_folder(&name)?;
         let staging = folder.try_to("find", &name, |_, path| std::path::absolute(path))?;
         let reader = Reader::of(folder.clone(), state.unwrap_or_else(State::empty));
-        Ok(Self { folder, reader, time, staging, staged: AtomicU64::new(0), made_folder, _lock: Some(lock) })
+        Ok(Self {
+            folder,
+            reader,
+            time,
+            staging,
+            staged: AtomicU64::new(0),
+            made_folder,
+            _lock: Some(lock),
+            _scratch: None,
+        })
     }
 
     pub(crate) fn state(&self) -> &State {

@@ -37,6 +37,7 @@ def sicanon():
         assert not check or done.returncode == 0, done.stderr
         return done
 
+    run.program = program
     return run
 
 

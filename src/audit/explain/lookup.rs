@@ -55,6 +55,12 @@ impl Cells {
         self.0.schema_ref().field_with_name(column).ok()?.metadata().get(key).map(String::as_str)
     }
 
+    /// The column's own, or else that of this row.
+    pub(super) fn unit(&self, column: &str) -> Option<String> {
+        let own = [key::UNIT, key::SCALE].into_iter().find_map(|key| self.metadata(column, key));
+        own.map(str::to_owned).or_else(|| self.text(self.metadata(column, key::UNIT_COLUMN)?))
+    }
+
     /// `None` also if several columns hold one, as an asymmetric pair does.
     pub(super) fn uncertainty(&self, column: &str) -> Option<f64> {
         let names = self.0.schema_ref().fields().iter().map(|field| field.name());

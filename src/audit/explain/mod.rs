@@ -42,10 +42,11 @@ pub struct ExplainOptions {
     pub aggregate: Option<String>,
     /// The profile under which to show the cell and its inputs as well.
     pub display: crate::settings::ProfileOptions,
+    pub(crate) terms: crate::base::Terms,
 }
 
 pub(crate) fn explain(store: &Path, column: &str, row: u64, options: &ExplainOptions) -> Result<Explanation> {
-    let inputs = Inputs::of_store(store, options.root.as_deref())?;
+    let inputs = Inputs::of_store(store, options.root.as_deref())?.in_terms(options.terms);
     let store = Reader::open_from_ledger(store)?;
     let inputs = inputs.knowing(&store);
     match (&options.aggregate, &options.source) {
@@ -108,7 +109,6 @@ impl Inquiry<'_> {
     /// What the table itself says of `column`, which is the one `asked` for or the one that it belongs to.
     fn begin(&self, asked: &str, column: &str, recorded: &Recorded, source_row: Option<u64>) -> Explanation {
         let row = self.row;
-        let in_row = || row.text(row.metadata(column, key::UNIT_COLUMN)?);
         let belongs = || {
             let value = row.text(asked).unwrap_or_else(|| "null".to_owned());
             format!("`{asked}` is {value} here, and belongs to `{column}`, which is explained")
@@ -119,11 +119,7 @@ impl Inquiry<'_> {
             stored: row.text(column),
             value: row.number(column),
             u: row.uncertainty(column),
-            unit: [key::UNIT, key::SCALE]
-                .into_iter()
-                .find_map(|key| row.metadata(column, key))
-                .map(str::to_owned)
-                .or_else(in_row),
+            unit: row.unit(column),
             origin: CellOrigin::new(recorded, source_row),
             conversion: None,
             formula: None,

@@ -6,7 +6,6 @@ use crate::base::{Unwatched, Workers, counted};
 use crate::mapping::{Column, names, no_column};
 use crate::ops::{TableRecord, Trace};
 use crate::pipeline::Method;
-use crate::reading::key;
 use crate::run::Engine;
 use crate::store::{Area, Inputs, Reader, StoredTable};
 use crate::{Error, Result};
@@ -85,10 +84,7 @@ pub(super) fn explain(
         stored: stored.text(column),
         value: stored.number(column),
         u: stored.uncertainty(column),
-        unit: [key::UNIT, key::SCALE]
-            .into_iter()
-            .find_map(|key| stored.metadata(column, key))
-            .map(str::to_owned),
+        unit: stored.unit(column),
         origin: cells.first().map_or_else(CellOrigin::nowhere, |first| first.cell.origin.clone()),
         conversion: None,
         formula: None,

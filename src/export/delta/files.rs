@@ -13,7 +13,6 @@ use arrow_select::concat::concat;
 use chrono::{DateTime, SecondsFormat, Utc};
 use rayon::prelude::*;
 use serde_json::{Map, Value, json};
-use tempfile::TempDir;
 
 use super::columns::Columns;
 use super::log::{DataFile, FILE_PREFIX};
@@ -21,7 +20,7 @@ use super::merging::LARGE_CELLS;
 use super::partitions::Partition;
 use crate::base::{phrase, setting};
 use crate::settings::Compression;
-use crate::storage::{Place, side_by_side};
+use crate::storage::{Place, Scratch, side_by_side};
 use crate::write::{Encoder, FileWriter};
 use crate::{Digest, Error, Result};
 
@@ -37,7 +36,9 @@ struct Appender(PathBuf);
 
 impl Write for Appender {
     fn write(&mut self, bytes: &[u8]) -> io::Result<usize> {
-        File::options().append(true).create(true).open(&self.0)?.write(bytes)
+        let written =
+            File::options().append(true).create(true).open(&self.0).and_then(|mut file| file.write(bytes));
+        written.map_err(|cause| io::Error::new(cause.kind(), format!("{}: {cause}", self.0.display())))
     }
 
     fn flush(&mut self) -> io::Result<()> {
@@ -61,7 +62,7 @@ pub(super) struct Files<'a> {
     columns: &'a Columns,
     encoder: Encoder,
     version: u64,
-    scratch: TempDir,
+    scratch: Scratch,
     begun: usize,
     /// By partition, and by the merge that it is the result of.
     open: BTreeMap<(Partition, Option<usize>), Open>,
@@ -147,7 +148,7 @@ impl<'a> Files<'a> {
         self.begun += 1;
         let writer = match &mut file.writer {
             Some(writer) => writer,
-            none => none.insert(encoder.start(Appender(self.scratch.path().join(self.begun.to_string())))?),
+            none => none.insert(encoder.start(Appender(self.scratch.folder.join(self.begun.to_string())))?),
         };
         writer.append(chunks)
     }

@@ -10,7 +10,7 @@ use super::checkpoint::{self, FOLDER};
 use super::columns::Shape;
 use super::partitions::Partition;
 use crate::storage::{Place, side_by_side};
-use crate::store::Reader;
+use crate::store::{Area, Reader};
 use crate::{Digest, Error, Notice, Result};
 
 /// Readers and `VACUUM` pass over a name that starts with `_`.
@@ -37,6 +37,9 @@ pub(super) struct DataFile {
 struct Record {
     head: Digest,
     run: u64,
+    /// Which of the store's tables it is.
+    #[serde(default)]
+    table: Option<String>,
     /// Of the commit before it, and of this one's other lines.
     previous: Digest,
     actions: Digest,
@@ -60,6 +63,7 @@ pub(super) struct Log {
     pub files: BTreeMap<String, DataFile>,
     /// The last commit's digest, and the run and the head that it names.
     last: Option<(Digest, u64, Digest)>,
+    table: Option<String>,
     protocol: Value,
     metadata: Value,
     tombstones: Vec<Value>,
@@ -75,7 +79,7 @@ fn not_ours(what: String) -> Error {
 }
 
 impl Log {
-    pub(super) fn read(place: &Place, store: &Reader) -> Result<Self> {
+    pub(super) fn read(place: &Place, store: &Reader, area: &Area) -> Result<Self> {
         // The log is listed first: all that it names was there before it.
         let (listed, there, mut log) = (place.list(FOLDER)?, place.list("")?, Self::default());
         let number = |name: &String| name.get(..20)?.parse::<u64>().ok();
@@ -113,6 +117,14 @@ impl Log {
         }
         if let Some(file) = log.files.values().find(|file| there.get(&file.path) != Some(&Some(file.size))) {
             return Err(not_ours(format!("its file {} is missing or was changed", file.path)));
+        }
+        let table = match area {
+            Area::Aggregate(name) => format!("the table `{name}`"),
+            Area::Data => "the main table".to_owned(),
+            other => format!("the {}", other.folder()),
+        };
+        if let Some(held) = log.table.replace(table.clone()).filter(|held| *held != table) {
+            return Err(not_ours(format!("it holds {held}, and not {table}")));
         }
         match log.last {
             Some((_, run, _)) if run > store.runs() => Err(not_ours(format!(
@@ -175,6 +187,7 @@ impl Log {
                 }
             }
         }
+        self.table = record.table;
         self.shape = record.shape.or(self.shape.take());
         (self.version, self.last) =
             (Some(self.next_version()), Some((Digest::of(bytes), record.run, record.head)));
@@ -233,6 +246,7 @@ impl Log {
         let record = Record {
             head: store.head(),
             run: store.runs(),
+            table: self.table.clone(),
             previous: self.last.map_or(Digest::ZERO, |last| last.0),
             actions: Digest::of(actions.as_bytes()),
             holds: change.added.into_iter().map(|(file, _)| (file.rows, file.holds)).collect(),

@@ -23,7 +23,7 @@ use super::{View, shown_batch};
 use crate::settings::ExportOptions;
 use crate::storage::{Place, side_by_side};
 use crate::store::{Reader, StoredFile, StoredTable};
-use crate::{Digest, Error, Notice, Result};
+use crate::{Digest, Notice, Result};
 
 pub(crate) struct Delivered {
     pub rows: u64,
@@ -36,10 +36,13 @@ pub(crate) struct Delivered {
 pub(crate) fn export(store: &Reader, path: &Path, options: &ExportOptions) -> Result<Delivered> {
     let (place, area) = (Place::of(path)?, options.view.area());
     refuse_folder(path)?;
-    let log = Log::read(&place, store).map_err(|error| error.in_file(path.display().to_string()))?;
     let records = Vec::from_iter(store.state().files().filter(|file| file.area == area));
     if records.is_empty() {
         StoredTable::open(store, &area)?;
+    }
+    let log = Log::read(&place, store, &area).map_err(|error| error.in_file(path.display().to_string()))?;
+    place.sweep()?;
+    if records.is_empty() {
         return log.emptied(&place, store);
     }
     let view = options.view.show(store, StoredTable::outline(store, &records)?)?;
@@ -128,7 +131,7 @@ fn identity(file: &StoredFile, with_source: bool) -> String {
 impl Log {
     /// For a store that has no such rows, and so no columns.
     fn emptied(self, place: &Place, store: &Reader) -> Result<Delivered> {
-        let version = self.version.ok_or_else(|| Error::data(super::destination::NO_SUCH_ROWS))?;
+        let version = self.version.ok_or_else(super::no_such_rows)?;
         let (removed, mut notices) =
             (Vec::from_iter(self.files.values().map(|file| (file.clone(), true))), Vec::new());
         let is_new = !removed.is_empty();

@@ -47,7 +47,7 @@ impl Partitioning {
             let (name, data_type) = (schema.field(column).name(), schema.field(column).data_type());
             let is_label = data_type.is_string() || data_type.is_integer() && *data_type != DataType::UInt64;
             let help = match (data_type, period) {
-                (DataType::Date32, _) | (DataType::Timestamp(..), Some(_)) | (DataType::Boolean | DataType::Null, None) => return Ok(Key { column, period }),
+                (DataType::Date32 | DataType::Null, _) | (DataType::Timestamp(..), Some(_)) | (DataType::Boolean, None) => return Ok(Key { column, period }),
                 (_, None) if is_label => return Ok(Key { column, period }),
                 (DataType::Timestamp(..), None) => format!("give `month({name})`, `year({name})` or `day({name})`"),
                 _ => "a partition is of text, whole numbers, truth values or dates, or the year, month or day of a time".to_owned(),

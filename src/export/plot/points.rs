@@ -9,7 +9,7 @@ use arrow_cast::cast;
 use arrow_schema::{DataType, Field, TimeUnit};
 
 use super::scale::Kind;
-use crate::base::{phrase, setting};
+use crate::base::{Circumstance, phrase, setting};
 use crate::export::display_plan::find;
 use crate::export::view::Rows;
 use crate::export::{Column, View};
@@ -96,7 +96,8 @@ impl Points {
         };
         let schema = table.schema().clone();
         if schema.fields().is_empty() {
-            return Err(Error::data("there is nothing to plot: the store has no such rows"));
+            return Err(Error::data("there is nothing to plot: the store has no such rows")
+                .under(Circumstance::NoRows));
         }
         let name = |given: &Option<String>, option| {
             given
@@ -132,7 +133,7 @@ impl Points {
         );
         let is_open = |field: &Field| {
             field.metadata().contains_key(names::CORRELATED)
-                || field.metadata().get(names::SHARED_BY).is_some_and(|keys| keys != "{}")
+                || field.metadata().get(key::SHARED_BY).is_some_and(|keys| keys != "{}")
         };
         let has_unknown_correlations = view.columns.iter().any(|it| {
             it.name() == y && it.metadata(names::FILLED_FROM).is_some()

@@ -2,8 +2,7 @@
 
 use std::fs::File;
 
-use tempfile::TempDir;
-
+use crate::base::Temporary;
 use crate::export::{Profile, View, Wishes, write_parquet};
 use crate::store::{Located, StoredTable};
 use crate::units::Registry;
@@ -12,13 +11,12 @@ use crate::{Error, Result};
 pub(super) struct Profiled {
     wishes: Wishes,
     registry: Registry,
-    folder: TempDir,
+    folder: Temporary,
 }
 
 impl Profiled {
     pub(super) fn new((profile, registry): (Profile, Registry)) -> Result<Self> {
-        let folder =
-            tempfile::tempdir().map_err(|cause| Error::io("write to", &std::env::temp_dir(), cause))?;
+        let folder = Temporary::folder()?;
         Ok(Self { wishes: Wishes { profile: Some(profile), ..Wishes::default() }, registry, folder })
     }
 
@@ -30,7 +28,7 @@ impl Profiled {
     pub(super) fn table(&self, table: &StoredTable, by_file: bool) -> Result<StoredTable> {
         let exported = |(source, part): (Option<String>, StoredTable)| {
             let unwritable = |cause| Error::io("write to", self.folder.path(), cause);
-            let kept = tempfile::NamedTempFile::new_in(&self.folder).and_then(|file| Ok(file.keep()?));
+            let kept = tempfile::NamedTempFile::new_in(self.folder.path()).and_then(|file| Ok(file.keep()?));
             let ((mut file, path), rows): ((File, _), _) = (kept.map_err(unwritable)?, part.rows());
             write_parquet(
                 &View::new(part, &self.wishes, self.registry.clone())?,

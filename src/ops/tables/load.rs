@@ -19,7 +19,7 @@ use crate::base::lock;
 use crate::mapping::{Column, Extra, names, shared_errors};
 use crate::ops::spill::{Batch, each, encode};
 use crate::ops::{Making, cast, check_unit, numbers};
-use crate::reading::Outline;
+use crate::reading::{Outline, key};
 use crate::uncertainty::{ErrorId, Errors, Expression, Naming, Reach, Term, square};
 
 /// Steps work on so many rows at a time.
@@ -209,7 +209,7 @@ impl<'a> Loader<'a> {
         for (place, field) in
             (0..).map_while(|slot| batch.schema_ref().column_with_name(&names::shared(name, slot)))
         {
-            let keys: BTreeMap<String, Vec<String>> = from_json(field, names::SHARED_BY);
+            let keys: BTreeMap<String, Vec<String>> = from_json(field, key::SHARED_BY);
             let shifts = numbers(batch.column(place))?;
             for (source, error) in shared_errors(field.metadata()) {
                 let is_own =

@@ -16,7 +16,6 @@ use crate::{Notice, Precision, Result};
 
 /// Batches of fewer rows are joined.
 const FEW_ROWS: usize = 256;
-const BATCHES_A_TRIM: usize = 128;
 
 pub(super) trait Step: Send + Sync {
     fn run(&self, input: Batches, work: &Work) -> Result<Spool>;
@@ -54,13 +53,7 @@ impl Work<'_> {
     }
 
     pub(super) fn spool(&self, batches: impl Iterator<Item = Result<Batch>>) -> Result<Spool> {
-        let watched = batches.enumerate().map(|(number, batch)| {
-            // A step frees its input on some threads and fills its output on others, which glibc keeps apart.
-            if number % BATCHES_A_TRIM == BATCHES_A_TRIM - 1 {
-                crate::base::give_back_freed_memory();
-            }
-            self.session.watcher.may_go_on().and(batch)
-        });
+        let watched = batches.map(|batch| self.session.watcher.may_go_on().and(batch));
         Spool::of(watched, &self.workers.memory)
     }
 

@@ -16,6 +16,7 @@ use super::draft::{Difference, Draft};
 use super::intake::{Fate, Intake, Item};
 use super::request::Request;
 use super::summary::{RunOutcome, SourceStatus, SourceSummary, Summary};
+use crate::base::Circumstance;
 use crate::store::{Event, Outcome, Run, RunStarted, Signer, State, Writer};
 use crate::{Digest, Error, ErrorKind, Notice, Result};
 
@@ -126,7 +127,7 @@ impl<'a> Job<'a> {
     /// Under `keep_going`, a fault of one source spares the others. A fault of the store spares none.
     fn may_leave_out(&self, error: &Error) -> bool {
         self.request.options.run.keep_going
-            && !error.is_of_the_output()
+            && !error.is_under(Circumstance::Output)
             && !matches!(error.kind(), ErrorKind::Interrupted | ErrorKind::Store)
     }
 

@@ -1,7 +1,8 @@
 //! Rows to Parquet and back. Only names, types and values count, so a ledger that another Parquet
 //! writer has rewritten faithfully reads the same.
 
-use std::sync::Arc;
+use std::sync::{Arc, mpsc};
+use std::thread;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Int64Type, TimestampMicrosecondType};
@@ -15,8 +16,8 @@ use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
 use super::footer;
 use super::row::{COLUMNS, Cell, Column, FORMAT_VERSION, Kind, Row};
-use crate::Result;
 use crate::base::catch_panic;
+use crate::{Error, ErrorKind, Result};
 
 const BATCH_ROWS: usize = 1024;
 
@@ -38,22 +39,41 @@ pub(super) fn batch(rows: &[Row]) -> Result<RecordBatch> {
     Ok(RecordBatch::try_new(schema(), arrays.collect())?)
 }
 
+/// The chain is made on this thread, and its rows are encoded on another.
 pub(super) fn write(mut rows: impl Iterator<Item = Row>) -> Result<Vec<u8>> {
-    let properties = WriterProperties::builder()
+    let (sender, batches) = mpsc::sync_channel(2);
+    thread::scope(|scope| {
+        let encoder = thread::Builder::new().spawn_scoped(scope, || encode(batches));
+        let encoder =
+            encoder.map_err(|cause| Error::new(ErrorKind::Io, "cannot start a thread").caused_by(cause))?;
+        loop {
+            let some: Vec<Row> = rows.by_ref().take(BATCH_ROWS).collect();
+            // An encoder that has stopped has an error to give.
+            if some.is_empty() || sender.send(batch(&some)).is_err() {
+                break;
+            }
+        }
+        drop(sender);
+        encoder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
+    })
+}
+
+fn encode(batches: impl IntoIterator<Item = Result<RecordBatch>>) -> Result<Vec<u8>> {
+    let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
-        .set_created_by(footer::writer_name())
-        .build();
-    let mut writer = ArrowWriter::try_new(Vec::new(), schema(), Some(properties))?;
-    loop {
-        let some: Vec<Row> = rows.by_ref().take(BATCH_ROWS).collect();
-        if some.is_empty() {
-            let mut bytes = writer.into_inner()?;
-            footer::add_checksum(&mut bytes);
-            return Ok(bytes);
-        }
-        writer.write(&batch(&some)?)?;
+        .set_created_by(footer::writer_name());
+    // No hash comes twice.
+    for column in [Column::PreviousHash, Column::Hash] {
+        properties = properties.set_column_dictionary_enabled(column.name().into(), false);
     }
+    let mut writer = ArrowWriter::try_new(Vec::new(), schema(), Some(properties.build()))?;
+    for batch in batches {
+        writer.write(&batch?)?;
+    }
+    let mut bytes = writer.into_inner()?;
+    footer::add_checksum(&mut bytes);
+    Ok(bytes)
 }
 
 fn array(rows: &[Row], column: Column, kind: Kind) -> ArrayRef {

@@ -8,6 +8,7 @@ mod footer;
 mod row;
 
 use std::collections::BTreeMap;
+use std::ops::RangeInclusive;
 
 use arrow_array::RecordBatch;
 
@@ -15,7 +16,11 @@ pub(super) use self::row::FORMAT_VERSION;
 use self::row::{Column, Row};
 use super::disk::Folder;
 use super::{Event, Problem, RecordedRun, layout};
+use crate::storage::side_by_side;
 use crate::{Digest, Result};
+
+/// From S3, where each file is a round trip.
+const FETCHED_AT_ONCE: usize = 24;
 
 /// The run's ledger file. Sets the run's head.
 pub(super) fn seal(run: &mut RecordedRun) -> Result<Vec<u8>> {
@@ -48,40 +53,63 @@ pub(super) fn missing(run: u64) -> Problem {
     Problem::of_ledger(run, "the file is missing")
 }
 
-/// Reads a run, which must follow `previous` if that is given. The outer error is for a file that
-/// could not be read, and the inner one for a file that is wrong.
-pub(super) fn read(
-    folder: &Folder,
-    number: u64,
-    previous: Option<Digest>,
-) -> Result<Result<RecordedRun, Problem>> {
-    follow(folder, Chain { number, previous, keeps_plans: true, rows: 0, run: None, ended: false })
+/// The outer error is for a file that could not be read, and the inner one for a file that is wrong.
+type Read = Result<Result<RecordedRun, Problem>>;
+
+/// Reads runs in order, and checks the links between them.
+pub(super) fn runs(folder: &Folder, numbers: RangeInclusive<u64>) -> impl Iterator<Item = Read> {
+    follow(folder, numbers, None, true)
 }
 
-/// Like `read`, with a null `detail` for each source. Parsed, those take most of a large run's memory.
-pub(super) fn outline(
-    folder: &Folder,
-    number: u64,
-    previous: Option<Digest>,
-) -> Result<Result<RecordedRun, Problem>> {
-    follow(folder, Chain { number, previous, keeps_plans: false, rows: 0, run: None, ended: false })
+/// All runs up to `last`, with a null `detail` for each source. Parsed, those take most of a large run's memory.
+pub(super) fn outlines(folder: &Folder, last: u64) -> impl Iterator<Item = Read> {
+    follow(folder, 1..=last, Some(Digest::ZERO), false)
 }
 
-fn follow(folder: &Folder, mut chain: Chain) -> Result<Result<RecordedRun, Problem>> {
-    let number = chain.number;
+pub(super) fn read(folder: &Folder, number: u64) -> Read {
+    Ok(parse(fetch(folder, number)?, Chain::new(number, None, true)))
+}
+
+/// One of the [`outlines`].
+pub(super) fn outline(folder: &Folder, number: u64) -> Read {
+    Ok(parse(fetch(folder, number)?, Chain::new(number, None, false)))
+}
+
+fn fetch(folder: &Folder, number: u64) -> Result<Option<Vec<u8>>> {
     crate::base::may_go_on()?;
-    let Some(bytes) = folder.read(&layout::ledger_path(number))? else {
-        return Ok(Err(missing(number)));
-    };
+    folder.read(&layout::ledger_path(number))
+}
+
+fn follow(
+    folder: &Folder,
+    mut numbers: RangeInclusive<u64>,
+    mut previous: Option<Digest>,
+    keeps_plans: bool,
+) -> impl Iterator<Item = Read> {
+    let at_once = if folder.url.is_some() { FETCHED_AT_ONCE } else { 1 };
+    let waves = std::iter::from_fn(move || {
+        let some = Some(Vec::from_iter(numbers.by_ref().take(at_once))).filter(|some| !some.is_empty())?;
+        let fetched = side_by_side(&some, |&number| Ok(fetch(folder, number).map(|bytes| (number, bytes))));
+        Some(fetched.unwrap_or_else(|error| vec![Err(error)]))
+    });
+    waves.flatten().map(move |file| {
+        let (number, bytes) = file?;
+        Ok(parse(bytes, Chain::new(number, previous, keeps_plans)).inspect(|run| previous = Some(run.head)))
+    })
+}
+
+fn parse(bytes: Option<Vec<u8>>, mut chain: Chain) -> Result<RecordedRun, Problem> {
+    let number = chain.number;
+    let Some(bytes) = bytes else { return Err(missing(number)) };
     let read = file::read(bytes, |row| chain.add(row).map_err(|message| Flaw(Some(chain.rows), message)));
-    Ok(match (read, chain.run) {
+    match (read, chain.run) {
         (Err(Flaw(event, message)), _) => Err(Problem { event, ..Problem::of_ledger(number, message) }),
         (Ok(()), Some(run)) if chain.ended => Ok(run),
         (Ok(()), _) => Err(Problem::of_ledger(
             number,
             format!("it stops after {} events, without `run_ended`", chain.rows),
         )),
-    })
+    }
 }
 
 /// What is wrong, and with which event if it is not the whole file.
@@ -103,6 +131,10 @@ struct Chain {
 }
 
 impl Chain {
+    fn new(number: u64, previous: Option<Digest>, keeps_plans: bool) -> Self {
+        Self { number, previous, keeps_plans, rows: 0, run: None, ended: false }
+    }
+
     fn add(&mut self, mut row: Row) -> Result<(), String> {
         self.rows += 1;
         let hash = row.hash();

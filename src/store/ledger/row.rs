@@ -1,7 +1,6 @@
 //! The columns and the hash of a row, which formats 1 and 2 share. Neither may ever change.
 
-use std::io::Write;
-
+use itoa::Buffer;
 use serde::{Deserialize, Serialize};
 
 use crate::Digest;
@@ -77,7 +76,7 @@ columns! {
 }
 
 impl Column {
-    fn name(self) -> &'static str {
+    pub fn name(self) -> &'static str {
         COLUMNS[self as usize].1
     }
 }
@@ -151,20 +150,19 @@ impl Row {
 
     /// The hash of every cell but `hash` itself. Lengths keep cells apart, and null from empty.
     pub fn hash(&self) -> Digest {
-        let mut bytes = Vec::with_capacity(1024);
+        let (mut bytes, mut length, mut integer) = (Vec::with_capacity(1024), Buffer::new(), Buffer::new());
         bytes.extend(HASH_TAG);
-        let mut add = |text: Option<&str>| {
-            // Writing to memory cannot fail.
-            let _ = match text {
-                Some(text) => writeln!(bytes, "{}:{text}", text.len()),
-                None => bytes.write_all(b"-\n"),
-            };
-        };
         for cell in &self.0[..Column::Hash as usize] {
-            match cell {
-                Some(Cell::Text(text)) => add(Some(text)),
-                Some(Cell::Integer(integer)) => add(Some(&integer.to_string())),
-                None => add(None),
+            let text = match cell {
+                Some(Cell::Text(text)) => text,
+                Some(Cell::Integer(number)) => integer.format(*number),
+                None => {
+                    bytes.extend_from_slice(b"-\n");
+                    continue;
+                }
+            };
+            for part in [length.format(text.len()), ":", text, "\n"] {
+                bytes.extend_from_slice(part.as_bytes());
             }
         }
         Digest::of(&bytes)

@@ -57,7 +57,7 @@ impl Store {
 
     /// Changes a run and gives it sound hashes again, as anyone can who has read the docs.
     fn forge(&self, number: u64, change: impl FnOnce(&mut RecordedRun)) -> Digest {
-        let mut run = ledger::read(&self.folder, number, None).unwrap().unwrap();
+        let mut run = ledger::read(&self.folder, number).unwrap().unwrap();
         change(&mut run);
         fs::write(self.ledger(number), ledger::seal(&mut run).unwrap()).unwrap();
         run.head
@@ -253,12 +253,12 @@ fn tampering_cannot_pass_for_an_unfinished_run() {
 #[test]
 fn a_ledger_with_any_byte_damaged_fails_or_reads_the_same() {
     let store = Store::new();
-    let (bytes, run) = (fs::read(store.ledger(3)).unwrap(), ledger::read(&store.folder, 3, None).unwrap());
+    let (bytes, run) = (fs::read(store.ledger(3)).unwrap(), ledger::read(&store.folder, 3).unwrap());
     for at in (0..bytes.len()).step_by(11) {
         let mut damaged = bytes.clone();
         damaged[at] ^= 1 << (at % 8);
         fs::write(store.ledger(3), damaged).unwrap();
-        let read = ledger::read(&store.folder, 3, None).unwrap();
+        let read = ledger::read(&store.folder, 3).unwrap();
         assert!(read.is_err() || read == run, "byte {at}");
     }
     fs::write(store.ledger(3), "").unwrap();

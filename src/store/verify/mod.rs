@@ -10,7 +10,7 @@ use serde::Serialize;
 use super::disk::Folder;
 use super::signers::AllowedSigners;
 use super::{Problem, Reader, RecordedRun, State, cache, commit, layout, ledger, signature};
-use crate::base::counted;
+use crate::base::{Terms, counted, phrase, setting};
 use crate::{Digest, Result};
 use files::Inventory;
 
@@ -28,6 +28,7 @@ pub struct VerifyOptions {
     pub root: Option<PathBuf>,
     /// The bytes that a bundle may expand to, if not 1 GiB or 100 times its size, whichever is more.
     pub max_size: Option<u64>,
+    pub(crate) terms: Terms,
 }
 
 /// The verdict on a store.
@@ -129,15 +130,14 @@ pub(super) fn verify_in(folder: &Folder, options: &VerifyOptions) -> Result<Veri
 }
 
 fn not_checked(options: &VerifyOptions) -> Vec<String> {
-    let head = "that no run was cut from the end (--head HASH checks that)";
-    let signers = "who wrote the ledger (--signers FILE checks that)";
-    let values = "that the numbers follow from the inputs (--replay checks that)";
     let open = [
-        options.head.is_none().then_some(head),
-        options.signers.is_none().then_some(signers),
-        (!options.replay).then_some(values),
+        options.head.is_none().then(|| ("that no run was cut from the end", setting("head").to("HASH"))),
+        options.signers.is_none().then(|| ("who wrote the ledger", setting("signers").to("FILE"))),
+        (!options.replay).then(|| ("that the numbers follow from the inputs", setting("replay"))),
     ];
-    open.into_iter().flatten().map(str::to_owned).collect()
+    let said =
+        open.into_iter().flatten().map(|(what, setting)| phrase!("{} ({} checks that)", what, setting));
+    said.filter_map(|phrase| phrase.in_terms(options.terms)).map(String::from).collect()
 }
 
 /// A signer vouches for whatever it found in the store, so runs that only a later signature covers
@@ -170,9 +170,8 @@ impl Check<'_> {
             let why = if stopped { ": the first run has not finished" } else { "" };
             return Ok(Err(Problem::new(format!("there is no ledger in audit/{why}"))));
         };
-        for number in 1..=last {
-            let read = ledger::outline(self.folder, number, Some(self.state.head))?;
-            let (retired, run) = match read.and_then(|run| Ok((self.state.apply(&run)?, run))) {
+        for (number, read) in (1..).zip(ledger::outlines(self.folder, last)) {
+            let (retired, run) = match read?.and_then(|run| Ok((self.state.apply(&run)?, run))) {
                 Ok(applied) => applied,
                 Err(problem) => return Ok(Err(problem)),
             };

@@ -90,3 +90,24 @@ def test_a_table_on_s3(lake, s3):
     table.delete("site = 'north'")
     done = lake.run("export", "store", "-o", lake.table, "--format", "delta", check=False)
     assert "someone else has written or changed its version 12" in done.stderr
+
+
+def test_two_exports_may_not_go_to_one_place(lake):
+    lake.write("a.csv", ["2026-01-01T12:00:00Z,north,1"])
+    (lake.folder / "p.yaml").write_text(
+        "{columns: {p: {unit: Pa}}, sources: [{name: in, path: inbox}],"
+        " exports: [{to: lake, format: delta}, {to: lake/, format: delta, rejects: true}]}"
+    )
+    assert "an earlier export goes to the same place" in lake.run("run", "p.yaml", "-o", "store", check=False).stderr
+
+
+def test_a_plot_of_no_rows_is_passed_over_as_an_export_is(lake):
+    lake.write("a.csv", ["1,2"], header="x [m],y [m]")
+    (lake.folder / "p.yaml").write_text(
+        "{columns: {x: {unit: m}, y: {unit: m}}, sources: [{name: in, path: inbox}],"
+        " plots: {p: {x: x, y: y, to: p.svg}}}"
+    )
+    lake.run("run", "p.yaml", "-o", "store")
+    lake.withdraw("a.csv")
+    (lake.folder / "p.svg").unlink()
+    assert "p.svg is not written, since the store has no such rows" in lake.run("run", "p.yaml", "-o", "store").stderr

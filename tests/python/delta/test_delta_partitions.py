@@ -76,3 +76,11 @@ def test_other_partitions_write_all_rows_anew(lake):
 def test_wrong_flags_leave_the_table_alone(lake, flags, said):
     lake.night(1)
     assert said in lake.refusal(*flags)
+
+
+def test_a_first_night_without_rows_has_no_times_to_part(lake):
+    lake.write("empty.csv", [])
+    lake.normalize()
+    assert lake.export("--partition-by", "month(time)")["rows"] == 0
+    lake.night(1, "--partition-by", "month(time)")
+    lake.assert_has(with_month(lake.stored()))

@@ -1,6 +1,8 @@
 """A Delta export beside other writers, and after an export that stopped."""
 
 import shutil
+import signal
+import subprocess
 from concurrent.futures import ThreadPoolExecutor
 
 import pyarrow as pa
@@ -95,4 +97,24 @@ def test_rival_exports_make_one_version(lake):
     assert all(done.returncode == 0 or "another writer" in done.stderr for done in rivals)
     assert sum("wrote version 1" in done.stdout for done in rivals) == 1
     assert DeltaTable(lake.table).version() == 1
+    lake.assert_current()
+
+
+def test_another_table_of_the_store_does_not_take_its_place(lake):
+    lake.night(0)
+    assert "it holds the main table, and not the rejects" in lake.refusal("--rejects")
+
+
+@pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
+def test_the_files_of_a_stopped_export_do_not_stay(lake, stop):
+    lake.take({"id": list(range(5000)), "x [m]": [1.5] * 5000})
+    words = ["export", lake.store, "-o", lake.table, "--format", "delta", "--partition-by", "id"]
+    with subprocess.Popen([lake.sicanon.program, *words]) as export:
+        while export.poll() is None and not any(lake.table.glob(".sicanon-*/1")):
+            pass
+        export.send_signal(stop)
+    assert export.returncode == -stop
+    assert any(lake.table.glob(".sicanon-*")) == (stop == signal.SIGKILL)
+    lake.export()
+    assert not any(lake.table.glob(".sicanon-*"))
     lake.assert_current()

@@ -26,7 +26,20 @@ def test_an_output_has_the_bytes_of_a_local_one(sicanon, s3, bucket, store, comm
 
 def test_an_export_is_verified_where_it_lies(sicanon, bucket, store):
     sicanon("export", store, "-o", f"{bucket}/table.csv")
-    sicanon("verify", store, "--export", f"{bucket}/table.csv")
+    assert f"{bucket}/table.csv is the table" in sicanon("verify", store, "--export", f"{bucket}/table.csv").stdout
+
+
+def test_a_file_and_a_table_do_not_share_a_name(sicanon, bucket, store):
+    for first, second, refusal in [("delta", "csv", "where a file is needed"), ("csv", "delta", "and s3://")]:
+        sicanon("export", store, "-o", f"{bucket}/{first}", "--format", first)
+        assert refusal in sicanon("export", store, "-o", f"{bucket}/{first}", "--format", second, check=False).stderr
+
+
+@pytest.mark.parametrize("command", [("show",), ("report", "-o", "report.html")])
+def test_a_bundle_is_not_taken_for_a_store(sicanon, bucket, store, command):
+    for bundle in ("bundle.zip", f"{bucket}/bundle.zip"):
+        sicanon("export", store, "-o", bundle, "--license", "CC-BY-4.0")
+        assert "if it is a bundle, unzip it" in sicanon(*command, bundle, check=False).stderr
 
 
 def test_a_bundle_replays_without_the_server(sicanon, s3, bucket, store):
