@@ -63,6 +63,7 @@ const RULES: &[(&str, &str, &str)] = &[
     ("it may say which ratio is meant", "Ratio (L/D)", "Flow (L/D)"),
     ("the table writes its units in capitals", "SLOPE [1/NM]|NO3 [UMOL/KG]", "SLOPE [1/NM]|NO3 [umol/kg]"),
     ("the cells look like fractions", "<shots_pct", "<leaf_N_pct"),
+    ("the name may end in its unit too", "length_mm / mm", "q7_mm/mm"),
     ("it measures no known quantity", "q7 (W m2)", "q7 (W/m2)"),
     ("its parts may divide or multiply", "q7_ohm_cm", "resistivity_ohm_cm"),
     ("it may be a part of a longer unit", "q7_kg_per_blorp", "q7_kg_per_plant"),

@@ -57,9 +57,8 @@ impl Registry {
         let is_backed = reading.as_ref().is_ok_and(|reading| evidence.backs(&reading.unit.class));
         if evidence.in_table && !is_backed && self.words("more often words").iter().any(is_word) {
             let message = format!("`{text}` looks like a word, not a unit");
-            return Err(
-                UnitError::new(UnitErrorKind::Unknown, message).with_help("if it is the unit, declare it")
-            );
+            return Err(UnitError::new(UnitErrorKind::Unknown, message)
+                .with_help("if it is the unit, write its symbol, or declare its quantity"));
         }
         reading
     }

@@ -21,6 +21,7 @@ pub(in crate::header) const DOUBTS: &[Rule<Finding>] = &[
     Rule { tier: Tier::Name, name: "it may say which ratio is meant", test: may_name_a_ratio },
     Rule { tier: Tier::Siblings, name: "the table writes its units in capitals", test: may_be_shouted },
     Rule { tier: Tier::Cells, name: "the cells look like fractions", test: may_be_a_fraction },
+    Rule { tier: Tier::Custom, name: "the name may end in its unit too", test: may_repeat_the_name },
     Rule { tier: Tier::Custom, name: "it measures no known quantity", test: is_unfamiliar },
     Rule { tier: Tier::Custom, name: "its parts may divide or multiply", test: has_rival_spelling },
     Rule { tier: Tier::Custom, name: "it may be a part of a longer unit", test: is_cut_short },
@@ -145,6 +146,18 @@ fn is_contradicted(case: &Case) -> Finding {
             format!("beside this name, `{}` seldom means `{}`", it.text, reading.unit.spelling())
         }),
     }
+}
+
+/// In `length_mm / mm` the first unit is closer to the name than to the solidus.
+fn may_repeat_the_name(case: &Case) -> Finding {
+    let it = case.it;
+    let (_, unit) = case.header[it.place.text.clone()].split_once(" / ")?;
+    let is_joined = case.header[..it.place.text.start].ends_with(|c: char| !c.is_whitespace());
+    (it.frame().is_run()
+        && is_joined
+        && it.dimension() == Some(Dimension::NONE)
+        && it.agreement.by_word.is_none())
+    .then(|| (format!("its unit may be `{}`, or `{unit}` alone", it.text), Some(unit.to_owned())))
 }
 
 /// `Ratio (L/D)` is no litre a day, nor `Brine (Na/K)` a nanoampere per kelvin.

@@ -20,7 +20,7 @@ use self::stored::Stored;
 use super::consensus::{AggregateRecord, Definition, LeftOut};
 use super::keys::GroupKey;
 use super::rows::rounded;
-use super::spill::{Batch, Spool, each, encode, sorted};
+use super::spill::{Batch, Spool, each, encode, in_order};
 use super::tables::Remark;
 use super::{Batches, Counts, Made, Making, Needs, Op, Product, RowsOf, Scene, Table};
 use crate::Result;
@@ -201,7 +201,7 @@ impl Op for Aggregate {
                 Vec::from_iter(arrays[..self.definition.by.len()].iter().map(|key| (key.clone(), false)));
             Ok(Batch { rows, arrays }.with([encode(&keys, rows)?, encode(&[], rows)?]))
         });
-        let rows = sorted(keyed, making.workers)?.drain().map(|batch| batch.map(Batch::unkeyed));
+        let rows = in_order(keyed, making.workers)?.map(|batch| batch.map(Batch::unkeyed));
         let rows = Spool::of(rows, &making.workers.memory)?;
         // The last file of each source, which between them name all shared errors.
         let is_last = |(place, file): &(usize, &Located)| {

@@ -3,7 +3,7 @@
 use std::ops::Range;
 use std::sync::Arc;
 
-use super::{Batch, Spool};
+use super::{Batch, Sorted, Spool};
 use crate::Result;
 use crate::base::Memory;
 
@@ -71,8 +71,8 @@ impl Large {
 }
 
 /// A sorted batch has fewer rows than a large group, so each of those spans some.
-pub(crate) fn groups(sorted: Spool, memory: Arc<Memory>) -> impl Iterator<Item = Result<Grouped>> {
-    let (mut batches, mut rest, mut rows) = (sorted.drain(), None::<Batch>, 0);
+pub(crate) fn groups(sorted: Sorted<'_>, memory: Arc<Memory>) -> impl Iterator<Item = Result<Grouped>> {
+    let (mut batches, mut rest, mut rows) = (sorted, None::<Batch>, 0);
     let mut next = move || {
         let Some(first) = rest.take().map(Ok).or_else(|| batches.next()).transpose()? else {
             return Ok(None);

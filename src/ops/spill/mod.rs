@@ -13,7 +13,7 @@ pub(crate) use self::batch::Batch;
 pub(crate) use self::groups::{Grouped, Groups, Large, groups};
 pub(crate) use self::key::{Place, encode, numbers_from};
 pub(crate) use self::pile::FiledPile;
-pub(crate) use self::sort::sorted;
+pub(crate) use self::sort::{Sorted, in_order, sorted};
 pub(crate) use self::spool::Spool;
 use crate::Result;
 use crate::base::Workers;

@@ -11,8 +11,29 @@ use crate::base::Workers;
 const MOST_MERGED: usize = 64;
 const BATCH_ROWS: usize = 1 << 13;
 
+pub(crate) type Sorted<'a> = Box<dyn Iterator<Item = Result<Batch>> + 'a>;
+
 /// By the [keys](Batch::keys) of the batches. Rows with equal keys keep their order.
 pub(crate) fn sorted(batches: impl Iterator<Item = Result<Batch>>, workers: &Workers) -> Result<Spool> {
+    match <[Run; 1]>::try_from(runs(batches, workers)?) {
+        Ok([(only, _)]) => Ok(only),
+        Err(runs) => Spool::of(merged(runs, workers), &workers.memory),
+    }
+}
+
+/// The same for rows that are gone through once, which then need not wait again.
+pub(crate) fn in_order(
+    batches: impl Iterator<Item = Result<Batch>>,
+    workers: &Workers,
+) -> Result<Sorted<'_>> {
+    Ok(match <[Run; 1]>::try_from(runs(batches, workers)?) {
+        Ok([(only, _)]) => Box::new(only.drain()),
+        Err(runs) => Box::new(merged(runs, workers)),
+    })
+}
+
+/// No more than one merge takes.
+fn runs(batches: impl Iterator<Item = Result<Batch>>, workers: &Workers) -> Result<Vec<Run>> {
     let (mut runs, mut held, mut bytes) = (Vec::new(), Vec::new(), 0);
     for batch in batches {
         let batch = batch?;
@@ -26,13 +47,15 @@ pub(crate) fn sorted(batches: impl Iterator<Item = Result<Batch>>, workers: &Wor
     if runs.len() > 1 {
         crate::base::give_back_freed_memory();
     }
-    while runs.len() > 1 {
+    while runs.len() > MOST_MERGED {
         let mut rest = std::mem::take(&mut runs).into_iter().peekable();
         while rest.peek().is_some() {
-            runs.push(merged(rest.by_ref().take(MOST_MERGED).collect(), workers)?);
+            let some = Vec::from_iter(rest.by_ref().take(MOST_MERGED));
+            let size = batch_rows(&some);
+            runs.push((Spool::of(merged(some, workers), &workers.memory)?, size));
         }
     }
-    Ok(runs.remove(0).0)
+    Ok(runs)
 }
 
 /// The start of a row's keys, which settles most comparisons; then its batch, and its place in that.
@@ -84,46 +107,79 @@ fn run(batches: Vec<Batch>, bytes: usize, workers: &Workers) -> Result<Run> {
     Ok((Spool::of(super::each(entries.chunks(size).map(Ok), workers, batch), &workers.memory)?, size))
 }
 
-fn merged(runs: Vec<Run>, workers: &Workers) -> Result<Run> {
-    let size = runs.iter().map(|(_, size)| *size).min().unwrap_or(BATCH_ROWS);
-    let mut runs = Vec::from_iter(runs.into_iter().map(|(spool, _)| spool.drain()));
-    let mut all = Spool::new(&workers.memory);
-    let (mut heads, mut picks) = (vec![Batch::default(); runs.len()], Vec::new());
-    let mut waiting: Vec<Batch> = Vec::new();
-    loop {
-        for (head, run) in heads.iter_mut().zip(&mut runs).filter(|(head, _)| head.rows == 0) {
-            *head = run.next().transpose()?.unwrap_or_default();
-        }
-        let mut open: Vec<&mut Batch> = heads.iter_mut().filter(|head| head.rows > 0).collect();
-        let batches: Vec<Batch> = open.iter().map(|head| (**head).clone()).collect();
-        let keys = Vec::from_iter(batches.iter().map(Batch::keys));
-        let entry = |run: usize, row: usize| {
-            let whole = keys[run].map(|key| key.value(row));
-            let start = prefix(whole[0], whole[1]);
-            Reverse((start[0], start[1], start[2], is_cut(&start).then_some(whole), run, row))
-        };
-        let mut heap = BinaryHeap::from_iter((0..batches.len()).map(|run| entry(run, 0)));
-        // Rows are taken until some run's batch is used up, since its next may hold the next row.
-        picks.clear();
-        while let Some(mut first) = heap.peek_mut() {
-            let Reverse((.., run, row)) = *first;
-            picks.push((run, row));
-            if row + 1 == batches[run].rows {
+fn batch_rows(runs: &[Run]) -> usize {
+    runs.iter().map(|(_, size)| *size).min().unwrap_or(BATCH_ROWS)
+}
+
+/// The order is found on one thread, and the rows are gathered on all.
+fn merged(runs: Vec<Run>, workers: &Workers) -> impl Iterator<Item = Result<Batch>> {
+    let size = batch_rows(&runs);
+    let mut heads = Vec::from_iter(runs.into_iter().map(|(spool, _)| Head::of(spool)));
+    let picks = std::iter::from_fn(move || Picks::next(&mut heads, size).transpose());
+    super::each(picks, workers, |picks| Batch::interleave(&picks.batches, &picks.rows))
+}
+
+/// How far a run has been merged.
+struct Head {
+    run: Spool,
+    next_batch: usize,
+    batch: Batch,
+    row: usize,
+}
+
+impl Head {
+    fn of(run: Spool) -> Self {
+        Self { run, next_batch: 0, batch: Batch::default(), row: 0 }
+    }
+}
+
+/// The rows of one merged batch: each with its place in `batches`, and in that batch.
+#[derive(Default)]
+struct Picks {
+    batches: Vec<Batch>,
+    rows: Vec<(usize, usize)>,
+}
+
+impl Picks {
+    fn next(heads: &mut [Head], size: usize) -> Result<Option<Self>> {
+        let (mut picks, mut places) = (Self::default(), vec![None; heads.len()]);
+        while picks.rows.len() < size {
+            for (head, place) in heads.iter_mut().zip(&mut places) {
+                if head.row == head.batch.rows && head.next_batch < head.run.len() {
+                    (head.batch, head.row, *place) = (head.run.take(head.next_batch)?, 0, None);
+                    head.next_batch += 1;
+                }
+            }
+            let mut rows = Vec::from_iter(heads.iter().map(|head| head.row));
+            let keys = Vec::from_iter(
+                heads.iter().map(|head| (head.row < head.batch.rows).then(|| head.batch.keys())),
+            );
+            let entry = |run: usize, row: usize| {
+                let whole = keys[run]?.map(|key| key.value(row));
+                let start = prefix(whole[0], whole[1]);
+                Some(Reverse((start[0], start[1], start[2], is_cut(&start).then_some(whole), run)))
+            };
+            let mut heap = BinaryHeap::from_iter((0..heads.len()).filter_map(|run| entry(run, rows[run])));
+            if heap.is_empty() {
                 break;
             }
-            *first = entry(run, row + 1);
-        }
-        let mut used = vec![0; batches.len()];
-        picks.iter().for_each(|&(run, row)| used[run] = row + 1);
-        open.iter_mut().zip(used).for_each(|(head, used)| **head = head.slice(used..head.rows));
-        for picks in picks.chunks(size) {
-            waiting.push(Batch::interleave(&batches, picks)?);
-            if waiting.iter().map(|batch| batch.rows).sum::<usize>() >= size {
-                all.push(Batch::concat(&std::mem::take(&mut waiting))?)?;
+            // Rows are taken until some run's batch is used up, since its next may hold the next row.
+            while let Some(mut first) = heap.peek_mut().filter(|_| picks.rows.len() < size) {
+                let Reverse((.., run)) = *first;
+                let place = *places[run].get_or_insert_with(|| {
+                    picks.batches.push(heads[run].batch.clone());
+                    picks.batches.len() - 1
+                });
+                picks.rows.push((place, rows[run]));
+                rows[run] += 1;
+                match (rows[run] < heads[run].batch.rows).then(|| entry(run, rows[run])).flatten() {
+                    Some(next) => *first = next,
+                    None => break,
+                }
             }
+            drop(heap);
+            heads.iter_mut().zip(rows).for_each(|(head, row)| head.row = row);
         }
-        if picks.is_empty() {
-            return all.push(Batch::concat(&waiting)?).map(|()| (all, size));
-        }
+        Ok(Some(picks).filter(|picks| !picks.rows.is_empty()))
     }
 }

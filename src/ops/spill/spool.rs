@@ -5,13 +5,17 @@ use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex};
 
 use arrow_array::{RecordBatch, RecordBatchOptions};
-use arrow_ipc::reader::StreamReader;
+use arrow_buffer::Buffer;
+use arrow_ipc::reader::StreamDecoder;
 use arrow_ipc::writer::StreamWriter;
 use arrow_schema::{Field, Schema};
 
 use super::Batch;
 use crate::base::{Memory, lock, phrase, setting};
 use crate::{Error, Result};
+
+/// About what a batch takes on disk besides its rows.
+const HEADER_BYTES: usize = 8 << 10;
 
 pub(crate) struct Spool {
     memory: Arc<Memory>,
@@ -96,7 +100,8 @@ impl Spool {
             self.slots.push(Slot::Held(batch));
             return Ok(());
         }
-        let mut writer = StreamWriter::try_new(Vec::with_capacity(bytes), batch.schema_ref())?;
+        let mut writer =
+            StreamWriter::try_new(Vec::with_capacity(bytes + bytes / 8 + HEADER_BYTES), batch.schema_ref())?;
         writer.write(&batch)?;
         let bytes = writer.into_inner()?;
         let file = match &mut self.file {
@@ -114,14 +119,16 @@ impl Spool {
     }
 
     pub(crate) fn get_named(&self, place: usize) -> Result<RecordBatch> {
-        let (offset, mut bytes) = match &self.slots[place] {
+        let (offset, length) = match &self.slots[place] {
             Slot::Held(batch) => return Ok(batch.clone()),
-            Slot::Written { offset, length } => (*offset, vec![0; *length]),
+            Slot::Written { offset, length } => (*offset, *length),
         };
+        let mut bytes = Vec::with_capacity(length);
         if let Some(mut file) = self.file.as_ref().map(lock) {
-            file.seek(SeekFrom::Start(offset)).and_then(|_| file.read_exact(&mut bytes)).map_err(failed)?;
+            file.seek(SeekFrom::Start(offset)).map_err(failed)?;
+            (&*file).take(length as u64).read_to_end(&mut bytes).map_err(failed)?;
         }
-        let batch = StreamReader::try_new(&bytes[..], None)?.next().transpose()?;
+        let batch = StreamDecoder::new().decode(&mut Buffer::from(bytes))?;
         batch.ok_or_else(|| failed(io::ErrorKind::UnexpectedEof.into()))
     }
 

@@ -79,7 +79,7 @@ pub(super) fn with_numbers(first: u64, batch: &Batch) -> Batch {
 pub(super) fn in_first_order(rows: Spool, work: &Work) -> Result<Spool> {
     let sorted =
         work.sort(&mut rows.drain(), |_, batch| Ok(batch.clone().with([encode(&[], batch.rows)?])))?;
-    work.spool(sorted.drain().map(|batch| batch.map(Batch::unkeyed)))
+    work.spool(sorted.map(|batch| batch.map(Batch::unkeyed)))
 }
 
 impl Step for Unique {
@@ -135,7 +135,7 @@ impl Step for Sort {
             let key = encode(&self.0.iter().map(key).collect::<Result<Vec<_>>>()?, batch.rows)?;
             Ok(batch.clone().with([key, encode(&[], batch.rows)?]))
         })?;
-        work.spool(sorted.drain().map(|batch| batch.map(Batch::unkeyed)))
+        work.spool(sorted.map(|batch| batch.map(Batch::unkeyed)))
     }
 }
 

@@ -9,7 +9,7 @@ use super::remarks::{Remark, Tally};
 use super::{Origin, Session};
 use crate::base::{Workers, lock};
 use crate::ops::spill::{
-    Batch, Batches, Grouped, Groups, Large, Place, Spool, each, encode, groups, numbered, sorted,
+    Batch, Batches, Grouped, Groups, Large, Place, Sorted, Spool, each, encode, groups, in_order, numbered,
 };
 use crate::uncertainty::{Errors, Loss, Maker};
 use crate::{Notice, Precision, Result};
@@ -71,15 +71,15 @@ impl Work<'_> {
         &self,
         input: Batches,
         keyed: impl Fn(u64, &Batch) -> Result<Batch> + Sync + Send,
-    ) -> Result<Spool> {
+    ) -> Result<Sorted<'_>> {
         let keyed = each(numbered(input), self.workers, |(first, batch)| keyed(*first, batch));
-        sorted(keyed.map(|batch| self.session.watcher.may_go_on().and(batch)), self.workers)
+        in_order(keyed.map(|batch| self.session.watcher.may_go_on().and(batch)), self.workers)
     }
 
     /// For a step that needs each group whole.
     pub(super) fn groups(
         &self,
-        sorted: Spool,
+        sorted: Sorted,
         work: impl Fn(&Groups) -> Result<Batch> + Sync + Send,
     ) -> Result<Spool> {
         self.any_groups(
@@ -92,7 +92,7 @@ impl Work<'_> {
     /// Small groups are worked on side by side, and a large one by itself.
     pub(super) fn any_groups(
         &self,
-        sorted: Spool,
+        sorted: Sorted,
         of_small: impl Fn(&Groups) -> Result<Spool> + Sync + Send,
         of_large: impl Fn(Large) -> Result<Spool>,
     ) -> Result<Spool> {
