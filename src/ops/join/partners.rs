@@ -302,7 +302,7 @@ impl Search<'_> {
         fill: &impl Fn(Pairs) -> Result<Vec<ArrayRef>>,
         workers: &Workers,
     ) -> Result<Spool> {
-        let (mut found, mut start) = (Spool::new(&workers.memory), 0);
+        let (mut found, mut start) = (Spool::passing(&workers.memory), 0);
         let is_below = |[_, last]: &[Key; 2], row: usize| (&last.0[..], &last.1[..]) < key(left, row);
         while start < left.rows && !self.ends.is_empty() {
             let place = self.ends.partition_point(|ends| is_below(ends, start)).min(self.ends.len() - 1);

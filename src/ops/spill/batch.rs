@@ -14,16 +14,18 @@ pub(crate) struct Batch {
     pub arrays: Vec<ArrayRef>,
 }
 
+/// Of its own rows, if it is a slice.
+pub(super) fn bytes_of(array: &ArrayRef) -> usize {
+    array.to_data().get_slice_memory_size().unwrap_or(array.get_array_memory_size())
+}
+
 impl Batch {
     pub(crate) fn nulls(rows: usize) -> ArrayRef {
         new_null_array(&DataType::Null, rows)
     }
 
     pub(crate) fn bytes(&self) -> usize {
-        let size = |array: &ArrayRef| {
-            array.to_data().get_slice_memory_size().unwrap_or(array.get_array_memory_size())
-        };
-        self.arrays.iter().map(size).sum()
+        self.arrays.iter().map(bytes_of).sum()
     }
 
     pub(crate) fn slice(&self, rows: Range<usize>) -> Self {

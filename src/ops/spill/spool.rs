@@ -4,30 +4,38 @@ use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
 use std::sync::{Arc, Mutex};
 
-use arrow_array::{RecordBatch, RecordBatchOptions};
+use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_buffer::Buffer;
 use arrow_ipc::reader::StreamDecoder;
 use arrow_ipc::writer::StreamWriter;
 use arrow_schema::{Field, Schema};
 
 use super::Batch;
+use super::batch::bytes_of;
 use crate::base::{Memory, lock, phrase, setting};
 use crate::{Error, Result};
 
 /// About what a batch takes on disk besides its rows.
 const HEADER_BYTES: usize = 8 << 10;
+const SLACK_BYTES: usize = 256;
 
 pub(crate) struct Spool {
     memory: Arc<Memory>,
     reserved: usize,
+    /// What it may still hold although the limit is reached.
+    leeway: usize,
     slots: Vec<Slot>,
     file: Option<Mutex<File>>,
     pub rows: u64,
 }
 
 enum Slot {
-    Held(RecordBatch),
-    Written { offset: u64, length: usize },
+    /// With the bytes that are reserved for it.
+    Held(RecordBatch, usize),
+    Written {
+        offset: u64,
+        length: usize,
+    },
 }
 
 pub(super) fn failed(cause: io::Error) -> Error {
@@ -41,12 +49,22 @@ pub(super) fn failed(cause: io::Error) -> Error {
 
 impl Spool {
     pub(crate) fn new(memory: &Arc<Memory>) -> Self {
-        Self { memory: memory.clone(), reserved: 0, slots: Vec::new(), file: None, rows: 0 }
+        Self { memory: memory.clone(), reserved: 0, leeway: 0, slots: Vec::new(), file: None, rows: 0 }
     }
 
     pub(crate) fn of(batches: impl IntoIterator<Item = Result<Batch>>, memory: &Arc<Memory>) -> Result<Self> {
+        Self::new(memory).with(batches)
+    }
+
+    /// For what one thread makes of one batch, and hands on at once. It seldom needs the disk.
+    pub(crate) fn passing(memory: &Arc<Memory>) -> Self {
         let mut spool = Self::new(memory);
-        batches.into_iter().try_for_each(|batch| spool.push(batch?)).map(|()| spool)
+        spool.leeway = memory.share() / 16;
+        spool
+    }
+
+    pub(crate) fn with(mut self, batches: impl IntoIterator<Item = Result<Batch>>) -> Result<Self> {
+        batches.into_iter().try_for_each(|batch| self.push(batch?)).map(|()| self)
     }
 
     pub(crate) fn len(&self) -> usize {
@@ -71,10 +89,9 @@ impl Spool {
     /// As [`Self::get`], for the last time: its memory is freed.
     pub(crate) fn take(&mut self, place: usize) -> Result<Batch> {
         let batch = self.get(place)?;
-        if let Slot::Held(_) =
+        if let Slot::Held(_, bytes) =
             std::mem::replace(&mut self.slots[place], Slot::Written { offset: 0, length: 0 })
         {
-            let bytes = batch.bytes();
             self.reserved -= bytes;
             self.memory.release(bytes);
         }
@@ -95,9 +112,14 @@ impl Spool {
         }
         self.rows += batch.num_rows() as u64;
         let bytes = unnamed(batch.clone()).bytes();
+        if let Some(left) = self.leeway.checked_sub(bytes).filter(|_| self.leeway > 0) {
+            self.leeway = left;
+            self.slots.push(Slot::Held(batch, 0));
+            return Ok(());
+        }
         if self.memory.reserve(bytes) {
             self.reserved += bytes;
-            self.slots.push(Slot::Held(batch));
+            self.slots.push(Slot::Held(compacted(batch)?, bytes));
             return Ok(());
         }
         let mut writer =
@@ -120,7 +142,7 @@ impl Spool {
 
     pub(crate) fn get_named(&self, place: usize) -> Result<RecordBatch> {
         let (offset, length) = match &self.slots[place] {
-            Slot::Held(batch) => return Ok(batch.clone()),
+            Slot::Held(batch, _) => return Ok(batch.clone()),
             Slot::Written { offset, length } => (*offset, *length),
         };
         let mut bytes = Vec::with_capacity(length);
@@ -142,6 +164,22 @@ impl Spool {
     }
 }
 
+/// A slice keeps all of its buffer alive, and so does each column of a batch that was read back.
+fn compacted(batch: RecordBatch) -> Result<RecordBatch> {
+    let (schema, arrays, rows) = batch.into_parts();
+    let own = |array: ArrayRef| match array.get_buffer_memory_size() > bytes_of(&array) * 5 / 4 + SLACK_BYTES
+    {
+        true => arrow_select::concat::concat(&[&array, &array.slice(0, 0)]),
+        false => Ok(array),
+    };
+    let options = RecordBatchOptions::new().with_row_count(Some(rows));
+    Ok(RecordBatch::try_new_with_options(
+        schema,
+        arrays.into_iter().map(own).collect::<Result<_, _>>()?,
+        &options,
+    )?)
+}
+
 fn unnamed(batch: RecordBatch) -> Batch {
     let (_, arrays, rows) = batch.into_parts();
     Batch { rows, arrays }
@@ -151,4 +189,12 @@ impl Drop for Spool {
     fn drop(&mut self) {
         self.memory.release(self.reserved);
     }
+}
+
+#[test]
+fn a_waiting_slice_does_not_keep_its_whole_column_alive() {
+    let column: ArrayRef = Arc::new(arrow_array::Int64Array::from_iter_values(0..100_000));
+    let slice = Batch { rows: 100, arrays: vec![column.slice(500, 100)] };
+    let held = Spool::of([Ok(slice.clone())], &Arc::new(Memory::new(None))).unwrap().get(0).unwrap();
+    assert!(held.arrays == slice.arrays && held.arrays[0].get_buffer_memory_size() < 1000);
 }

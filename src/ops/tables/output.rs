@@ -11,7 +11,7 @@ use super::frame::Cells;
 use super::{Plan, Session};
 use crate::base::lock;
 use crate::mapping::{Column, Role, about_part, about_value, measure_field, names};
-use crate::ops::spill::{Batch, Spool};
+use crate::ops::spill::{Batch, Spool, each};
 use crate::ops::{cast, has_values, numbers, rounded};
 use crate::reading::key;
 use crate::uncertainty::{Errors, Reach};
@@ -33,17 +33,25 @@ struct Survey {
 }
 
 impl Survey {
-    fn add(&mut self, cells: &Cells) {
-        self.data_type =
-            self.data_type.take().or(Some(cells.values.data_type().clone()).filter(|it| !it.is_null()));
-        self.has_limits |= has_values(&cells.limits);
+    fn of(cells: &Cells) -> Self {
+        let data_type = Some(cells.values.data_type().clone()).filter(|it| !it.is_null());
+        let mut survey = Self { data_type, has_limits: has_values(&cells.limits), ..Self::default() };
         for errors in cells.all_errors() {
-            self.has_u |= errors.is_stated();
+            survey.has_u |= errors.is_stated();
             for term in errors.terms().filter(|term| term.shift.abs() > 0.0) {
-                self.is_correlated |= matches!(term.reach, Reach::Rows | Reach::Key);
-                self.shared.extend((term.reach == Reach::All).then_some(term.id.instance));
+                survey.is_correlated |= matches!(term.reach, Reach::Rows | Reach::Key);
+                survey.shared.extend((term.reach == Reach::All).then_some(term.id.instance));
             }
         }
+        survey
+    }
+
+    fn merge(&mut self, later: Self) {
+        self.data_type = self.data_type.take().or(later.data_type);
+        self.has_u |= later.has_u;
+        self.has_limits |= later.has_limits;
+        self.shared.extend(later.shared);
+        self.is_correlated |= later.is_correlated;
     }
 }
 
@@ -59,12 +67,12 @@ struct Written {
 
 pub(super) fn written(plan: &Plan, rows: Spool, session: &Session) -> Result<(SchemaRef, Spool)> {
     let mut surveys = Vec::from_iter(plan.columns.iter().map(|_| Survey::default()));
-    for batch in rows.iter() {
-        let batch = batch?;
-        surveys
-            .iter_mut()
-            .enumerate()
-            .for_each(|(column, survey)| survey.add(&Cells::in_batch(&batch, column)));
+    let survey = |&place: &usize| {
+        let batch = rows.get(place)?;
+        Ok(Vec::from_iter((0..plan.columns.len()).map(|column| Survey::of(&Cells::in_batch(&batch, column)))))
+    };
+    for more in each((0..rows.len()).map(Ok), session.making.workers, survey) {
+        surveys.iter_mut().zip(more?).for_each(|(all, more)| all.merge(more));
     }
     let columns = Vec::from_iter(
         plan.columns.iter().zip(surveys).map(|(it, survey)| Written::new(it, survey, plan, session)),

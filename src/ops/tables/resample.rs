@@ -150,7 +150,7 @@ impl Resample {
     }
 
     fn of_groups(&self, groups: &Groups, work: &Work) -> Result<Spool> {
-        let (piece, mut rows) = (self.piece(groups, work)?, Spool::new(&work.workers.memory));
+        let (piece, mut rows) = (self.piece(groups, work)?, Spool::passing(&work.workers.memory));
         for group in &groups.ranges {
             let points = (0..self.values.len())
                 .map(|column| Box::new(piece.points(column, group.clone())) as Box<dyn Iterator<Item = _>>);

@@ -93,9 +93,7 @@ impl Step for Unique {
                 .ranges
                 .iter()
                 .map(|group| if self.keep == Which::First { group.start } else { group.end - 1 });
-            work.spool(
-                [groups.batch.clone().unkeyed().take(&rows.map(|row| row as u32).collect())].into_iter(),
-            )
+            work.passing([groups.batch.clone().unkeyed().take(&rows.map(|row| row as u32).collect())])
         };
         let of_large = |large: Large| {
             let piece = large.piece(if self.keep == Which::First { 0 } else { large.count() - 1 })?;

@@ -73,7 +73,7 @@ impl Step for Series {
         let keyed = |_, batch: &Batch| {
             Ok(batch.clone().with([work.key(batch, &self.by)?, work.key(batch, &[self.along])?]))
         };
-        let of_small = |groups: &Groups| work.spool([self.of_groups(groups, None, work)].into_iter());
+        let of_small = |groups: &Groups| work.passing([self.of_groups(groups, None, work)]);
         work.any_groups(work.sort(input, keyed)?, of_small, |large| self.of_large(&large, work))
     }
 }

@@ -57,6 +57,12 @@ impl Work<'_> {
         Spool::of(watched, &self.workers.memory)
     }
 
+    /// For the rows of some groups, on their way to [`Self::any_groups`].
+    pub(super) fn passing(&self, batches: impl IntoIterator<Item = Result<Batch>>) -> Result<Spool> {
+        Spool::passing(&self.workers.memory)
+            .with(batches.into_iter().map(|batch| self.session.watcher.may_go_on().and(batch)))
+    }
+
     /// `work` is given each batch with the number of rows before it.
     pub(super) fn map(
         &self,
@@ -84,8 +90,8 @@ impl Work<'_> {
     ) -> Result<Spool> {
         self.any_groups(
             sorted,
-            |groups| self.spool([work(groups)].into_iter()),
-            |large| self.spool([work(&self.whole(large)?)].into_iter()),
+            |groups| self.passing([work(groups)]),
+            |large| self.passing([work(&self.whole(large)?)]),
         )
     }
 

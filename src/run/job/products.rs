@@ -45,7 +45,12 @@ impl Job<'_> {
             made.schema = Arc::new(Schema::new(fields));
             let mut parts =
                 Parts::new(&self.writer, area, None, made.schema.clone(), pipeline.settings.compression())?;
-            made.batches().try_for_each(|batch| parts.append_batch(&batch?))?;
+            for batch in made.batches() {
+                let (batch, encoder) = (batch?, &parts.encoder);
+                let fields = Vec::from_iter(batch.columns().iter().enumerate());
+                let chunks = engine.workers.map(&fields, |(field, cells)| encoder.encode(*field, cells));
+                parts.append(chunks.into_iter().collect::<Result<_>>()?, batch.num_rows())?;
+            }
             self.draft.others.extend(parts.finish()?.into_iter().map(Held::Staged));
         }
         Ok(())

@@ -55,7 +55,7 @@ impl Step for Aggregate {
             work.tally.add(Remark::Direction, &call.owner, usize::from(is_direction));
         }
         let sorted = work.sort(input, |first, batch| self.arguments(first, batch, work))?;
-        let one = |batch| work.spool([batch].into_iter());
+        let one = |batch| work.passing([batch]);
         work.any_groups(
             sorted,
             |groups| one(self.of_groups(groups, work)),
