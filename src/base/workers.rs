@@ -33,8 +33,7 @@ impl Workers {
         let stop = Stop::current();
         let pool = rayon::ThreadPoolBuilder::new().num_threads(threads).start_handler(move |_| stop.heed());
         let pool = (threads > 1).then(|| pool.build()).transpose();
-        let pool =
-            pool.map_err(|cause| Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause))?;
+        let pool = pool.map_err(no_thread)?;
         Ok(Self { pool, memory: Arc::new(Memory::new(None)) })
     }
 
@@ -97,6 +96,10 @@ impl Workers {
             None => items.iter().map(work).collect(),
         }
     }
+}
+
+pub(crate) fn no_thread(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
+    Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause)
 }
 
 /// A panic elsewhere is reported by its own thread, so poison is no news.

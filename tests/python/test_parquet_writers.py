@@ -266,7 +266,8 @@ def test_a_pipeline_converts_and_groups_each_writer_s_dictionaries(sicanon, tmp_
     assert pq.read_table(store / "data", columns=names).to_pydict() == {name: flights_in_si[name] for name in names}
 
     found = pl.read_parquet(store / "aggregates/sites.parquet")
-    means = pl.from_arrow(flights).group_by("site").agg(pl.mean("voltage"), pl.len()).sort("site", nulls_last=True)
+    rows = pl.from_arrow(flights).select("site", voltage="voltage [V]")
+    means = rows.group_by("site").agg(pl.mean("voltage"), pl.len()).sort("site", nulls_last=True)
     assert found.select("site", "voltage_n").rows() == means.select("site", "len").rows()
     assert found["voltage"].to_list() == pytest.approx(means["voltage"].to_list(), rel=1e-11)
 

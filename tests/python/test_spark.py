@@ -112,7 +112,8 @@ def test_an_executor_that_is_killed_changes_nothing(spark, labs, monkeypatch):
     mark = labs.parent / "killed"
 
     def kill_this_executor(task):
-        if task.partitionId() == 2 and not mark.exists():
+        has_staged = any(mark.parent.glob("there/.sicanon/staging-*/*.staged"))
+        if task.partitionId() == 2 and has_staged and not mark.exists():
             # The executor that this test's cluster started is the parent of this worker's daemon.
             executor = subprocess.check_output(["ps", "-o", "ppid=", "-p", str(os.getppid())], text=True).strip()
             assert "ExecutorBackend" in subprocess.check_output(["ps", "-ww", "-o", "args=", "-p", executor], text=True)
@@ -172,7 +173,8 @@ def test_a_large_parquet_file_is_converted_in_ranges(spark, large, monkeypatch):
     assert len(list(large.parent.glob("there/data/*"))) == 2
     assert [cell["row"] for cell in result.rejects] == [8, 500_008, 1_000_008]
     stages = {path.name.split("-")[0] for path in large.parent.glob("*.task")}
-    assert len(stages) == 2 < len(list(large.parent.glob("*.task")))
+    # The preview, the ranges, and the ranges again by the plan that the last rows call for.
+    assert len(stages) == 3 < len(list(large.parent.glob("*.task")))
 
 
 def test_a_file_that_changes_between_its_ranges_is_refused(spark, large, monkeypatch):

@@ -102,32 +102,34 @@ impl Work<'_> {
         of_small: impl Fn(&Groups) -> Result<Spool> + Sync + Send,
         of_large: impl Fn(Large) -> Result<Spool>,
     ) -> Result<Spool> {
-        let (mut all, mut waiting) = (Spool::new(&self.workers.memory), Vec::<Batch>::new());
-        let mut add = |rows: Spool| {
-            for batch in rows.drain() {
-                waiting.push(self.session.watcher.may_go_on().and(batch)?);
-                if waiting.len() == 64 || waiting.iter().map(|it| it.rows).sum::<usize>() >= FEW_ROWS {
-                    all.push(Batch::concat(&std::mem::take(&mut waiting))?)?;
+        Spool::filled(&self.workers.memory, |push| {
+            let mut waiting = Vec::<Batch>::new();
+            let mut add = |rows: Spool| {
+                for batch in rows.drain() {
+                    waiting.push(self.session.watcher.may_go_on().and(batch)?);
+                    if waiting.len() == 64 || waiting.iter().map(|it| it.rows).sum::<usize>() >= FEW_ROWS {
+                        push(Batch::concat(&std::mem::take(&mut waiting))?)?;
+                    }
                 }
+                Ok::<_, crate::Error>(())
+            };
+            let mut groups = groups(sorted, self.workers.memory.clone());
+            loop {
+                let mut large = None;
+                let small = std::iter::from_fn(|| match large.is_none().then(|| groups.next())?? {
+                    Ok(Grouped::Small(groups)) => Some(Ok(groups)),
+                    Ok(Grouped::Large(group)) => {
+                        large = Some(group);
+                        None
+                    }
+                    Err(error) => Some(Err(error)),
+                });
+                each(small, self.workers, &of_small).try_for_each(|rows| add(rows?))?;
+                let Some(large) = large else { break };
+                add(of_large(large)?)?;
             }
-            Ok::<_, crate::Error>(())
-        };
-        let mut groups = groups(sorted, self.workers.memory.clone());
-        loop {
-            let mut large = None;
-            let small = std::iter::from_fn(|| match large.is_none().then(|| groups.next())?? {
-                Ok(Grouped::Small(groups)) => Some(Ok(groups)),
-                Ok(Grouped::Large(group)) => {
-                    large = Some(group);
-                    None
-                }
-                Err(error) => Some(Err(error)),
-            });
-            each(small, self.workers, &of_small).try_for_each(|rows| add(rows?))?;
-            let Some(large) = large else { break };
-            add(of_large(large)?)?;
-        }
-        all.push(Batch::concat(&waiting)?).map(|()| all)
+            push(Batch::concat(&waiting)?)
+        })
     }
 
     pub(super) fn whole(&self, large: Large) -> Result<Groups> {

@@ -16,8 +16,8 @@ use parquet::file::properties::{EnabledStatistics, WriterProperties};
 
 use super::footer;
 use super::row::{COLUMNS, Cell, Column, FORMAT_VERSION, Kind, Row};
-use crate::base::catch_panic;
-use crate::{Error, ErrorKind, Result};
+use crate::Result;
+use crate::base::{catch_panic, no_thread};
 
 const BATCH_ROWS: usize = 1024;
 
@@ -44,8 +44,7 @@ pub(super) fn write(mut rows: impl Iterator<Item = Row>) -> Result<Vec<u8>> {
     let (sender, batches) = mpsc::sync_channel(2);
     thread::scope(|scope| {
         let encoder = thread::Builder::new().spawn_scoped(scope, || encode(batches));
-        let encoder =
-            encoder.map_err(|cause| Error::new(ErrorKind::Io, "cannot start a thread").caused_by(cause))?;
+        let encoder = encoder.map_err(no_thread)?;
         loop {
             let some: Vec<Row> = rows.by_ref().take(BATCH_ROWS).collect();
             // An encoder that has stopped has an error to give.

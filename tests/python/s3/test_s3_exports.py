@@ -26,7 +26,7 @@ def test_an_output_has_the_bytes_of_a_local_one(sicanon, s3, bucket, store, comm
 
 def test_an_export_is_verified_where_it_lies(sicanon, bucket, store):
     sicanon("export", store, "-o", f"{bucket}/table.csv")
-    assert f"{bucket}/table.csv is the table" in sicanon("verify", store, "--export", f"{bucket}/table.csv").stdout
+    assert f"{bucket}/table.csv is the table" in sicanon("verify", store, "--export", f"{bucket}/table.csv").stderr
 
 
 def test_a_file_and_a_table_do_not_share_a_name(sicanon, bucket, store):
