@@ -5,6 +5,7 @@ They multiply by known factors, and check, round, hash and record nothing. Each 
 
 from __future__ import annotations
 
+import os
 import sys
 from typing import TYPE_CHECKING, NamedTuple
 
@@ -78,3 +79,6 @@ def with_pint(source: str, target: str) -> None:
 if __name__ == "__main__":
     name, source, target = sys.argv[1:]
     {"polars": with_polars, "DuckDB": with_duckdb, "pint-pandas": with_pint}[name](source, target)
+    # As sicanon's is, or the race would measure the disk.
+    with open(target, "rb") as file:
+        os.fsync(file.fileno())
