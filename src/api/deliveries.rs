@@ -1,5 +1,6 @@
 //! The exports and plots that a pipeline names, brought up to date after a run.
 
+use std::collections::BTreeSet;
 use std::path::{Component, Path, PathBuf};
 
 use super::export::export;
@@ -43,10 +44,20 @@ pub(super) fn deliver(
         let to = declared.to.as_ref().filter(|to| is_allowed(to))?;
         Some((to, place(folder, to).and_then(|path| plot(store, &options)?.save(&path))))
     });
-    let (mut delivered, mut failures) = (Vec::new(), Vec::new());
+    let (mut delivered, mut failures, mut places) = (Vec::new(), Vec::new(), BTreeSet::new());
     for (to, outcome) in exports.chain(plots) {
         match outcome {
             Ok(mut exported) => {
+                let path = within(folder, to);
+                let place = if is_url(&path) {
+                    Some(path)
+                } else {
+                    path.canonicalize().ok().filter(|it| it.is_file())
+                };
+                if place.is_some_and(|place| !places.insert(place)) {
+                    let twice = Notice::warning("it has replaced an earlier export or plot of this run");
+                    exported.notices.push(twice.with_help("give each a `to` of its own"));
+                }
                 exported.notices =
                     exported.notices.into_iter().map(|notice| notice.in_terms(Terms::Keys)).collect();
                 let about = |notice: &Notice| Notice { source: Some(to.clone()), ..notice.clone() };

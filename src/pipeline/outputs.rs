@@ -45,15 +45,6 @@ impl Pipeline {
         };
         for (place, Export { to, options }) in self.exports.iter().enumerate() {
             let at = tree.key("exports").item(place);
-            if to != "-"
-                && self.exports[..place].iter().any(|earlier| Path::new(&earlier.to) == Path::new(to))
-            {
-                keep(
-                    at,
-                    Err(Error::pipeline("an earlier export goes to the same place")
-                        .with_help("give each a `to` of its own")),
-                );
-            }
             keep(at, options.format_of(Path::new(to)).map(drop));
             let named =
                 options.view.column.iter().chain(options.column_title.iter().map(|(column, _)| column));

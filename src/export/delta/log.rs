@@ -73,6 +73,14 @@ fn commit_path(version: u64) -> String {
     format!("{FOLDER}/{version:020}.json")
 }
 
+/// As commits record it.
+fn table_name(area: &Area) -> String {
+    match area {
+        Area::Aggregate(name) => format!("{}/{name}", area.folder()),
+        _ => area.folder().to_owned(),
+    }
+}
+
 fn not_ours(what: String) -> Error {
     Error::store(format!("{what}, so the table is not written to"))
         .with_help("export to a new folder; this one is left as it is")
@@ -118,14 +126,17 @@ impl Log {
         if let Some(file) = log.files.values().find(|file| there.get(&file.path) != Some(&Some(file.size))) {
             return Err(not_ours(format!("its file {} is missing or was changed", file.path)));
         }
-        let table = match area {
-            Area::Aggregate(name) => format!("the table `{name}`"),
-            Area::Data => "the main table".to_owned(),
-            other => format!("the {}", other.folder()),
+        // A table that the store no longer has was renamed.
+        let is_another = |held: &String| {
+            *held != table_name(area) && store.state().files().any(|file| table_name(&file.area) == *held)
         };
-        if let Some(held) = log.table.replace(table.clone()).filter(|held| *held != table) {
-            return Err(not_ours(format!("it holds {held}, and not {table}")));
+        if let Some(held) = log.table.take().filter(is_another) {
+            return Err(not_ours(format!(
+                "it holds the store's `{held}`, and not its `{}`",
+                table_name(area)
+            )));
         }
+        log.table = Some(table_name(area));
         match log.last {
             Some((_, run, _)) if run > store.runs() => Err(not_ours(format!(
                 "it is of run {run} of a store, and this one ends with run {}",

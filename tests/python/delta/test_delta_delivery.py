@@ -92,13 +92,25 @@ def test_a_table_on_s3(lake, s3):
     assert "someone else has written or changed its version 12" in done.stderr
 
 
-def test_two_exports_may_not_go_to_one_place(lake):
+def test_two_exports_to_one_file_are_warned_of(lake):
     lake.write("a.csv", ["2026-01-01T12:00:00Z,north,1"])
     (lake.folder / "p.yaml").write_text(
         "{columns: {p: {unit: Pa}}, sources: [{name: in, path: inbox}],"
-        " exports: [{to: lake, format: delta}, {to: lake/, format: delta, rejects: true}]}"
+        " exports: [{to: b.csv}, {to: ./b.csv, unit: {p: kPa}}]}"
     )
-    assert "an earlier export goes to the same place" in lake.run("run", "p.yaml", "-o", "store", check=False).stderr
+    assert "it has replaced an earlier export or plot" in lake.run("run", "p.yaml", "-o", "store").stderr
+
+
+def test_a_renamed_table_keeps_its_delta_table(lake):
+    lake.write("a.csv", ["2026-01-01T12:00:00Z,north,1"])
+    for name in ("first", "second"):
+        (lake.folder / "p.yaml").write_text(
+            "columns: {p: {unit: Pa}}\nsources: [{name: in, path: inbox}]\n"
+            f"tables: {{{name}: {{steps: [{{select: [p]}}]}}}}\n"
+            f"exports: [{{to: table, format: delta, table: {name}}}]\n"
+        )
+        lake.run("run", "p.yaml", "-o", "store")
+        lake.assert_has([{"p": 100_000.0}])
 
 
 def test_a_plot_of_no_rows_is_passed_over_as_an_export_is(lake):

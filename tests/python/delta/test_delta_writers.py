@@ -102,7 +102,7 @@ def test_rival_exports_make_one_version(lake):
 
 def test_another_table_of_the_store_does_not_take_its_place(lake):
     lake.night(0)
-    assert "it holds the main table, and not the rejects" in lake.refusal("--rejects")
+    assert "it holds the store's `data`, and not its `rejects`" in lake.refusal("--rejects")
 
 
 @pytest.mark.parametrize("stop", [signal.SIGTERM, signal.SIGKILL])
