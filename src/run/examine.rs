@@ -2,27 +2,15 @@
 
 use std::collections::BTreeSet;
 
-use serde::{Deserialize, Serialize};
-
 use super::draft::Draft;
 use super::engine::Engine;
 use super::file::File;
 use super::intake::Intake;
-use crate::convert::Pieces;
+use super::preview::Preview;
 use crate::mapping::Origin;
 use crate::ops::Scene;
-use crate::plan::DateEvidence;
-use crate::reading::Supply;
 use crate::yaml::Problems;
 use crate::{Error, Notice, Result};
-
-/// What is kept of the plan that a file's first rows give.
-#[derive(Serialize, Deserialize)]
-pub(crate) struct Preview {
-    supply: Supply,
-    problems: Problems,
-    dates: DateEvidence,
-}
 
 /// Gives the previews that other machines have made of some files.
 pub(super) type Elsewhere<'a> = &'a dyn Fn(&Engine, &[&File]) -> Result<Vec<Option<Preview>>>;
@@ -87,18 +75,6 @@ impl Engine<'_> {
         let preview = |file: &&&File| self.preview(file).map_err(|error| error.in_file(&file.input.name));
         let mut here = self.workers.map(&left, preview).into_iter();
         Ok(made.into_iter().filter_map(|made| made.map(Ok).or_else(|| here.next())).collect())
-    }
-
-    pub(crate) fn preview(&self, file: &File) -> Result<Preview> {
-        self.watcher.may_go_on()?;
-        let table = self.open(file)?;
-        let plan =
-            self.first_plan(&self.planner(file, table.layout())?, &*table, &mut Pieces::of(&*table)?)?;
-        Ok(Preview {
-            supply: self.supply(file, &plan, table.layout())?,
-            problems: plan.problems,
-            dates: plan.dates,
-        })
     }
 }
 

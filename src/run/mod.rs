@@ -14,6 +14,7 @@ mod gather;
 mod intake;
 mod job;
 pub(crate) mod keys;
+mod preview;
 mod report;
 mod request;
 mod shaper;
@@ -26,9 +27,9 @@ mod unknown_names;
 
 pub(crate) use self::attachments::{read_attachments, unpacked};
 pub(crate) use self::engine::{Engine, MOST_READINGS, Verdict, unsettled};
-pub(crate) use self::examine::Preview;
 pub(crate) use self::file::{File, Seen};
 pub use self::intake::{Forecast, Foreseen};
+pub(crate) use self::preview::Preview;
 pub(crate) use self::report::{Account, Report, conversions};
 pub(crate) use self::request::{Executor, Request, Taken};
 pub(crate) use self::store_sink::StoreSink;

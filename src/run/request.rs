@@ -5,8 +5,8 @@ use std::path::Path;
 use serde_json::json;
 
 use super::engine::Engine;
-use super::examine::Preview;
 use super::file::File;
+use super::preview::Preview;
 use super::report::Account;
 use crate::base::{Watcher, Workers};
 use crate::ops::Made;
