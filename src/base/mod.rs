@@ -29,7 +29,7 @@ pub(crate) use self::rules::Rules;
 pub(crate) use self::stop::{Stop, may_go_on};
 pub(crate) use self::temporary::{Temporary, no_room};
 pub(crate) use self::watcher::{Unwatched, Watcher};
-pub(crate) use self::workers::{Workers, lock, no_thread};
+pub(crate) use self::workers::{Workers, lock, relay};
 
 pub(crate) use self::memo::Memo;
 #[cfg(test)]

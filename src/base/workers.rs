@@ -1,7 +1,8 @@
 //! The threads and the memory of one run.
 
 use std::num::NonZeroUsize;
-use std::sync::{Arc, Mutex, MutexGuard, PoisonError};
+use std::sync::{Arc, Mutex, MutexGuard, PoisonError, mpsc};
+use std::thread;
 
 use rayon::prelude::*;
 
@@ -13,6 +14,7 @@ use crate::{Error, ErrorKind, Result};
 const MOST_LANES: usize = 16;
 const MOST_THREADS: usize = 1024;
 const SMALL_FILE: u64 = 4 << 20;
+const ITEMS_UNDER_WAY: usize = 4;
 
 pub(crate) struct Workers {
     /// Our own, since the global one belongs to the program that calls us.
@@ -98,11 +100,38 @@ impl Workers {
     }
 }
 
-pub(crate) fn no_thread(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
+fn no_thread(cause: impl std::error::Error + Send + Sync + 'static) -> Error {
     Error::new(ErrorKind::Io, "cannot start threads").caused_by(cause)
+}
+
+/// `take` goes through the items on a thread of its own, while `make` pushes the next. If both fail, the error is that of
+/// `take`, which is why a push fails.
+pub(crate) fn relay<T: Send, R: Send>(
+    make: impl FnOnce(&mut dyn FnMut(T) -> Result<()>) -> Result<()>,
+    take: impl FnOnce(mpsc::IntoIter<T>) -> Result<R> + Send,
+) -> Result<R> {
+    let (sender, items) = mpsc::sync_channel(ITEMS_UNDER_WAY);
+    thread::scope(|scope| {
+        let taker =
+            thread::Builder::new().spawn_scoped(scope, || take(items.into_iter())).map_err(no_thread)?;
+        let stopped = |_| Error::new(ErrorKind::Interrupted, "the next stage has stopped");
+        let made = make(&mut |item| sender.send(item).map_err(stopped));
+        drop(sender);
+        let taken = taker.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
+        made.map(|()| taken)
+    })
 }
 
 /// A panic elsewhere is reported by its own thread, so poison is no news.
 pub(crate) fn lock<T>(mutex: &Mutex<T>) -> MutexGuard<'_, T> {
     mutex.lock().unwrap_or_else(PoisonError::into_inner)
+}
+
+#[test]
+fn a_relay_keeps_the_order_and_gives_the_error_that_stopped_it() {
+    let make = |push: &mut dyn FnMut(u32) -> Result<()>| (0..100).try_for_each(push);
+    assert_eq!(relay(make, |items| Ok(Vec::from_iter(items))).unwrap(), Vec::from_iter(0..100));
+    assert_eq!(relay(make, |_| Err::<(), _>(Error::data("full"))).unwrap_err().to_string(), "full");
+    let failing = |push: &mut dyn FnMut(u32) -> Result<()>| push(1).and(Err(Error::data("torn")));
+    assert_eq!(relay(failing, |items| Ok(items.count())).unwrap_err().to_string(), "torn");
 }

@@ -2,8 +2,7 @@
 
 use std::fs::File;
 use std::io::{self, Read, Seek, SeekFrom, Write};
-use std::sync::{Arc, Mutex, mpsc};
-use std::thread;
+use std::sync::{Arc, Mutex};
 
 use arrow_array::{ArrayRef, RecordBatch, RecordBatchOptions};
 use arrow_buffer::Buffer;
@@ -13,12 +12,11 @@ use arrow_schema::{Field, Schema};
 
 use super::Batch;
 use super::batch::bytes_of;
-use crate::base::{Memory, lock, no_thread, phrase, setting};
+use crate::base::{Memory, lock, phrase, relay, setting};
 use crate::{Error, Result};
 
 /// About what a batch takes on disk besides its rows.
 const HEADER_BYTES: usize = 8 << 10;
-const BATCHES_UNDER_WAY: usize = 4;
 const SLACK_BYTES: usize = 256;
 
 pub(crate) struct Spool {
@@ -63,18 +61,7 @@ impl Spool {
         memory: &Arc<Memory>,
         fill: impl FnOnce(&mut dyn FnMut(Batch) -> Result<()>) -> Result<()>,
     ) -> Result<Self> {
-        let (sender, batches) = mpsc::sync_channel(BATCHES_UNDER_WAY);
-        thread::scope(|scope| {
-            let keeper = thread::Builder::new()
-                .spawn_scoped(scope, || Self::new(memory).with(batches.into_iter().map(Ok)));
-            let keeper = keeper.map_err(no_thread)?;
-            // A keeper that has stopped has the error that matters.
-            let filled =
-                fill(&mut |batch| sender.send(batch).map_err(|_| failed(io::ErrorKind::BrokenPipe.into())));
-            drop(sender);
-            let spool = keeper.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))?;
-            filled.map(|()| spool)
-        })
+        relay(fill, |batches| Self::new(memory).with(batches.map(Ok)))
     }
 
     /// For what one thread makes of one batch, and hands on at once. It seldom needs the disk.

@@ -1,8 +1,7 @@
 //! Rows to Parquet and back. Only names, types and values count, so a ledger that another Parquet
 //! writer has rewritten faithfully reads the same.
 
-use std::sync::{Arc, mpsc};
-use std::thread;
+use std::sync::Arc;
 
 use arrow_array::cast::AsArray;
 use arrow_array::types::{Int64Type, TimestampMicrosecondType};
@@ -17,7 +16,7 @@ use parquet::file::properties::{EnabledStatistics, WriterProperties};
 use super::footer;
 use super::row::{COLUMNS, Cell, Column, FORMAT_VERSION, Kind, Row};
 use crate::Result;
-use crate::base::{catch_panic, no_thread};
+use crate::base::{catch_panic, relay};
 
 const BATCH_ROWS: usize = 1024;
 
@@ -41,23 +40,11 @@ pub(super) fn batch(rows: &[Row]) -> Result<RecordBatch> {
 
 /// The chain is made on this thread, and its rows are encoded on another.
 pub(super) fn write(mut rows: impl Iterator<Item = Row>) -> Result<Vec<u8>> {
-    let (sender, batches) = mpsc::sync_channel(2);
-    thread::scope(|scope| {
-        let encoder = thread::Builder::new().spawn_scoped(scope, || encode(batches));
-        let encoder = encoder.map_err(no_thread)?;
-        loop {
-            let some: Vec<Row> = rows.by_ref().take(BATCH_ROWS).collect();
-            // An encoder that has stopped has an error to give.
-            if some.is_empty() || sender.send(batch(&some)).is_err() {
-                break;
-            }
-        }
-        drop(sender);
-        encoder.join().unwrap_or_else(|panic| std::panic::resume_unwind(panic))
-    })
+    let lots = std::iter::repeat_with(|| Vec::from_iter(rows.by_ref().take(BATCH_ROWS)));
+    relay(|push| lots.take_while(|some| !some.is_empty()).try_for_each(|some| push(batch(&some)?)), encode)
 }
 
-fn encode(batches: impl IntoIterator<Item = Result<RecordBatch>>) -> Result<Vec<u8>> {
+fn encode(batches: impl Iterator<Item = RecordBatch>) -> Result<Vec<u8>> {
     let mut properties = WriterProperties::builder()
         .set_compression(Compression::SNAPPY)
         .set_statistics_enabled(EnabledStatistics::None)
@@ -68,7 +55,7 @@ fn encode(batches: impl IntoIterator<Item = Result<RecordBatch>>) -> Result<Vec<
     }
     let mut writer = ArrowWriter::try_new(Vec::new(), schema(), Some(properties.build()))?;
     for batch in batches {
-        writer.write(&batch?)?;
+        writer.write(&batch)?;
     }
     let mut bytes = writer.into_inner()?;
     footer::add_checksum(&mut bytes);
